@@ -1,0 +1,76 @@
+"""Delays as weights on earlier days.
+
+Both formulations come down to "today's flow is a weighted sum of what earlier days stored". The
+weights depend on the weather alone, so they are worked out once, here, and one kernel serves both.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .rates import Stage
+
+_DEAD = 25.0
+"""A cohort whose summed mortality passes this (1e-11 survive) is forgotten, which bounds the history."""
+
+
+@dataclass(frozen=True)
+class Delay:
+    """Day d takes ``weight[i]`` of what day ``d - lag[i]`` stored, for i from ``start[d]`` to ``start[d + 1]``."""
+
+    start: np.ndarray
+    lag: np.ndarray
+    weight: np.ndarray
+
+    @property
+    def longest(self) -> int:
+        return int(self.lag.max(initial=1))
+
+
+def _delay(days: int, day: np.ndarray, lag: np.ndarray, weight: np.ndarray) -> Delay:
+    keep = np.flatnonzero((weight > 0) & (day < days))
+    keep = keep[np.argsort(day[keep], kind="stable")]
+    return Delay(np.searchsorted(day[keep], np.arange(days + 1)), lag[keep].astype(np.int64), weight[keep])
+
+
+def look_back(stay_days: np.ndarray, factor: np.ndarray | float = 1.0) -> Delay:
+    """``published``: read the history as far back as today's stay, times today's factor."""
+    whole = np.floor(stay_days)
+    part = stay_days - whole
+    day = np.arange(len(stay_days))
+    weight = np.r_[(1 - part) * factor, part * factor]
+    return _delay(len(day), np.r_[day, day], np.r_[whole, whole + 1], weight)
+
+
+def _first_reaching(total: np.ndarray, level: np.ndarray) -> np.ndarray:
+    """When a running total, known at whole days and straight between them, first reaches each level."""
+    after = np.searchsorted(total, level).clip(1, len(total) - 1)
+    gain = total[after] - total[after - 1]
+    time = after - 1 + (level - total[after - 1]) / np.where(gain > 0, gain, 1)
+    return np.where(level > total[-1], len(total), time.clip(0))
+
+
+def follow_cohorts(stage: Stage, entry_factor: np.ndarray | None = None) -> tuple[Delay, Delay]:
+    """``cohort``: each day's entrants leave when their development adds up to 1.
+
+    Returns the survivors that leave on each day, and the share of each earlier day that is over and
+    done with on that day, dead or alive. The latter adds up to exactly 1 for every day of entry.
+    """
+    days = len(stage.development)
+    clock = np.arange(days + 1.0)
+    progress = np.r_[0, np.cumsum(stage.development)]
+    hazard = np.r_[0, np.cumsum(stage.mortality)]
+
+    # Cut time into spells whose members enter on one day and leave on one day.
+    cuts = np.union1d(clock, _first_reaching(progress, progress - 1))
+    entry, length = (cuts[1:] + cuts[:-1]) / 2, np.diff(cuts)
+    hazard_at_entry = np.interp(entry, clock, hazard)
+    matures = _first_reaching(progress, np.interp(entry, clock, progress) + 1)
+    dies = np.maximum(_first_reaching(hazard, hazard_at_entry + _DEAD), entry + 1)
+
+    survivors = length * np.exp(hazard_at_entry - np.interp(matures, clock, hazard)) * (matures <= dies)
+    entry_day, exit_day = entry.astype(int), np.minimum(matures, dies).astype(int)
+    if entry_factor is not None:
+        survivors *= entry_factor[entry_day]
+    lag = exit_day - entry_day
+    return _delay(days, exit_day, lag, survivors), _delay(days, exit_day, lag, length)

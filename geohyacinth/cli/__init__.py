@@ -1,0 +1,60 @@
+"""The command line. Internal.
+
+Every module here that has a ``register(app)`` function adds commands. Such modules import the rest of
+the package inside their commands, so that ``--help`` starts at once.
+"""
+
+import pkgutil
+import signal
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from .._errors import GeohyacinthError, InputError
+from .._version import __version__
+from . import console
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"geohyacinth {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Plan the biological control of water hyacinth on real dams and rivers.
+
+    New here? Try: geohyacinth demo
+    """
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        callback=_root,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for found in pkgutil.iter_modules(__path__):
+        if register := getattr(import_module(f"{__name__}.{found.name}"), "register", None):
+            register(app)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exits with 2 for bad input, 1 for another failure and 130 when interrupted."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a kill tidies up as Ctrl-C does
+    try:
+        with console.showing_warnings():
+            build_app()(arguments, prog_name="geohyacinth")
+    except GeohyacinthError as error:
+        console.tell("error", str(error))
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,50 @@
+"""What commands say on standard error.
+
+With ``GEOHYACINTH_MESSAGES=json`` each message is one line of JSON, for the QGIS plugin and other programs:
+``{"warning": ...}``, ``{"error": ...}``, ``{"note": ...}`` or ``{"stage": ..., "progress": 0 to 1}``.
+"""
+
+import io
+import json
+import logging
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from .._notes import log
+from .._progress import Progress
+
+
+def _for_a_program() -> bool:
+    return os.environ.get("GEOHYACINTH_MESSAGES") == "json"
+
+
+def tell(kind: str, sentence: str) -> None:
+    """``kind`` is "note", "warning" or "error"."""
+    plain = sentence if kind == "note" else f"{kind.capitalize()}: {sentence}"
+    print(json.dumps({kind: sentence}) if _for_a_program() else plain, file=sys.stderr, flush=True)
+
+
+class _Teller(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell("warning", record.getMessage())
+
+
+@contextmanager
+def showing_warnings() -> Iterator[None]:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows pipe cannot spell every name
+    log.addHandler(handler := _Teller(logging.WARNING))
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+
+
+def progress() -> Progress | None:
+    """What to pass as ``progress``. None draws the bar in a terminal."""
+    if not _for_a_program():
+        return None
+    return lambda stage, share: print(json.dumps({"stage": stage, "progress": share}), file=sys.stderr, flush=True)

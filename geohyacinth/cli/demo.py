@@ -1,0 +1,44 @@
+"""``geohyacinth demo``"""
+
+import json
+import shutil
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .._errors import InputError, did_you_mean
+from .._files import bundled, check_output, replacing
+from . import console, options
+
+_SITES = sorted(scenario.parent.name for scenario in bundled("data").glob("*/scenario.toml"))
+
+
+def demo(
+    name: Annotated[str, typer.Argument(help=f"One of: {', '.join(_SITES)}.")] = "pond",
+    folder: Annotated[Path, typer.Option("--output", "-o", help="The folder to write to.")] = Path("geohyacinth-demo"),
+    as_json: options.Json = False,
+) -> None:
+    """Run a bundled example, and leave its inputs to play with."""
+    if name not in _SITES:
+        raise InputError(f"There is no example {name!r}. {did_you_mean(name, _SITES)}")
+
+    from ..simulation import simulate
+
+    result_file, map_file = folder / f"{name}.nc", folder / f"{name}.png"
+    check_output(map_file)
+    if not (inputs := folder / name).exists():  # else they may hold the user's edits
+        shutil.copytree(bundled("data") / name, inputs, copy_function=shutil.copyfile)
+        inputs.chmod(0o755)
+    result = simulate(bundled("data") / name / "scenario.toml", result_file, progress=console.progress())
+    with replacing(map_file) as temporary:
+        result.plot().savefig(temporary, dpi=130)
+    if as_json:
+        print(json.dumps(result.summary))
+        return
+    print(f"{result}\nWrote {result_file} and {map_file}")
+    print(f"To try your own plan, edit {inputs / 'scenario.toml'} and give it to `geohyacinth run`.")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(demo)

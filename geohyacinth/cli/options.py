@@ -1,0 +1,105 @@
+"""Options that several commands share, and the scenario that they stand for."""
+
+from __future__ import annotations
+
+import tomllib
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .._errors import InputError
+
+if TYPE_CHECKING:
+    from ..scenario.schema import Scenario
+
+Set = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a scenario key, such as releases.adults=500. Repeatable."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print only the summary, as one JSON object.")]
+Threads = Annotated[int | None, typer.Option(min=1, help="Threads to use.  [default: one per core]")]
+
+Temperature = Annotated[
+    str | None, typer.Option(metavar="°C", help="Mean daily maximum: one value, or twelve joined by commas.")
+]
+Weather = Annotated[Path | None, typer.Option(help="A weather file, in place of --temperature.")]
+Preset = Annotated[str | None, typer.Option(help="A built-in climate: cape-town.")]
+DewPoint = Annotated[str | None, typer.Option(metavar="°C", help="Like --temperature; for water savings.")]
+Name = Annotated[str | None, typer.Option(help="Take only the water with this name.")]
+LayerName = Annotated[str | None, typer.Option("--layer", help="The layer, in a file that has several.")]
+Crs = Annotated[str | None, typer.Option(help="The coordinate system, for a file that has none.")]
+Width = Annotated[float | None, typer.Option(help="Metres; turns river centrelines into water.")]
+Start = Annotated[str | None, typer.Option(metavar="DATE", help="Year-month-day.  [default: the 1st of next month]")]
+Days = Annotated[int | None, typer.Option(help="Days to run.  [default: 720]")]
+Adults = Annotated[float | None, typer.Option(help="Adults per point and visit.  [illustrative default: 1000]")]
+EveryDays = Annotated[int | None, typer.Option(help="Days between visits; 0 is once.  [illustrative default: 28]")]
+Spacing = Annotated[float | None, typer.Option(help="Metres between release points.")]
+Count = Annotated[int | None, typer.Option(help="Release points, evenly spread.  [illustrative default: 20]")]
+Points = Annotated[Path | None, typer.Option(help="A file of release points.")]
+Access = Annotated[Path | None, typer.Option(help="Roads, paths or slipways that lead to the shore.")]
+Formulation = Annotated[str | None, typer.Option(help="published or cohort.  [default: published]")]
+
+ILLUSTRATIVE_PLAN = {"adults": 1000, "every_days": 28, "count": 20}
+
+_FLAG_KEYS = {
+    "waterbody": ("name", "layer", "crs", "width"),
+    "time": ("start", "days"),
+    "climate": ("temperature", "weather", "preset", "dew_point"),
+    "releases": ("adults", "every_days", "spacing", "count", "points", "access"),
+    "model": ("formulation",),
+}
+_ALTERNATIVES = (
+    ("climate.temperature", "climate.file", "climate.preset"),
+    ("releases.spacing", "releases.count", "releases.points"),
+)
+
+
+def parse_value(text: str) -> Any:
+    """As TOML if it is that; else as the text itself, so that names need no quotes."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text
+
+
+def changes_from(settings: list[str] | None, flags: dict[str, Any] | None = None) -> dict[str, Any]:
+    """Dotted scenario keys from flags and ``--set``. Choosing one of several alternatives removes the others."""
+    changes = {}
+    for section, names in _FLAG_KEYS.items():
+        for name in names:
+            if (value := (flags or {}).get(name)) is not None:
+                if name in ("temperature", "dew_point"):
+                    value = parse_value(f"[{value}]")
+                key = f"{section}.{'file' if name == 'weather' else name}"
+                changes[key] = value.absolute() if isinstance(value, Path) else value
+    for setting in settings or []:
+        key, equals, text = setting.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set {setting} is not of the form KEY=VALUE, such as --set time.days=360.")
+        changes[key.strip()] = parse_value(text.strip())
+    for keys in _ALTERNATIVES:
+        if changes.keys() & keys:
+            changes = dict.fromkeys(keys) | changes
+    return changes
+
+
+def load_scenario(path: Path, changes: dict[str, Any]) -> Scenario:
+    """A scenario file with these changes; or any other file as the water, with an illustrative plan."""
+    from ..scenario.schema import Scenario
+    from . import console
+
+    if path.suffix.lower() == ".toml":
+        return Scenario.from_file(path, changes)
+    if not path.exists():
+        raise InputError(f"There is no file {path}. Check its name and folder.")
+    if not changes.keys() & _ALTERNATIVES[0]:
+        raise InputError(
+            f"Say what climate {path.name} has: --temperature 26 (the mean daily maximum, °C), "
+            "--weather FILE or --preset cape-town."
+        )
+    plan = {} if changes.get("releases.points") else ILLUSTRATIVE_PLAN
+    if assumed := {key: value for key, value in plan.items() if f"releases.{key}" not in changes}:
+        flags = " ".join(f"--{key.replace('_', '-')} {value}" for key, value in assumed.items())
+        console.tell("note", f"Using an illustrative release plan: {flags}")
+    return Scenario._changed({"waterbody": {"path": path}, "releases": [dict(plan)]}, changes, None, None)

@@ -1,0 +1,49 @@
+"""How kernels are compiled and cached."""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+
+_SAFE = {"contract", "nnan", "ninf", "nsz"}
+"""Fast-math flags that vectorise min and max but keep x / x == 1, so that a full cell stays exactly full."""
+
+
+@cache
+def _sources_digest() -> str:
+    digest = hashlib.sha256()
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()[:10]
+
+
+def _options(reorder: bool) -> dict[str, Any]:
+    return {"fastmath": _SAFE | ({"reassoc"} if reorder else set()), "error_model": "numpy", "nogil": True}
+
+
+def kernel(*, reorder: bool = False, parallel: bool = False) -> Callable[[Callable[..., Any]], Any]:
+    """Compile a function that only other kernels call. ``reorder`` lets its sums run in any order.
+
+    Kernels allocate nothing, so reference counting is off: threads would fight over the counters.
+    """
+    no_wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    extra = {"parallel": True} if parallel else {"_nrt": False}
+    return numba.njit(**_options(reorder), **no_wrappers, **extra)
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """Paste a function into its callers. Without reference counting, only such a one may return a view."""
+    return numba.njit(inline="always", **_options(False))(function)
+
+
+def entry_point(function: Callable[..., Any]) -> Any:
+    """Compile a function that Python calls, and keep it on disk if anywhere is writable."""
+    # Numba only notices edits to the function's own file. The name carries those to the files it calls.
+    function.__qualname__ += f"_{_sources_digest()}"
+    try:
+        return numba.njit(cache=True, **_options(False))(function)
+    except (RuntimeError, OSError):
+        return numba.njit(**_options(False))(function)

@@ -1,0 +1,175 @@
+"""The water as square tiles of cells, and values laid out on them.
+
+Rows count southward and columns eastward from the mesh's north-west corner. Only tiles that hold
+water exist, and only those on the shore store fractions, so nothing has the size of the bounding box.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+TILE = 32
+CELLS = TILE * TILE
+NORTH, SOUTH, WEST, EAST = range(4)
+STEPS_TO_SIDES = ((-1, 0), (1, 0), (0, -1), (0, 1))
+
+_ROW_STRIDE = 1 << 31
+
+
+def tile_key(row: np.ndarray, column: np.ndarray) -> np.ndarray:
+    """One sortable number for a tile's position, in reading order."""
+    return np.asarray(row, np.int64) * _ROW_STRIDE + column
+
+
+def key_position(key: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return key // _ROW_STRIDE, key % _ROW_STRIDE
+
+
+def index_of(sorted_keys: np.ndarray, keys: np.ndarray) -> np.ndarray:
+    """Where each key stands in ``sorted_keys``, or -1."""
+    if not len(sorted_keys):
+        return np.full(np.shape(keys), -1)
+    at = np.minimum(np.searchsorted(sorted_keys, keys), len(sorted_keys) - 1)
+    return np.where(sorted_keys[at] == keys, at, -1)
+
+
+@dataclass(frozen=True)
+class TileField:
+    """One value per cell, stored as one number for each tile that is even and a plane for the others."""
+
+    even: np.ndarray
+    """(tiles,) the value of each tile that has no plane."""
+    slot: np.ndarray
+    """(tiles,) each tile's index into ``planes``, or -1."""
+    planes: np.ndarray
+    """(uneven tiles, TILE, TILE) float32."""
+
+    @classmethod
+    def of(cls, even: np.ndarray, tiles: np.ndarray | None = None, planes: np.ndarray | None = None) -> TileField:
+        """``even`` everywhere, but ``planes`` on ``tiles``."""
+        slot = np.full(len(even), -1, np.int32)
+        if tiles is None or planes is None:
+            return cls(even.astype(np.float32), slot, np.empty((0, TILE, TILE), np.float32))
+        slot[tiles] = np.arange(len(tiles))
+        return cls(even.astype(np.float32), slot, planes.astype(np.float32, copy=False).reshape(-1, TILE, TILE))
+
+    def on(self, tiles: np.ndarray) -> np.ndarray:
+        """(len(tiles), TILE, TILE) values."""
+        values = np.empty((len(tiles), TILE, TILE), np.float32)
+        values[:] = self.even[tiles, None, None]
+        slot = self.slot[tiles]
+        values[slot >= 0] = self.planes[slot[slot >= 0]]
+        return values
+
+    def at(self, tile: np.ndarray, cell: np.ndarray) -> np.ndarray:
+        """The values at cells found by ``Mesh.locate``; 0 where there is no tile."""
+        values, slot = self.even[tile], self.slot[tile]
+        values[slot >= 0] = self.planes.reshape(-1, CELLS)[slot[slot >= 0], cell[slot >= 0]]
+        return np.where(tile >= 0, values, 0)
+
+    def map(self, function: Callable[[np.ndarray], np.ndarray]) -> TileField:
+        """Apply a cell-by-cell function."""
+        return TileField(function(self.even).astype(np.float32), self.slot, function(self.planes).astype(np.float32))
+
+    def combine(self, other: TileField, function: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> TileField:
+        """Apply a cell-by-cell function of this field and another."""
+        uneven = np.flatnonzero((self.slot >= 0) | (other.slot >= 0))
+        return TileField.of(function(self.even, other.even), uneven, function(self.on(uneven), other.on(uneven)))
+
+    def nonzero_tiles(self) -> np.ndarray:
+        found = self.even != 0
+        found[self.slot >= 0] = np.asarray(self.planes.any(axis=(1, 2)))[self.slot[self.slot >= 0]]
+        return np.flatnonzero(found)
+
+
+@dataclass(frozen=True)
+class Mesh:
+    cell_size: float
+    """Metres."""
+    keys: np.ndarray
+    """(tiles,) sorted ``tile_key`` of every tile with water."""
+    fraction: TileField
+    """The share of each cell that is water. Its planes mark the shore tiles."""
+    west_faces: np.ndarray
+    """(shore tiles, TILE, TILE + 1) the open share of each cell's west face, and of the last one's east."""
+    north_faces: np.ndarray
+    """(shore tiles, TILE + 1, TILE) likewise."""
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    @cached_property
+    def tile_row(self) -> np.ndarray:
+        return key_position(self.keys)[0]
+
+    @cached_property
+    def tile_column(self) -> np.ndarray:
+        return key_position(self.keys)[1]
+
+    @cached_property
+    def neighbours(self) -> np.ndarray:
+        """(tiles, 4) the tile on each side, or -1 where no water leads there."""
+        found = np.stack(
+            [index_of(self.keys, tile_key(self.tile_row + r, self.tile_column + c)) for r, c in STEPS_TO_SIDES], axis=1
+        )
+        shore = np.flatnonzero(self.fraction.slot >= 0)
+        north, west = self.north_faces, self.west_faces
+        for side, faces in enumerate((north[:, 0], north[:, -1], west[:, :, 0], west[:, :, -1])):
+            found[shore[(faces.max(axis=1) == 0)[self.fraction.slot[shore]]], side] = -1
+        return found.astype(np.int32)
+
+    @cached_property
+    def tile_area_m2(self) -> np.ndarray:
+        cells = np.full(len(self), float(CELLS))
+        slot = self.fraction.slot
+        cells[slot >= 0] = self.fraction.planes.sum(axis=(1, 2), dtype=np.float64)[slot[slot >= 0]]
+        return cells * self.cell_size**2
+
+    @property
+    def area_m2(self) -> float:
+        return float(self.tile_area_m2.sum())
+
+    @cached_property
+    def stiffness(self) -> float:
+        """The largest sum of a cell's faces over its fraction: 4 in open water, 16 at most."""
+        faces = self.west_faces[:, :, 1:] + self.west_faces[:, :, :-1]
+        faces += self.north_faces[:, 1:]
+        faces += self.north_faces[:, :-1]
+        np.divide(faces, self.fraction.planes, out=faces, where=self.fraction.planes > 0)
+        return float(faces.max(initial=4))
+
+    def constant(self, value: float) -> TileField:
+        return TileField.of(np.full(len(self), value))
+
+    def total(self, density: TileField) -> float:
+        """A density per m² of water, added up over the water."""
+        uneven = np.flatnonzero(density.slot >= 0)
+        cells = (density.on(uneven) * self.fraction.on(uneven)).sum(dtype=np.float64)
+        return float(cells * self.cell_size**2 + (density.even * self.tile_area_m2)[density.slot < 0].sum())
+
+    def locate(self, rows: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each cell's tile (-1 where there is none) and its place within the tile."""
+        tile = index_of(self.keys, tile_key(rows // TILE, columns // TILE))
+        return tile, rows % TILE * TILE + columns % TILE
+
+    def position(self, tile: np.ndarray, cell: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The rows and columns of located cells."""
+        return self.tile_row[tile] * TILE + cell // TILE, self.tile_column[tile] * TILE + cell % TILE
+
+    def faces_at(self, tile: np.ndarray, cell: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The open share of the west and of the north face of located cells."""
+        west, north = (tile >= 0).astype(np.float32), (tile >= 0).astype(np.float32)
+        slot = np.where(tile >= 0, self.fraction.slot[tile], -1)
+        shore = slot >= 0
+        index = slot[shore], cell[shore] // TILE, cell[shore] % TILE
+        west[shore], north[shore] = self.west_faces[index], self.north_faces[index]
+        return west, north
+
+    def locate_all(self) -> tuple[np.ndarray, np.ndarray]:
+        """``locate`` for the whole bounding box, as two-dimensional arrays. For small waters only."""
+        rows, columns = np.indices(((self.tile_row.max() + 1) * TILE, (self.tile_column.max() + 1) * TILE))
+        return self.locate(rows, columns)

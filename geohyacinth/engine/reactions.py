@@ -1,0 +1,150 @@
+"""What happens within the cells of one tile. ``twin.py`` has the same equations in plain NumPy."""
+
+from typing import Any
+
+import numpy as np
+
+from .diffusion import flushed
+from .jit import inlined, kernel
+from .layout import (
+    CROWDING,
+    EMERGING,
+    LAYING,
+    OLD_NET,
+    PAST_CROWDING,
+    PAST_HATCHING,
+    PAST_LAYING,
+    PAST_MOULTING,
+    PAST_PUPATING,
+    YOUNG,
+    YOUNG_NET,
+    Schedule,
+    Terrain,
+)
+from .mesh import CELLS
+from .scheme import LEAST_WEED_IN_CROWDING, MOST_DAILY_CROWDING
+from .vectormath import exp_negative, expm1_small, log
+
+f32 = np.float32
+
+
+@kernel()
+def _logistic(weed: np.float32, gain: np.float32, capacity: np.float32) -> np.float32:
+    """The exact step of dW/dt = r W (1 − W / K), where gain = exp(r dt) − 1."""
+    new_growth = gain * weed
+    return flushed(weed + new_growth * (capacity - weed) / (capacity + new_growth))
+
+
+@kernel()
+def grow(terrain: Terrain, tile: int, weed: np.ndarray, growth: np.float32) -> None:
+    slot = terrain.habitat_slot[tile]
+    if slot < 0:
+        gain, capacity = expm1_small(growth * terrain.even_habitat[tile, 0]), terrain.even_habitat[tile, 1]
+        for i in range(CELLS):
+            weed[i] = _logistic(weed[i], gain, capacity)
+    else:
+        vigour, capacities = terrain.habitat[slot, 0], terrain.habitat[slot, 1]
+        for i in range(CELLS):
+            weed[i] = _logistic(weed[i], expm1_small(growth * vigour[i]), capacities[i])
+
+
+@kernel()
+def thin(adults: np.ndarray, kept: np.float32) -> None:
+    """Adults where none breed can only die."""
+    for i in range(CELLS):
+        adults[i] = flushed(adults[i] * kept)
+
+
+@kernel()
+def exceeds(plane: np.ndarray, level: np.float32) -> bool:
+    count = np.int32(0)
+    for i in range(CELLS):
+        count = np.int32(count + (plane[i] > level))
+    return bool(count > 0)
+
+
+@kernel()
+def breed(weed: np.ndarray, adults: np.ndarray, old: np.ndarray, brood: np.ndarray, today: Any) -> None:
+    """One step of death, recruitment, feeding and crowding. ``brood`` is flat."""
+    adults_kept, adults_gain = today.adults_kept, today.adults_gain
+    allee_threshold, laying_floor = today.allee_threshold, today.laying_floor
+    old_kept, old_gain, young_kept, young_gain = (today.old_kept, today.old_gain, today.young_kept, today.young_gain)
+    damage, half_saturation, crowding = today.damage, today.half_saturation, today.crowding
+    for i in range(CELLS):
+        grown = flushed(adults[i] * adults_kept + brood[EMERGING * CELLS + i] * adults_gain)
+        adults[i] = grown
+        brood[LAYING * CELLS + i] += max(grown - allee_threshold, laying_floor)
+
+        feeders = flushed(old[i] * old_kept + brood[OLD_NET * CELLS + i] * old_gain)
+        old[i] = feeders
+        appetite = damage * feeders
+        saturation = max(weed[i] - appetite, f32(0)) + half_saturation
+        left = flushed(weed[i] * (saturation / (saturation + appetite)))
+        weed[i] = left
+
+        young = flushed(brood[YOUNG * CELLS + i] * young_kept + brood[YOUNG_NET * CELLS + i] * young_gain)
+        crowded = f32(1) + crowding * young / max(left, f32(LEAST_WEED_IN_CROWDING))
+        brood[YOUNG * CELLS + i] = young / crowded
+        brood[CROWDING * CELLS + i] = min(
+            brood[CROWDING * CELLS + i] * min(crowded, f32(1e8)), f32(MOST_DAILY_CROWDING)
+        )
+
+
+@inlined
+def _stored(schedule: Schedule, brood: np.ndarray, history: int, day: int) -> np.ndarray:
+    first = schedule.history_row[history]
+    return brood[(first + day % (schedule.history_row[history + 1] - first)) * CELLS :]
+
+
+@kernel()
+def _gather(schedule: Schedule, brood: np.ndarray, history: int, day: int, row: int) -> None:
+    """Set a row of the brood to today's weighted sum of one history."""
+    flow = brood[row * CELLS :]
+    for i in range(CELLS):
+        flow[i] = 0
+    for tap in range(schedule.tap_start[history, day], schedule.tap_start[history, day + 1]):
+        weight, past = schedule.tap_weight[tap], brood[schedule.tap_row[tap] * CELLS :]
+        for i in range(CELLS):
+            flow[i] += weight * past[i]
+
+
+@kernel()
+def begin_day(schedule: Schedule, brood: np.ndarray, averaged: np.ndarray, log_survival: np.ndarray, day: int) -> None:
+    """Work out today's flows between the stages from the histories."""
+    # The rows that add up today's steps are free until the loops below reset them.
+    _gather(schedule, brood, PAST_LAYING, day, YOUNG_NET)
+    _gather(schedule, brood, PAST_HATCHING, day, OLD_NET)
+    _gather(schedule, brood, PAST_MOULTING, day, LAYING)
+    _gather(schedule, brood, PAST_PUPATING, day, EMERGING)
+    _gather(schedule, brood, PAST_CROWDING, day, CROWDING)
+
+    cap, yesterday = schedule.days[day].log_survival_cap, _stored(schedule, brood, PAST_CROWDING, day - 1)
+    for i in range(CELLS):
+        at_dawn, relief = min(log_survival[i], cap), brood[CROWDING * CELLS + i]
+        at_noon = min(at_dawn + f32(0.5) * (relief - yesterday[i]), cap)
+        averaged[i] = flushed(brood[OLD_NET * CELLS + i] * exp_negative(at_noon))
+        log_survival[i] = at_dawn + relief
+        brood[CROWDING * CELLS + i] = 1
+
+    hatched, pupated = (_stored(schedule, brood, PAST_HATCHING, day), _stored(schedule, brood, PAST_PUPATING, day))
+    for i in range(CELLS):
+        hatching, moulting, pupating = brood[YOUNG_NET * CELLS + i], averaged[i], brood[LAYING * CELLS + i]
+        hatched[i], pupated[i] = flushed(hatching), flushed(pupating)
+        brood[YOUNG_NET * CELLS + i] = hatching - moulting
+        brood[OLD_NET * CELLS + i] = moulting - pupating
+        brood[LAYING * CELLS + i] = 0
+
+
+@kernel()
+def end_day(schedule: Schedule, brood: np.ndarray, averaged: np.ndarray, log_survival: np.ndarray, day: int) -> None:
+    """Store the day in the histories. S suffers exactly the crowding that the young larvae did."""
+    laid, moulted = _stored(schedule, brood, PAST_LAYING, day), _stored(schedule, brood, PAST_MOULTING, day)
+    step_days = f32(1 / schedule.steps_per_day)
+    for i in range(CELLS):
+        laid[i] = brood[LAYING * CELLS + i] * step_days
+        moulted[i] = flushed(averaged[i])
+    cap, crowded = schedule.days[day].log_survival_cap, _stored(schedule, brood, PAST_CROWDING, day)
+    for i in range(CELLS):
+        crowding = log(brood[CROWDING * CELLS + i])
+        crowded[i] = crowding
+        log_survival[i] = min(log_survival[i] - crowding, cap)

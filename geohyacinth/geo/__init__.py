@@ -1,0 +1,1 @@
+"""Vectors, rasters, coordinate systems, the masked grid and the shoreline. Internal."""

@@ -1,0 +1,22 @@
+"""Picking one kind of shape out of what a geometry operation returns."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+
+def parts_of(geometries: Any, dimension: int) -> np.ndarray:
+    """The single, non-empty points (0), lines (1) or polygons (2), however deeply they are nested."""
+    parts = shapely.get_parts(geometries)
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts = shapely.get_parts(parts)
+    return parts[(shapely.get_dimensions(parts) == dimension) & ~shapely.is_empty(parts)]
+
+
+def polygons_of(geometry: shapely.Geometry) -> shapely.MultiPolygon:
+    return shapely.MultiPolygon(list(parts_of(geometry, 2)))
+
+
+def lines_of(geometry: shapely.Geometry) -> shapely.MultiLineString:
+    return shapely.MultiLineString(list(parts_of(geometry, 1)))

@@ -1,0 +1,1 @@
+"""What people do to the water: releases, treatments and their costs. Internal."""

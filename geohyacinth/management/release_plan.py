@@ -1,0 +1,91 @@
+"""From the scenario's release programmes to a list of who goes where, and when."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._errors import InputError, Warn
+from ..geo.points import read_points
+from ..geo.shore import Shore, distance_text, spread_along
+from ..scenario.control import MOST_POINTS, ReleasesSection
+from ..scenario.site import TimeSection
+from .calendar import visit_days, within_run
+
+MOST_RELEASES = 5_000_000
+
+
+@dataclass(frozen=True)
+class Programme:
+    xy: np.ndarray
+    inward: np.ndarray
+    """(points, 2) where each point stands, and the unit direction away from the shore."""
+    day: np.ndarray
+    point: np.ndarray
+    adults: np.ndarray
+    """One entry per planned release, in order of day."""
+    when_bare: str
+    reach_m: float
+    shoreline: np.ndarray
+    """The accessible stretches, as shapely lines; none where points were given."""
+
+
+def _visits(section: ReleasesSection, points: int, time: TimeSection, warn: Warn) -> tuple[np.ndarray, np.ndarray]:
+    """The day and point of each release. With ``rotate = n``, a visit serves every n-th point."""
+    days = visit_days(section, time, "releases", warn)
+    if section.rotate > points:
+        raise InputError(f"rotate = {section.rotate} needs at least that many points; there are {points}. Lower it.")
+    if len(days) * points / section.rotate > MOST_RELEASES:
+        raise InputError(
+            f"{points:,} points on {len(days):,} visits pass the limit of {MOST_RELEASES:,} releases. "
+            "Use fewer points, or raise every_days."
+        )
+    served = [np.arange(visit % section.rotate, points, section.rotate) for visit in range(len(days))]
+    return np.repeat(days, [len(group) for group in served]), np.concatenate([np.empty(0, int), *served])
+
+
+def _from_points(section: ReleasesSection, shore: Shore, time: TimeSection, warn: Warn) -> Programme:
+    assert section.points is not None
+    label, given = section.points.label, read_points(section.points, shore.crs, warn)
+    if len(given.xy) > (MOST_POINTS if given.dates is None else MOST_RELEASES):
+        raise InputError(f"{label} holds {len(given.xy):,} points; the limit is {MOST_POINTS:,}. Use fewer.")
+    if section.access is not None or section.exclude is not None:
+        warn(f"The points in {label} stand as given; access and exclude only apply to spacing and count.")
+    gap = shore.distance_to_water(given.xy)
+    if (far := np.flatnonzero(gap > section.access_distance + 1e-6)).size:
+        raise InputError(
+            f"Point {far[0] + 1} in {label} is {distance_text(gap[far[0]])} from the water ({far.size} of {len(gap)} "
+            f"are over {section.access_distance:g} m away). Check their coordinates, or raise access_distance."
+        )
+    if given.adults is None and section.adults is None:
+        raise InputError(f"{label} has no column of adults. Add one, or add adults under [[releases]].")
+    if given.adults is not None and section.adults is not None:
+        warn(f"The numbers of adults come from {label}; adults = {section.adults:g} is not used.")
+    adults = np.full(len(gap), section.adults) if given.adults is None else given.adults
+    if not (adults >= 0).all():
+        raise InputError(f"Point {np.argmin(adults >= 0) + 1} in {label} has no number of adults. Fill it in.")
+
+    if given.dates is None:
+        xy, (day, point) = given.xy, _visits(section, len(gap), time, warn)
+        adults = adults[point]
+    else:
+        if section.dates or section.start or section.end or section.every_days or section.rotate > 1:
+            raise InputError(
+                f"{label} gives its own dates. Remove dates, start, every_days, end and rotate from its "
+                "[[releases]], or remove the file's date column."
+            )
+        day = (given.dates - np.datetime64(time.start)).astype(int)
+        rows = np.flatnonzero(within_run(day, time, f"releases in {label}", warn))
+        rows = rows[np.argsort(day[rows], kind="stable")]
+        xy, point = np.unique(given.xy[rows], axis=0, return_inverse=True)
+        day, point, adults = day[rows], point.ravel(), adults[rows]
+    return Programme(*shore.off_shore(xy), day, point, adults, section.when_bare, section.reach, np.empty(0, object))
+
+
+def plan_programme(section: ReleasesSection, shore: Shore, time: TimeSection, warn: Warn) -> Programme:
+    if section.points is not None:
+        return _from_points(section, shore, time, warn)
+    lines = shore.accessible(section, warn)
+    xy, inward = shore.off_shore(spread_along(lines, section))
+    day, point = _visits(section, len(xy), time, warn)
+    adults = np.full(len(day), section.adults)
+    return Programme(xy, inward, day, point, adults, section.when_bare, section.reach, lines)

@@ -1,0 +1,51 @@
+"""The one table of what a result file holds: names, units and meanings."""
+
+from typing import NamedTuple
+
+FORMAT = 1
+"""``geohyacinth_format``. Raise it only together with a migration in ``open_result``."""
+
+
+class Variable(NamedTuple):
+    units: str
+    """As UDUNITS spells them."""
+    long_name: str
+    label: str
+    """The unit as people write it."""
+
+
+FIELDS = {
+    "biomass": Variable("kg m-2", "water hyacinth biomass", "kg/m²"),
+    "young_larvae": Variable("m-2", "young larvae", "per m²"),
+    "old_larvae": Variable("m-2", "old larvae", "per m²"),
+    "adults": Variable("m-2", "adult weevils", "per m²"),
+}
+"""Maps, per m² of water."""
+
+DAILY = {
+    "total_biomass": Variable("kg", "total water hyacinth biomass", "kg"),
+    "total_young_larvae": Variable("1", "total young larvae", "insects"),
+    "total_old_larvae": Variable("1", "total old larvae", "insects"),
+    "total_adults": Variable("1", "total adult weevils", "insects"),
+    "cover_area": Variable("m2", "water covered by weed", "m²"),
+    "total_biomass_without_control": Variable("kg", "total biomass without releases or treatments", "kg"),
+    "cover_area_without_control": Variable("m2", "water covered without releases or treatments", "m²"),
+    "temperature": Variable("degree_Celsius", "daily maximum air temperature that the model used", "°C"),
+    "water_saved": Variable("liter", "water saved during the day", "litres"),
+    "weed_treated_kg": Variable("kg", "weed killed or removed by treatments during the day", "kg"),
+    "weed_lost_kg": Variable("kg", "weed lost through open ends during the day", "kg"),
+    "weed_inflow_kg": Variable("kg", "weed brought in through open ends during the day", "kg"),
+    "adults_flown": Variable("1", "adults that flew during the day", "insects"),
+    "adults_lost_in_flight": Variable("1", "adults that came down on land during the day", "insects"),
+}
+"""Series along ``day``. Those from ``water_saved`` on are there only when the scenario gives rise to them."""
+
+RELEASES = {
+    "x": Variable("m", "easting of the release", "m"),
+    "y": Variable("m", "northing of the release", "m"),
+    "adults": Variable("1", "adults released", "insects"),
+    "programme": Variable("1", "release programme, counted from 1", ""),
+    "point": Variable("1", "release point within its programme, counted from 1", ""),
+    "moved": Variable("m", "distance that the release moved to find weed", "m"),
+}
+"""Stored as ``release_<name>`` along ``release``, beside ``release_time``."""

@@ -1,0 +1,132 @@
+"""A run in a few figures, and those figures in words."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._errors import Warn
+from ..management.economics import peak_demand, release_cost
+from ..management.treatments import PlannedTreatment
+from ..scenario.control import EconomicsSection
+from ..scenario.site import TimeSection
+
+
+def control_figures(
+    daily: Mapping[str, np.ndarray], area_m2: float, time: TimeSection, start_kg: float
+) -> dict[str, Any]:
+    """``start_kg`` is the weed before anything is done on day 0, so that a treatment on that day counts."""
+    biomass, untreated = (100 * daily[name] / start_kg for name in ("total_biomass", "total_biomass_without_control"))
+    cover, untreated_cover = daily["cover_area"], daily["cover_area_without_control"]
+    return {
+        "start_biomass_kg": float(start_kg),
+        "mean_biomass_pct": float(biomass.mean()),
+        "final_biomass_pct": float(biomass[-1]),
+        "lowest_biomass_pct": float(biomass.min()),
+        "lowest_biomass_date": time.date_of(int(biomass.argmin())).isoformat(),
+        "mean_biomass_without_control_pct": float(untreated.mean()),
+        "final_biomass_without_control_pct": float(untreated[-1]),
+        "start_cover_pct": min(float(100 * untreated_cover[0] / area_m2), 100.0),
+        "final_cover_pct": min(float(100 * cover[-1] / area_m2), 100.0),
+        "final_cleared_m2": float(untreated_cover[-1] - cover[-1]),
+        "mean_old_larvae": float(daily["total_old_larvae"].mean()),
+        "mean_adults": float(daily["total_adults"].mean()),
+        "water_saved_litres": float(daily["water_saved"].sum()) if "water_saved" in daily else None,
+    }
+
+
+def money_figures(
+    prices: EconomicsSection | None,
+    releases: Mapping[str, np.ndarray],
+    treatments: Sequence[PlannedTreatment],
+    water_saved_litres: float | None,
+    warn: Warn,
+) -> dict[str, Any]:
+    """None stands for a figure that the scenario gives no prices for."""
+    day, adults = releases["day"], releases["adults"]
+    priced = [
+        (t.section.cost_per_hectare or 0) * t.hectares for t in treatments if t.section.cost_per_hectare is not None
+    ]
+    cost = value = None
+    if prices is not None or priced:
+        cost = sum(priced) + (release_cost(prices, day, adults) if prices else 0.0)
+        if len(priced) < len(treatments):
+            warn("The cost leaves out treatments that have no cost_per_hectare.")
+        if prices is None and len(day):
+            warn("The cost leaves out the releases. Add their prices under [economics].")
+    if prices is not None and prices.water_value_per_litre is not None and water_saved_litres is not None:
+        value = water_saved_litres * prices.water_value_per_litre
+    if prices is not None and prices.rearing_limit is not None:
+        peak = peak_demand(day, adults, prices.rearing_period_days)
+        if peak > prices.rearing_limit:
+            warn(
+                f"The plan needs {peak:,.0f} insects within {prices.rearing_period_days} days, "
+                f"more than the rearing limit of {prices.rearing_limit:,.0f}."
+            )
+    return {
+        "currency": prices.currency if prices else "",
+        "cost": cost,
+        "water_value": value,
+        "net_benefit": None if value is None or cost is None else value - cost,
+        "break_even_cost_per_insect": value / float(adults.sum()) if value is not None and adults.sum() else None,
+    }
+
+
+def area_text(m2: float) -> str:
+    if abs(m2) < 1e4:
+        return f"{m2:,.0f} m²"
+    return f"{m2 / 1e4:,.2f} ha" if abs(m2) < 1e7 else f"{m2 / 1e6:,.2f} km²"
+
+
+def money_text(amount: float, currency: str) -> str:
+    gap = " " if len(currency) > 1 else ""
+    return f"{'-' if amount < 0 else ''}{currency}{gap}{abs(amount):,.2f}"
+
+
+def _control_lines(s: Mapping[str, Any]) -> list[tuple[str, str]]:
+    lines = []
+    if s["release_points"]:
+        text = f"{s['adults_released']:,.0f} adults in {s['releases_made']:,} releases"
+        text += f" at {s['release_points']:,} point{'s' if s['release_points'] > 1 else ''}"
+        if s["releases_moved"]:
+            text += f"; {s['releases_moved']:,} moved to find weed"
+        if s["releases_not_made"]:
+            text += f"; {s['releases_not_made']:,} more found no weed and were not made"
+        lines.append(("Released", text))
+    if s["treated_hectares"]:
+        lines.append(("Treated", f"{s['treated_hectares']:,.2f} ha, over all visits"))
+    return lines or [("Control", "none")]
+
+
+def describe(s: Mapping[str, Any]) -> str:
+    """A summary, without its warnings, for a manager to read."""
+    # On a big lake a real effect is a small share.
+    effect = abs(s["mean_biomass_without_control_pct"] - s["mean_biomass_pct"])
+    pct = "{:,.2f}%".format if 0 < effect < 1 else "{:,.0f}%".format
+    lines = [
+        (
+            "Water",
+            f"{area_text(s['polygon_area_m2'])}; the grid of {s['cell_size_m']:g} m cells holds "
+            f"{s['water_area_m2'] / s['polygon_area_m2']:.2%} of that",
+        ),
+        *_control_lines(s),
+        (
+            "Weed",
+            f"ends at {pct(s['final_biomass_pct'])} of its starting biomass "
+            f"({pct(s['final_biomass_without_control_pct'])} without control)",
+        ),
+        ("", f"mean {pct(s['mean_biomass_pct'])}, lowest {pct(s['lowest_biomass_pct'])} on {s['lowest_biomass_date']}"),
+        (
+            "Cover",
+            f"from {pct(s['start_cover_pct'])} to {pct(s['final_cover_pct'])} of the water; "
+            f"control leaves {area_text(max(s['final_cleared_m2'], 0))} more of it open",
+        ),
+    ]
+    if s["water_saved_litres"] is not None:
+        worth = "" if s["water_value"] is None else f", worth {money_text(s['water_value'], s['currency'])}"
+        lines.append(("Saved", f"{s['water_saved_litres']:,.0f} litres of water{worth}"))
+    if s["cost"] is not None:
+        net = "" if s["net_benefit"] is None else f"; net benefit {money_text(s['net_benefit'], s['currency'])}"
+        lines.append(("Cost", money_text(s["cost"], s["currency"]) + net))
+    heading = f"{s['title']}: {s['start']} to {s['end']} ({s['days']:,} days, {s['formulation']} formulation)"
+    return "\n".join([heading, *(f"  {name:<9} {text}" for name, text in lines)])

@@ -1,0 +1,66 @@
+"""Reading and writing the TOML that scenarios and species files are made of."""
+
+import os
+import tomllib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from .._errors import InputError
+from .._files import replacing
+from .base import in_memory
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check its name and folder.") from None
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise InputError(f"{path.name} is not valid TOML: {error}. Correct that line.") from None
+
+
+def convert_leaves(value: Any, convert: Callable[[Any, str], Any], name: str = "") -> Any:
+    """Rebuild nested tables and lists with ``convert(leaf, dashed name)`` for each leaf; drop what is None."""
+    if isinstance(value, dict):
+        return {key: convert_leaves(item, convert, f"{name}-{key}") for key, item in value.items() if item is not None}
+    if isinstance(value, list | tuple):
+        return [convert_leaves(item, convert, f"{name}-{i + 1}") for i, item in enumerate(value)]
+    return convert(value, name.removesuffix("-path"))
+
+
+def relative_to(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return path.as_posix()
+
+
+def _save_data(data: Any, stem: Path) -> Path:
+    import geopandas
+
+    if not hasattr(data, "__geo_interface__"):
+        with replacing(target := stem.with_name(f"{stem.name}.csv")) as temporary:
+            data.to_csv(temporary, index=False)
+        return target
+    shapes = data if hasattr(data, "to_file") else geopandas.GeoSeries([data])
+    with replacing(target := stem.with_name(f"{stem.name}.gpkg")) as temporary:
+        shapes.to_file(temporary, layer="shapes")
+    return target
+
+
+def write_toml(path: Path, document: dict[str, Any]) -> None:
+    """Paths become relative to the file, and data in memory is saved beside it."""
+
+    def portable(value: Any, name: str) -> Any:
+        if in_memory(value):
+            value = _save_data(value, path.with_name(path.stem + name))
+        if isinstance(value, Path):
+            return relative_to(value, path.parent)
+        return value.to_string() if hasattr(value, "to_wkt") else value  # a pyproj CRS
+
+    text = tomli_w.dumps(convert_leaves(document, portable))
+    with replacing(path) as temporary:
+        temporary.write_text(text, encoding="utf-8")

@@ -1,0 +1,183 @@
+"""A scenario: everything that decides a run."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, Field, PrivateAttr, ValidationError, field_validator, model_validator
+
+from .._errors import InputError
+from .._files import check_output
+from ..biology.parameters import check_value
+from .base import File, Positive, Section, Whole
+from .control import EconomicsSection, ReleasesSection, TreatmentSection
+from .environment import FlightSection, FloodSection, HabitatSection, OpenEndSection, SeedBankSection
+from .explain import explain
+from .files import convert_leaves, read_toml, write_toml
+from .site import ClimateSection, InfestationSection, TimeSection, WaterbodySection
+
+
+class ModelSection(Section):
+    formulation: Literal["published", "cohort"] = "published"
+    species: File | None = None
+
+
+class OutputSection(Section):
+    every_days: Annotated[Whole, Field(ge=1)] = 30
+    cell_size: Positive | None = None
+
+
+def as_tables(value: Any, *, defaults: bool = False) -> Any:
+    """Sections as plain dicts: the keys that were given, or all of them. Data in memory is not copied."""
+    if isinstance(value, BaseModel):
+        keys = [key for key in type(value).model_fields if defaults or key in value.model_fields_set]
+        return {key: as_tables(getattr(value, key), defaults=defaults) for key in keys}
+    if isinstance(value, dict):
+        return {key: as_tables(item, defaults=defaults) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_tables(item, defaults=defaults) for item in value]
+    return value
+
+
+_REPEATED = ("releases", "treatments", "floods", "open_ends")
+
+
+def _change(table: Any, path: list[str], value: Any, whole_key: str) -> None:
+    key, rest = path[0], path[1:]
+    if isinstance(table, list):
+        if not key.isdigit():  # no index: every entry
+            for entry in table:
+                _change(entry, path, value, whole_key)
+        elif int(key) >= len(table):
+            raise InputError(f"Cannot set {whole_key}: there are {len(table)} of these, counted from 0.")
+        elif rest:
+            _change(table[int(key)], rest, value, whole_key)
+        else:
+            table[int(key)] = as_tables(value)
+    elif not isinstance(table, dict):
+        raise InputError(f"Cannot set {whole_key}: {key} is not inside a section. Check the key.")
+    elif rest:
+        if table.get(key) in (None, []):
+            table[key] = [{}] if key in _REPEATED else {}
+        _change(table[key], rest, value, whole_key)
+    elif value is None:
+        table.pop(key, None)
+    else:
+        table[key] = as_tables(value)
+
+
+class Scenario(Section):
+    """Everything that decides a run. The keys are those of the scenario file.
+
+    >>> Scenario(
+    ...     waterbody="dam.shp",                    # or a Waterbody, a GeoDataFrame, or a dict of keys
+    ...     time={"start": "2026-12-01", "days": 720},
+    ...     climate={"temperature": 26},
+    ...     releases=[{"adults": 1000, "every_days": 28, "spacing": 25, "access": roads}],
+    ... )
+    """
+
+    title: str | None = None
+    waterbody: WaterbodySection
+    time: TimeSection = Field(default_factory=TimeSection)
+    climate: ClimateSection
+    infestation: InfestationSection | None = None
+    releases: list[ReleasesSection] = []
+    treatments: list[TreatmentSection] = []
+    floods: list[FloodSection] = []
+    open_ends: list[OpenEndSection] = []
+    seed_bank: SeedBankSection | None = None
+    habitat: HabitatSection | None = None
+    flight: FlightSection | None = None
+    economics: EconomicsSection | None = None
+    model: ModelSection = Field(default_factory=ModelSection)
+    parameters: dict[str, Any] = {}
+    output: OutputSection = Field(default_factory=OutputSection)
+
+    _file: Path | None = PrivateAttr(None)
+
+    def __init__(self, **sections: Any) -> None:
+        self._fill(sections, None)
+
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    def _fill(self, sections: Mapping[str, Any], file: Path | None, folder: Path | None = None) -> Self:
+        try:
+            context = {"folder": folder or Path.cwd()}
+            self.__pydantic_validator__.validate_python(sections, self_instance=self, context=context)
+        except ValidationError as error:
+            raise InputError((f"{file.name}: " if file else "") + explain(error, type(self))) from None
+        self._file = file
+        return self
+
+    @model_validator(mode="before")
+    @classmethod
+    def _unpack_waterbody(cls, sections: Any) -> Any:
+        water = sections.get("waterbody")
+        keys = dict(water) if isinstance(water, dict) else {"path": water}
+        if not hasattr(keys.get("path"), "_as_keys"):
+            return sections
+        lake = keys.pop("path")
+        return {"title": lake.name, **sections, "waterbody": lake._as_keys() | keys}
+
+    @field_validator("infestation", "habitat", mode="before")
+    @classmethod
+    def _bare_heading_is_off(cls, section: Any) -> Any:
+        return None if isinstance(section, dict) and not section else section
+
+    @field_validator("parameters")
+    @classmethod
+    def _known_and_possible(cls, overrides: dict[str, Any]) -> dict[str, Any]:
+        plain = {name: value.tolist() if hasattr(value, "tolist") else value for name, value in overrides.items()}
+        return {name: check_value(name, value) for name, value in plain.items()}
+
+    @classmethod
+    def from_file(cls, path: str | PathLike[str], changes: Mapping[str, Any] | None = None) -> Scenario:
+        """Read a TOML scenario, with ``changes`` as in ``updated``. Paths are relative to the file."""
+        file = Path(path).absolute()
+        return cls._changed(read_toml(file), changes or {}, file, file.parent)
+
+    def updated(self, changes: Mapping[str, Any]) -> Scenario:
+        """A copy with some keys changed: ``{"releases.adults": 500, "model.formulation": "cohort"}``.
+
+        ``releases.adults`` changes every programme and ``releases.0.adults`` only the first. None removes a key.
+        """
+        return self._changed(self._given_keys(), changes, self._file, self._file and self._file.parent)
+
+    @classmethod
+    def _changed(
+        cls, sections: dict[str, Any], changes: Mapping[str, Any], file: Path | None, folder: Path | None
+    ) -> Scenario:
+        for key, value in changes.items():
+            _change(sections, key.split("."), value, key)
+        return cls.__new__(cls)._fill(sections, file, folder)
+
+    def to_file(self, path: str | PathLike[str]) -> None:
+        """Write a TOML scenario that runs as this one does. Data held in memory is saved beside it."""
+        check_output(file := Path(path).absolute(), self._data_files())
+        write_toml(file, self._given_keys())
+
+    def _given_keys(self) -> dict[str, Any]:
+        sections = as_tables(self)
+        sections["time"] = sections.get("time", {}) | {"start": self.time.start}  # its default moves
+        return dict(sections)
+
+    def _data_files(self) -> list[Path]:
+        files: list[Path] = []
+        convert_leaves(as_tables(self), lambda value, _: files.append(value) if isinstance(value, Path) else None)
+        return files
+
+    def _input_files(self) -> list[Path]:
+        """Every file that a run reads, with the other parts of each shapefile."""
+        files = self._data_files()
+        shapefiles = [file for file in files if file.suffix.lower() == ".shp" and file.parent.is_dir()]
+        parts = [
+            part
+            for file in shapefiles
+            for part in file.parent.iterdir()
+            if part.stem.lower() == file.stem.lower() and part.suffix.lower() in (".shx", ".dbf", ".prj", ".cpg")
+        ]
+        return [*files, *parts, *([self._file] if self._file else [])]

@@ -1,0 +1,74 @@
+"""Small waters, scenarios and runs that many tests share."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import geopandas
+import numpy as np
+import pytest
+import shapely
+from pyproj import CRS
+from shapely.affinity import translate
+
+import geohyacinth as gh
+from geohyacinth._notes import Notes
+from geohyacinth._setup import prepare
+from geohyacinth.geo.grid import Grid
+from geohyacinth.simulation import run_totals
+
+REPOSITORY = Path(__file__).parent.parent
+SHARED = REPOSITORY.parent / "shared"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference data in ../shared is absent")
+
+UTM = CRS.from_epsg(32734)
+EAST, NORTH = 284_000, 6_235_000
+"""A place in Cape Town, at 34° S."""
+
+
+def placed(*shapes, **columns):
+    """Shapes given in local metres, as features in Cape Town."""
+    return geopandas.GeoDataFrame(columns, geometry=[translate(shape, EAST, NORTH) for shape in shapes], crs=UTM)
+
+
+def points(*xy, **columns):
+    return placed(*shapely.points(xy), **columns)
+
+
+def local(features):
+    """The local coordinates of points."""
+    return shapely.get_coordinates(features.geometry.to_numpy()) - (EAST, NORTH)
+
+
+def grid_of(shape, cell_size=1.0):
+    return Grid.build(shape, UTM, cell_size)
+
+
+def scenario(water=None, days=90, **sections):
+    """By default a 40 m x 20 m rectangle at 30 °C with no releases."""
+    water = placed(shapely.box(0, 0, 40, 20) if water is None else water)
+    return gh.Scenario(
+        **{
+            "waterbody": {"path": water, "cell_size": sections.pop("cell_size", 1)},
+            "time": {"start": "2026-12-01", "days": days},
+            "climate": {"temperature": 30, "dew_point": 13, "elevation": 42},
+        }
+        | sections
+    )
+
+
+def outcome_of(scenario):
+    """Totals, releases and summary, without writing a file."""
+    return run_totals(prepare(scenario, notes := Notes()), notes)
+
+
+def dense(mesh, field):
+    """A field over the mesh's bounding box, 0 on land."""
+    cells = mesh.locate_all()
+    return np.where(mesh.fraction.at(*cells) > 0, field.at(*cells), 0)
+
+
+def command(*arguments, cwd, **options):
+    """Run the command line in a process of its own."""
+    line = [sys.executable, "-m", "geohyacinth", *map(str, arguments)]
+    return subprocess.run(line, cwd=cwd, capture_output=True, text=True, check=False, **options)
