@@ -10,7 +10,7 @@ import psutil
 
 from ._errors import InputError
 from ._setup import Setup
-from .engine.layout import PLANE_FIELDS, PLANE_SIZE
+from .engine.layout import PLANE_FIELDS, PLANE_SIZE, ROW
 from .engine.mesh import CELLS, TILE, index_of, tile_key
 from .engine.scheme import history_rows, steps_per_day
 from .results.output_grid import coarsening
@@ -76,7 +76,7 @@ def estimate(setup: Setup) -> Estimate:
     scenario, grid, mesh, forcing = setup.scenario, setup.site.grid, setup.problem.mesh, setup.problem.forcing
     breeding, weedy, steps = _breeding_tiles(setup), _weed_tiles(setup), steps_per_day(mesh, forcing)
     factor, frames = (coarsening(grid, scenario.output.cell_size), forcing.days // scenario.output.every_days + 2)
-    brood_floats = int(history_rows(forcing)[-1]) * CELLS + 2 * PLANE_FIELDS * PLANE_SIZE
+    brood_floats = int(history_rows(forcing)[-1]) * ROW + 2 * PLANE_FIELDS * PLANE_SIZE
     state = 4.0 * (breeding * brood_floats + weedy * PLANE_SIZE)
     frame = 4.0 * CELLS * (6 * breeding + weedy) + 32 * len(mesh)
     map_cells = len(mesh) * CELLS / factor**2

@@ -24,7 +24,11 @@ def reference_scenario(row):
     constant = {"temperature": row["climate"], "dew_point": 13, "elevation": 42}
     return scenario(
         shapely.box(0, 0, width, height),
-        time={"start": "2026-06-01" if row["climate"] == "jun" else "2026-12-01", "days": row["days"], "month_days": 30},
+        time={
+            "start": "2026-06-01" if row["climate"] == "jun" else "2026-12-01",
+            "days": row["days"],
+            "month_days": 30,
+        },
         climate={"preset": "cape-town"} if seasonal else constant,
         releases=[
             {

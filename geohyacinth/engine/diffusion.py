@@ -6,13 +6,9 @@ and so of the number of threads. A side whose neighbour holds no plane for the f
 through, which keeps mass exact; the neighbour is woken while what reaches it is still a trace.
 """
 
-from typing import Any
-
 import numpy as np
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
+from .intrinsics import copy_row, stack_floats
 from .jit import inlined, kernel
 from .layout import WEED, Terrain, Tiles
 from .mesh import CELLS, EAST, NORTH, SOUTH, TILE, WEST
@@ -26,18 +22,6 @@ _ROW = TILE + 8
 """The padded copy's row length: a whole number of vectors, with room for a cell on each side."""
 _FIRST = _ROW + 8
 _PADDED = _FIRST + (TILE + 1) * _ROW
-
-
-@intrinsic
-def _stack_space(typing_context: Any) -> Any:
-    """Room for a padded tile. The compiler knows that stack memory overlaps no array, so it can vectorise."""
-
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        space = cgutils.alloca_once(builder, context.get_value_type(types.float32), size=_PADDED)
-        space.align = 64
-        return space
-
-    return types.CPointer(types.float32)(), build
 
 
 @kernel()
@@ -67,16 +51,13 @@ def diffuse(terrain: Terrain, tiles: Tiles, tile: int, field: int, mixing: np.fl
     west = _facing(tiles, tile, terrain.neighbours[tile, WEST], field, WEST, copy)
     east = _facing(tiles, tile, terrain.neighbours[tile, EAST], field, EAST, copy)
 
-    old = _stack_space()
-    for i in range(TILE):
-        old[_FIRST - _ROW + i] = north[i]
-    for i in range(TILE):
-        old[_FIRST + TILE * _ROW + i] = south[i]
+    old = stack_floats(_PADDED)
+    copy_row(old, _FIRST - _ROW, north, 0)
+    copy_row(old, _FIRST + TILE * _ROW, south, 0)
     for row in range(TILE):
         old[_FIRST + row * _ROW - 1] = west[row]
         old[_FIRST + row * _ROW + TILE] = east[row]
-        for column in range(TILE):
-            old[_FIRST + row * _ROW + column] = plane[row * TILE + column]
+        copy_row(old, _FIRST + row * _ROW, plane, row * TILE)
 
     shore = terrain.shore_slot[tile]
     if shore < 0:
@@ -122,10 +103,8 @@ def publish(terrain: Terrain, tiles: Tiles, tile: int, field: int, copy: int) ->
     """Write the tile's edges. Returns the ``wants`` bits of sides whose neighbour must wake."""
     plane = tiles.planes[tiles.plane_slot[tile, field]]
     edges = _edge(plane, copy, NORTH)
-    for i in range(TILE):
-        edges[NORTH * TILE + i] = plane[i]
-    for i in range(TILE):
-        edges[SOUTH * TILE + i] = plane[CELLS - TILE + i]
+    copy_row(edges, NORTH * TILE, plane, 0)
+    copy_row(edges, SOUTH * TILE, plane, CELLS - TILE)
     for i in range(TILE):
         edges[WEST * TILE + i] = plane[i * TILE]
         edges[EAST * TILE + i] = plane[i * TILE + TILE - 1]

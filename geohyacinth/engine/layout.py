@@ -15,6 +15,9 @@ PLANE_FIELDS = 5
 PLANE_SIZE = CELLS + 2 * 4 * TILE
 """A plane is its cells, then two copies of its four edges: steps read one copy and write the other."""
 
+ROW = CELLS + 48
+"""From one row of a brood to the next. Rows exactly 4 kB apart would all compete for the same cache slots."""
+
 # The rows of a breeding tile's brood. Its histories follow them.
 YOUNG, YOUNG_NET, OLD_NET, EMERGING, LAYING, CROWDING, FIRST_HISTORY_ROW = range(7)
 """*_NET and EMERGING are today's inflows less outflows; LAYING and CROWDING add up today's steps."""

@@ -16,6 +16,7 @@ from .layout import (
     PAST_LAYING,
     PAST_MOULTING,
     PAST_PUPATING,
+    ROW,
     YOUNG,
     YOUNG_NET,
     Schedule,
@@ -71,39 +72,38 @@ def breed(weed: np.ndarray, adults: np.ndarray, old: np.ndarray, brood: np.ndarr
     old_kept, old_gain, young_kept, young_gain = (today.old_kept, today.old_gain, today.young_kept, today.young_gain)
     damage, half_saturation, crowding = today.damage, today.half_saturation, today.crowding
     for i in range(CELLS):
-        grown = flushed(adults[i] * adults_kept + brood[EMERGING * CELLS + i] * adults_gain)
-        adults[i] = grown
-        brood[LAYING * CELLS + i] += max(grown - allee_threshold, laying_floor)
-
-        feeders = flushed(old[i] * old_kept + brood[OLD_NET * CELLS + i] * old_gain)
-        old[i] = feeders
-        appetite = damage * feeders
-        saturation = max(weed[i] - appetite, f32(0)) + half_saturation
-        left = flushed(weed[i] * (saturation / (saturation + appetite)))
-        weed[i] = left
-
-        young = flushed(brood[YOUNG * CELLS + i] * young_kept + brood[YOUNG_NET * CELLS + i] * young_gain)
-        crowded = f32(1) + crowding * young / max(left, f32(LEAST_WEED_IN_CROWDING))
-        brood[YOUNG * CELLS + i] = young / crowded
-        brood[CROWDING * CELLS + i] = min(
-            brood[CROWDING * CELLS + i] * min(crowded, f32(1e8)), f32(MOST_DAILY_CROWDING)
-        )
+        before = adults[i]
+        adults[i] = after = flushed(before * adults_kept + brood[EMERGING * ROW + i] * adults_gain)
+        brood[LAYING * ROW + i] += max(f32(0.5) * (before + after) - allee_threshold, laying_floor)
+    for i in range(CELLS):
+        before = old[i]
+        old[i] = after = flushed(before * old_kept + brood[OLD_NET * ROW + i] * old_gain)
+        appetite = damage * f32(0.5) * (before + after)
+        plants = weed[i]
+        saturation = max(plants - appetite, f32(0)) + half_saturation
+        weed[i] = flushed(plants * (saturation / (saturation + appetite)))
+    for i in range(CELLS):
+        young = flushed(brood[YOUNG * ROW + i] * young_kept + brood[YOUNG_NET * ROW + i] * young_gain)
+        crowded = f32(1) + crowding * young / max(weed[i], f32(LEAST_WEED_IN_CROWDING))
+        brood[YOUNG * ROW + i] = young / crowded
+        product = brood[CROWDING * ROW + i] * min(crowded, f32(1e8))
+        brood[CROWDING * ROW + i] = min(product, f32(MOST_DAILY_CROWDING))
 
 
 @inlined
 def _stored(schedule: Schedule, brood: np.ndarray, history: int, day: int) -> np.ndarray:
     first = schedule.history_row[history]
-    return brood[(first + day % (schedule.history_row[history + 1] - first)) * CELLS :]
+    return brood[(first + day % (schedule.history_row[history + 1] - first)) * ROW :]
 
 
 @kernel()
 def _gather(schedule: Schedule, brood: np.ndarray, history: int, day: int, row: int) -> None:
     """Set a row of the brood to today's weighted sum of one history."""
-    flow = brood[row * CELLS :]
+    flow = brood[row * ROW :]
     for i in range(CELLS):
         flow[i] = 0
     for tap in range(schedule.tap_start[history, day], schedule.tap_start[history, day + 1]):
-        weight, past = schedule.tap_weight[tap], brood[schedule.tap_row[tap] * CELLS :]
+        weight, past = schedule.tap_weight[tap], brood[schedule.tap_row[tap] * ROW :]
         for i in range(CELLS):
             flow[i] += weight * past[i]
 
@@ -120,19 +120,19 @@ def begin_day(schedule: Schedule, brood: np.ndarray, averaged: np.ndarray, log_s
 
     cap, yesterday = schedule.days[day].log_survival_cap, _stored(schedule, brood, PAST_CROWDING, day - 1)
     for i in range(CELLS):
-        at_dawn, relief = min(log_survival[i], cap), brood[CROWDING * CELLS + i]
+        at_dawn, relief = min(log_survival[i], cap), brood[CROWDING * ROW + i]
         at_noon = min(at_dawn + f32(0.5) * (relief - yesterday[i]), cap)
-        averaged[i] = flushed(brood[OLD_NET * CELLS + i] * exp_negative(at_noon))
+        averaged[i] = flushed(brood[OLD_NET * ROW + i] * exp_negative(at_noon))
         log_survival[i] = at_dawn + relief
-        brood[CROWDING * CELLS + i] = 1
+        brood[CROWDING * ROW + i] = 1
 
     hatched, pupated = (_stored(schedule, brood, PAST_HATCHING, day), _stored(schedule, brood, PAST_PUPATING, day))
     for i in range(CELLS):
-        hatching, moulting, pupating = brood[YOUNG_NET * CELLS + i], averaged[i], brood[LAYING * CELLS + i]
+        hatching, moulting, pupating = brood[YOUNG_NET * ROW + i], averaged[i], brood[LAYING * ROW + i]
         hatched[i], pupated[i] = flushed(hatching), flushed(pupating)
-        brood[YOUNG_NET * CELLS + i] = hatching - moulting
-        brood[OLD_NET * CELLS + i] = moulting - pupating
-        brood[LAYING * CELLS + i] = 0
+        brood[YOUNG_NET * ROW + i] = hatching - moulting
+        brood[OLD_NET * ROW + i] = moulting - pupating
+        brood[LAYING * ROW + i] = 0
 
 
 @kernel()
@@ -141,10 +141,10 @@ def end_day(schedule: Schedule, brood: np.ndarray, averaged: np.ndarray, log_sur
     laid, moulted = _stored(schedule, brood, PAST_LAYING, day), _stored(schedule, brood, PAST_MOULTING, day)
     step_days = f32(1 / schedule.steps_per_day)
     for i in range(CELLS):
-        laid[i] = brood[LAYING * CELLS + i] * step_days
+        laid[i] = brood[LAYING * ROW + i] * step_days
         moulted[i] = flushed(averaged[i])
     cap, crowded = schedule.days[day].log_survival_cap, _stored(schedule, brood, PAST_CROWDING, day)
     for i in range(CELLS):
-        crowding = log(brood[CROWDING * CELLS + i])
+        crowding = log(brood[CROWDING * ROW + i])
         crowded[i] = crowding
         log_survival[i] = min(log_survival[i] - crowding, cap)

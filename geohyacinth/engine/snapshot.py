@@ -33,8 +33,8 @@ def restore(engine: Engine, saved: Mapping[str, np.ndarray]) -> None:
     for name in _STORE_ARRAYS:
         getattr(store, name)[...] = saved[name]
     engine.totals[...] = saved["totals"]
-    store.planes.adopt(saved["planes"], store.plane_slot)
-    store.broods.adopt(saved["broods"], store.brood_slot)
+    store.planes.load(saved["planes"], store.plane_slot)
+    store.broods.load(saved["broods"], store.brood_slot)
     store.awake = saved["awake"]
     store.stale = [store.awake]
     engine.events_done_on = int(saved["day"])

@@ -23,6 +23,7 @@ from .layout import (
     PAST_LAYING,
     PLANE_FIELDS,
     PLANE_SIZE,
+    ROW,
     SUM_ADULTS,
     SUM_OLD,
     SUM_WEED,
@@ -64,7 +65,7 @@ class Store:
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         self.mesh, self.schedule, self.terrain = problem.mesh, schedule, _terrain(problem)
         count = len(self.mesh)
-        self.planes, self.broods = Pool(PLANE_SIZE), Pool(int(schedule.history_row[-1]) * CELLS)
+        self.planes, self.broods = Pool(PLANE_SIZE), Pool(int(schedule.history_row[-1]) * ROW)
         self.plane_slot = np.full((count, PLANE_FIELDS), -1, np.int32)
         self.brood_slot = np.full(count, -1, np.int32)
         self.sums = np.zeros((count, len(TOTALS)))
@@ -123,7 +124,7 @@ class Store:
 
     def brood(self, tile: int) -> np.ndarray:
         """A (rows, CELLS) view."""
-        return self.broods.blocks[self.brood_slot[tile]].reshape(-1, CELLS)
+        return self.broods.blocks[self.brood_slot[tile]].reshape(-1, ROW)[:, :CELLS]
 
     def wet(self, tiles: np.ndarray) -> np.ndarray:
         return self.terrain.fraction[self.terrain.shore_slot[tiles]] > 0

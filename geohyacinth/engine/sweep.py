@@ -13,6 +13,7 @@ from .layout import (
     LOG_SURVIVAL,
     MOVING_FIELDS,
     OLD,
+    ROW,
     SUM_ADULTS,
     SUM_COVER,
     SUM_LOG_WEED,
@@ -65,7 +66,7 @@ def _measure(terrain: Terrain, tiles: Tiles, tile: int, cover_threshold: np.floa
         sums[SUM_ADULTS] = _sum(tiles.planes[slots[ADULTS]], fraction)
     if slots[OLD] >= 0:
         sums[SUM_OLD] = _sum(tiles.planes[slots[OLD]], fraction)
-        sums[SUM_YOUNG] = _sum(tiles.broods[tiles.brood_slot[tile]][YOUNG * CELLS :], fraction)
+        sums[SUM_YOUNG] = _sum(tiles.broods[tiles.brood_slot[tile]][YOUNG * ROW :], fraction)
 
 
 @kernel()

@@ -10,7 +10,7 @@ from typing import Protocol
 import numba
 import numpy as np
 
-from .layout import ADULTS, MOVING_FIELDS, OLD, TOTALS, WEED, YOUNG
+from .layout import ADULTS, MOVING_FIELDS, OLD, ROW, TOTALS, WEED, YOUNG
 from .mesh import CELLS, TileField
 from .problem import Event, Problem, apply_events
 from .scheme import make_schedule
@@ -116,7 +116,7 @@ class Engine:
         """A copy of today's densities, per m² of water."""
         store, none = self.store, np.zeros(len(self.mesh))
         weedy, visited, breeding = store.holding(WEED), store.holding(ADULTS), store.holding(OLD)
-        young = store.broods.blocks[store.brood_slot[breeding], YOUNG * CELLS : (YOUNG + 1) * CELLS]
+        young = store.broods.blocks[store.brood_slot[breeding], YOUNG * ROW : YOUNG * ROW + CELLS]
         return {
             "biomass": TileField.of(store.group_weed[store.group], weedy, store.read(WEED, weedy)),
             "young_larvae": TileField.of(none, breeding, young),

@@ -84,14 +84,14 @@ class Twin:
                 averaged = self.diffused(averaged, p["old_larva_spread"] / (self.steps - 1))  # G
             adults = self.diffused(self.adults, p["adult_diffusion"] * dt)
             self.adults = _flushed(adults * adults_kept + emerging * adults_gain)
-            laying += np.maximum(self.adults - p["allee_threshold"], forcing.laying_floor) * dt
+            laying += np.maximum((adults + self.adults) / 2 - p["allee_threshold"], forcing.laying_floor) * dt
 
             old = self.diffused(self.old, float(forcing.old_diffusion[day]) * dt)
             self.old = _flushed(old * old_kept + (moulting - pupating) * old_gain)
 
             weed = self.diffused(self.weed, p["weed_diffusion"] * dt)
             weed += gain * weed * (self.capacity - weed) / (self.capacity + gain * weed)
-            appetite = float(forcing.damage[day]) * dt * self.old
+            appetite = float(forcing.damage[day]) * dt * (old + self.old) / 2
             self.weed = _flushed(weed / (1 + appetite / (np.maximum(weed - appetite, 0) + p["half_saturation"])))
 
             young = _flushed(self.young * young_kept + (hatching - moulting) * young_gain)

@@ -4,12 +4,9 @@ A call to the C library's versions stops a loop from using vector instructions. 
 few units in the last place.
 """
 
-from typing import Any
-
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
+from .intrinsics import bits_of, float_of
 from .jit import kernel
 
 f32 = np.float32
@@ -17,27 +14,11 @@ _LN2 = f32(np.log(2))
 _BITS_OF_ROOT_HALF = 0x3F3504F3
 
 
-@intrinsic
-def _bits(typing_context: Any, value: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(arguments[0], context.get_value_type(types.int32))
-
-    return types.int32(types.float32), build
-
-
-@intrinsic
-def _from_bits(typing_context: Any, value: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(arguments[0], context.get_value_type(types.float32))
-
-    return types.float32(types.int32), build
-
-
 @kernel()
 def log(x: np.float32) -> np.float32:
     """For x > 0. Splits x into 2^n m with m near 1, then sums the series of ln m = 2 atanh((m − 1) / (m + 1))."""
-    n = np.int32(np.int32(_bits(x) - _BITS_OF_ROOT_HALF) >> 23)
-    m = _from_bits(np.int32(_bits(x) - (n << 23)))
+    n = np.int32(np.int32(bits_of(x) - _BITS_OF_ROOT_HALF) >> 23)
+    m = float_of(np.int32(bits_of(x) - (n << 23)))
     s = (m - f32(1)) / (m + f32(1))
     z = s * s
     return f32(n) * _LN2 + s * (f32(2) + z * (f32(2 / 3) + z * (f32(2 / 5) + z * f32(2 / 7))))
@@ -55,5 +36,5 @@ def exp_negative(x: np.float32) -> np.float32:
     """For x ≤ 0; exactly 0 below −60, which keeps products clear of denormal numbers."""
     clipped = max(x, f32(-60))
     n = np.floor(clipped * f32(1 / np.log(2)) + f32(0.5))
-    value = (f32(1) + expm1_small(clipped - n * _LN2)) * _from_bits(np.int32((np.int32(n) + 127) << 23))
+    value = (f32(1) + expm1_small(clipped - n * _LN2)) * float_of(np.int32((np.int32(n) + 127) << 23))
     return value if x > f32(-60) else f32(0)
