@@ -8,20 +8,15 @@ through, which keeps mass exact; the neighbour is woken while what reaches it is
 
 import numpy as np
 
-from .intrinsics import copy_row, stack_floats
 from .jit import inlined, kernel
 from .layout import WEED, Terrain, Tiles
 from .mesh import CELLS, EAST, NORTH, SOUTH, TILE, WEST
+from .rows import east_of, filled, load, store, west_of
 from .scheme import TRACE, VANISHING
 
 f32 = np.float32
 WEED_TOLERANCE = 1e-4
 """A sleeping tile wakes when the weed beside it differs from its own by this share."""
-
-_ROW = TILE + 8
-"""The padded copy's row length: a whole number of vectors, with room for a cell on each side."""
-_FIRST = _ROW + 8
-_PADDED = _FIRST + (TILE + 1) * _ROW
 
 
 @kernel()
@@ -51,33 +46,26 @@ def diffuse(terrain: Terrain, tiles: Tiles, tile: int, field: int, mixing: np.fl
     west = _facing(tiles, tile, terrain.neighbours[tile, WEST], field, WEST, copy)
     east = _facing(tiles, tile, terrain.neighbours[tile, EAST], field, EAST, copy)
 
-    old = stack_floats(_PADDED)
-    copy_row(old, _FIRST - _ROW, north, 0)
-    copy_row(old, _FIRST + TILE * _ROW, south, 0)
-    for row in range(TILE):
-        old[_FIRST + row * _ROW - 1] = west[row]
-        old[_FIRST + row * _ROW + TILE] = east[row]
-        copy_row(old, _FIRST + row * _ROW, plane, row * TILE)
-
-    shore = terrain.shore_slot[tile]
+    above, here, mixings, shore = load(north, 0), load(plane, 0), filled(mixing), terrain.shore_slot[tile]
     if shore < 0:
         for row in range(TILE):
-            for column in range(TILE):
-                at = _FIRST + row * _ROW + column
-                around = (old[at - 1] + old[at + 1]) + (old[at - _ROW] + old[at + _ROW])
-                plane[row * TILE + column] = old[at] + mixing * (around - f32(4) * old[at])
+            below = load(plane, (row + 1) * TILE) if row < TILE - 1 else load(south, 0)
+            around = (west_of(here, west[row]) + east_of(here, east[row])) + (above + below)
+            store(plane, row * TILE, here + mixings * (around - filled(f32(4)) * here))
+            above, here = here, below
         return
-    fraction, west_faces, north_faces = (terrain.fraction[shore], terrain.west_faces[shore], terrain.north_faces[shore])
+    fraction, west_faces, north_faces = terrain.fraction[shore], terrain.west_faces[shore], terrain.north_faces[shore]
     for row in range(TILE):
-        for column in range(TILE):
-            at, cell = _FIRST + row * _ROW + column, row * TILE + column
-            inflow = (
-                west_faces[cell + row] * (old[at - 1] - old[at])
-                + west_faces[cell + row + 1] * (old[at + 1] - old[at])
-                + north_faces[cell] * (old[at - _ROW] - old[at])
-                + north_faces[cell + TILE] * (old[at + _ROW] - old[at])
-            )
-            plane[cell] = old[at] + mixing * inflow / max(fraction[cell], f32(1e-6))
+        at = row * TILE
+        below = load(plane, at + TILE) if row < TILE - 1 else load(south, 0)
+        inflow = (
+            load(west_faces, at + row) * (west_of(here, west[row]) - here)
+            + load(west_faces, at + row + 1) * (east_of(here, east[row]) - here)
+            + load(north_faces, at) * (above - here)
+            + load(north_faces, at + TILE) * (below - here)
+        )
+        store(plane, at, here + mixings * inflow / (load(fraction, at) + filled(f32(1e-20))))  # land has no inflow
+        above, here = here, below
 
 
 @kernel()
@@ -99,17 +87,21 @@ def _reaches(terrain: Terrain, tile: int, side: int, edge: np.ndarray, level: np
 
 
 @kernel()
-def publish(terrain: Terrain, tiles: Tiles, tile: int, field: int, copy: int) -> int:
-    """Write the tile's edges. Returns the ``wants`` bits of sides whose neighbour must wake."""
+def publish(tiles: Tiles, tile: int, field: int, copy: int) -> None:
+    """Write the tile's edges."""
     plane = tiles.planes[tiles.plane_slot[tile, field]]
     edges = _edge(plane, copy, NORTH)
-    copy_row(edges, NORTH * TILE, plane, 0)
-    copy_row(edges, SOUTH * TILE, plane, CELLS - TILE)
+    store(edges, NORTH * TILE, load(plane, 0))
+    store(edges, SOUTH * TILE, load(plane, CELLS - TILE))
     for i in range(TILE):
         edges[WEST * TILE + i] = plane[i * TILE]
         edges[EAST * TILE + i] = plane[i * TILE + TILE - 1]
 
-    wants = 0
+
+@kernel()
+def sides_to_wake(terrain: Terrain, tiles: Tiles, tile: int, field: int, copy: int) -> int:
+    """The ``wants`` bits of the sides where the field is about to cross into a tile that does not hold it."""
+    plane, wants = tiles.planes[tiles.plane_slot[tile, field]], 0
     for side in range(4):
         neighbour = terrain.neighbours[tile, side]
         if neighbour >= 0 and tiles.plane_slot[neighbour, field] < 0:

@@ -65,6 +65,7 @@ class Schedule(NamedTuple):
 class Terrain(NamedTuple):
     """What never changes during a run."""
 
+    keys: np.ndarray
     neighbours: np.ndarray
     shore_slot: np.ndarray
     fraction: np.ndarray

@@ -17,16 +17,17 @@ CELLS = TILE * TILE
 NORTH, SOUTH, WEST, EAST = range(4)
 STEPS_TO_SIDES = ((-1, 0), (1, 0), (0, -1), (0, 1))
 
-_ROW_STRIDE = 1 << 31
+KEY_ROW = 1 << 31
+"""The difference between the keys of a tile and of the one south of it."""
 
 
 def tile_key(row: np.ndarray, column: np.ndarray) -> np.ndarray:
     """One sortable number for a tile's position, in reading order."""
-    return np.asarray(row, np.int64) * _ROW_STRIDE + column
+    return np.asarray(row, np.int64) * KEY_ROW + column
 
 
 def key_position(key: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    return key // _ROW_STRIDE, key % _ROW_STRIDE
+    return key // KEY_ROW, key % KEY_ROW
 
 
 def index_of(sorted_keys: np.ndarray, keys: np.ndarray) -> np.ndarray:

@@ -29,6 +29,10 @@ class Pool:
         self.blocks = np.frombuffer(self._memory, np.float32).reshape(1, block_size)
         self._free = [0]
 
+    @property
+    def in_use(self) -> int:
+        return len(self.blocks) - len(self._free)
+
     def take(self, count: int) -> np.ndarray:
         """Rows of ``blocks``, set to zero. Any view of ``blocks`` from before is stale."""
         if count > len(self._free):

@@ -99,10 +99,17 @@ def _stored(schedule: Schedule, brood: np.ndarray, history: int, day: int) -> np
 @kernel()
 def _gather(schedule: Schedule, brood: np.ndarray, history: int, day: int, row: int) -> None:
     """Set a row of the brood to today's weighted sum of one history."""
-    flow = brood[row * ROW :]
-    for i in range(CELLS):
-        flow[i] = 0
-    for tap in range(schedule.tap_start[history, day], schedule.tap_start[history, day + 1]):
+    flow, first, end = brood[row * ROW :], schedule.tap_start[history, day], schedule.tap_start[history, day + 1]
+    if end - first >= 2:  # nearly always, and often exactly two
+        weight, past = schedule.tap_weight[first], brood[schedule.tap_row[first] * ROW :]
+        other_weight, other = schedule.tap_weight[first + 1], brood[schedule.tap_row[first + 1] * ROW :]
+        for i in range(CELLS):
+            flow[i] = weight * past[i] + other_weight * other[i]
+        first += 2
+    else:
+        for i in range(CELLS):
+            flow[i] = 0
+    for tap in range(first, end):
         weight, past = schedule.tap_weight[tap], brood[schedule.tap_row[tap] * ROW :]
         for i in range(CELLS):
             flow[i] += weight * past[i]

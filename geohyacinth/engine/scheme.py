@@ -17,6 +17,8 @@ MOST_DAILY_CROWDING = 1e30
 TRACE = 1e-5
 """Insects per m² that are too few to wake a tile."""
 _STABILITY_MARGIN = 0.9
+_WAKE_EARLY = 0.8
+"""A tile gets its brood when adults reach this share of the Allee threshold, before the first egg."""
 
 
 def steps_per_day(mesh: Mesh, forcing: Forcing) -> int:
@@ -50,7 +52,7 @@ def make_schedule(mesh: Mesh, forcing: Forcing) -> Schedule:
         "half_saturation": parameters["half_saturation"],
         "cover_threshold": parameters["cover_threshold"],
         "allee_threshold": parameters["allee_threshold"],
-        "breeding_threshold": max(parameters["allee_threshold"], TRACE),
+        "breeding_threshold": max(_WAKE_EARLY * parameters["allee_threshold"], TRACE),
         "laying_floor": forcing.laying_floor,
         "log_survival_cap": forcing.log_survival_cap,
         "weed_mixing": parameters["weed_diffusion"] * step_days / cell_m2,

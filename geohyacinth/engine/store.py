@@ -50,6 +50,7 @@ def _terrain(problem: Problem) -> Terrain:
     habitat_slot = np.full(len(mesh), -1, np.int32)
     habitat_slot[uneven] = np.arange(len(uneven))
     return Terrain(
+        keys=mesh.keys,
         neighbours=mesh.neighbours,
         shore_slot=mesh.fraction.slot,
         fraction=np.concatenate([mesh.fraction.planes.reshape(-1, CELLS), np.ones((1, CELLS), np.float32)]),

@@ -15,7 +15,7 @@ from .mesh import CELLS, TileField
 from .problem import Event, Problem, apply_events
 from .scheme import make_schedule
 from .store import Store
-from .sweep import MEASURE, REFRESH, advance
+from .sweep import MEASURE, REFRESH, advance, make_waves
 from .water import TiledWater
 
 _SLEEP_EVERY_DAYS = 15
@@ -47,6 +47,7 @@ class Engine:
         self.clock = 0
         """Steps since the start."""
         self.events_done_on = -1
+        self._careful_until = 0
         self.totals = np.zeros((self.last_day + 1, len(TOTALS)))
 
     @property
@@ -60,7 +61,7 @@ class Engine:
             pauses.update(day for day in days if day <= self.last_day)
         for pause in sorted(day for day in pauses if day >= self.day):
             while True:
-                work = self.schedule.steps_per_day * max(self._work(self.store.awake).sum(), 1)
+                work = self.schedule.steps_per_day * (len(self.store.awake) + 8 * self.store.broods.in_use + 1)
                 self._step_to(min(pause, self.day + max(1, int(_PLANE_STEPS_PER_CALL / work))))
                 self._begin_day(events)
                 for observer in observers:
@@ -76,6 +77,8 @@ class Engine:
                 self.store.put_to_sleep(self.day)
             apply_events(events, self.day, TiledWater(self.store, self.clock))
             self.events_done_on = self.day
+        if self.day == 0 or any(self.day in event.days for event in events):
+            self._careful_until = self.clock + self.schedule.steps_per_day
         self._refresh()
 
     def _step_to(self, day: int) -> None:
@@ -98,17 +101,17 @@ class Engine:
         return planes + 4 * held[:, OLD]
 
     def _sweep(self, tiles: np.ndarray, until: int) -> None:
-        store, shares = self.store, np.array([0, len(tiles)])
+        store, cuts = self.store, [0, len(tiles)]
         if self.threads > 1 and until >= 0 and len(tiles) > 4:
             work = np.cumsum(self._work(tiles))
-            threads = int(np.clip(work[-1] // _PLANES_PER_THREAD, 1, self.threads))
-            shares = np.r_[0, np.searchsorted(work, work[-1] * np.arange(1, threads) / threads), len(tiles)]
-        with _ONE_THREADED_RUN if len(shares) > 2 else nullcontext():
-            if len(shares) > 2:
-                numba.set_num_threads(len(shares) - 1)
-            self.clock, wanting = advance(
-                self.schedule, store.terrain, store.view(), tiles, shares, store.groups, self.totals, self.clock, until
-            )
+            threads = int(min(max(work[-1] // _PLANES_PER_THREAD, 1), self.threads))
+            cuts[1:1] = np.searchsorted(work, work[-1] * np.arange(1, threads) / threads, "right").tolist()
+        arrays = store.terrain, store.view(), tiles, make_waves(np.array(cuts)), store.groups, self.totals
+        with _ONE_THREADED_RUN if len(cuts) > 2 else nullcontext():
+            if len(cuts) > 2:
+                numba.set_num_threads(len(cuts) - 1)
+            self.clock, wanting = advance(self.schedule, *arrays, self.clock, until, self._careful_until)
+        del arrays  # the pools cannot grow in place while a view of them lives
         if wanting:
             store.grant_wants(tiles, self.clock)
 

@@ -4,14 +4,28 @@ A call to the C library's versions stops a loop from using vector instructions. 
 few units in the last place.
 """
 
-import numpy as np
+from typing import Any
 
-from .intrinsics import bits_of, float_of
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
 from .jit import kernel
 
 f32 = np.float32
 _LN2 = f32(np.log(2))
 _BITS_OF_ROOT_HALF = 0x3F3504F3
+
+
+@intrinsic
+def bits_of(typing_context: Any, value: Any) -> Any:
+    return types.int32(types.float32), lambda context, builder, _, args: builder.bitcast(args[0], ir.IntType(32))
+
+
+@intrinsic
+def float_of(typing_context: Any, bits: Any) -> Any:
+    return types.float32(types.int32), lambda context, builder, _, args: builder.bitcast(args[0], ir.FloatType())
 
 
 @kernel()
@@ -36,5 +50,6 @@ def exp_negative(x: np.float32) -> np.float32:
     """For x ≤ 0; exactly 0 below −60, which keeps products clear of denormal numbers."""
     clipped = max(x, f32(-60))
     n = np.floor(clipped * f32(1 / np.log(2)) + f32(0.5))
-    value = (f32(1) + expm1_small(clipped - n * _LN2)) * float_of(np.int32((np.int32(n) + 127) << 23))
+    power = float_of(np.int32(bits_of(n + f32(2**23 + 127)) << 23))  # the sum leaves n + 127 in the lowest bits
+    value = (f32(1) + expm1_small(clipped - n * _LN2)) * power
     return value if x > f32(-60) else f32(0)
