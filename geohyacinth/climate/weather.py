@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from .._errors import Warn
-from ..scenario.site import ClimateSection, TimeSection
+from ..scenario.climate import ClimateSection
+from ..scenario.site import TimeSection
 
 PRESETS: dict[str, dict[str, Any]] = {
     # Recovered from Table 4.4 of van Schalkwyk (2016), which they reproduce to the last digit.

@@ -13,11 +13,12 @@ from .._errors import InputError
 from .._files import check_output
 from ..biology.parameters import check_value
 from .base import File, Positive, Section, Whole
+from .climate import ClimateSection
 from .control import EconomicsSection, ReleasesSection, TreatmentSection
 from .environment import FlightSection, FloodSection, HabitatSection, OpenEndSection, SeedBankSection
 from .explain import explain
 from .files import convert_leaves, read_toml, write_toml
-from .site import ClimateSection, InfestationSection, TimeSection, WaterbodySection
+from .site import InfestationSection, TimeSection, WaterbodySection
 
 
 class ModelSection(Section):
