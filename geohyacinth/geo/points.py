@@ -1,33 +1,107 @@
 """Release points from a file, with the dates and numbers of a release log where it has them."""
 
+import re
 from dataclasses import dataclass
 
+import geopandas
 import numpy as np
+import pandas as pd
 import shapely
 from pyproj import CRS
 
 from .._errors import InputError, Warn
-from ..scenario.base import Layer
+from ..scenario.control import PointsLayer
+from ..tables import Column, Table, Wanted
+from ..tables.names import plain
+from ..tables.numbers import is_blank
+from .point_table import is_table, named_columns, read_places
 from .vectors import read_features, valid_shapes
+
+_MOST_ADULTS = 1e9
+
+
+def _with_shortened(*names: str) -> tuple[str, ...]:
+    """A shapefile cuts the name of a column to ten letters."""
+    return (*names, *(name[:10] for name in names))
+
+
+_DATES = _with_shortened(
+    *("release date", "date released", "date of release", "released on", "rel date"),
+    *("date", "datum", "fecha", "date time", "event date", "visit date"),
+)
+_ADULTS = _with_shortened(
+    *("adults", "adults released", "number of adults", "no of adults", "n adults", "num adults", "no adults"),
+    *("adult weevils", "weevils", "weevils released", "number of weevils", "no of weevils", "n weevils"),
+    *("insects", "insects released", "number of insects", "no of insects", "agents", "agents released"),
+    *("number released", "no released", "n released", "quantity released", "individual count", "individuals"),
+    *("quantity", "qty", "count", "amount", "number", "aantal"),
+)
+_LIKE_A_DATE = re.compile(r"date(?!d)|datum|\b(day|when|time|timestamp|month|year)\b")
+_LIKE_A_NUMBER = re.compile(r"adult|weevil|insect|beetle|released")
 
 
 @dataclass(frozen=True)
 class GivenPoints:
     xy: np.ndarray
     """(n, 2) in the water's coordinate system."""
-    dates: np.ndarray | None = None
+    row: np.ndarray
+    table: Table
+    """Each point's row in the table of the source's columns."""
+    dates: np.ndarray | None
     """datetime64[D], one per point."""
-    adults: np.ndarray | None = None
+    adults: np.ndarray | None
+
+    def place(self, point: int) -> str:
+        return self.table.place(int(self.row[point]))
 
 
-def read_points(source: Layer, crs: CRS, warn: Warn) -> GivenPoints:
-    features = read_features(source, warn, "Point", crs)
+def _filled_column(table: Table, wanted: Wanted, like: re.Pattern[str], warn: Warn) -> Column | None:
+    column = table.find(wanted)
+    if column is None or all(map(is_blank, column.cells)):
+        for index, heading in enumerate(table.headings):
+            if like.search(plain(heading)) and not all(map(is_blank, table.column(index).cells)):
+                warn(f'"{heading}" in {table.label} is not used. If it holds the {wanted.what}, set {wanted.key}.')
+        return None
+    for row, cell in enumerate(column.cells):
+        if is_blank(cell):
+            raise InputError(f'"{column.heading}" is empty in {column.place(row)}. Fill it in, or remove that release.')
+    return column
+
+
+def _adults(column: Column, warn: Warn) -> np.ndarray:
+    adults = column.numbers(limit=_MOST_ADULTS)
+    if (wrong := (adults < 0) | (adults > _MOST_ADULTS)).any():
+        raise column.fault(int(wrong.argmax()), "is not a possible number of adults. Correct it.")
+    if (parts := adults % 1 != 0).any():
+        row = int(parts.argmax())
+        warn(f"The adults in {column.place(row)} were read as {adults[row]:g}. Write thousands without a separator.")
+    return adults
+
+
+def read_points(source: PointsLayer, crs: CRS, warn: Warn) -> GivenPoints:
+    named = named_columns(source)
+    when = Wanted("dates", _DATES, named.date or None, "points.columns.date")
+    how_many = Wanted("numbers of adults", _ADULTS, named.adults or None, "points.columns.adults")
+    if is_table(source.path):
+        table, places = read_places(source, [when, how_many], warn, crs)
+        if (blank := places.isna().to_numpy()).any():
+            raise InputError(f"There is no shape in {table.place(int(blank.argmax()))}. Fill it in, or remove it.")
+        features = geopandas.GeoDataFrame(geometry=places)
+    else:
+        features = read_features(source, warn, "Point", crs)
+        table = Table.from_frame(pd.DataFrame(features.drop(columns=features.geometry.name)), source.label, "feature")
     shapes = valid_shapes(features, crs, source.label, warn)
     if (shapely.get_dimensions(shapes) > 0).any():
         raise InputError(f"{source.label} holds lines or polygons. Give points, or use it as access.")
     xy, row = shapely.get_coordinates(shapes, return_index=True)
-    return GivenPoints(
-        xy,
-        features["date"].to_numpy().astype("datetime64[D]")[row] if "date" in features else None,
-        features["adults"].to_numpy(float)[row] if "adults" in features else None,
-    )
+
+    dates = adults = None
+    if named.date is not False and (column := _filled_column(table, when, _LIKE_A_DATE, warn)):
+        dates = column.dates(source.date_order, key="points.date_order").astype("datetime64[D]")[row]
+    if named.adults is not False and (column := _filled_column(table, how_many, _LIKE_A_NUMBER, warn)):
+        adults = _adults(column, warn)[row]
+        if named.adults is None and not _LIKE_A_NUMBER.search(plain(column.heading)):
+            warn(
+                f'"{column.heading}" in {table.label} is taken as the adults. If it is not, set {how_many.key} = false.'
+            )
+    return GivenPoints(xy, row, table, dates, adults)

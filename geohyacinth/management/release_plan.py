@@ -12,6 +12,7 @@ from ..scenario.site import TimeSection
 from .calendar import visit_days, within_run
 
 MOST_RELEASES = 5_000_000
+_ELSEWHERE_M = 10_000
 
 
 @dataclass(frozen=True)
@@ -52,17 +53,21 @@ def _from_points(section: ReleasesSection, shore: Shore, time: TimeSection, warn
         warn(f"The points in {label} stand as given; access and exclude only apply to spacing and count.")
     gap = shore.distance_to_water(given.xy)
     if (far := np.flatnonzero(gap > section.access_distance + 1e-6)).size:
+        repair = "Check their coordinates, or raise access_distance."
+        if gap.min() > _ELSEWHERE_M:
+            repair = "Look for swapped columns or a missing minus sign, or give their system with points.crs."
         raise InputError(
-            f"Point {far[0] + 1} in {label} is {distance_text(gap[far[0]])} from the water ({far.size} of {len(gap)} "
-            f"are over {section.access_distance:g} m away). Check their coordinates, or raise access_distance."
+            f"The point in {given.place(far[0])} is {distance_text(gap[far[0]])} from the water ({far.size} of "
+            f"{len(gap)} are over {section.access_distance:g} m away). {repair}"
         )
     if given.adults is None and section.adults is None:
-        raise InputError(f"{label} has no column of adults. Add one, or add adults under [[releases]].")
+        raise InputError(
+            f"{label} has no column of adults. Add one, name it with points.columns.adults, "
+            "or add adults under [[releases]]."
+        )
     if given.adults is not None and section.adults is not None:
         warn(f"The numbers of adults come from {label}; adults = {section.adults:g} is not used.")
     adults = np.full(len(gap), section.adults) if given.adults is None else given.adults
-    if not (adults >= 0).all():
-        raise InputError(f"Point {np.argmin(adults >= 0) + 1} in {label} has no number of adults. Fill it in.")
 
     if given.dates is None:
         xy, (day, point) = given.xy, _visits(section, len(gap), time, warn)
@@ -71,7 +76,7 @@ def _from_points(section: ReleasesSection, shore: Shore, time: TimeSection, warn
         if section.dates or section.start or section.end or section.every_days or section.rotate > 1:
             raise InputError(
                 f"{label} gives its own dates. Remove dates, start, every_days, end and rotate from its "
-                "[[releases]], or remove the file's date column."
+                "[[releases]], or set points.columns.date = false."
             )
         day = (given.dates - np.datetime64(time.start)).astype(int)
         rows = np.flatnonzero(within_run(day, time, f"releases in {label}", warn))

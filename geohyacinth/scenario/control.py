@@ -26,14 +26,36 @@ class Repeating(Section):
         return self
 
 
+class PointColumns(Section):
+    """Headings, for columns that lack the usual names. False leaves a column unused."""
+
+    x: str | None = None
+    y: str | None = None
+    date: str | Literal[False] | None = None
+    adults: str | Literal[False] | None = None
+
+    @model_validator(mode="after")
+    def _both_coordinates(self) -> Self:
+        if len(self._given("x", "y")) == 1:
+            raise ValueError("Name both x (or the longitude) and y (or the latitude).")
+        return self
+
+
+class PointsLayer(Layer):
+    """A layer that may also be a table with coordinates in its columns."""
+
+    columns: PointColumns | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+
+
 class ReleasesSection(Repeating):
     adults: Annotated[NotNegative, Field(le=1e9)] | None = None
     spacing: Annotated[Positive, Field(ge=0.1)] | None = None
     count: Annotated[Whole, Field(ge=1, le=MOST_POINTS)] | None = None
-    points: Layer | None = None
-    access: Layer | None = None
+    points: PointsLayer | None = None
+    access: PointsLayer | None = None
     access_distance: NotNegative = 50
-    exclude: Layer | None = None
+    exclude: PointsLayer | None = None
     rotate: Annotated[Whole, Field(ge=1)] = 1
     when_bare: Literal["inward", "nearest", "skip"] = "inward"
     reach: Annotated[NotNegative, Field(le=2000)] = 100

@@ -1,0 +1,136 @@
+"""Finding the table among titles, notes, units and totals."""
+
+import re
+from collections.abc import Sequence
+
+from .._errors import InputError, Warn
+from .dates import month_number
+from .names import Wanted, compact
+from .numbers import is_blank
+from .table import Cell, Table, as_text
+from .text import is_value
+
+Rows = Sequence[tuple[int, Sequence[Cell]]]
+"""Each row of a file or sheet, with its number."""
+
+_MOST_TITLE_ROWS = 300
+_TOTAL = re.compile(r"(grand|sub)?(totals?|totaal|totale|sum|summe)")
+_AVERAGE = re.compile(r"ann|(annual|yearly)?(mean|average|avg)|annual|year|yearly|min(imum)?|max(imum)?")
+
+
+def _is_value(cell: Cell) -> bool:
+    return is_value(cell) if isinstance(cell, str) else cell is not None
+
+
+def _filled(row: Sequence[Cell]) -> list[Cell]:
+    return [cell for cell in row if cell is not None and cell != ""]
+
+
+def _has_values(row: Sequence[Cell]) -> bool:
+    return any(map(_is_value, row))
+
+
+def _recognised(row: Sequence[Cell], wanted: Sequence[Wanted]) -> int:
+    words = [cell for cell in row if isinstance(cell, str) and cell and not is_value(cell)]
+    if 2 * len(words) < len(_filled(row)):
+        return 0
+    return sum(any(column.rank(word) is not None for word in words) for column in wanted)
+
+
+def find_headings(rows: Rows, wanted: Sequence[Wanted]) -> tuple[int, int]:
+    """The index of the row of headings, and how many of the wanted columns it has."""
+    top = [row for _, row in rows[:_MOST_TITLE_ROWS]]
+    found = [_recognised(row, wanted) if len(_filled(row)) > 1 or len(row) == 1 else 0 for row in top]
+    if any(found):
+        # The widest, because a title such as "Date: 1 May" can have as many known words.
+        best = max(range(len(top)), key=lambda i: (found[i], not _has_values(top[i]), len(_filled(top[i]))))
+        return best, found[best]
+    return max(range(len(top)), key=lambda i: (not _has_values(top[i]), len(_filled(top[i])))), 0
+
+
+def _with_groups(headings: list[str], above: list[str]) -> list[str]:
+    """Repeated headings (Max, Min, Max, Min) take the name of the merged cell over them."""
+    if len(set(_filled(headings))) == len(_filled(headings)) or len(_filled(above)) < 2:
+        return headings
+    group, joined = "", []
+    for heading, over in zip(headings, above + [""] * len(headings), strict=False):
+        group = over or group
+        joined.append(f"{group} {heading}".strip())
+    return joined
+
+
+def _is_summary(row: Sequence[Cell], first_row: Sequence[Cell]) -> bool:
+    index, cell = next((i, cell) for i, cell in enumerate(row) if cell is not None and cell != "")
+    if not isinstance(cell, str) or not cell[0].isalpha():
+        return False
+    # In a table of months across, a row called Mean is data.
+    under_dates = index < len(first_row) and (_is_value(above := first_row[index]) or month_number(as_text(above)))
+    return bool(_TOTAL.fullmatch(word := compact(cell)) or (under_dates and _AVERAGE.fullmatch(word)))
+
+
+def _body(rows: Rows, header: Sequence[Cell], label: str, word: str, warn: Warn) -> list[tuple[int, Sequence[Cell]]]:
+    body: list[tuple[int, Sequence[Cell]]] = []
+    left_out, after_gap = [], False
+    for number, row in rows:
+        if not (filled := _filled(row)):
+            after_gap = True
+            continue
+        if filled == _filled(header) or (as_text(filled[0]).startswith(("#", "//")) and not _has_values(row)):
+            continue
+        if body and after_gap and len(filled) > 1 and not _has_values(row) and filled[0] == _filled(header)[0]:
+            warn(f"{label} holds a second table from {word} {number} on, which is not used.")
+            break
+        after_gap = False
+        if len(filled) == 1 and re.fullmatch(r"[-=_+| ]{4,}", as_text(filled[0])):
+            continue
+        if body and _is_summary(row, body[0][1]):
+            left_out.append(number)
+        else:
+            body.append((number, row))
+    while len(body) > 1 and not _has_values(row := body[-1][1]) and not month_number(as_text(_filled(row)[0])):
+        if 2 * len(_filled(row)) > len(_filled(header)) and not all(map(is_blank, row)) and len(_filled(row)) > 2:
+            break
+        left_out.append(body.pop()[0])
+    if left_out:
+        numbers = ", ".join(map(str, sorted(left_out)[:5])) + (", …" if len(left_out) > 5 else "")
+        warn(f"Totals or notes in {label} were left out ({word} {numbers}).")
+    return body
+
+
+def _is_units(row: Sequence[Cell]) -> bool:
+    units = re.compile(r"[(\[].*[)\]]|.{0,2}[CFK%]|deg.*|celsius|fahrenheit|kelvin|mm?|[-/.ymd]{6,}", re.I)
+    return not _has_values(row) and any(units.fullmatch(as_text(cell)) for cell in row)
+
+
+def lay_out(rows: Rows, wanted: Sequence[Wanted], label: str, delimiter: str | None, warn: Warn) -> Table:
+    word = "line" if delimiter else "row"
+    if not any(_filled(row) for _, row in rows):
+        raise InputError(f"{label} is empty. Check that it is the right file.")
+    start, found = find_headings(rows, wanted)
+    header = rows[start][1]
+    if not found and (_has_values(header) or not _filled(header)):
+        raise InputError(f"{label} has no row of headings. Add one that names each column.")
+    preamble = [[as_text(cell) for cell in row] for _, row in rows[:start]]
+    headings = [" ".join(as_text(cell).split()) for cell in header]
+    if delimiter == " ":
+        headings = re.findall(r"\S+(?: [(\[].*?[)\]])?", " ".join(headings).removeprefix("# "))
+    headings = _with_groups(headings, preamble[-1] if preamble else [])
+    body = _body(rows[start + 1 :], header, label, word, warn)
+    if body and _is_units(body[0][1]):
+        units = [as_text(cell).strip("()[]") for cell in body.pop(0)[1]] + [""] * len(headings)
+        headings = [f"{name} ({unit})" if unit else name for name, unit in zip(headings, units, strict=False)]
+    if not body:
+        raise InputError(f"{label} has headings but no rows under them. Check that it is the right file.")
+
+    width = len(headings)
+    for number, row in body:
+        if _filled(row[width:]) or (delimiter == " " and len(row) < width):
+            repair = {
+                ",": "If its numbers have decimal commas, save it with semicolons between the columns.",
+                " ": "Save it as CSV, so that empty cells and spaces within cells can be told apart.",
+            }.get(delimiter or "", "Give every column a heading.")
+            raise InputError(f"Line {number} of {label} has {len(row)} cells under {width} headings. {repair}")
+    if len(body) > 2 and len(body[-1][1]) < min(len(row) for _, row in body[:-1]):
+        warn(f"The last line of {label} has fewer cells than the others. Check that the file was not cut short.")
+    cells = [row if len(row) == width else [*row, *[None] * width][:width] for _, row in body]
+    return Table(label, headings, cells, [number for number, _ in body], word, preamble, delimiter)

@@ -1,0 +1,88 @@
+"""From the bytes of a text file to rows of cells, whatever its encoding and delimiter."""
+
+import codecs
+import csv
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+
+from .._errors import InputError
+from .dates import read_date, split_clock
+from .numbers import readings
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
+_SAMPLE_LINES = 300
+
+
+def decode(data: bytes, label: str) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    if encoding is None and max(even, odd) > len(data[:2000]) / 4:
+        encoding = "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"{label} is damaged or cut short. Save or download it again.") from None
+        # Digits and delimiters are the same in every code page, so a wrong guess can only garble a name.
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    if "\0" in (text := text.rstrip("\0")):
+        raise InputError(f"{label} is not a table of text, or is damaged. Save it as CSV or Excel.")
+    return _INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
+
+
+@lru_cache(maxsize=4096)
+def is_value(text: str) -> bool:
+    """Whether this is a number, a date or a time."""
+    return bool(re.search("[0-9]", text)) and bool(
+        readings(text) or (";" not in text and "\t" not in text and read_date(text)) or not split_clock(text)[0]
+    )
+
+
+def _split(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    if delimiter == " ":
+        lines = [line.replace("\t", " ").strip() for line in lines]
+    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    number = 1
+    for row in reader:
+        yield number, [cell.strip() for cell in row]
+        number = reader.line_num + 1
+
+
+def _score(lines: list[str], delimiter: str) -> float:
+    """How well a delimiter parts the values: the digits that end up in cells which are numbers or dates."""
+    try:
+        rows = [row for _, row in _split(lines, delimiter) if len(row) > 1]
+    except csv.Error:
+        return 0
+    digits = sum(sum(map(str.isdigit, cell)) for row in rows for cell in row[:40] if is_value(cell))
+    # Spaces also part the words of a remark or a date, so they must do clearly better.
+    return (digits + len(rows)) * (0.6 if delimiter == " " else 1)
+
+
+def split_rows(text: str, label: str) -> tuple[list[tuple[int, list[str]]], str]:
+    """Each row with the number of its line, and the delimiter."""
+    lines = text.split("\n")
+    if declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.I):
+        delimiter, lines[0] = declared[1], ""
+    else:
+        sample = [line[:2000] for line in lines[:_SAMPLE_LINES]]
+        delimiter = max("\t;|, ", key=lambda delimiter: _score(sample, delimiter))
+        if not any(len(row) > 1 for _, row in _split(sample, delimiter)):
+            delimiter = ","
+    try:
+        rows = list(_split(lines, delimiter))
+    except csv.Error:
+        raise InputError(
+            f'{label} has a quote (") that is never closed, or a cell too long to read. Mend it.'
+        ) from None
+    for number, row in rows if '"' in text else ():
+        if any("\n" in cell and cell.rpartition("\n")[2].count(delimiter) >= max(len(row) - 1, 1) for cell in row):
+            raise InputError(f'A quote (") in line {number} of {label} is not closed, and hides other rows. Remove it.')
+    return rows, delimiter
