@@ -1,0 +1,35 @@
+"""The measures of a map, whether Matplotlib or a browser draws it."""
+
+import math
+from collections.abc import Sequence
+
+from pyproj import CRS, Transformer
+
+Bounds = tuple[float, float, float, float]
+"""West, south, east and north."""
+
+
+def padded(bounds: Sequence[float]) -> Bounds:
+    """With a margin, and wide and tall enough to hold a scale bar and a north arrow however thin the water is."""
+    west, south, east, north = bounds
+    longest = max(east - west, north - south)
+    dx = max(0.05 * longest, (0.4 * longest - (east - west)) / 2)
+    dy = max(0.05 * longest, (0.3 * longest - (north - south)) / 2)
+    return west - dx, south - dy, east + dx, north + dy
+
+
+def scale_length(map_width_m: float) -> tuple[float, str]:
+    """The longest round distance within a quarter of the map's width, and its label."""
+    power = 10.0 ** math.floor(math.log10(map_width_m / 4))
+    metres = power * max(step for step in (1, 2, 5) if step == 1 or step * power <= map_width_m / 4)
+    return metres, f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"
+
+
+def north_bearing(crs: CRS, x: float, y: float) -> float:
+    """Degrees clockwise from the top of the map to true north. Some South African grids have south at the top."""
+    if crs.geodetic_crs is None:
+        return 0.0
+    to_degrees = Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True)
+    longitude, latitude = to_degrees.transform(x, y)
+    east, north = to_degrees.transform(longitude, latitude + 1e-4, direction="INVERSE")
+    return math.degrees(math.atan2(east - x, north - y))
