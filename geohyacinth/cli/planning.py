@@ -1,0 +1,115 @@
+"""``geohyacinth compare`` and ``geohyacinth optimise``"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from . import options, study_options
+from .study_options import Output, Scheduler, Seed, Source
+
+
+def _axis(help_text: str) -> Any:
+    return typer.Option(metavar="A,B,...", help=help_text)
+
+
+def _values(texts: list[str]) -> list[Any]:
+    return [options.parse_value(part.strip()) for text in texts for part in text.split(",")]
+
+
+def _file(text: str) -> Any:
+    return text if text == "all" else Path(text).absolute()
+
+
+def compare(
+    source: Source,
+    plans: Annotated[Path | None, typer.Argument(metavar="[PLANS]", help="A TOML file of plans, or of a grid.")] = None,
+    adults: Annotated[list[str] | None, _axis("Adults per point and visit.")] = None,
+    every_days: Annotated[list[str] | None, _axis("Days between visits; 0 is once.")] = None,
+    start_month: Annotated[list[str] | None, _axis("Months in which to start the whole run, such as Dec,Jun.")] = None,
+    start: Annotated[list[str] | None, _axis("Dates of the first release, within the same run.")] = None,
+    spacing: Annotated[list[str] | None, _axis("Metres between release points.")] = None,
+    count: Annotated[list[str] | None, _axis("Release points, evenly spread.")] = None,
+    rotate: Annotated[list[str] | None, _axis("Groups of points that take turns.")] = None,
+    access: Annotated[
+        list[str] | None, typer.Option(metavar="FILE", help="Roads or paths; 'all' is the whole shore. Repeatable.")
+    ] = None,
+    rank_by: Annotated[str, typer.Option(metavar="MEASURE", help=study_options.MEASURES)] = "mean_biomass_pct",
+    output: Output = None,
+    as_json: options.Json = False,
+    settings: options.Set = None,
+    scheduler: Scheduler = None,
+    threads: options.Threads = None,
+) -> None:
+    """Rank plans against each other and against no control.
+
+    Give a file of named plans, or lists of values: every combination is a plan.
+
+    \b
+      geohyacinth compare scenario.toml plans.toml
+      geohyacinth compare scenario.toml --adults 500,2000 --every-days 0,14,28
+    """
+    axes = {"adults": adults, "every_days": every_days, "start_month": start_month, "start": start}
+    axes |= {"spacing": spacing, "count": count, "rotate": rotate}
+    grid = {key: _values(texts) for key, texts in axes.items() if texts}
+    grid |= {"access": [_file(text) for text in access]} if access else {}
+    study_options.run("compare", locals(), plans=plans, grid=grid, rank_by=rank_by)
+
+
+def optimise(
+    source: Source,
+    budget: Annotated[float | None, typer.Option(help="The most that the plan may cost.")] = None,
+    max_insects: Annotated[float | None, typer.Option(help="The most insects over the whole plan.")] = None,
+    max_points: Annotated[
+        int | None, typer.Option(help="The most release points.  [default: one for every 3 m of shore]")
+    ] = None,
+    target: Annotated[
+        float | None,
+        typer.Option(metavar="PERCENT", help="Seek the fewest insects that bring biomass down to this % of the start."),
+    ] = None,
+    by: Annotated[
+        str | None, typer.Option(metavar="DATE", help="When to reach the target.  [default: the end]")
+    ] = None,
+    objective: Annotated[
+        str | None, typer.Option(metavar="MEASURE", help=f"{study_options.MEASURES}  [default: mean_biomass_pct]")
+    ] = None,
+    access: Annotated[
+        Path | None,
+        typer.Option(help="Roads or banks to choose places from.  [default: the scenario's shore or points]"),
+    ] = None,
+    access_distance: Annotated[float | None, typer.Option(help="Metres from --access.  [default: 50]")] = None,
+    runs: Annotated[int | None, typer.Option(help="Plans to try.  [default: 160 to 640, by the water's size]")] = None,
+    seed: Seed = 0,
+    output: Output = None,
+    as_json: options.Json = False,
+    settings: options.Set = None,
+    scheduler: Scheduler = None,
+    threads: options.Threads = None,
+) -> None:
+    """Search for the best release plan: number, frequency, start and places.
+
+    It keeps to the scenario's rearing limit, and writes the plan as a scenario, as points and as a schedule.
+
+    \b
+      geohyacinth optimise scenario.toml --budget 100000
+      geohyacinth optimise scenario.toml --target 50 --by 2027-12-01
+    """
+    study_options.run(
+        "optimise",
+        locals(),
+        budget=budget,
+        max_insects=max_insects,
+        max_points=max_points,
+        target_pct=target,
+        by=by,
+        objective=objective,
+        access=access and access.absolute(),
+        access_distance=access_distance,
+        runs=runs,
+        seed=seed,
+    )
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(compare)
+    app.command()(optimise)

@@ -1,0 +1,42 @@
+"""Questions that take many runs: which plan is best, what it costs, and how sure that is.
+
+Every study takes a scenario or a scenario file, and these options:
+
+    output: A folder for the study's files. Finished runs are kept there too, so a study that was
+        interrupted goes on where it stopped. Without it nothing is written.
+    scheduler: The address of a Dask scheduler, or a ``distributed.Client``. By default the runs are
+        spread over this computer's cores. The results are the same.
+    threads: How many runs this computer makes at once; by default one per core.
+    progress: True or False to show or hide the bar, or a function of the stage and its share done.
+
+Each returns a ``Study``, with a ``table``, a ``summary``, ``plot()`` and ``save(folder)``.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ._compare import Comparison, compare
+    from ._optimisation import Optimisation
+    from ._optimise import optimise
+    from ._study import Study
+
+__all__ = ["Comparison", "Optimisation", "Study", "compare", "optimise"]
+
+_HOMES = {
+    "Comparison": "._compare",
+    "Optimisation": "._optimisation",
+    "Study": "._study",
+    "compare": "._compare",
+    "optimise": "._optimise",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

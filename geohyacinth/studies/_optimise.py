@@ -1,0 +1,316 @@
+"""Finding the best release plan within limits, or the fewest insects that reach a target."""
+
+import datetime
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import geopandas
+import numpy as np
+import pandas as pd
+import shapely
+
+from .._errors import InputError
+from .._progress import Progress
+from ..management.economics import release_cost, treatment_cost
+from ..results.summary import money_text
+from ..scenario.base import _date
+from ..scenario.control import MOST_POINTS, EconomicsSection, ReleasesSection
+from ..scenario.schema import Scenario
+from ._advice import Contender, advise
+from ._designs import Design, Limits, Schedule
+from ._job import Job
+from ._measures import MEASURES, Measure, find_measure, other_formulation, plan_row
+from ._moves import Moves
+from ._optimisation import BEST, EVEN, OWN, Optimisation, crew_schedule
+from ._places import Places
+from ._plans import NO_CONTROL
+from ._runner import PathName, Runner, as_scenario, check_number, check_whole, running
+from ._search import Goal, Search, Trial, front
+from ._study import records
+
+_BY_DATE = Measure("lowest_biomass_by_date_pct", "lowest biomass by the date", "% of the start")
+_MOST_RIVALS = 24
+
+
+def _default_runs(runner: Runner) -> int:
+    """Fewer on a larger water. It goes by the size and not by the clock, so that a search repeats."""
+    tile_days = len(runner.site.grid.mesh) * runner.base.scenario.time.days
+    return int(np.clip(3.6e6 / tile_days, 160, 640))
+
+
+def _by_day(scenario: Scenario, by: Any) -> int:
+    time = scenario.time
+    try:
+        day = time.days if by is None else time.day_of(_date(by))
+    except ValueError as error:
+        raise InputError(f"by = {by!r} is not possible. {error}") from None
+    if not 0 < day <= time.days:
+        raise InputError(
+            f"by = {by} is outside the run ({time.start} to {time.date_of(time.days)}). Correct it, or [time]."
+        )
+    return day
+
+
+def _places(runner: Runner, access: Any, access_distance: float | None) -> Places:
+    scenario, shore, own = runner.base.scenario, runner.site.waterbody._shore, runner.base.programmes
+    given = {"access": access, "access_distance": access_distance}
+    if access is None and access_distance is not None:
+        raise InputError("access_distance needs access. Give that too, or set both under [[releases]].")
+    points = [np.empty((0, 2))]
+    if access is not None or not own:
+        keys = {"adults": 0, "count": 1} | {key: value for key, value in given.items() if value is not None}
+        keys["exclude"] = scenario.releases[0].exclude if own else None
+        lines = shore.accessible(scenario.updated({"releases": [keys]}).releases[0], runner.notes)
+    else:
+        lines = np.array(list(dict.fromkeys(line for programme in own for line in programme.shoreline)), object)
+        points += [programme.xy for programme in own if not len(programme.shoreline)]
+        if not len(lines):
+            runner.notes(
+                f"The search chooses among the scenario's {sum(map(len, points)):,} points. "
+                "Give it access (the roads or banks that a crew can use) to let it choose along the shore."
+            )
+    favourites = np.concatenate([np.empty((0, 2)), *(programme.xy for programme in own)])
+    return Places.on(lines, np.concatenate(points), favourites, runner.setup)
+
+
+def _limits(runner: Runner, goal: Goal, budget: float | None, max_insects: float | None, points: int) -> Limits:
+    base, parameters = runner.base, runner.base.parameters
+    prices = base.scenario.economics or EconomicsSection()
+    if budget is not None and not _priced(prices):
+        raise InputError(
+            "A budget needs prices. Under [economics], give cost_per_insect, cost_per_trip or cost_per_cycle, "
+            'or preset = "thesis".'
+        )
+    if goal.target is None and budget is None and max_insects is None and prices.rearing_limit is None:
+        if not (max_insects := sum(programme.adults.sum() for programme in base.programmes)):
+            raise InputError(
+                "Say what to aim for: a target, a budget, max_insects, or rearing_limit under [economics]."
+            )
+        runner.notes(f"No limit was given, so the search keeps to the scenario's own {max_insects:,.0f} insects.")
+    # Only old larvae do damage, and they take at least this long to grow from eggs.
+    wait = sum(
+        min(1 / parameters[f"{s}_development_max"], parameters[f"{s}_longest_stay"]) for s in ("egg", "young_larva")
+    )
+    treatments = treatment_cost(base.treatments)
+    limits = Limits(
+        prices,
+        math.inf if budget is None else budget - treatments,
+        math.inf if max_insects is None else max_insects,
+        points,
+        max(math.floor(goal.by_day - wait), 0),
+    )
+    if not limits.fit(Design((0,))).adults:
+        least = treatments + release_cost(prices, np.zeros(1, int), np.ones(1))
+        raise InputError(
+            f"The limits leave no room for a single release. The least plan has one insect and costs "
+            f"{money_text(least, prices.currency)}{', with the treatments' if treatments else ''}. Raise them."
+        )
+    return limits
+
+
+def _priced(prices: EconomicsSection) -> bool:
+    return bool(prices.cost_per_insect or prices.cost_per_trip or prices.cost_per_cycle)
+
+
+def _own_designs(runner: Runner, places: Places) -> list[Design]:
+    """The scenario's own programmes, as nearly as designs can express them."""
+    designs = []
+    for section, programme in zip(runner.base.scenario.releases, runner.base.programmes, strict=True):
+        if not len(days := np.unique(programme.day)):
+            continue
+        every_days = int(np.gcd.reduce(days - days[0]))
+        made = set(((days - days[0]) // max(every_days, 1)).tolist())
+        skipped = frozenset(set(range(max(made))) - made)
+        load = float(np.bincount(programme.day, programme.adults).max())
+        designs.append(
+            Design(places.nearest(programme), load, every_days, int(days[0]), max(made) + 1, skipped, section.rotate)
+        )
+    return designs
+
+
+@dataclass(frozen=True)
+class _Planner:
+    """Turns schedules into jobs and scenarios. What a crew does at a bare point stays as the scenario has it."""
+
+    base: Job
+    places: Places
+
+    @property
+    def _habits(self) -> ReleasesSection:
+        return next(iter(self.base.scenario.releases), ReleasesSection(adults=0, count=1))
+
+    def job(self, schedule: Schedule) -> Job:
+        habits = self._habits
+        programmes = [schedule.programme(self.places, habits.when_bare, habits.reach)] if schedule.adults else []
+        return replace(self.base, programmes=programmes)
+
+    def scenario(self, schedule: Schedule) -> Scenario:
+        if not schedule.adults:
+            return self.base.scenario.updated({"releases": []})
+        points = geopandas.GeoDataFrame(
+            geometry=shapely.points(self.places.afloat(schedule.places)), crs=self.places.shore.crs
+        )
+        habits = {"when_bare": self._habits.when_bare, "reach": self._habits.reach}
+        return self.base.scenario.updated(
+            {"releases": [schedule.keys(self.base.scenario.time) | habits | {"points": points}]}
+        )
+
+    def row(self, trial: Trial, goal: Goal) -> dict[str, Any]:
+        return (
+            _shape(trial.schedule)
+            | plan_row(self.job(trial.schedule), trial.record)
+            | {goal.measure.name: goal.value(trial.record)}
+        )
+
+
+def _shape(schedule: Schedule | None) -> dict[str, Any]:
+    if schedule is None or not schedule.adults:
+        return dict.fromkeys(("adults_per_release", "every_days", "rotate"))
+    return {"adults_per_release": schedule.adults, "every_days": schedule.every_days, "rotate": schedule.rotate}
+
+
+def _table(rows: Sequence[dict[str, Any]]) -> pd.DataFrame:
+    return pd.DataFrame(rows).astype(dict.fromkeys(_shape(None), "Int64") | {"within_rearing_limit": object})
+
+
+def _rivals(search: Search, goal: Goal, most: int) -> list[Trial]:
+    """Good plans of other kinds: the best of each rhythm, the plain plans and the front, in turn."""
+    ranked = sorted((trial for trial in search.trials.values() if trial.insects), key=goal.order)
+    rhythms = {trial.schedule.every_days: trial for trial in reversed(ranked)}.values()
+    cheaper = front(ranked, lambda trial: trial.insects)[::-1]
+    lists = [
+        sorted(rhythms, key=goal.order),
+        [t for t in search.trials.values() if t.insects],
+        cheaper[:: max(len(cheaper) // 8, 1)],
+    ]
+    in_turn = (trials[i] for i in range(most) for trials in lists if i < len(trials))
+    return list({trial.schedule: trial for trial in in_turn}.values())[:most]
+
+
+def _contenders(runner: Runner, search: Search, planner: _Planner, goal: Goal, rivals: int) -> list[Contender]:
+    """The plans of the table and then some rivals, each under both formulations."""
+    base, best = planner.base, search.best
+    even = best
+    if best.insects and (even := search.evenly_spaced(best)) is search.best:
+        best = even
+    named: list[tuple[str, Job, Schedule | None]] = [(NO_CONTROL, base.without_control(), Schedule())]
+    named += [("Treatments alone", planner.job(Schedule()), Schedule())] if base.treatments else []
+    named += [(OWN, base, None)] if base.programmes else []
+    named += [(EVEN, planner.job(even.schedule), even.schedule)] if best.insects else []
+    named += [(BEST, planner.job(best.schedule), best.schedule)]
+    named += [("", planner.job(trial.schedule), trial.schedule) for trial in _rivals(search, goal, rivals)]
+
+    other = base.scenario.updated({"model.formulation": other_formulation(base.scenario.model.formulation)})
+    stage = "Trying the other formulation"
+    here = runner.all((job for name, job, _ in named if name), stage)
+    here += [search.trials[schedule].record for name, _, schedule in named if not name and schedule]
+    there = runner.all((replace(job, scenario=other) for _, job, _ in named), stage)
+    return [Contender(*entry, *pair) for entry, pair in zip(named, zip(here, there, strict=True), strict=True)]
+
+
+def optimise(
+    scenario: Scenario | PathName,
+    *,
+    budget: float | None = None,
+    max_insects: float | None = None,
+    max_points: int | None = None,
+    target_pct: float | None = None,
+    by: datetime.date | str | None = None,
+    objective: str | None = None,
+    access: Any = None,
+    access_distance: float | None = None,
+    runs: int | None = None,
+    seed: int = 0,
+    output: PathName | None = None,
+    scheduler: Any = None,
+    threads: int | None = None,
+    progress: Progress | bool | None = None,
+) -> Optimisation:
+    """Search for a release plan: how many insects, how often, from when, and at which places.
+
+    The plan replaces the scenario's releases, and keeps to its rearing limit. Treatments stay as they are.
+
+    >>> optimise("scenario.toml", budget=100_000)                   # the least weed for this money
+    >>> optimise("scenario.toml", target_pct=50, by="2027-12-01")   # the fewest insects that halve it
+
+    Args:
+        budget: The most that the plan may cost, with its treatments.
+        max_insects: The most insects over the whole plan.
+        max_points: The most release points; by default one for every 3 m of accessible shore, up to 2,000.
+        target_pct: Seek the fewest insects that bring biomass down to this percentage of the start.
+        by: The date by which to reach the target; by default the end of the run.
+        objective: Without a target, what to improve: ``mean_biomass_pct`` (the default), or another
+            measure that ``compare`` ranks by, such as ``net_benefit``.
+        access: Roads or banks from which to choose places, with ``access_distance``, as under
+            ``[[releases]]``. By default the shore that the scenario's releases reach, or their points.
+        runs: How many plans to try: by default 640 on a small pond, down to 160 on larger waters.
+        seed: Another seed searches along another path.
+
+    ``geohyacinth.studies`` describes the other options.
+    """
+    scenario, seed = as_scenario(scenario), check_whole("seed", seed, 0, 2**32 - 1)
+    budget = None if budget is None else check_number("budget", budget, 0, 1e15)
+    max_insects = None if max_insects is None else check_number("max_insects", max_insects, 1, 1e15)
+    target = None if target_pct is None else check_number("The target, a percentage,", target_pct, 0, 1e6)
+    max_points = None if max_points is None else check_whole("max_points", max_points, 1, MOST_POINTS)
+    runs = None if runs is None else check_whole("runs", runs, 8, 100_000)
+    if target is None and by is not None:
+        raise InputError("A date to reach needs a target. Give the biomass to reach by then, in percent of the start.")
+    if target is not None and objective is not None:
+        raise InputError("Give either a target or an objective: with a target, the objective is the fewest insects.")
+    goal = Goal(_BY_DATE, target, _by_day(scenario, by))
+    inputs = scenario._input_files()
+    if access is not None:
+        inputs += scenario.updated({"releases": [{"adults": 0, "count": 1, "access": access}]})._input_files()
+
+    with running(scenario, Optimisation._files(), inputs, output, scheduler, threads, progress) as runner:
+        places = _places(runner, access, access_distance)
+        limits = _limits(runner, goal, budget, max_insects, min(max_points or places.sensible_count, len(places)))
+        planner = _Planner(replace(runner.base, curves=("biomass_pct",)), places)
+        runs = runs or _default_runs(runner)
+        runner.expect(runs + (rivals := min(_MOST_RIVALS, runs // 8)) + 10)
+        if target is None:
+            [idle] = runner.all([planner.job(Schedule())], "Searching for a plan")
+            goal = replace(goal, measure=find_measure(objective or "mean_biomass_pct", idle, MEASURES))
+        moves = Moves(places, limits, runner.setup.celsius, np.random.default_rng(seed))
+        search = Search(runner, goal, moves, planner.job, _priced(limits.prices))
+        search.run([design for design in _own_designs(runner, places) if len(design.places) <= limits.points], runs)
+        contenders = _contenders(runner, search, planner, goal, rivals)
+
+        named = {contender.name: contender for contender in contenders if contender.name}
+        rows = [
+            {"plan": name, **_shape(c.schedule), **plan_row(c.job, c.here)}
+            | {goal.measure.name: goal.value(c.here), "under_other_formulation": goal.value(c.there)}
+            for name, c in named.items()
+        ]
+        table, winner = _table(rows), named[BEST]
+        assert winner.schedule is not None
+        for sentence in winner.here.summary["warnings"]:
+            runner.notes(sentence)
+        summary = runner.summary(
+            objective=goal.measure.name,
+            budget=budget,
+            max_insects=None if math.isinf(limits.insects) else float(limits.insects),
+            **advise(contenders, goal, limits),
+            seed=seed,
+            best=records(table)[-1],
+            plans=records(table),
+        )
+        result = Optimisation(table, summary, inputs)
+        result.scenario = planner.scenario(winner.schedule)
+        result.points, result.schedule = crew_schedule(winner.schedule, places, scenario.time)
+        result.front = _table([planner.row(t, goal) for t in front(search.trials.values(), lambda t: t.price)])
+        result._drawing = {
+            "measure": goal.measure,
+            "priced": _priced(limits.prices),
+            "tried": [(trial.price, goal.value(trial.record)) for trial in search.trials.values()],
+            "curves": {name: contender.here.arrays["biomass_pct"] for name, contender in named.items()},
+            "other_curve": winner.there.arrays["biomass_pct"],
+            "water": runner.site.grid.water,
+            "shore": places.lines,
+        }
+    if output is not None:
+        result.save(output)
+    return result
