@@ -6,6 +6,11 @@ from difflib import get_close_matches
 Warn = Callable[[str], None]
 """Takes one plain sentence about something that was repaired, assumed or left out."""
 
+OUT_OF_MEMORY = (
+    "The run has outgrown this computer's memory and was stopped. Use fewer release points "
+    "or days, clip the water to the part that matters, or close other programs."
+)
+
 
 class GeohyacinthError(Exception):
     """A failure with a message written for the user."""

@@ -4,7 +4,8 @@ import atexit
 import math
 import shutil
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ._errors import InputError
+from ._errors import OUT_OF_MEMORY, InputError
 from ._estimate import check_fits, estimate
 from ._files import check_output, replacing
 from ._notes import Notes
@@ -164,6 +165,22 @@ def _run_to_file(
             )
 
 
+@contextmanager
+def _explaining_failures(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise InputError(OUT_OF_MEMORY) from None
+    except (OSError, RuntimeError) as error:
+        if isinstance(error, BrokenPipeError) or not (isinstance(error, OSError) or "NetCDF" in str(error)):
+            raise
+        advice = "Close any program that has it open" if isinstance(error, PermissionError) else "Make room on the disk"
+        raise InputError(
+            f"Cannot write {path} ({getattr(error, 'strerror', None) or error}). {advice}, "
+            "or write it elsewhere. Any earlier result there is unchanged."
+        ) from error
+
+
 def _temporary_output() -> Path:
     # Kept until Python exits: a dataset taken from a result reads the file long after the result has gone.
     folder = tempfile.mkdtemp(prefix="geohyacinth-")
@@ -202,5 +219,7 @@ def simulate(
         report("Reading the inputs", 0)
         setup = prepare(scenario, notes)
         check_fits(estimate(setup), path)
-        _run_to_file(setup, path, notes, threads, resume, math.inf if output is None else checkpoint_seconds, report)
+        every_seconds = math.inf if output is None else checkpoint_seconds
+        with _explaining_failures(path):
+            _run_to_file(setup, path, notes, threads, resume, every_seconds, report)
     return open_result(path)

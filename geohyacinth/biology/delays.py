@@ -70,6 +70,11 @@ def follow_cohorts(stage: Stage, entry_factor: np.ndarray | None = None) -> tupl
 
     survivors = length * np.exp(hazard_at_entry - np.interp(matures, clock, hazard)) * (matures <= dies)
     entry_day, exit_day = entry.astype(int), np.minimum(matures, dies).astype(int)
+    # Survival changes exponentially across a spell, so its mean is the middle value times sinh(x) / x.
+    last = np.minimum(exit_day, days - 1)
+    exit_length = length * stage.development[entry_day] * stage.stay_days[last]
+    x = np.abs(exit_length * stage.mortality[last] - length * stage.mortality[entry_day]).clip(1e-9, 50) / 2
+    survivors *= np.sinh(x) / x
     if entry_factor is not None:
         survivors *= entry_factor[entry_day]
     lag = exit_day - entry_day

@@ -12,7 +12,7 @@ from typing import Annotated
 
 import typer
 
-from .._errors import GeohyacinthError, InputError
+from .._errors import OUT_OF_MEMORY, GeohyacinthError, InputError
 from .._version import __version__
 from . import console
 
@@ -58,3 +58,6 @@ def main(arguments: list[str] | None = None) -> None:
     except GeohyacinthError as error:
         console.tell("error", str(error))
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        console.tell("error", OUT_OF_MEMORY)
+        sys.exit(2)

@@ -7,9 +7,10 @@ from contextlib import suppress
 import numpy as np
 import psutil
 
-from .._errors import InputError
+from .._errors import OUT_OF_MEMORY, InputError
 
 _RESERVE_BYTES = 300e6
+_UNCHECKED_BYTES = 50e6
 _GROWS_IN_PLACE = sys.platform == "linux"
 
 
@@ -65,14 +66,11 @@ class Pool:
         have, floats = self.blocks.shape
         size = 4 * (have + extra) * floats
         try:
-            if size > 50e6 and 4 * extra * floats + _RESERVE_BYTES > psutil.virtual_memory().available:
+            if size > _UNCHECKED_BYTES and 4 * extra * floats + _RESERVE_BYTES > psutil.virtual_memory().available:
                 raise MemoryError
             del self.blocks
             self._resize(size)
         except (MemoryError, OSError):
-            raise InputError(
-                "The run has outgrown this computer's memory and was stopped. Use fewer release points "
-                "or days, clip the water to the part that matters, or close other programs."
-            ) from None
+            raise InputError(OUT_OF_MEMORY) from None
         self.blocks = np.frombuffer(self._memory, np.float32).reshape(-1, floats)
         self._free[:0] = range(have + extra - 1, have - 1, -1)

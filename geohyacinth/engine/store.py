@@ -31,6 +31,7 @@ from .layout import (
     TOTALS,
     WANTS_TO_BREED,
     WEED,
+    YOUNG,
     Schedule,
     Terrain,
     Tiles,
@@ -199,6 +200,7 @@ class Store:
         brood, rows = self.brood(tile), self.schedule.history_row
         return bool(
             self.read(ADULTS, np.array([tile])).max() < threshold
+            and max(self.read(OLD, np.array([tile])).max(), brood[YOUNG].max()) < TRACE
             and brood[rows[PAST_LAYING] : rows[PAST_LAYING + 1]].max() <= 0
             and brood[rows[PAST_HATCHING] :].max() < TRACE / 100
         )
@@ -216,7 +218,7 @@ class Store:
         slept = []
         tiles = self.holding(OLD)
         threshold = self.schedule.days["breeding_threshold"][day]
-        tiles = tiles[self.sums[tiles, SUM_YOUNG] + self.sums[tiles, SUM_OLD] < TRACE / 10]
+        tiles = tiles[self.sums[tiles, SUM_YOUNG] + self.sums[tiles, SUM_OLD] < TRACE * CELLS]
         if over := [tile for tile in tiles if self._brood_is_over(tile, threshold)]:
             slept.append(tiles := np.array(over))
             self._take_plane(OLD, tiles)

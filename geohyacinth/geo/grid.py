@@ -117,7 +117,7 @@ class Grid:
         tiles, inside = tiles[tiles >= 0], cover.fraction[tiles >= 0]
         water = mesh.fraction.on(tiles)
         share = np.divide(inside, water, out=np.zeros_like(water), where=water > 0)
-        share[np.abs(inside - water) < 2e-6] = 1
+        share[(np.abs(inside - water) < 2e-6) | (water == 0)] = 1
         full = (share == 1).all(axis=(1, 2))
         share[water == 0] = 0
         even[tiles[full]] = 1

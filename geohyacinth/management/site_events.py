@@ -1,6 +1,7 @@
 """What happens at a site with or without control: floods, the seed bank and open ends."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -78,7 +79,9 @@ def find_open_stretch(section: OpenEndSection, grid: Grid, shore: Shore, warn: W
                 f"{section.stretch.label} is {distance_text(gap)} from the water's edge, so it opens nothing. "
                 "Move it onto the edge, or raise distance under [[open_ends]]."
             )
-    band = shapely.line_merge(lines).buffer(_OPEN_END_DEPTH_M, cap_style="flat")
+    # Edge by edge: a flat-ended buffer of a whole line loses area where the line turns near its end.
+    edges = [shapely.LineString(ends) for line in lines.geoms for ends in pairwise(line.coords)]
+    band = shapely.union_all(shapely.buffer(edges, _OPEN_END_DEPTH_M, cap_style="flat"))
     return OpenStretch(section, lines, Zone.inside(band, grid))
 
 
