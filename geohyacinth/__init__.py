@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ._version import __version__
 
 if TYPE_CHECKING:
+    from . import studies
     from ._errors import GeohyacinthError, InputError
     from .geo.waterbody import Waterbody
     from .results.result import Result, open_result
@@ -25,6 +26,7 @@ __all__ = [
     "__version__",
     "open_result",
     "simulate",
+    "studies",
 ]
 
 _HOMES = {
@@ -39,6 +41,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("related", "studies"):
+        return import_module(f".{name}", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(_HOMES[name], __name__), name)

@@ -110,15 +110,23 @@ class Setup:
         ]
 
     def shapes(self) -> dict[str, shapely.Geometry]:
-        shore = [line for programme in self.programmes for line in programme.shoreline]
-        return {
-            "water": self.site.grid.water,
+        """What a result keeps for drawing. The first four are always there, the others when the scenario has them."""
+        site, shore = self.site, [line for programme in self.programmes for line in programme.shoreline]
+        shapes = {
+            "water": site.grid.water,
             "accessible_shore": lines_of(shapely.GeometryCollection(shore)),
             "release_points": shapely.MultiPoint([xy for programme in self.programmes for xy in programme.xy]),
-            "treated": polygons_of(
-                shapely.union_all([planned.area for planned in self.treatments] or [shapely.Point()])
-            ),
+            "treated": polygons_of(shapely.union_all([planned.area for planned in self.treatments])),
         }
+        shapes |= {f"treated_{number}": planned.area for number, planned in enumerate(self.treatments, 1)}
+        if site.flood_zones:
+            flooded = [site.grid.water if zone is None else zone.area for zone in site.flood_zones]
+            shapes["flooded"] = polygons_of(shapely.union_all(flooded))
+        if site.seed_zone:
+            shapes["seed_bank"] = site.seed_zone.area
+        if site.open_stretches:
+            shapes["open_ends"] = lines_of(shapely.union_all([stretch.lines for stretch in site.open_stretches]))
+        return shapes
 
 
 def read_parameters(scenario: Scenario) -> Parameters:

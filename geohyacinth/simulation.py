@@ -19,6 +19,7 @@ from ._files import check_output, replacing
 from ._notes import Notes
 from ._progress import Progress, progress_bar, silent
 from ._setup import Setup, prepare
+from .biology.parameters import TABLE
 from .engine.problem import Event
 from .engine.tiled import Engine, Observer
 from .management.releases import Releases
@@ -94,6 +95,7 @@ def _outcome(setup: Setup, events: Sequence[Event], totals: Totals, untreated: T
         "end": time.date_of(time.days).isoformat(),
         "days": time.days,
         "formulation": scenario.model.formulation,
+        "species": setup.parameters["species"],
         "crs": grid.crs.name,
         "cell_size_m": grid.cell_size,
         "polygon_area_m2": float(grid.water.area),
@@ -161,7 +163,7 @@ def _run_to_file(
                 frame,
                 bred=bred,
                 shapes=setup.shapes(),
-                scenario=resolved(scenario, dict(setup.parameters)),
+                scenario=resolved(scenario, {name: setup.parameters[name] for name in TABLE}),
             )
 
 

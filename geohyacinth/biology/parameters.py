@@ -15,7 +15,10 @@ from typing import Any
 from .._errors import InputError, did_you_mean
 
 Parameters = Mapping[str, Any]
-"""A value for every name in ``TABLE``: numbers, and (°C, rate) pairs for ``adult_mortality``."""
+"""A value for every name in ``TABLE``: numbers, and (°C, rate) pairs for ``adult_mortality``.
+
+``species`` holds the agent's name.
+"""
 
 STAGES = ("egg", "young_larva", "old_larva", "pupa")
 DEFAULT_SPECIES = Path(__file__).parent / "species" / "neochetina_eichhorniae.toml"
@@ -123,7 +126,7 @@ def species_parameters(document: Mapping[str, Any]) -> dict[str, Any]:
         raise InputError(f"{weed[0]} describes the weed. Move it to [parameters] in the scenario.")
     if missing := [name for name in wanted if name not in values]:
         raise InputError(f"These parameters are missing; add them: {', '.join(missing)}.")
-    return values
+    return values | {"species": str(document["name"])}
 
 
 @cache

@@ -11,12 +11,14 @@ import shapely
 from ..engine.mesh import Mesh, TileField
 from ..engine.problem import Water
 from ..geo.grid import Grid
+from ..geo.shapes import polygons_of
 
 _BATCH = 2048
 
 
 @dataclass(frozen=True)
 class Zone:
+    area: shapely.MultiPolygon
     mesh: Mesh
     share: TileField
     """The share of each cell's water that belongs to the zone."""
@@ -25,7 +27,7 @@ class Zone:
     @classmethod
     def inside(cls, area: shapely.Geometry, grid: Grid) -> Zone:
         share = grid.share_inside(area)
-        return cls(grid.mesh, share, share.nonzero_tiles())
+        return cls(polygons_of(shapely.intersection(area, grid.water)), grid.mesh, share, share.nonzero_tiles())
 
     @property
     def area_m2(self) -> float:

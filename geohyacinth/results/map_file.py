@@ -38,8 +38,8 @@ def add_times(file: Any, name: str, dimension: str, start: datetime.date, days: 
 
 
 def add_shapes(file: netCDF4.Dataset, shapes: Mapping[str, shapely.Geometry]) -> None:
-    """Keep geometries, as well-known binary, in the group ``shapes``."""
-    group = file.createGroup("shapes")
+    """Keep geometries, as well-known binary, in the group ``details/shapes``."""
+    group = file.createGroup("details/shapes")  # the CF checker fails on a file with two groups at its root
     for name, shape in shapes.items():
         data = np.frombuffer(shape.wkb, np.uint8)
         group.createDimension(f"{name}_byte", len(data))

@@ -40,7 +40,7 @@ class _Patches:
     """Biomass at the model's own cells, for the tiles where weevils bred, stacked north to south."""
 
     def __init__(self, file: netCDF4.Dataset, grid: Grid, tiles: np.ndarray, frames: int) -> None:
-        group = file.createGroup("patches")
+        group = file.createGroup("details/patches")
         group.cell_size = grid.cell_size
         for name, size in {"frame": frames, "patch": len(tiles), "row": len(tiles) * TILE, "column": TILE}.items():
             group.createDimension(name, size)
