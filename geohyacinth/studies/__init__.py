@@ -16,19 +16,40 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ._calibrate import Calibration, calibrate
     from ._compare import Comparison, compare
+    from ._ensemble import Ensemble, ensemble
     from ._optimisation import Optimisation
     from ._optimise import optimise
+    from ._sensitivity import Sensitivity, sensitivity
     from ._study import Study
 
-__all__ = ["Comparison", "Optimisation", "Study", "compare", "optimise"]
+__all__ = [
+    "Calibration",
+    "Comparison",
+    "Ensemble",
+    "Optimisation",
+    "Sensitivity",
+    "Study",
+    "calibrate",
+    "compare",
+    "ensemble",
+    "optimise",
+    "sensitivity",
+]
 
 _HOMES = {
+    "Calibration": "._calibrate",
     "Comparison": "._compare",
+    "Ensemble": "._ensemble",
     "Optimisation": "._optimisation",
+    "Sensitivity": "._sensitivity",
     "Study": "._study",
+    "calibrate": "._calibrate",
     "compare": "._compare",
+    "ensemble": "._ensemble",
     "optimise": "._optimise",
+    "sensitivity": "._sensitivity",
 }
 
 

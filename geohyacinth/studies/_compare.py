@@ -188,6 +188,4 @@ def compare(
     curves = {listed[i].name: results[i].arrays["biomass_pct"] for i in table.index}
     comparison.curves = pd.DataFrame(curves).rename_axis("day")
     comparison.scenarios = {listed[i].name: listed[i].scenario for i in table.index}
-    if output is not None:
-        comparison.save(output)
-    return comparison
+    return comparison._saved_to(output)

@@ -6,12 +6,9 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from ..results.cartography import Picture
 from ._measures import Measure
 from ._study import Study
-
-COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
-"""Okabe and Ito's, which people with any kind of colour blindness can tell apart."""
-GREY = "#666666"
 
 
 def plain(text: object, most: int = 60) -> str:
@@ -21,7 +18,7 @@ def plain(text: object, most: int = 60) -> str:
 
 
 def new_figure(study: Study, subject: str, size: tuple[float, float]) -> Figure:
-    figure = Figure(figsize=size, layout="constrained")
+    figure = Picture(figsize=size, layout="constrained")
     figure.suptitle(f"{plain(study.summary['title'])}: {subject} ({study.summary['formulation']} formulation)")
     return figure
 

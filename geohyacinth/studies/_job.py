@@ -75,9 +75,11 @@ class _CoverMaps:
     def observe(self, engine: Engine) -> None:
         if engine.day in self.days:
             weed = engine.fields()["biomass"]
-            tiles = np.flatnonzero(weed.slot >= 0)
+            even, tiles = weed.even >= self.threshold, np.flatnonzero(weed.slot >= 0)
             covered = weed.planes[weed.slot[tiles]] >= self.threshold
-            parts = {"even": weed.even >= self.threshold, "tiles": tiles, "bits": np.packbits(covered)}
+            even[tiles] = covered.all(axis=(1, 2))
+            mixed = covered.any(axis=(1, 2)) & ~even[tiles]
+            parts = {"even": even, "tiles": tiles[mixed], "bits": np.packbits(covered[mixed])}
             self.arrays |= {f"cover_{engine.day}_{part}": values for part, values in parts.items()}
 
 

@@ -34,7 +34,8 @@ class Measure:
     def text(self, value: float, decimals: int, currency: str) -> str:
         if self.unit == "money":
             return money_text(value, currency)
-        return f"{value:,.0f} litres" if self.unit == "litres" else f"{value:,.{decimals}f}{self.unit.split()[0]}"
+        unit = "%" if self.unit.startswith("%") else f" {self.unit}"
+        return f"{value:,.{0 if self.unit == 'litres' else decimals}f}{unit}"
 
 
 _WATER = "a dew_point under [climate]"
@@ -75,8 +76,8 @@ def other_formulation(name: str) -> str:
     return "cohort" if name == "published" else "published"
 
 
-def formulation_caveat(job: Job) -> list[str]:
-    if np.ptp(job.weather.maximum) <= 1:
+def formulation_caveat(job: Job, drawn_weather: bool = False) -> list[str]:
+    if np.ptp(job.weather.maximum) <= 1 and not drawn_weather:
         return []
     name = job.scenario.model.formulation
     return [

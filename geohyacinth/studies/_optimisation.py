@@ -16,7 +16,7 @@ from ..scenario.site import TimeSection
 from ._designs import Schedule
 from ._measures import decimals_for, plans_text
 from ._places import Places
-from ._study import Study, write_table
+from ._study import Study
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -48,7 +48,7 @@ class Optimisation(Study):
     """``table`` sets the best plan beside no control, the scenario's own plan and an evenly spaced one.
 
     ``scenario`` is the best plan, ready to run. ``points`` are its places and ``schedule`` its releases by
-    date. ``front`` holds the plans that no cheaper plan beats.
+    date. ``front`` holds the plans that no cheaper plan beats; with a target, no plan with fewer insects.
     """
 
     _name = "optimise"
@@ -68,9 +68,10 @@ class Optimisation(Study):
         decimals = decimals_for(self.table["mean_biomass_pct"])
         return plans_text(self.table, self._drawing["measure"], decimals, self.summary["currency"])
 
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"front.csv": self.front, "schedule.csv": self.schedule}
+
     def _save_others(self, folder: Path) -> None:
-        write_table(self.front, folder / "front.csv")
-        write_table(self.schedule, folder / "schedule.csv")
         with replacing(folder / "points.gpkg") as temporary:
             # Version 1.3, because the GDAL in long-term releases of QGIS warns of newer ones.
             self.points.to_file(temporary, layer="points", geometry_type="Point", VERSION="1.3")

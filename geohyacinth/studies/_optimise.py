@@ -4,6 +4,7 @@ import datetime
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from typing import Any
 
 import geopandas
@@ -301,16 +302,15 @@ def optimise(
         result = Optimisation(table, summary, inputs)
         result.scenario = planner.scenario(winner.schedule)
         result.points, result.schedule = crew_schedule(winner.schedule, places, scenario.time)
-        result.front = _table([planner.row(t, goal) for t in front(search.trials.values(), lambda t: t.price)])
+        effort = attrgetter("price" if target is None else "insects")
+        result.front = _table([planner.row(t, goal) for t in front(search.trials.values(), effort)])
         result._drawing = {
             "measure": goal.measure,
-            "priced": _priced(limits.prices),
-            "tried": [(trial.price, goal.value(trial.record)) for trial in search.trials.values()],
+            "priced": target is None and _priced(limits.prices),
+            "tried": [(effort(trial), goal.value(trial.record)) for trial in search.trials.values()],
             "curves": {name: contender.here.arrays["biomass_pct"] for name, contender in named.items()},
             "other_curve": winner.there.arrays["biomass_pct"],
             "water": runner.site.grid.water,
             "shore": places.lines,
         }
-    if output is not None:
-        result.save(output)
-    return result
+    return result._saved_to(output)

@@ -52,7 +52,7 @@ class Runner:
         self.base = self.job(scenario, notes)
         self.setup = self.base.setup(self.site, notes)
         self.made = self.reused = 0
-        self._expected, self._done = 1, 0
+        self._expected, self._done = 1.0, 0
 
     def weather(self, scenario: Scenario, warn: Warn) -> Weather:
         time = scenario.time
@@ -67,7 +67,7 @@ class Runner:
         treatments = [plan_treatment(section, self.site.grid, shore, time, warn) for section in scenario.treatments]
         return Job(scenario, self.weather(scenario, warn), self._parameters, programmes, treatments)
 
-    def expect(self, runs: int) -> None:
+    def expect(self, runs: float) -> None:
         """Say how many runs the study will ask for, to scale its progress."""
         self._expected = max(runs, 1)
 

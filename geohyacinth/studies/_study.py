@@ -8,12 +8,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import pandas as pd
 
 from .._errors import InputError
 from .._files import check_output, replacing
+from ..results.saving import save_figure, write_csv
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,15 +30,6 @@ def check_folder(output: str | PathLike[str], files: Sequence[str], inputs: Sequ
     for name in files:
         check_output(folder / name, inputs)
     return folder
-
-
-def write_table(table: pd.DataFrame, path: Path) -> None:
-    def as_text(cell: Any) -> Any:
-        return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell
-
-    words = {name: table[name].map(as_text) for name in table if not pd.api.types.is_numeric_dtype(table[name])}
-    with replacing(path) as temporary:
-        table.assign(**words).to_csv(temporary, index=False, encoding="utf-8-sig")
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -79,19 +71,28 @@ class Study(ABC):
     @abstractmethod
     def _table_text(self) -> str: ...
 
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        """The further tables, by the names of their files."""
+        return {}
+
     def _save_others(self, folder: Path) -> None:  # noqa: B027
-        """Write ``_other_files``."""
+        """Write those of ``_other_files`` that are not tables."""
 
     def save(self, folder: str | PathLike[str]) -> list[Path]:
         """Write the study's files into a folder, and return their paths."""
         folder = check_folder(folder, self._files(), self._inputs)
-        write_table(self.table, folder / f"{self._name}.csv")
+        for name, table in ({f"{self._name}.csv": self.table} | self._tables()).items():
+            write_csv(table, folder / name)
         self._save_others(folder)
-        with replacing(folder / f"{self._name}.png") as temporary:
-            self.plot().savefig(temporary, dpi=130)
+        save_figure(self.plot(), folder / f"{self._name}.png")
         with replacing(folder / f"{self._name}.json") as temporary:
             temporary.write_text(json.dumps({"geohyacinth_format": _FORMAT} | self.summary, indent=1), "utf-8")
         return [folder / name for name in self._files()]
+
+    def _saved_to(self, output: str | PathLike[str] | None) -> Self:
+        if output is not None:
+            self.save(output)
+        return self
 
     def __repr__(self) -> str:
         s = self.summary

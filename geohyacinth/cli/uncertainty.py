@@ -1,0 +1,113 @@
+"""``geohyacinth sensitivity``, ``geohyacinth ensemble`` and ``geohyacinth calibrate``"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .._errors import InputError
+from . import options, study_options
+from .study_options import Output, Scheduler, Seed, Source
+
+Vary = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME[=LOW:HIGH]",
+        help="A parameter to vary; without a range, by 20% either way. Repeatable.  [default: the thesis's twenty]",
+    ),
+]
+
+
+def _ranges(texts: list[str]) -> dict[str, Any]:
+    ranges: dict[str, Any] = {}
+    for text in texts:
+        names, equals, span = text.partition("=")
+        try:
+            low, high = map(float, span.split(":")) if equals else (0, 0)
+        except ValueError:
+            raise InputError(f"{text} is not a range. Write it like damage_max=0.05:0.15.") from None
+        ranges |= dict.fromkeys(map(str.strip, names.split(",")), (low, high) if equals else None)
+    return ranges
+
+
+def sensitivity(
+    source: Source,
+    vary: Vary = None,
+    method: Annotated[str, typer.Option(help="oat (one at a time), morris or sobol.")] = "oat",
+    measure: Annotated[str, typer.Option(help=f"The result to watch. {study_options.MEASURES}")] = "mean_biomass_pct",
+    samples: Annotated[int | None, typer.Option(help="[default: 10 for morris, 64 for sobol]")] = None,
+    seed: Seed = 0,
+    output: Output = None,
+    as_json: options.Json = False,
+    settings: options.Set = None,
+    scheduler: Scheduler = None,
+    threads: options.Threads = None,
+) -> None:
+    """Rank uncertain parameters by how much they move a result.
+
+    \b
+      geohyacinth sensitivity scenario.toml
+      geohyacinth sensitivity scenario.toml --method sobol --vary crowding --vary damage_max=0.05:0.15
+    """
+    ranges = _ranges(vary) if vary else None
+    study_options.run("sensitivity", locals(), vary=ranges, method=method, measure=measure, samples=samples, seed=seed)
+
+
+def ensemble(
+    source: Source,
+    members: Annotated[int, typer.Option(help="How many runs.")] = 100,
+    vary: Vary = None,
+    temperature_sd: Annotated[
+        float | None, typer.Option(metavar="°C", help="How much months vary from year to year.  [default: 1.1]")
+    ] = None,
+    seed: Seed = 0,
+    output: Output = None,
+    as_json: options.Json = False,
+    settings: options.Set = None,
+    scheduler: Scheduler = None,
+    threads: options.Threads = None,
+) -> None:
+    """Show the range of outcomes, and map the chance that each place is clear.
+
+    Parameters and weather are drawn at random. With --vary none, only the weather is.
+
+    \b
+      geohyacinth ensemble scenario.toml --members 200
+    """
+    ranges = {} if vary == ["none"] else _ranges(vary) if vary else None
+    study_options.run("ensemble", locals(), vary=ranges, members=members, temperature_sd=temperature_sd, seed=seed)
+
+
+def calibrate(
+    source: Source,
+    observed: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="OBSERVED...",
+            help="A table with date and cover_pct, or rasters of cover with dates in their names.",
+        ),
+    ],
+    fit: Annotated[
+        list[str],
+        typer.Option(metavar="NAME[=LOW:HIGH]", help="A parameter to fit; by default from half to double. Repeatable."),
+    ],
+    hold_out: Annotated[float, typer.Option(help="The share of the dates, the latest, that tests the fit.")] = 0.25,
+    seed: Seed = 0,
+    output: Output = None,
+    as_json: options.Json = False,
+    settings: options.Set = None,
+    scheduler: Scheduler = None,
+    threads: options.Threads = None,
+) -> None:
+    """Fit parameters to observed cover, and say how well the data pin them down.
+
+    \b
+      geohyacinth calibrate scenario.toml surveys.csv --fit damage_max --fit growth_max
+      geohyacinth calibrate scenario.toml cover-2027-03-01.tif cover-2027-06-01.tif --fit growth_max=0.02:0.2
+    """
+    study_options.run("calibrate", locals(), observed=observed, fit=_ranges(fit), hold_out=hold_out, seed=seed)
+
+
+def register(app: typer.Typer) -> None:
+    for command in (sensitivity, ensemble, calibrate):
+        app.command()(command)

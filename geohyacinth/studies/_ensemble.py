@@ -1,0 +1,185 @@
+"""How sure a forecast is: many runs with parameters and weather drawn at random."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import netCDF4
+import numpy as np
+import pandas as pd
+
+from .._files import replacing
+from .._progress import Progress
+from .._setup import Setup
+from ..engine.mesh import TileField
+from ..results.fields import Variable
+from ..results.map_file import MapFile, add_shapes
+from ..results.output_grid import OutputGrid, coarsening
+from ..scenario.schema import Scenario
+from ..simulation import frame_days
+from ._factors import Factor, Ranges, find_factors, in_ranges, usual_names, warmer
+from ._job import Job
+from ._measures import MEASURES, decimals_for, formulation_caveat
+from ._runner import PathName, as_scenario, check_number, check_whole, running
+from ._study import Study, aligned, records
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+QUANTILES = (5, 25, 50, 75, 95)
+_CURVES = ("biomass_pct", "biomass_without_control_pct", "cover_pct", "old_larvae", "adults")
+_CHANCE = {"chance_clear": Variable("1", "chance that the water is clear of weed", "")}
+_CAPE_TOWN_SD = 1.1
+"""°C, of a month's mean maximum from year to year: NOAA's daily summaries for Cape Town airport, 2007 to 2017."""
+
+
+class Ensemble(Study):
+    """``table`` holds quantiles of the curves by date. ``members`` holds each run's draws and results.
+
+    ``save`` also writes ensemble.nc, the maps of the chance that each place is clear.
+    """
+
+    _name = "ensemble"
+    _other_files = ("ensemble.nc", "members.csv")
+    members: pd.DataFrame
+    _setup: Setup
+    _output: OutputGrid
+    _chance: dict[int, TileField]
+
+    def plot(self) -> Figure:
+        from ._uncertainty_figures import plot_ensemble
+
+        return plot_ensemble(self, self._setup, self._chance[self.summary["days"]])
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"members.csv": self.members}
+
+    def _table_text(self) -> str:
+        rows = [["", *(f"{quantile}%" for quantile in QUANTILES)]]
+        for name, values in self.summary["quantiles"].items():
+            decimals = decimals_for(values.values())
+            texts = (MEASURES[name].text(value, decimals, self.summary["currency"]) for value in values.values())
+            rows += [[MEASURES[name].label, *texts]] if name != "mean_biomass_kg_m2" else []
+        return aligned(rows)
+
+    def _save_others(self, folder: Path) -> None:
+        start, title = self._setup.scenario.time.start, self.summary["title"]
+        with replacing(folder / "ensemble.nc") as temporary, netCDF4.Dataset(temporary, "w") as file:
+            maps = MapFile(file, self._output, _CHANCE, start, list(self._chance), title=title, kind="ensemble")
+            file.geohyacinth_summary = json.dumps(self.summary)
+            add_shapes(file, self._setup.shapes())
+            for frame, chance in enumerate(self._chance.values()):
+                maps.write(frame, {"chance_clear": chance})
+            maps.finish()
+
+
+def _member(
+    base: Job, factors: list[Factor], temperature_sd: float, seed: int, number: int
+) -> tuple[Job, dict[str, float]]:
+    """Each member has its own streams, so a larger ensemble keeps the members of a smaller one."""
+    for_parameters, for_weather, for_flight = np.random.default_rng([seed, number]).spawn(3)
+    shares, month = for_parameters.random(len(factors)), base.weather.month - base.weather.month[0]
+    anomaly = for_weather.normal(0, temperature_sd, month[-1] + 1)[month]
+    job = in_ranges(base, factors, shares)
+    if job.scenario.flight:
+        job = replace(job, scenario=job.scenario.updated({"flight.seed": int(for_flight.integers(2**31))}))
+    draws = {factor.name: factor.at(share) for factor, share in zip(factors, shares, strict=True)}
+    return replace(job, weather=warmer(job.weather, anomaly)), draws | {
+        "mean_temperature_anomaly": float(anomaly.mean())
+    }
+
+
+def _advice(members: pd.DataFrame, likely_clear_pct: float, end: str) -> list[str]:
+    low, middle, high = np.percentile(members["final_biomass_pct"], [5, 50, 95])
+    decimals = decimals_for([low, high, 100])
+    return [
+        f"In nine runs out of ten, the weed ends at between {low:.{decimals}f}% and {high:.{decimals}f}% of its "
+        f"starting biomass; the middle run ends at {middle:.{decimals}f}%. On {end}, {likely_clear_pct:.3g}% of the "
+        "water is clear in at least half the runs."
+    ]
+
+
+def ensemble(
+    scenario: Scenario | PathName,
+    vary: Ranges | None = None,
+    *,
+    members: int = 100,
+    temperature_sd: float | None = None,
+    seed: int = 0,
+    output: PathName | None = None,
+    scheduler: Any = None,
+    threads: int | None = None,
+    progress: Progress | bool | None = None,
+) -> Ensemble:
+    """Run a scenario many times, with parameters, weather and any flight drawn at random.
+
+    Args:
+        vary: Parameters to draw evenly from a (low, high), or from 20% either way. By default the
+            thesis's twenty; an empty list for none.
+        members: How many runs.
+        temperature_sd: The standard deviation, in °C, by which each month is warmer or cooler than
+            the scenario has it. By default 1.1, as in Cape Town.
+
+    ``geohyacinth.studies`` describes the other options.
+    """
+    scenario, count = as_scenario(scenario), check_whole("members", members, 2, 100_000)
+    sd = _CAPE_TOWN_SD if temperature_sd is None else check_number("temperature_sd", temperature_sd, 0, 5)
+    seed, inputs = check_whole("seed", seed, 0, 2**32 - 1), scenario._input_files()
+    with running(scenario, Ensemble._files(), inputs, output, scheduler, threads, progress) as runner:
+        grid, days = runner.site.grid, frame_days(scenario)
+        output_grid = OutputGrid(grid, coarsening(grid, scenario.output.cell_size))
+        base = replace(runner.base, curves=_CURVES, map_days=tuple(days))
+        factors = find_factors(usual_names(base) if vary is None else vary, base)
+        if vary is None:
+            runner.notes("The ranges are those of the thesis's sensitivity analysis, not measured uncertainties.")
+        if temperature_sd is None:
+            runner.notes(f"Months vary by {sd:g} °C, as in Cape Town. Give your own site's temperature_sd.")
+        runner.expect(count)
+        rows: list[dict[str, Any]] = []
+
+        def draw(number: int) -> Job:
+            job, draws = _member(base, factors, sd, seed, number)
+            rows.append({"member": number + 1, **draws})
+            return job
+
+        curves = np.empty((len(_CURVES), count, scenario.time.days + 1))
+        covered, ended = dict.fromkeys(days, grid.mesh.constant(0)), 0
+        for number, record in runner.each(map(draw, range(count)), "Running the members"):
+            rows[number] |= {name: record.summary[name] for name in MEASURES if record.summary[name] is not None}
+            curves[:, number] = [record.arrays[name] for name in _CURVES]
+            # Whole counts add up exactly, in whatever order the runs finish.
+            covered = {day: total.combine(record.cover(day), np.add) for day, total in covered.items()}
+            ended += any("ends all breeding" in sentence for sentence in record.summary["warnings"])
+        if ended:
+            runner.notes(
+                f"In {ended} of the {count} members, a cold month ends all breeding for good, as the published "
+                'equations have it. Try formulation = "cohort" under [model].'
+            )
+
+        table = pd.DataFrame({"date": np.datetime64(scenario.time.start) + np.arange(curves.shape[2])})
+        for name, values in zip(_CURVES, curves, strict=True):
+            table[[f"{name}_q{quantile:02}" for quantile in QUANTILES]] = np.percentile(values, QUANTILES, axis=0).T
+        results, chance = (
+            pd.DataFrame(rows),
+            {day: total.map(lambda n: 1 - n / count) for day, total in covered.items()},
+        )
+        likely = 100 * grid.mesh.total(chance[days[-1]].map(lambda share: share >= 0.5)) / grid.mesh.area_m2
+        spread = {name: np.percentile(results[name], QUANTILES).tolist() for name in MEASURES if name in results}
+        summary = runner.summary(
+            members=count,
+            seed=seed,
+            temperature_sd=sd,
+            ranges=records(pd.DataFrame(factors)),
+            quantiles={
+                name: {f"q{q:02}": v for q, v in zip(QUANTILES, values, strict=True)} for name, values in spread.items()
+            },
+            likely_clear_pct=likely,
+            advice=_advice(results, likely, scenario.time.date_of(days[-1]).isoformat())
+            + formulation_caveat(base, sd > 0),
+        )
+    result = Ensemble(table, summary, inputs)
+    result.members, result._setup, result._output, result._chance = results, runner.setup, output_grid, chance
+    return result._saved_to(output)

@@ -1,0 +1,266 @@
+"""Observed cover, from a dated table or from dated rasters, and the model's counterpart of it."""
+
+import datetime
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError, Warn
+from ..engine.mesh import TileField
+from ..geo.grid import Grid
+from ..geo.rasters import Patchwork, is_raster, read_raster
+from ..results.output_grid import OutputGrid
+from ..scenario.base import Layer, _date
+from ..scenario.site import TimeSection
+from ..tables import Column, Wanted, read_table
+from ..tables.names import plain
+from ._job import Job, Record
+
+_DATE = Wanted("dates", ("date", "survey date", "observation date", "image date", "observed", "day", "time"))
+_FILE = Wanted("rasters", ("raster", "file", "path", "image"))
+_UNITS = {
+    "percent": {"%", "pct", "percent", "percentage"},
+    "share": {"share", "fraction", "proportion"},
+    "m²": {"m2", "sqm"},
+    "ha": {"ha", "hectare", "hectares"},
+    "km²": {"km2"},
+}
+_SQUARE_METRES = {"m²": 1, "ha": 1e4, "km²": 1e6}
+_PLAIN_WORDS = {
+    "cover",
+    "coverage",
+    "covered",
+    "weed",
+    "hyacinth",
+    "water",
+    "mat",
+    "observed",
+    "area",
+    "of",
+    "the",
+    "in",
+}
+_LEAST_BLOCK_M = 4
+_MOST_BLOCKS = 4000
+"""Maps are compared in blocks: a mat's edge a metre off is no error, and neighbouring cells say the same."""
+
+
+def _words(heading: str) -> set[str]:
+    return set(re.findall(r"%|[a-z0-9]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))))
+
+
+def _rank_as_cover(heading: str) -> int | None:
+    words = _words(heading)
+    known = words <= _PLAIN_WORDS.union(*_UNITS.values())
+    return 0 if known and (words & {"cover", "coverage", "covered"} or {"weed", "area"} <= words) else None
+
+
+_COVER = Wanted("cover", _rank_as_cover)
+
+
+@dataclass(frozen=True)
+class Observations:
+    """One entry for each value: a date's whole cover, or a block's. Cover is in percent of the water."""
+
+    day: np.ndarray
+    cover: np.ndarray
+
+    def job(self, base: Job) -> Job:
+        return replace(base, curves=("cover_pct",))
+
+    def modelled(self, record: Record) -> np.ndarray:
+        return np.asarray(record.arrays["cover_pct"][self.day])
+
+    def by_date(self, values: np.ndarray) -> pd.Series:
+        return pd.Series(values).groupby(self.day).mean()
+
+
+def _block_means(blocks: OutputGrid, field: TileField) -> np.ndarray:
+    return np.concatenate([blocks.means(chunk, field)[chunk.water > 0] for chunk in blocks.chunks])
+
+
+@dataclass(frozen=True)
+class MappedObservations(Observations):
+    blocks: OutputGrid
+    seen: dict[int, tuple[TileField, np.ndarray, np.ndarray]]
+    """By day: the share of each cell that the raster shows, the blocks that count, and the share of each shown."""
+    area: np.ndarray
+
+    def job(self, base: Job) -> Job:
+        return replace(base, curves=("cover_pct",), map_days=tuple(self.seen))
+
+    def modelled(self, record: Record) -> np.ndarray:
+        parts = [
+            _block_means(self.blocks, record.cover(day).combine(cells, np.multiply))[used] / shown
+            for day, (cells, used, shown) in self.seen.items()
+        ]
+        return 100 * np.concatenate(parts).astype(float)
+
+    def by_date(self, values: np.ndarray) -> pd.Series:
+        return super().by_date(values * self.area) / super().by_date(self.area)
+
+
+def _percent(column: Column, water_m2: float) -> np.ndarray:
+    words = _words(column.heading)
+    unit = next((unit for unit, names in _UNITS.items() if words & names), None)
+    signs = any("%" in text for text in column.text())
+    if (signs and unit not in (None, "percent")) or (unit is None and "area" in words):
+        raise InputError(
+            f'The unit of "{column.heading}" is unclear. Head it cover_pct, cover_share, cover_m2 or cover_ha.'
+        )
+    whole = water_m2 / _SQUARE_METRES[unit] if unit in _SQUARE_METRES else 1 if unit == "share" else 100
+    values = column.numbers(limit=1.05 * whole)
+    if whole == 100 and unit != "ha" and not signs and 0 < np.nanmax(values, initial=0) <= 1:
+        raise InputError(
+            f'No value under "{column.heading}" in {column.table.label} is above 1, so they may be shares, not percent '
+            "(a spreadsheet stores 45% as 0.45). If so, head the column cover_share; if not, give cover_m2."
+        )
+    # A mapped mat can be a little larger than the outline of the water.
+    if (wrong := np.flatnonzero((values < 0) | (values > (1.05 if unit in _SQUARE_METRES else 1) * whole))).size:
+        raise column.fault(
+            int(wrong[0]), f"is not possible: cover runs from 0 to {whole:,.6g} ({unit or 'percent'}). Correct it."
+        )
+    return np.asarray(np.minimum(100 * values / whole, 100))
+
+
+def _date_in_name(path: Path) -> datetime.date:
+    found = set(re.findall(r"(?<!\d)((?:19|20)\d\d)[-_]?([01]\d)[-_]?([0-3]\d)(?!\d)", path.stem))
+    try:
+        [(year, month, day)] = found
+        return datetime.date(int(year), int(month), int(day))
+    except ValueError:
+        raise InputError(
+            f"The name {path.name} does not hold one date. Name it like cover-2027-03-01.tif, "
+            "or list the rasters in a table with the columns date and raster."
+        ) from None
+
+
+@dataclass(frozen=True)
+class Sources:
+    """What the user gave, sorted out before the site is read."""
+
+    label: str
+    dates: list[datetime.date]
+    cover: Column | None
+    rasters: list[Path]
+    files: list[Path]
+
+
+def _from_table(source: Path | pd.DataFrame, warn: Warn) -> Sources:
+    if isinstance(source, pd.DataFrame) and isinstance(source.index, pd.DatetimeIndex):
+        source = source.rename_axis("date").reset_index()
+    table = read_table(source, [_DATE, _COVER, _FILE], warn)
+    dates, cover = table.require(_DATE), table.find(_COVER)
+    if (values := cover or table.find(_FILE)) is None:
+        raise InputError(
+            f"{table.label} has no column of cover; its columns are: {table.listing()}. "
+            "Head one cover_pct, cover_share, cover_m2 or cover_ha; or raster, for a list of files."
+        )
+    days, texts = dates.dates().astype("datetime64[D]"), values.text()
+    if undated := [row for row, text in enumerate(texts) if text and np.isnat(days[row])]:
+        raise values.fault(undated[0], "has no date. Add it, or remove the row.")
+    files = [source] if isinstance(source, Path) else []
+    if cover is not None:
+        return Sources(table.label, days.tolist(), cover, [], files)
+    rows = [row for row, text in enumerate(texts) if text]
+    rasters = [(files[0].parent if files else Path.cwd()) / texts[row].replace("\\", "/") for row in rows]
+    return Sources(table.label, days[rows].tolist(), None, rasters, files + rasters)
+
+
+def find_sources(observed: Any, warn: Warn) -> Sources:
+    if isinstance(observed, pd.DataFrame):
+        return _from_table(observed, warn)
+    if isinstance(observed, Mapping):
+        try:
+            dates = [_date(date) for date in observed]
+        except ValueError as error:
+            raise InputError(f"The rasters' dates cannot be read. {error}") from None
+        names = list(observed.values())
+    else:
+        dates, names = [], list(observed) if isinstance(observed, list | tuple) else [observed]
+    if not names or not all(isinstance(name, str | PathLike) for name in names):
+        raise InputError(
+            "Give the observations as a table or its file, as raster files, or as dates with a raster each."
+        )
+    paths = [Path(name).expanduser().absolute() for name in names]
+    if not dates and (tables := [path for path in paths if not is_raster(Layer(path=path))]):
+        if len(paths) > 1:
+            raise InputError(f"{tables[0].name} is not a raster. Give either one table, or rasters.")
+        return _from_table(paths[0], warn)
+    return Sources("the rasters", dates or [_date_in_name(path) for path in paths], None, paths, paths)
+
+
+def _read_cover(path: Path, grid: Grid) -> tuple[Patchwork, float]:
+    highest = 0.0
+
+    def checked(values: np.ndarray) -> np.ndarray:
+        nonlocal highest
+        if (wrong := values[(values < 0) | (values > 100)]).size:
+            raise InputError(
+                f"{path.name} holds {wrong[0]:g}, but cover runs from 0 to 1, or to 100 in percent. "
+                "If that value means no data, set it as the raster's no-data value; else convert the raster to cover."
+            )
+        highest = max(highest, values.max(initial=0))
+        return values
+
+    return read_raster(Layer(path=path), grid, convert=checked), highest
+
+
+def _block_factor(rasters: Sequence[Path], grid: Grid) -> int:
+    import rasterio
+    from rasterio.warp import calculate_default_transform
+
+    side = max(_LEAST_BLOCK_M, math.sqrt(grid.mesh.area_m2 / _MOST_BLOCKS))
+    for path in rasters:
+        with rasterio.open(path) as raster:
+            pixel = calculate_default_transform(
+                raster.crs, grid.crs.to_wkt(), raster.width, raster.height, *raster.bounds
+            )
+            side = max(side, 2 * pixel[0].a)
+    return max(round(side / grid.cell_size), 1)
+
+
+def _mapped(rasters: Mapping[int, Path], grid: Grid, warn: Warn) -> MappedObservations:
+    read = {day: _read_cover(path, grid) for day, path in sorted(rasters.items())}
+    in_percent = any(highest > 1 + 1e-6 for _, highest in read.values())
+    if in_percent and (low := [rasters[day].name for day, (_, highest) in read.items() if 0 < highest <= 1 + 1e-6]):
+        warn(f"Other rasters are in percent, so {low[0]} is read as percent too, though none of its values is above 1.")
+    blocks = OutputGrid(grid, _block_factor(list(rasters.values()), grid))
+    water = np.concatenate([chunk.water[chunk.water > 0] for chunk in blocks.chunks])
+    seen, columns = {}, []
+    for day, (patchwork, _) in read.items():
+        shown = _block_means(blocks, patchwork.covered)
+        if not (area := shown * water).max() > 0:
+            raise InputError(f"{rasters[day].name} shows none of the water. Check its place, or leave it out.")
+        used = area >= area.max() / 4  # a sliver of a block would count as much as a whole one
+        cover = _block_means(blocks, patchwork.weighted)[used] / shown[used] * (1 if in_percent else 100)
+        seen[day] = patchwork.covered, used, shown[used]
+        columns.append((np.full(len(cover), day), cover.astype(float), area[used].astype(float)))
+    days, cover, area = map(np.concatenate, zip(*columns, strict=True))
+    return MappedObservations(days, cover, blocks, seen, area)
+
+
+def read_observations(sources: Sources, grid: Grid, time: TimeSection, warn: Warn) -> Observations:
+    cover = np.zeros(len(sources.dates)) if sources.cover is None else _percent(sources.cover, grid.mesh.area_m2)
+    rows = np.flatnonzero(np.isfinite(cover))
+    day = np.array([time.day_of(sources.dates[row]) for row in rows], int)
+    inside, span = (day >= 0) & (day <= time.days), f"{time.start} to {time.date_of(time.days)}"
+    if not inside.any():
+        raise InputError(f"No observation in {sources.label} falls within the run ({span}). Correct them, or [time].")
+    if not inside.all():
+        warn(f"{(~inside).sum()} of the {len(day)} observations fall outside the run ({span}) and are left out.")
+    order = np.flatnonzero(inside)[np.argsort(day[inside], kind="stable")]
+    if sources.cover is not None:
+        return Observations(day[order], cover[rows[order]])
+    rasters = {int(day[i]): sources.rasters[rows[i]] for i in order}
+    if len(rasters) < len(order):
+        twice = time.date_of(int(np.bincount(day[order]).argmax()))
+        raise InputError(f"Two rasters are dated {twice}. Merge them, or leave one out.")
+    return _mapped(rasters, grid, warn)
