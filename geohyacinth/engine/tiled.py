@@ -56,7 +56,9 @@ class Engine:
 
     def run(self, events: Sequence[Event] = (), observers: Sequence[Observer] = ()) -> dict[str, np.ndarray]:
         """Step to the last day and return the daily ``TOTALS``."""
-        pauses = {self.last_day, *range(0, self.last_day, _SLEEP_EVERY_DAYS)}
+        pauses = {0, self.last_day}
+        if events or len(self.store.awake):
+            pauses.update(range(0, self.last_day, _SLEEP_EVERY_DAYS))
         for days in [event.days for event in events] + [observer.days for observer in observers]:
             pauses.update(day for day in days if day <= self.last_day)
         for pause in sorted(day for day in pauses if day >= self.day):

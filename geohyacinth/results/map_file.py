@@ -6,6 +6,7 @@ clock time. It is written with netCDF4 itself because xarray rewrites those unit
 """
 
 import datetime
+import math
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -63,6 +64,9 @@ class MapFile:
         self.file, self.output = file, output
         self._highest = dict.fromkeys(fields, -np.inf)
         self._lowest = dict.fromkeys(fields, np.inf)
+        # A pond's frames go to the file together, because each write costs more than their cells do.
+        shape = len(frame_days), len(output.y), len(output.x)
+        self._held = {name: np.full(shape, NO_DATA, np.float32) for name in fields if math.prod(shape) < 250_000}
         file.setncatts(
             {
                 "Conventions": "CF-1.8",
@@ -112,11 +116,16 @@ class MapFile:
         for name, field in fields.items():
             for chunk in self.output.chunks:
                 means = self.output.means(chunk, field)
-                self.file[name][frame, chunk.rows, chunk.columns] = means
+                if name in self._held:
+                    self._held[name][frame, chunk.rows, chunk.columns] = means
+                else:
+                    self.file[name][frame, chunk.rows, chunk.columns] = means
                 self._highest[name] = max(self._highest[name], means.max())
                 self._lowest[name] = min(self._lowest[name], means.min(where=chunk.water > 0, initial=np.inf))
 
     def finish(self) -> None:
-        """Store each field's range, which QGIS's sampling of a sparse map can miss."""
+        """Call this last. It stores each field's range, which QGIS's sampling of a sparse map can miss."""
+        for name, frames in self._held.items():
+            self.file[name][:] = frames
         for name, highest in self._highest.items():
             self.file[name].actual_range = np.array([self._lowest[name], highest], np.float32)

@@ -1,0 +1,85 @@
+"""The full model on 512 x 512 cells that all breed: against the twin, the memory bandwidth and one thread."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+import numba
+import numpy as np
+
+from geohyacinth.engine.twin import Twin
+
+from ._common import Row, best_seconds, seconds
+from ._square import CELL_STEPS_PER_DAY, Everywhere, engine_rate, square
+
+# Per cell and step, were each step one sweep of memory: four moving fields and three rows of the brood are
+# read and written, and three rows read. Per day: 11 histories read, 5 written, 3 rows written, S read and written.
+STREAMED_BYTES = 4 * (2 * 4 + 2 * 3 + 3) + 4 * (11 + 5 + 3 + 2) / 4
+# The same if a whole day ran from cache: five fields read and written, and the histories.
+LEAST_BYTES = 4 * (2 * 5 + 11 + 5) / 4
+
+_COMPILE = """
+import time
+from benchmarks._square import Engine, Everywhere, square
+from geohyacinth.engine import diffusion, reactions
+problem = square(1)
+began = time.perf_counter()
+Engine(problem).run([Everywhere(problem)])
+print(time.perf_counter() - began)
+for kernel in diffusion.diffuse, reactions.grow, reactions.breed, reactions.begin_day, reactions.end_day:
+    print("KERNEL", kernel.__name__, kernel.inspect_asm(kernel.signatures[0]))
+"""
+
+
+@numba.njit(nogil=True, fastmath=True)
+def _scale(values: np.ndarray, times: int) -> None:
+    for _ in range(times):
+        for i in range(len(values)):
+            values[i] = values[i] * np.float32(0.999) + np.float32(0.1)
+
+
+def _scaling_rate(floats: int, times: int, threads: int) -> float:
+    """Floats read and written in a second, by threads that share nothing."""
+    arrays = [np.ones(floats, np.float32) for _ in range(threads)]
+    with ThreadPoolExecutor(threads) as pool:
+        return threads * floats * times / best_seconds(lambda: list(pool.map(_scale, arrays, [times] * threads)))
+
+
+def _compiled_afresh() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as cache:
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+        printed = subprocess.run(
+            [sys.executable, "-c", _COMPILE], env=environment, capture_output=True, text=True, check=True
+        )
+    took, *kernels = printed.stdout.split("KERNEL ")
+    yield Row("Compiling the engine, once", f"{float(took):.0f} s")
+    packed = r"\bv?(?:fn?m(?:add|sub)\d*|add|sub|mul|div)ps\b.*[yz]mm|\bf(?:mla|add|mul|div)\b.*\.4s"
+    counts = ", ".join(f"`{code.split()[0]}` {len(re.findall(packed, code))}" for code in kernels)
+    yield Row("Vector arithmetic instructions in the kernels", counts, "some in each")
+
+
+def measure() -> Iterator[Row]:
+    yield from _compiled_afresh()
+    problem = square(150)
+    # Interleaved, so that a change in the machine's load bears on both.
+    rates = [[engine_rate(problem, [Everywhere(problem)], threads) for threads in (1, 2)] for _ in range(3)]
+    one, two = np.max(rates, axis=0)
+    yield Row("Full model, 512 × 512, two threads", f"{two / 1e6:.0f} M cell-steps/s")
+    for dtype, target in ((np.float64, "25 ×"), (np.float32, "")):
+        twin = Twin(problem, dtype)
+        twin.adults += 6
+        twin.step_day(0)
+        rate = CELL_STEPS_PER_DAY / min(seconds(lambda twin=twin, day=day: twin.step_day(day)) for day in range(1, 8))
+        yield Row(f"… against the NumPy twin in {dtype.__name__}", f"{two / rate:.1f} × its {rate / 1e6:.1f} M", target)
+    bandwidth = 8 * _scaling_rate(50_000_000, 2, 2)
+    for traffic, what, target in ((STREAMED_BYTES, "a sweep per step", "50%"), (LEAST_BYTES, "a sweep per day", "")):
+        limit = bandwidth / traffic
+        case = f"… against {bandwidth / 1e9:.0f} GB/s of memory bandwidth, with {what} ({traffic:.0f} bytes)"
+        yield Row(case, f"{two / limit:.0%} of {limit / 1e6:.0f} M", target)
+    yield Row("Two threads against one", f"{two / one:.2f} ×", "1.7 ×")
+    ideal = _scaling_rate(2048, 1_000_000, 2) / _scaling_rate(2048, 1_000_000, 1)
+    yield Row("… for a bare vector loop that shares nothing", f"{ideal:.2f} ×")
