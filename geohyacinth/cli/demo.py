@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from .._errors import InputError, did_you_mean
-from .._files import bundled, check_output, replacing
+from .._files import bundled, check_output
 from . import console, options
 
 _SITES = sorted(scenario.parent.name for scenario in bundled("data").glob("*/scenario.toml"))
@@ -19,24 +19,27 @@ def demo(
     folder: Annotated[Path, typer.Option("--output", "-o", help="The folder to write to.")] = Path("geohyacinth-demo"),
     as_json: options.Json = False,
 ) -> None:
-    """Run a bundled example, and leave its inputs to play with."""
+    """Run a bundled example: result, map, report, and inputs to play with."""
     if name not in _SITES:
         raise InputError(f"There is no example {name!r}. {did_you_mean(name, _SITES)}")
 
+    from ..results.saving import save_figure
     from ..simulation import simulate
 
-    result_file, map_file = folder / f"{name}.nc", folder / f"{name}.png"
+    result_file, map_file, report_file = (folder / f"{name}{suffix}" for suffix in (".nc", ".png", ".html"))
     check_output(map_file)
+    check_output(report_file)
     if not (inputs := folder / name).exists():  # else they may hold the user's edits
         shutil.copytree(bundled("data") / name, inputs, copy_function=shutil.copyfile)
         inputs.chmod(0o755)
     result = simulate(bundled("data") / name / "scenario.toml", result_file, progress=console.progress())
-    with replacing(map_file) as temporary:
-        result.plot().savefig(temporary, dpi=130)
+    with result:
+        save_figure(result.plot(), map_file)
+        result.report(report_file)
     if as_json:
         print(json.dumps(result.summary))
         return
-    print(f"{result}\nWrote {result_file} and {map_file}")
+    print(f"{result}\nWrote {result_file}, {map_file} and {report_file}; open the last in a browser.")
     print(f"To try your own plan, edit {inputs / 'scenario.toml'} and give it to `geohyacinth run`.")
 
 

@@ -105,6 +105,17 @@ class Waterbody:
         clip = None if self._clip is None else geopandas.GeoSeries([self._clip], crs=self.crs)
         return {"path": geopandas.GeoSeries([self._whole], crs=self.crs), "clip": clip}
 
+    def explore(self, *, tiles: str | None = "OpenStreetMap") -> Any:
+        """An interactive folium map, for Jupyter. ``tiles`` is the base map; None leaves it out."""
+        from ..results.explore import explore_site
+
+        return explore_site({"water": self.geometry}, self.crs, tiles)
+
+    def _repr_html_(self) -> str:
+        from ..results.display import waterbody_html
+
+        return waterbody_html(self)
+
     def __repr__(self) -> str:
         return f"<Waterbody {self.name!r}: {self.area_m2 / 1e4:,.2f} ha in {self.crs.name}>"
 

@@ -19,7 +19,8 @@ from matplotlib.transforms import Affine2D, ScaledTranslation
 from pyproj import CRS
 
 from ..geo.shapes import parts_of
-from .geometry import Bounds, north_bearing, padded, scale_length
+from .geometry import emptiest_corners, north_bearing, padded, scale_length
+from .saving import one_font_warning
 from .style import INK, LAND, MARKS, OPEN_WATER
 
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
@@ -29,7 +30,8 @@ class Picture(Figure):
     """A figure that shows itself in Jupyter without pyplot, which would keep every figure alive."""
 
     def _repr_png_(self) -> bytes:
-        self.savefig(buffer := io.BytesIO(), format="png", dpi=100)
+        with one_font_warning():
+            self.savefig(buffer := io.BytesIO(), format="png", dpi=100)
         return buffer.getvalue()
 
 
@@ -112,20 +114,6 @@ def draw_field(axes: Axes, values: Any, bounds: Sequence[float], water: shapely.
     return image
 
 
-def emptiest_corners(bounds: Bounds, water: shapely.Geometry) -> tuple[bool, bool]:
-    """Whether the scale bar (below) and the north arrow (above) cover less water on the left than on the right."""
-    west, south, east, north = bounds
-    dx, dy = (east - west), (north - south) * 0.12
-
-    def wet(left: float, right: float, bottom: float) -> float:
-        return float(shapely.clip_by_rect(water, left, bottom, right, bottom + dy).area)
-
-    return (
-        wet(west, west + 0.3 * dx, south) <= wet(east - 0.3 * dx, east, south),
-        wet(west, west + 0.1 * dx, north - dy) < wet(east - 0.1 * dx, east, north - dy),
-    )
-
-
 def _corner(axes: Any, x: float, y: float) -> Any:
     """A transform from points, measured from this corner of the axes."""
     return Affine2D().scale(1 / 72) + axes.figure.dpi_scale_trans + ScaledTranslation(x, y, axes.transAxes)
@@ -138,10 +126,11 @@ def scale_bar(axes: Axes, *, left: bool = True) -> None:
     start = west + 0.04 * (east - west) if left else east - 0.04 * (east - west) - metres
     lifted = axes.get_xaxis_transform() + ScaledTranslation(0, 7 / 72, axes.figure.dpi_scale_trans)
     style: dict[str, Any] = {"color": INK, "zorder": 6, "transform": lifted}
-    halo = [withStroke(linewidth=4, foreground="white")]
+    halo = [withStroke(linewidth=4.2, foreground=LAND)]
     axes.add_artist(Line2D([start, start + metres], [0, 0], lw=2.2, solid_capstyle="butt", path_effects=halo, **style))
-    style["transform"] = lifted + ScaledTranslation(0, 3 / 72, axes.figure.dpi_scale_trans)
-    axes.text(start + metres / 2, 0, label, ha="center", va="bottom", size=8.5, path_effects=_HALO, **style)
+    style["transform"] = lifted + ScaledTranslation(0, 4 / 72, axes.figure.dpi_scale_trans)
+    plate = {"boxstyle": "round,pad=0.12", "fc": LAND, "lw": 0}
+    axes.text(start + metres / 2, 0, label, ha="center", va="bottom", size=8.5, bbox=plate, **style)
 
 
 def north_arrow(axes: Axes, crs: CRS | None = None, *, left: bool = False) -> None:
@@ -154,9 +143,10 @@ def north_arrow(axes: Axes, crs: CRS | None = None, *, left: bool = False) -> No
     axes.text(0, 11, "N", ha="center", va="center", size=9, color=INK, transform=place, zorder=6, path_effects=_HALO)
 
 
-def furnish(axes: Axes, water: shapely.Geometry, crs: CRS | None = None) -> None:
+def furnish(axes: Axes, water: shapely.Geometry, crs: CRS | None = None, *, arrow: bool = True) -> None:
     """A scale bar and a north arrow, each in the corner where it hides less."""
     west, east, south, north = axes.axis()
     bar_left, arrow_left = emptiest_corners((west, south, east, north), water)
     scale_bar(axes, left=bar_left)
-    north_arrow(axes, crs, left=arrow_left)
+    if arrow:
+        north_arrow(axes, crs, left=arrow_left)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+import shapely
 from pyproj import CRS, Transformer
 
 Bounds = tuple[float, float, float, float]
@@ -16,6 +17,28 @@ def padded(bounds: Sequence[float]) -> Bounds:
     dx = max(0.05 * longest, (0.4 * longest - (east - west)) / 2)
     dy = max(0.05 * longest, (0.3 * longest - (north - south)) / 2)
     return west - dx, south - dy, east + dx, north + dy
+
+
+def fitted(bounds: Bounds, aspect: float) -> Bounds:
+    """Widened or heightened about the centre until height / width is ``aspect``."""
+    west, south, east, north = bounds
+    dx = max((north - south) / aspect - (east - west), 0) / 2
+    dy = max((east - west) * aspect - (north - south), 0) / 2
+    return west - dx, south - dy, east + dx, north + dy
+
+
+def emptiest_corners(bounds: Bounds, water: shapely.Geometry) -> tuple[bool, bool]:
+    """Whether the scale bar (below) and the north arrow (above) cover less water on the left than on the right."""
+    west, south, east, north = bounds
+    dx, dy = (east - west), (north - south) * 0.12
+
+    def wet(left: float, right: float, bottom: float) -> int:
+        return round(100 * float(shapely.clip_by_rect(water, left, bottom, right, bottom + dy).area) / (dx * dy))
+
+    return (
+        wet(west, west + 0.3 * dx, south) <= wet(east - 0.3 * dx, east, south),
+        wet(west, west + 0.1 * dx, north - dy) < wet(east - 0.1 * dx, east, north - dy),
+    )
 
 
 def scale_length(map_width_m: float) -> tuple[float, str]:

@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-import json
 import math
-import shutil
 from collections.abc import Sequence
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 import geopandas
-import netCDF4
 import numpy as np
 import pandas as pd
 import shapely
-from pyproj import CRS
 
 from .._errors import InputError
-from .._files import check_output, replacing
-from .fields import DAILY, FORMAT, RELEASES
+from .fields import DAILY, RELEASES
+from .frames import check_field, frame_of, frames_of
+from .stored import StoredResult, read_attributes
 from .summary import describe
 
 if TYPE_CHECKING:
@@ -30,50 +27,12 @@ if TYPE_CHECKING:
 _MOST_WINDOW_VALUES = 5e8
 
 
-def read_attributes(path: Path) -> dict[str, Any]:
-    """The global attributes of a file that this version of geohyacinth can read."""
-    if not path.is_file():
-        raise InputError(f"There is no file {path}. Check its name and folder.")
-    try:
-        with netCDF4.Dataset(path) as file:
-            attributes = dict(file.__dict__)
-    except OSError:
-        raise InputError(f"{path.name} is damaged or is not NetCDF. Give the .nc file that a run wrote.") from None
-    if "geohyacinth_format" not in attributes:
-        raise InputError(f"{path.name} was not written by geohyacinth. Give the .nc file that a run wrote.")
-    if attributes["geohyacinth_format"] > FORMAT:
-        version = attributes.get("geohyacinth_version")
-        raise InputError(f"{path.name} was written by a newer geohyacinth ({version}). Upgrade to open it.")
-    return attributes
-
-
-class Result:
+class Result(StoredResult):
     """A finished run. Get one from ``simulate`` or ``open_result``; maps are read only when asked for.
 
     ``summary`` holds the main figures and the warnings, ``scenario`` every key as it was resolved, and
     ``path`` the file.
     """
-
-    def __init__(self, path: Path, attributes: dict[str, Any]) -> None:
-        self.path = path
-        self.summary: dict[str, Any] = json.loads(attributes["geohyacinth_summary"])
-        self.scenario: dict[str, Any] = json.loads(attributes["geohyacinth_scenario"])
-        self._opened: list[xr.Dataset] = []
-
-    def _open(self, group: str | None = None) -> xr.Dataset:
-        import xarray as xr
-
-        self._opened.append(dataset := xr.open_dataset(self.path, group=group, engine="netcdf4"))
-        return dataset
-
-    @cached_property
-    def dataset(self) -> xr.Dataset:
-        """The maps, the daily totals and the releases."""
-        return self._open()
-
-    @cached_property
-    def crs(self) -> CRS:
-        return CRS.from_wkt(self.dataset["crs"].attrs["crs_wkt"])
 
     @cached_property
     def daily(self) -> pd.DataFrame:
@@ -92,14 +51,14 @@ class Result:
     @cached_property
     def shapes(self) -> geopandas.GeoSeries:
         """The ``water``, and the ``accessible_shore``, ``release_points`` and ``treated`` areas of the plan."""
-        group = self._open("shapes")
+        group = self._open("details/shapes")
         shapes = {name: shapely.from_wkb(data.to_numpy().tobytes()) for name, data in group.items()}
         return geopandas.GeoSeries(shapes, crs=self.crs)
 
     @cached_property
     def _patches(self) -> xr.Dataset | None:
         try:
-            return self._open("patches")
+            return self._open("details/patches")
         except OSError:  # the maps are at the model's own cells, or no weevil bred
             return None
 
@@ -108,48 +67,122 @@ class Result:
 
         Where the maps are coarser than the model and no weevil bred, the coarse value stands in.
         """
-        from .window import read_window
+        return self._window(bounds, range(self.dataset.sizes["time"]))
 
-        size = self.summary["cell_size_m"]
-        if len(bounds) != 4 or not (np.isfinite(bounds).all() and bounds[0] < bounds[2] and bounds[1] < bounds[3]):
+    def _checked_bounds(self, bounds: Sequence[float]) -> tuple[float, float, float, float]:
+        try:
+            west, south, east, north = (float(edge) for edge in bounds)
+        except (TypeError, ValueError):
+            west = south = east = north = math.nan
+        if not (0 < east - west < math.inf and 0 < north - south < math.inf):
             raise InputError(f"{bounds} is not a window. Give (west, south, east, north) in {self.crs.name}.")
         water = self.shapes["water"]
-        if not shapely.box(*bounds).intersects(water.envelope):
+        if not shapely.box(west, south, east, north).intersection(water.envelope).area > 1e-6:
             around = ", ".join(f"{edge:.0f}" for edge in water.bounds)
             raise InputError(f"That window misses the water, which lies within ({around}) in {self.crs.name}.")
+        return west, south, east, north
+
+    def _window(self, bounds: Sequence[float], frames: Sequence[int]) -> xr.DataArray:
+        from .window import read_window
+
+        size, water, bounds = self.summary["cell_size_m"], self.shapes["water"], self._checked_bounds(bounds)
         west, south = (math.floor(edge / size + 1e-6) for edge in np.maximum(bounds[:2], water.bounds[:2]))
         east, north = (math.ceil(edge / size - 1e-6) for edge in np.minimum(bounds[2:], water.bounds[2:]))
-        if (east - west) * (north - south) * self.dataset.sizes["time"] > _MOST_WINDOW_VALUES:
+        if (east - west) * (north - south) * len(frames) > _MOST_WINDOW_VALUES:
             raise InputError("That window is too large to hold at the model's cells. Ask for a smaller one.")
-        return read_window(self.dataset, self._patches, water, size, (west, south, east, north))
+        patches = None if self._patches is None else self._patches.isel(frame=list(frames))
+        return read_window(self.dataset.isel(time=list(frames)), patches, water, size, (west, south, east, north))
 
-    def plot(self, date: Any = None) -> Figure:
-        """A map of the weed on the frame nearest this date; by default the last."""
-        from .maps import plot_map
+    @cached_property
+    def _active_places(self) -> list[tuple[float, float, float, float]]:
+        from .close_ups import active_places
 
-        return plot_map(self, date)
+        return active_places(self)
 
-    def to_netcdf(self, path: str | PathLike[str]) -> None:
-        """Save the whole result under this name."""
-        target = Path(path)
-        if not (target.exists() and target.samefile(self.path)):
-            check_output(target)
-            with replacing(target) as temporary:
-                shutil.copyfile(self.path, temporary)
+    def plot(
+        self, date: Any = None, *, field: str = "biomass", bounds: Sequence[float] | None = None, close_ups: bool = True
+    ) -> Figure:
+        """A map on the date nearest this one that has a map; by default the last.
 
-    def close(self) -> None:
-        """Let go of the file. On Windows a new run cannot replace a file that is open."""
-        for dataset in self._opened:
-            dataset.close()
+        Args:
+            field: ``biomass``, ``young_larvae``, ``old_larvae`` or ``adults``.
+            bounds: Show only ``(west, south, east, north)``, in ``crs``.
+            close_ups: On a big water, add close-ups of the places where control acts.
+        """
+        from .maps import map_sheet
 
-    def __enter__(self) -> Self:
-        return self
+        return map_sheet(self, check_field(field), [frame_of(self, date)], bounds, close_ups)[0].figure
 
-    def __exit__(self, *exception: object) -> None:
-        self.close()
+    def plot_dates(
+        self,
+        dates: Any = None,
+        *,
+        field: str = "biomass",
+        bounds: Sequence[float] | None = None,
+        close_ups: bool = True,
+    ) -> Figure:
+        """Small maps of these dates; by default of six, from the first to the last. The options are ``plot``'s."""
+        from .maps import plot_dates
+
+        return plot_dates(self, check_field(field), frames_of(self, dates, 6), bounds, close_ups)
+
+    def plot_curves(self) -> Figure:
+        """The daily totals: weed with and without control, insects, releases, treatments, temperature and water."""
+        from .curves import plot_curves
+
+        return plot_curves(self)
+
+    def animate(
+        self, path: str | PathLike[str], *, field: str = "biomass", bounds: Sequence[float] | None = None
+    ) -> Path:
+        """Write the map through time as a GIF of up to 100 frames, and return its path."""
+        from .animation import MOST_FRAMES, write_animation
+
+        file = Path(path).expanduser()
+        write_animation(self, file, check_field(field), frames_of(self, None, MOST_FRAMES), bounds)
+        return file
+
+    def report(self, path: str | PathLike[str]) -> Path:
+        """Write one HTML file that works offline, and return its path."""
+        from .report import write_report
+
+        write_report(self, file := Path(path).expanduser())
+        return file
+
+    def export(
+        self,
+        folder: str | PathLike[str],
+        *,
+        formats: Sequence[str] = ("geotiff", "gpkg", "csv"),
+        dates: Any = None,
+        fields: Sequence[str] = ("biomass",),
+        bounds: Sequence[float] | None = None,
+    ) -> list[Path]:
+        """Write files for a GIS or a spreadsheet into a folder, and return their paths.
+
+        Args:
+            formats: Any of ``geotiff``, ``gpkg``, ``csv``, ``png`` and ``gif``.
+            dates: Only the maps of these dates.
+            fields: Which fields get GeoTIFFs and pictures.
+            bounds: Cut GeoTIFFs and pictures to ``(west, south, east, north)``, with biomass at the model's cells.
+        """
+        from .export import export
+
+        return export(self, Path(folder).expanduser(), formats, dates, fields, bounds)
+
+    def explore(self, date: Any = None, *, field: str = "biomass", tiles: str | None = "OpenStreetMap") -> Any:
+        """An interactive folium map, for Jupyter. ``tiles`` is the base map; None leaves it out."""
+        from .explore import explore_result
+
+        return explore_result(self, check_field(field), frame_of(self, date), tiles)
 
     def __repr__(self) -> str:
         return describe(self.summary)
+
+    def _repr_html_(self) -> str:
+        from .display import result_html
+
+        return result_html(self)
 
 
 def open_result(path: str | PathLike[str]) -> Result:

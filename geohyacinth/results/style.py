@@ -1,8 +1,16 @@
 """The colours that every picture shares. They differ in lightness too, so they hold for colour-blind readers."""
 
-from typing import Any, NamedTuple
+from __future__ import annotations
 
-from matplotlib.colors import LinearSegmentedColormap, Normalize
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from matplotlib.colors import LinearSegmentedColormap, Normalize, PowerNorm, to_hex
+from matplotlib.ticker import MaxNLocator
+
+from .fields import FIELDS
+
+if TYPE_CHECKING:
+    from .result import Result
 
 INK = "#26302b"
 MUTED = "#66706b"
@@ -37,3 +45,43 @@ def weed_colours(top: float, cover_threshold: float = 1.0) -> dict[str, Any]:
         "cmap": WEED.with_extremes(under=OPEN_WATER),
         "norm": Normalize(cover_threshold, max(top, 2 * cover_threshold)),
     }
+
+
+class Scale(NamedTuple):
+    """How one field of one result is coloured, the same on every date."""
+
+    label: str
+    colours: dict[str, Any]
+    ticks: list[float]
+    below: str = ""
+    """What lies under the scale."""
+    exceeded: bool = False
+
+    @property
+    def ramp(self) -> list[str]:
+        """Evenly spaced colours, for a gradient on a web page."""
+        return [to_hex(self.colours["cmap"](step / 8)) for step in range(9)]
+
+    @property
+    def places(self) -> list[tuple[float, float]]:
+        """Each tick, and how far along the ramp it stands, in per cent."""
+        return [(tick, round(100 * float(self.colours["norm"](tick)), 1)) for tick in self.ticks]
+
+
+def _ticks(low: float, high: float, most: int) -> list[float]:
+    round_values = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(0, high)
+    return [low, *(float(tick) for tick in round_values if low + 0.1 * (high - low) < tick <= high * 1.0001)]
+
+
+def scale_of(result: Result, field: str) -> Scale:
+    highest = float(result.dataset[field].attrs["actual_range"][1])
+    if field != "biomass":
+        top = max(highest, 1)
+        # Square roots, or the crowd at a release point would hide the colony around it.
+        colours: dict[str, Any] = {"cmap": INSECTS, "norm": PowerNorm(0.5, 0, top)}
+        return Scale(f"{field.replace('_', ' ')} {FIELDS[field].label}", colours, _ticks(0, top, 3))
+    parameters = result.scenario["parameters"]
+    least, uneven = parameters["cover_threshold"], "carrying_capacity" in result.scenario.get("habitat", {})
+    colours = weed_colours(highest if uneven else parameters["carrying_capacity"], least)
+    top = colours["norm"].vmax
+    return Scale("water hyacinth (kg/m²)", colours, _ticks(least, top, 7), "open water", highest > 1.01 * top)

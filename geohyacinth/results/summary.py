@@ -1,6 +1,6 @@
 """A run in a few figures, and those figures in words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,16 @@ def control_figures(
     }
 
 
+def _treatment_figures(treatment: PlannedTreatment) -> dict[str, Any]:
+    price = treatment.section.cost_per_hectare
+    return {
+        "kind": treatment.section.kind,
+        "area_m2": float(treatment.area.area),
+        "visits": len(treatment.days),
+        "cost": None if price is None else price * treatment.hectares,
+    }
+
+
 def money_figures(
     prices: EconomicsSection | None,
     releases: Mapping[str, np.ndarray],
@@ -44,12 +54,12 @@ def money_figures(
 ) -> dict[str, Any]:
     """None stands for a figure that the scenario gives no prices for."""
     day, adults = releases["day"], releases["adults"]
-    priced = [
-        (t.section.cost_per_hectare or 0) * t.hectares for t in treatments if t.section.cost_per_hectare is not None
-    ]
+    treated = [_treatment_figures(treatment) for treatment in treatments]
+    priced = [figures["cost"] for figures in treated if figures["cost"] is not None]
+    releases_cost = release_cost(prices, day, adults) if prices else None
     cost = value = None
     if prices is not None or priced:
-        cost = sum(priced) + (release_cost(prices, day, adults) if prices else 0.0)
+        cost = sum(priced) + (releases_cost or 0.0)
         if len(priced) < len(treatments):
             warn("The cost leaves out treatments that have no cost_per_hectare.")
         if prices is None and len(day):
@@ -66,10 +76,26 @@ def money_figures(
     return {
         "currency": prices.currency if prices else "",
         "cost": cost,
+        "release_cost": releases_cost,
+        "treatments": treated,
         "water_value": value,
         "net_benefit": None if value is None or cost is None else value - cost,
         "break_even_cost_per_insect": value / float(adults.sum()) if value is not None and adults.sum() else None,
     }
+
+
+def has_control(summary: Mapping[str, Any]) -> bool:
+    return bool(summary["release_points"] or summary["treated_hectares"])
+
+
+def percent_text(summary: Mapping[str, Any]) -> Callable[[float], str]:
+    """Whole numbers, unless they would hide the effect: on a big lake a real one is a small share."""
+    effect = abs(summary["mean_biomass_without_control_pct"] - summary["mean_biomass_pct"])
+    return "{:,.2f}%".format if 0 < effect < 1 else "{:,.0f}%".format
+
+
+def counted(number: float, noun: str) -> str:
+    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
 
 
 def area_text(m2: float) -> str:
@@ -78,16 +104,16 @@ def area_text(m2: float) -> str:
     return f"{m2 / 1e4:,.2f} ha" if abs(m2) < 1e7 else f"{m2 / 1e6:,.2f} km²"
 
 
-def money_text(amount: float, currency: str) -> str:
+def money_text(amount: float, currency: str, *, decimals: int = 2) -> str:
     gap = " " if len(currency) > 1 else ""
-    return f"{'-' if amount < 0 else ''}{currency}{gap}{abs(amount):,.2f}"
+    return f"{'-' if amount < 0 else ''}{currency}{gap}{abs(amount):,.{decimals}f}"
 
 
 def _control_lines(s: Mapping[str, Any]) -> list[tuple[str, str]]:
     lines = []
     if s["release_points"]:
-        text = f"{s['adults_released']:,.0f} adults in {s['releases_made']:,} releases"
-        text += f" at {s['release_points']:,} point{'s' if s['release_points'] > 1 else ''}"
+        text = f"{counted(s['adults_released'], 'adult')} in {counted(s['releases_made'], 'release')}"
+        text += f" at {counted(s['release_points'], 'point')}"
         if s["releases_moved"]:
             text += f"; {s['releases_moved']:,} moved to find weed"
         if s["releases_not_made"]:
@@ -98,11 +124,8 @@ def _control_lines(s: Mapping[str, Any]) -> list[tuple[str, str]]:
     return lines or [("Control", "none")]
 
 
-def describe(s: Mapping[str, Any]) -> str:
-    """A summary, without its warnings, for a manager to read."""
-    # On a big lake a real effect is a small share.
-    effect = abs(s["mean_biomass_without_control_pct"] - s["mean_biomass_pct"])
-    pct = "{:,.2f}%".format if 0 < effect < 1 else "{:,.0f}%".format
+def summary_lines(s: Mapping[str, Any]) -> list[tuple[str, str]]:
+    pct = percent_text(s)
     lines = [
         (
             "Water",
@@ -128,5 +151,13 @@ def describe(s: Mapping[str, Any]) -> str:
     if s["cost"] is not None:
         net = "" if s["net_benefit"] is None else f"; net benefit {money_text(s['net_benefit'], s['currency'])}"
         lines.append(("Cost", money_text(s["cost"], s["currency"]) + net))
-    heading = f"{s['title']}: {s['start']} to {s['end']} ({s['days']:,} days, {s['formulation']} formulation)"
-    return "\n".join([heading, *(f"  {name:<9} {text}" for name, text in lines)])
+    return lines
+
+
+def heading_of(s: Mapping[str, Any]) -> str:
+    return f"{s['title']}: {s['start']} to {s['end']} ({counted(s['days'], 'day')}, {s['formulation']} formulation)"
+
+
+def describe(s: Mapping[str, Any]) -> str:
+    """A summary, without its warnings, for a manager to read."""
+    return "\n".join([heading_of(s), *(f"  {name:<9} {text}" for name, text in summary_lines(s))])

@@ -22,7 +22,11 @@ def read_window(
     values = coarse[:, rows[:, None] - rows[0], columns - columns[0]]
     if coarse_size > 1.5 * size:
         transform = Affine(size, 0, west * size, 0, -size, north * size)
-        values[:, geometry_mask([water.buffer(-1e-3 * size)], values.shape[1:], transform, all_touched=True)] = np.nan
+        near = shapely.box(*(size * np.add(edges, (-1, -1, 1, 1))))
+        wet = water.intersection(near).buffer(-1e-3 * size)
+        values[:, True if wet.is_empty else geometry_mask([wet], values.shape[1:], transform, all_touched=True)] = (
+            np.nan
+        )
     if patches is not None:
         top = north - np.rint(patches["north"].to_numpy() / size).astype(int)
         left = np.rint(patches["west"].to_numpy() / size).astype(int) - west

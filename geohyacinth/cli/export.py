@@ -1,0 +1,48 @@
+"""``geohyacinth export``"""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .._progress import progress_bar
+from . import console
+from .report import ResultFile
+
+
+def export(
+    source: ResultFile,
+    folder: Annotated[
+        Path | None, typer.Option("--output", "-o", help="The folder to write to.  [default: RESULT-export, beside it]")
+    ] = None,
+    formats: Annotated[
+        list[str] | None,
+        typer.Option("--format", help="geotiff, gpkg, csv, png or gif. Repeatable.  [default: the first three]"),
+    ] = None,
+    dates: Annotated[
+        list[str] | None, typer.Option("--date", metavar="DATE", help="Only the map nearest this date. Repeatable.")
+    ] = None,
+    fields: Annotated[
+        list[str] | None,
+        typer.Option("--field", help="biomass, young_larvae, old_larvae or adults. Repeatable.  [default: biomass]"),
+    ] = None,
+    bounds: Annotated[
+        tuple[float, float, float, float] | None,
+        typer.Option(metavar="W S E N", help="Cut GeoTIFFs and pictures to this window, at the model's own cells."),
+    ] = None,
+) -> None:
+    """Write a result as GeoTIFFs, a GeoPackage, tables or pictures."""
+    from ..results import export as exporting
+    from ..results.result import open_result
+
+    with open_result(source) as result, progress_bar(console.progress()) as progress:
+        folder, formats = folder or source.with_name(f"{source.stem}-export"), formats or ["geotiff", "gpkg", "csv"]
+        files = exporting.export(result, folder, formats, dates or None, fields or ["biomass"], bounds, progress)
+    counts = Counter(file.suffix for file in files)
+    names = [file.name if counts[file.suffix] < 4 else f"{counts[file.suffix]} {file.suffix} files" for file in files]
+    print(f"Wrote to {folder}: {', '.join(dict.fromkeys(names))}")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(export)

@@ -1,0 +1,85 @@
+"""Interactive maps. folium pastes text into its page unescaped, so none of the user's goes in."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import geopandas
+import numpy as np
+import shapely
+from PIL import Image
+from pyproj import CRS
+from rasterio.features import geometry_mask
+from rasterio.transform import from_bounds
+from rasterio.warp import Resampling, reproject, transform_bounds
+
+from .._errors import GeohyacinthError
+from .close_ups import views_of
+from .frames import date_text, map_dates
+from .pages import png_address, templates
+from .style import INK, MARKS, OPEN_WATER, Scale, scale_of
+from .views import View
+
+if TYPE_CHECKING:
+    from .result import Result
+
+_WEB = "EPSG:3857"
+_DEEPEST_ZOOM = 22
+
+
+def _folium() -> Any:
+    try:
+        import folium
+    except ImportError:
+        advice = 'In the geohyacinth folder, run: pip install ".[notebooks]"'
+        raise GeohyacinthError(f"explore() needs folium. {advice}") from None
+    return folium
+
+
+def explore_site(shapes: Mapping[str, shapely.Geometry], crs: CRS, tiles: str | None, *, fill: bool = True) -> Any:
+    folium = _folium()
+    web_map = folium.Map(tiles=None, control_scale=True, max_zoom=_DEEPEST_ZOOM)
+    if tiles is not None:
+        folium.TileLayer(tiles, max_zoom=_DEEPEST_ZOOM, max_native_zoom=19).add_to(web_map)
+    degrees = geopandas.GeoSeries(dict(shapes), crs=crs).to_crs(4326)
+    for name, (label, colour) in {"water": ("water", INK), **MARKS}.items():
+        if name in degrees and not degrees[name].is_empty:
+            look = {"color": colour, "weight": 1 if name == "water" else 3, "fill": fill, "fillColor": OPEN_WATER}
+            if name == "release_points":
+                look = {"color": "white", "weight": 1, "fill": True, "fillColor": colour, "fillOpacity": 1}
+            shape = shapely.transform(degrees[name], lambda xy: xy.round(7))
+            layer = {"name": label, "tooltip": None if name == "water" else label, "style": look}
+            folium.GeoJson(shape, marker=folium.CircleMarker(radius=4, **look), **layer).add_to(web_map)
+    west, south, east, north = degrees["water"].bounds
+    web_map.fit_bounds([(south, west), (north, east)])
+    return web_map
+
+
+def _overlay(view: View, values: np.ndarray, crs: CRS, scale: Scale, name: str) -> Any:
+    """Web maps stretch a picture between its corners, so it must first be warped to their projection."""
+    bounds = transform_bounds(crs, _WEB, *view.cells)
+    width, height = bounds[2] - bounds[0], bounds[3] - bounds[1]
+    pixel = max(width, height) / (500 if view.name else 1400)
+    warped = np.full((max(round(height / pixel), 1), max(round(width / pixel), 1)), np.nan, np.float32)
+    source, target = from_bounds(*view.cells, *values.shape[::-1]), from_bounds(*bounds, *warped.shape[::-1])
+    grids = {"src_transform": source, "src_crs": crs, "dst_transform": target, "dst_crs": _WEB}
+    reproject(values, warped, dst_nodata=np.nan, resampling=Resampling.bilinear, **grids)
+    water = geopandas.GeoSeries([view.shapes["water"]], crs=crs).to_crs(_WEB)
+    warped[geometry_mask(water, warped.shape, target)] = np.nan
+    colours = scale.colours["cmap"](scale.colours["norm"](np.ma.masked_invalid(warped)), bytes=True)
+    west, south, east, north = transform_bounds(_WEB, "EPSG:4326", *bounds)
+    picture = png_address(Image.fromarray(colours))
+    return _folium().raster_layers.ImageOverlay(picture, [(south, west), (north, east)], name=name, pixelated=False)
+
+
+def explore_result(result: Result, field: str, frame: int, tiles: str | None) -> Any:
+    folium, scale, date = _folium(), scale_of(result, field), date_text(map_dates(result)[frame])
+    web_map = explore_site(result.shapes.to_dict(), result.crs, tiles, fill=False)
+    for view in views_of(result, field, pixels=1400):
+        name = f"close-up {view.name}" if view.name else scale.label
+        _overlay(view, next(view.read([frame])), result.crs, scale, name).add_to(web_map)
+    key = templates().get_template("web_key.html").render(scale=scale, date=date)
+    web_map.get_root().html.add_child(folium.Element(key))
+    folium.LayerControl().add_to(web_map)
+    return web_map
