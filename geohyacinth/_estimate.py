@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import psutil
 
 from ._errors import InputError
+from ._limits import MOST_SECONDS, bytes_text, free_memory
 from ._setup import Setup
 from .engine.layout import PLANE_FIELDS, PLANE_SIZE, ROW
 from .engine.mesh import CELLS, TILE, index_of, tile_key
@@ -92,12 +92,21 @@ def estimate(setup: Setup) -> Estimate:
     )
 
 
-def bytes_text(count: float) -> str:
-    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{math.ceil(count / 1e6):,} MB"
+def time_text(seconds: float) -> str:
+    for unit, size in (("days", 86400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.0f} {unit}"
+    return f"{seconds:.0f} s"
 
 
 def check_fits(needs: Estimate, output: Path) -> None:
-    if needs.memory_bytes - _LIBRARY_BYTES > (free := psutil.virtual_memory().available):
+    if needs.seconds > MOST_SECONDS:
+        raise InputError(
+            f"This run would take about {time_text(needs.seconds)} to compute, at {needs.steps_per_day:,} steps "
+            f"a day; the limit is {time_text(MOST_SECONDS)}. Use fewer days or release points, clip the water, or "
+            "raise cell_size if it is under 1."
+        )
+    if needs.memory_bytes - _LIBRARY_BYTES > (free := free_memory()):
         raise InputError(
             f"This run needs about {bytes_text(needs.memory_bytes)} of memory, and {bytes_text(free)} is free. "
             "Use fewer release points or days, or clip the water to the part that matters."

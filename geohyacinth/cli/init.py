@@ -1,12 +1,14 @@
 """``geohyacinth init``"""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from .._errors import InputError
-from .._files import check_output, replacing
+from .._files import check_input, check_output, for_shell, replacing
+from .._notes import Notes
 from . import options
 
 
@@ -17,6 +19,8 @@ def init(
     weather: options.Weather = None,
     preset: options.Preset = None,
     name: options.Name = None,
+    where: options.Where = None,
+    clip: options.Clip = None,
     layer: options.LayerName = None,
     crs: options.Crs = None,
     width: options.Width = None,
@@ -24,42 +28,51 @@ def init(
 ) -> None:
     """Write a commented scenario for a dam or river."""
     given = {key: value for key, value in options.changes_from(None, locals()).items() if value is not None}
-    if output.exists():
+    check_input(water)
+    if os.path.lexists(output):
         raise InputError(f"{output} already exists. Give another name with -o, or remove it.")
     if output.suffix.lower() != ".toml":
         raise InputError(f"A scenario's name must end in .toml. Try -o {output.stem}.toml.")
 
+    from .._limits import check_limits
     from ..geo.waterbody import Waterbody
     from ..results.summary import area_text
     from ..scenario.files import relative_to
     from ..scenario.schema import Scenario
-    from ..scenario.site import TimeSection
     from ..scenario.template import commented_scenario
 
-    def keys(section: str, always: dict[str, Any]) -> dict[str, Any]:
-        found = always | {key.split(".")[1]: value for key, value in given.items() if key.startswith(section)}
-        found = {
-            key: value[0] if isinstance(value, list) and len(value) == 1 else value for key, value in found.items()
-        }
-        return {
-            key: relative_to(value, output.parent) if isinstance(value, Path) else value for key, value in found.items()
-        }
-
-    if climate := keys("climate", {}):
-        Scenario(waterbody=water, climate=climate)  # refuse an impossible climate now
-    lake = Waterbody.from_file(water, **keys("waterbody", {}))
-    sections = {
-        "waterbody": keys("waterbody", {"path": water}),
-        "time": {"start": TimeSection().start, "days": TimeSection().days},
-        "climate": climate,
-        "releases": [keys("releases", options.ILLUSTRATIVE_PLAN)],
+    sections: dict[str, dict[str, Any]] = {
+        "waterbody": {"path": water.absolute()},
+        "climate": {},
+        "releases": dict(options.ILLUSTRATIVE_PLAN),
     }
+    for dotted, value in given.items():
+        section, key = dotted.split(".")
+        sections[section][key] = value[0] if isinstance(value, list) and len(value) == 1 else value
+    climate = sections["climate"]
+    scenario = Scenario(
+        waterbody=sections["waterbody"], climate=climate or options.STAND_IN_CLIMATE, releases=[sections["releases"]]
+    )
+    for file in scenario._data_files():
+        check_input(file)
+    lake = Waterbody(scenario.waterbody, notes := Notes())
+    # These are mended by editing the scenario, so they do not stop it being written.
+    try:
+        check_limits(scenario, lake.geometry)
+        lake._shore.accessible(scenario.releases[0], notes)
+    except InputError as error:
+        notes(f"This scenario will not run until you edit it. {error}")
+
+    for keys in sections.values():
+        keys |= {key: relative_to(value, output.parent) for key, value in keys.items() if isinstance(value, Path)}
+    time = {"start": scenario.time.start, "days": scenario.time.days}
+    text = commented_scenario({**sections, "time": time, "releases": [sections["releases"]]})
     check_output(output)
     with replacing(output) as temporary:
-        temporary.write_text(commented_scenario(sections), encoding="utf-8")
+        temporary.write_text(text, encoding="utf-8")
     print(f"Wrote {output} for {lake.name} ({area_text(lake.area_m2)}).")
     first = "Edit its releases" if climate else "Give your climate under [climate] and edit the releases"
-    print(f"{first}, then: geohyacinth run {output}")
+    print(f"{first}, then: geohyacinth run {for_shell(str(output))}")
 
 
 def register(app: typer.Typer) -> None:

@@ -6,37 +6,59 @@ from typing import Annotated
 
 import typer
 
-from .._files import check_output, replacing
+from .._errors import InputError
 from .._notes import Notes
-from . import options
+from . import console, options
 
 
 def inspect(
-    source: Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario (.toml).")],
+    source: Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario (.toml), or a file of the water.")],
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="The preview map.  [default: SCENARIO-preview.png, here]")
     ] = None,
     as_json: options.Json = False,
     settings: options.Set = None,
+    temperature: options.Temperature = None,
+    weather: options.Weather = None,
+    preset: options.Preset = None,
+    name: options.Name = None,
+    where: options.Where = None,
+    clip: options.Clip = None,
+    layer: options.LayerName = None,
+    crs: options.Crs = None,
+    width: options.Width = None,
+    days: options.Days = None,
+    spacing: options.Spacing = None,
+    count: options.Count = None,
+    points: options.Points = None,
+    access: options.Access = None,
 ) -> None:
-    """Check a scenario without running it, and draw a preview map."""
-    scenario = options.load_scenario(source, options.changes_from(settings))
+    """Check a scenario, or a file of the water, without running it, and draw a preview map."""
+    changes = options.changes_from(settings, locals())
+    stand_in = not options.is_scenario(source) and not options.gives_climate(changes)
+    if stand_in:
+        changes |= {f"climate.{key}": value for key, value in options.STAND_IN_CLIMATE.items()}
+    scenario = options.load_scenario(source, changes)
 
-    from .._errors import InputError
-    from .._estimate import bytes_text, estimate
+    from .._estimate import check_fits, estimate, time_text
+    from .._limits import bytes_text
     from .._setup import prepare
     from ..geo.shore import distance_text
     from ..results.maps import plot_plan
+    from ..results.saving import check_picture, save_figure
     from ..results.summary import area_text
 
     output = output or Path(f"{source.stem}-preview.png")
-    if output.suffix.lower() not in (".png", ".pdf", ".svg", ".jpg"):
-        raise InputError(f"The preview map's name must end in .png, .pdf, .svg or .jpg. Try -o {output.stem}.png.")
-    check_output(output, scenario._input_files())
+    check_picture(output, scenario._input_files())
+    if stand_in:
+        console.tell("note", "No climate is given, so what a run needs is worked out for a warm one.")
     setup = prepare(scenario, notes := Notes())
     grid, needs, shapes = setup.site.grid, estimate(setup), setup.shapes()
-    with replacing(output) as temporary:
-        plot_plan(shapes, setup.title).savefig(temporary, dpi=130)
+    try:
+        check_fits(needs, output)
+    except InputError as error:
+        notes(f"It would be refused on this computer. {error}")
+    save_figure(plot_plan(shapes, setup.title, grid.crs), output)
     parts = grid.water.geoms
     facts = {
         "polygon_area_m2": grid.water.area,
@@ -57,17 +79,18 @@ def inspect(
         print(json.dumps(facts))
         return
     accessible = f", {distance_text(facts['accessible_shore_m'])} accessible" if facts["accessible_shore_m"] else ""
+    climate = f"daily maxima from {setup.celsius.min():.1f} to {setup.celsius.max():.1f} °C"
     print(
         f"{setup.title}: {scenario.time.days:,} days from {scenario.time.start}, in {grid.crs.name}\n"
         f"  Water     {area_text(grid.water.area)}; the grid holds {grid.mesh.area_m2 / grid.water.area:.2%} of that"
         f" (parts: {facts['parts']}, islands: {facts['islands']})\n"
         f"  Shore     {distance_text(facts['shore_m'])}{accessible}\n"
         f"  Releases  {facts['adults_planned']:,.0f} adults at {facts['release_points']:,} points\n"
-        f"  Climate   daily maxima from {setup.celsius.min():.1f} to {setup.celsius.max():.1f} °C\n"
+        f"  Climate   {'not given' if stand_in else climate}\n"
         f"  Model     {grid.cell_size:g} m cells, {needs.steps_per_day} steps a day;"
         f" maps at {needs.output_cell_size_m:g} m\n"
         f"  Needs     roughly {bytes_text(needs.memory_bytes)} of memory, {bytes_text(needs.disk_bytes)} of disk"
-        f" and {needs.seconds:,.0f} s on two cores\n"
+        f" and {time_text(needs.seconds)} on two cores\n"
         f"Wrote {output}"
     )
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .._errors import InputError
+from .._files import check_input
 
 if TYPE_CHECKING:
     from ..scenario.schema import Scenario
@@ -27,6 +28,8 @@ Weather = Annotated[Path | None, typer.Option(help="A weather file, in place of 
 Preset = Annotated[str | None, typer.Option(help="A built-in climate: cape-town.")]
 DewPoint = Annotated[str | None, typer.Option(metavar="°C", help="Like --temperature; for water savings.")]
 Name = Annotated[str | None, typer.Option(help="Take only the water with this name.")]
+Where = Annotated[str | None, typer.Option(help='Take only the features that meet a condition, such as "AREA > 5".')]
+Clip = Annotated[Path | None, typer.Option(help="A file of polygons; study only the water inside them.")]
 LayerName = Annotated[str | None, typer.Option("--layer", help="The layer, in a file that has several.")]
 Crs = Annotated[str | None, typer.Option(help="The coordinate system, for a file that has none.")]
 Width = Annotated[float | None, typer.Option(help="Metres; turns river centrelines into water.")]
@@ -41,9 +44,11 @@ Access = Annotated[Path | None, typer.Option(help="Roads, paths or slipways that
 Formulation = Annotated[str | None, typer.Option(help="published or cohort.  [default: published]")]
 
 ILLUSTRATIVE_PLAN = {"adults": 1000, "every_days": 28, "count": 20}
+STAND_IN_CLIMATE = {"temperature": 26}
+"""For checking a water whose climate is not given yet. No result is ever made with it."""
 
 _FLAG_KEYS = {
-    "waterbody": ("name", "layer", "crs", "width"),
+    "waterbody": ("name", "where", "clip", "layer", "crs", "width"),
     "time": ("start", "days"),
     "climate": ("temperature", "weather", "preset", "dew_point"),
     "releases": ("adults", "every_days", "spacing", "count", "points", "access"),
@@ -57,8 +62,10 @@ _ALTERNATIVES = (
 
 def parse_value(text: str) -> Any:
     """As TOML if it is that; else as the text itself, so that names need no quotes."""
+    from ..scenario.toml_text import with_literal_paths
+
     try:
-        return tomllib.loads(f"value = {text}")["value"]
+        return tomllib.loads(with_literal_paths(f"value = {text}"))["value"]
     except tomllib.TOMLDecodeError:
         return text
 
@@ -84,22 +91,31 @@ def changes_from(settings: list[str] | None, flags: dict[str, Any] | None = None
     return changes
 
 
+def gives_climate(changes: dict[str, Any]) -> bool:
+    return bool(changes.keys() & _ALTERNATIVES[0])
+
+
+def is_scenario(path: Path) -> bool:
+    """Notepad adds .txt to a name that it does not know."""
+    return path.name.lower().endswith((".toml", ".toml.txt"))
+
+
 def load_scenario(path: Path, changes: dict[str, Any]) -> Scenario:
     """A scenario file with these changes; or any other file as the water, with an illustrative plan."""
     from ..scenario.schema import Scenario
     from . import console
 
-    if path.suffix.lower() == ".toml":
+    if is_scenario(path):
         return Scenario.from_file(path, changes)
-    if not path.exists():
-        raise InputError(f"There is no file {path}. Check its name and folder.")
-    if not changes.keys() & _ALTERNATIVES[0]:
+    check_input(path)
+    if not gives_climate(changes):
         raise InputError(
             f"Say what climate {path.name} has: --temperature 26 (the mean daily maximum, °C), "
             "--weather FILE or --preset cape-town."
         )
     plan = {} if changes.get("releases.points") else ILLUSTRATIVE_PLAN
+    scenario = Scenario._changed({"waterbody": {"path": path}, "releases": [dict(plan)]}, changes, None, None)
     if assumed := {key: value for key, value in plan.items() if f"releases.{key}" not in changes}:
         flags = " ".join(f"--{key.replace('_', '-')} {value}" for key, value in assumed.items())
         console.tell("note", f"Using an illustrative release plan: {flags}")
-    return Scenario._changed({"waterbody": {"path": path}, "releases": [dict(plan)]}, changes, None, None)
+    return scenario

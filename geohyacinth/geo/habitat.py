@@ -2,14 +2,15 @@
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from .._errors import InputError, Warn, did_you_mean
 from ..biology.parameters import TABLE
 from ..scenario.environment import HabitatLayer
 from .grid import Grid
+from .merging import merged
 from .rasters import Patchwork, is_raster, read_raster
-from .shapes import polygons_of
+from .selection import attributes, find_column
+from .shapes import parts_of
 from .vectors import read_features, valid_shapes
 
 
@@ -26,19 +27,21 @@ def _possible(values: np.ndarray, name: str, label: str) -> np.ndarray:
 def _zones(source: HabitatLayer, name: str, grid: Grid, warn: Warn) -> Patchwork:
     features = read_features(source, warn, "Polygon", grid.crs)
     shapes = valid_shapes(features, grid.crs, source.label, warn)
+    if not len(parts_of(shapes, 2)):
+        raise InputError(f"{source.label} holds no polygons. Draw the zones as polygons, or give a raster.")
     if source.value is not None:
         values = np.full(len(features), source.value)
-    elif (column := source.column or name) in features:
+    elif column := find_column(features, source.column or name):
         values = pd.to_numeric(features[column], errors="coerce").to_numpy(float)
     else:
-        columns = [str(known) for known in features.columns if known != features.geometry.name]
+        column, columns = source.column or name, [str(known) for known in attributes(features).columns]
         raise InputError(
             f"{source.label} has no column {column}. Under [habitat.{name}], give one value for all its "
             f"polygons, or name their column. {did_you_mean(column, columns) if columns else ''}".strip()
         )
     weighted = covered = grid.mesh.constant(0)
     for value in np.unique(_possible(values, name, source.label)):
-        share = grid.share_inside(polygons_of(shapely.union_all(shapes[values == value])))
+        share = grid.share_inside(merged(parts_of(shapes[values == value], 2)))
         weighted = weighted.combine(share, lambda total, part, value=value: total + part * value)  # type: ignore[misc]
         covered = covered.combine(share, np.add)
     if grid.mesh.total(covered.map(lambda share: (share - 1).clip(0))) > max(1, 1e-4 * grid.mesh.area_m2):
@@ -55,7 +58,7 @@ def read_habitat(source: HabitatLayer, name: str, grid: Grid, warn: Warn) -> Pat
     elif source.column is not None or source.value is not None:
         raise InputError(f"{source.label} is a raster and gives its own values. Remove column and value.")
     else:
-        values = read_raster(source, grid, source.band, lambda cells: _possible(cells, name, source.label))
+        values = read_raster(source, grid, source.band, lambda cells: _possible(cells, name, source.label), warn=warn)
     covered = grid.mesh.total(values.covered) / grid.mesh.area_m2
     if covered == 0:
         raise InputError(f"{source.label} covers none of the water. Check its place and coordinate system.")

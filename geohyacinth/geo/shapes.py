@@ -5,6 +5,9 @@ from typing import Any
 import numpy as np
 import shapely
 
+KINDS = {"Point": 0, "LineString": 1, "Polygon": 2}
+"""The dimension of each kind of shape."""
+
 
 def parts_of(geometries: Any, dimension: int) -> np.ndarray:
     """The single, non-empty points (0), lines (1) or polygons (2), however deeply they are nested."""

@@ -1,5 +1,6 @@
 """The shore: which of it a crew can reach, and where along it releases stand."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -15,10 +16,17 @@ OFFSET_M = 0.5
 """How far off the shore a release stands."""
 _TOUCH_M = 0.01
 """Shapes this close count as touching: reprojection leaves a line drawn on the shore a hair off it."""
+_WRONG_PLACE_M = 20_000
 
 
 def distance_text(metres: float) -> str:
     return f"{metres / 1000:,.1f} km" if metres >= 1000 else f"{metres:.0f} m"
+
+
+def _single_shapes(shapes: np.ndarray, label: str) -> np.ndarray:
+    if not len(parts := np.concatenate([parts_of(shapes, dimension) for dimension in range(3)])):
+        raise InputError(f"The shapes in {label} have no length or area. Draw them again.")
+    return parts
 
 
 def _stretches(lines: shapely.Geometry) -> np.ndarray:
@@ -97,16 +105,12 @@ class Shore:
             raise InputError("The clip area holds no shore. Widen it, or give the release places as points.")
         lines = self.outer
         if section.access is not None:
-            access = shapely.get_parts(read_shapes(section.access, self.crs, warn))
+            access = _single_shapes(read_shapes(section.access, self.crs, warn), section.access.label)
             lines = self._near(access, section.access_distance)
             if not len(_stretches(lines)):
-                gap = shapely.distance(self.lines if self.outer.is_empty else self.outer, access).min()
-                raise InputError(
-                    f"No shore lies within {section.access_distance:g} m of {section.access.label}: the nearest "
-                    f"access is {distance_text(gap)} away. Raise access_distance, or add the path to the water."
-                )
+                raise self._out_of_reach(access, section.access_distance, section.access.label)
         if section.exclude is not None:
-            shapes = shapely.get_parts(read_shapes(section.exclude, self.crs, warn))
+            shapes = _single_shapes(read_shapes(section.exclude, self.crs, warn), section.exclude.label)
             areas = shapely.get_dimensions(shapes) == 2
             length = lines.length
             for barred, distance_m in ((shapes[areas], 0.0), (shapes[~areas], section.access_distance)):
@@ -117,6 +121,18 @@ class Shore:
         if not len(stretches := _stretches(lines)):
             raise InputError("No accessible shore is left. Make exclude smaller, or give access or points.")
         return stretches
+
+    def _out_of_reach(self, access: np.ndarray, distance_m: float, label: str) -> InputError:
+        shore = self.lines if self.outer.is_empty else self.outer
+        gap = shapely.STRtree(access).query_nearest(shapely.get_parts(shore), return_distance=True)[1].min()
+        enough = math.ceil(gap / 10 + 0.5) * 10
+        repair = f"Add the path to the water, or raise access_distance to {enough} or more."
+        if gap > _WRONG_PLACE_M:
+            repair = "Check that it is the right file, and that it and the water have the right coordinate systems."
+        return InputError(
+            f"No shore lies within {distance_m:g} m of {label}: the nearest access is "
+            f"{distance_text(gap)} away. {repair}"
+        )
 
     def _near(self, access: np.ndarray, distance_m: float) -> shapely.MultiLineString:
         lines = [shapely.intersection(self.outer, _within(access, distance_m, self.outer))]

@@ -1,10 +1,14 @@
 """The building blocks of a scenario's sections."""
 
 import datetime
+import os
+import re
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
+
+from .._files import ONLY_LOCAL_FILES, is_address
 
 
 def _not_a_switch(value: Any) -> Any:
@@ -13,13 +17,21 @@ def _not_a_switch(value: Any) -> Any:
     return value
 
 
-def _date(value: Any) -> Any:
-    if isinstance(value, datetime.datetime):
-        return value.date()
+def _date(value: Any) -> datetime.date:
+    if isinstance(value, datetime.date):
+        parts = value.year, value.month, value.day
+    elif match := re.fullmatch(
+        r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))(?:[T ][\d:.]+Z?)?", str(value).strip()
+    ):
+        parts = tuple(int(part) for part in match.groups() if part)  # type: ignore[assignment]
+    else:
+        raise ValueError("Write a date as year-month-day, such as 2026-12-01.")
+    if not 1700 <= parts[0] <= 2150:  # so that the longest run ends within the dates that pandas can hold
+        raise ValueError("Give a year from 1700 to 2150.")
     try:
-        return value if isinstance(value, datetime.date) else datetime.date.fromisoformat(value.strip())
-    except (ValueError, AttributeError):
-        raise ValueError("Write a date as year-month-day, such as 2026-12-01.") from None
+        return datetime.date(*parts)
+    except ValueError:
+        raise ValueError("There is no such day. Write it as year-month-day, such as 2026-12-01.") from None
 
 
 def in_memory(source: Any) -> bool:
@@ -30,8 +42,16 @@ def in_memory(source: Any) -> bool:
 def _path(value: Any, info: ValidationInfo) -> Path:
     if not isinstance(value, str | Path) or not str(value).strip():
         raise ValueError("Give the name of a file, in quotes.")
-    folder = (info.context or {}).get("folder", Path.cwd())
-    return Path(folder / Path(value).expanduser())
+    folder, text = (info.context or {}).get("folder", Path.cwd()), str(value)
+    if is_address(text):
+        raise ValueError(ONLY_LOCAL_FILES)
+    if "\0" in text or len(text) > 4000:
+        raise ValueError("Give the name of a file, not its content.")
+    if isinstance(value, str) and os.name != "nt" and not os.path.exists(folder / text):  # noqa: PTH110 (never raises)
+        if re.match(r"[A-Za-z]:[\\/]|\\\\", text):
+            raise ValueError("That is a place on a Windows computer. Give the file's path from the scenario's folder.")
+        text = text.replace("\\", "/")
+    return Path(folder / os.path.expanduser(text))  # noqa: PTH111 (Path's raises on a file named ~dam.shp)
 
 
 def _source(value: Any, info: ValidationInfo) -> Any:
@@ -44,6 +64,7 @@ Positive = Annotated[Number, Field(gt=0)]
 NotNegative = Annotated[Number, Field(ge=0)]
 Share = Annotated[Number, Field(ge=0, le=1)]
 Celsius = Annotated[Number, Field(ge=-60, le=60)]
+Text = Annotated[str, Field(coerce_numbers_to_str=True, min_length=1)]
 Date = Annotated[datetime.date, BeforeValidator(_date)]
 File = Annotated[Path, BeforeValidator(_path)]
 Source = Annotated[Any, BeforeValidator(_source)]
@@ -61,9 +82,12 @@ class Layer(Section):
     """A file of shapes or a raster. A bare path stands for a table with only ``path``."""
 
     path: Source
-    layer: str | None = None
-    where: str | None = None
+    layer: Text | None = None
+    where: Annotated[str, Field(min_length=1)] | None = None
     crs: Any = None
+
+    _heading: ClassVar[str | None] = None
+    """The section that it is, if it is one rather than the value of a key."""
 
     @model_validator(mode="before")
     @classmethod
@@ -74,3 +98,10 @@ class Layer(Section):
     def label(self) -> str:
         """What messages call it."""
         return self.path.name if isinstance(self.path, Path) else f"the {type(self.path).__name__}"
+
+    def how_to_set(self, key: str, value: str) -> str:
+        """A repair for a message: how to give this key, in the form that the scenario needs here."""
+        if self._heading:
+            return f'add {key} = "{value}" under [{self._heading}]'
+        path = f'"{self.path.name}"' if isinstance(self.path, Path) else "…"
+        return f'give it as {{ path = {path}, {key} = "{value}" }}'

@@ -1,7 +1,6 @@
 """Reading and writing the TOML that scenarios and species files are made of."""
 
 import os
-import tomllib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -9,17 +8,17 @@ from typing import Any
 import tomli_w
 
 from .._errors import InputError
-from .._files import replacing
+from .._files import check_input, check_output, replacing
 from .base import in_memory
+from .toml_text import parse_toml
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    check_input(path)
     try:
-        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        return parse_toml(path)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check its name and folder.") from None
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise InputError(f"{path.name} is not valid TOML: {error}. Correct that line.") from None
 
 
 def convert_leaves(value: Any, convert: Callable[[Any, str], Any], name: str = "") -> Any:
@@ -38,25 +37,27 @@ def relative_to(path: Path, folder: Path) -> str:
         return path.as_posix()
 
 
-def _save_data(data: Any, stem: Path) -> Path:
+def _save_data(data: Any, stem: Path, inputs: list[Path]) -> Path:
     import geopandas
 
-    if not hasattr(data, "__geo_interface__"):
-        with replacing(target := stem.with_name(f"{stem.name}.csv")) as temporary:
+    has_shapes = hasattr(data, "__geo_interface__")
+    check_output(target := stem.with_name(f"{stem.name}.{'gpkg' if has_shapes else 'csv'}"), inputs)
+    with replacing(target) as temporary:
+        if has_shapes:
+            (data if hasattr(data, "to_file") else geopandas.GeoSeries([data])).to_file(temporary, layer="shapes")
+        else:
             data.to_csv(temporary, index=False)
-        return target
-    shapes = data if hasattr(data, "to_file") else geopandas.GeoSeries([data])
-    with replacing(target := stem.with_name(f"{stem.name}.gpkg")) as temporary:
-        shapes.to_file(temporary, layer="shapes")
     return target
 
 
 def write_toml(path: Path, document: dict[str, Any]) -> None:
     """Paths become relative to the file, and data in memory is saved beside it."""
+    inputs: list[Path] = []
+    convert_leaves(document, lambda value, _: inputs.append(value) if isinstance(value, Path) else None)
 
     def portable(value: Any, name: str) -> Any:
         if in_memory(value):
-            value = _save_data(value, path.with_name(path.stem + name))
+            value = _save_data(value, path.with_name(path.stem + name), inputs)
         if isinstance(value, Path):
             return relative_to(value, path.parent)
         return value.to_string() if hasattr(value, "to_wkt") else value  # a pyproj CRS

@@ -1,6 +1,7 @@
 """The commented scenario that ``geohyacinth init`` writes."""
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -34,7 +35,9 @@ days = {days}
 # elevation = 42             # metres above sea level
 
 # [infestation]              # without this, the whole water is full of weed
-# path = "mats.shp"          # polygons, or a raster of cover or biomass
+# path = "mats.shp"          # polygons, or a raster
+# values = "cover"           # what a raster holds: "cover" (0 to 1), "percent" or "biomass" (kg/m²)
+# threshold = 0.3            # in place of values, for an index such as NDVI: weed is at or above this
 
 [[releases]]                 # any number of these, or none. The figures are illustrative: give your own
 {releases}
@@ -72,7 +75,11 @@ def commented_scenario(sections: Mapping[str, Any]) -> str:
     parameters = [
         f"{f'# {name} = {json.dumps(defaults[name])}':<38}  # {row.meaning} ({row.unit})" for name, row in TABLE.items()
     ]
-    return _TEMPLATE.format(
+    template = _TEMPLATE
+    for key in (*sections["waterbody"], *sections["climate"], *sections["releases"][0]):
+        if key not in ("path", "every_days"):  # whose examples stand in other sections
+            template = re.sub(rf"(?m)^# {key} = .*\n", "", template, count=1)  # it would clash with the given key
+    return template.format(
         waterbody=_lines(sections["waterbody"]),
         climate=_lines(sections["climate"]) or "# (none is chosen yet)",
         releases=_lines(sections["releases"][0]),

@@ -1,0 +1,80 @@
+"""Parsing TOML as people type it: in any encoding, with Windows paths, and with errors that show the line."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from .._errors import InputError
+
+_MOST_BYTES = 10e6
+_TOKENS = re.compile(
+    r"""
+      \#[^\n]* | \"\"\".*?\"\"\" | '''.*?''' | '[^'\n]*'
+    | "(?P<path>(?:[A-Za-z]:\\|\.{1,2}\\|\\\\)[^"\n]* | [^"\n]*\\[^"\n]*\.[A-Za-z][\w-]{1,8})"
+    | "(?:[^"\\\n]|\\.)*"
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+_WELL_ESCAPED = re.compile(r"(?:[^\\]|\\\\|\\u[0-9A-Fa-f]{4}(?<!\\u00[01].))*")
+_HINTS = (
+    (r"[“”‘’]", "Replace its curly quotes with straight ones."),
+    (r"^[\w. ]+=\s*\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}", "Write a date as year-month-day, such as 2026-12-01."),
+    (r"^[\w. ]+=\s*-?\d+[, ]\d+\s*(#|$)", "Write a number with a decimal point and no separators: 26.5 or 1000."),
+    (r"^[\w. ]+=\s*-?[\d.]+\s*[,;]", "Put several values in square brackets, with commas: [26, 27, 26]."),
+    (r"^[\w. ]+=\s*-?(\.\d|0\d|\d+\.(?!\d))", "Write a number with no extra zero, and a digit each side of its point."),
+    (r"^[\w. ]+=\s*-?[\d.]+\s*[^\d\s#.]", "Give the number without its unit."),
+    (r"^[\w. ]+=\s*(#|$)", "Give it a value, or put # before it."),
+    (r"^[\w. ]+=\s*[^\s\d\"'\[{+-]", "Put text in double quotes."),
+    (r'"[^"]*\\', "Write a path with / between its folders."),
+    (r"^\w+\s*:", "Put = between a key and its value."),
+)
+
+
+def with_literal_paths(text: str) -> str:
+    """Double the backslashes in paths. In "data\\new\\track.shp", TOML would see a new line and a tab."""
+
+    def mended(token: re.Match[str]) -> str:
+        path = token["path"]
+        if path is None or _WELL_ESCAPED.fullmatch(path):
+            return token[0]
+        return token[0].replace("\\", "\\\\")
+
+    return _TOKENS.sub(mended, text)
+
+
+def _text_of(path: Path) -> str:
+    if path.stat().st_size > _MOST_BYTES:
+        raise InputError(f"{path.name} is too large to be a TOML file of settings. Check that it is the right file.")
+    data = path.read_bytes()
+    if data.isascii() and b"\0" not in data and b"\r" not in data:
+        return data.decode()
+    from ..tables.text import decode  # slow to import
+
+    try:
+        return decode(data, path.name)
+    except InputError:
+        raise InputError(f"{path.name} is not plain text, or is damaged. Save it from a text editor.") from None
+
+
+def _explained(error: tomllib.TOMLDecodeError, lines: list[str], name: str) -> InputError:
+    fault, _, place = str(error).rpartition(" (at ")
+    number = int(found[1]) if (found := re.match(r"line (\d+)", place)) else len(lines)
+    line = lines[min(number, len(lines)) - 1].strip()
+    if re.search("overwrite|twice|redefine", fault):
+        advice = "It is given twice. Keep one."
+    else:
+        advice = next((hint for pattern, hint in _HINTS if re.search(pattern, line)), f"{fault}.")
+    return InputError(f"Line {number} of {name} is not valid TOML: `{line[:100]}`. {advice}")
+
+
+def parse_toml(path: Path) -> dict[str, Any]:
+    text = _text_of(path)
+    # Text pasted from a web page or a word processor brings no-break spaces and long minus signs.
+    mended = re.sub(r"(?m)^[^\"'#\n]+", lambda bare: bare[0].replace("\xa0", " ").replace("−", "-"), text)
+    try:
+        return tomllib.loads(with_literal_paths(mended))
+    except tomllib.TOMLDecodeError as error:
+        raise _explained(error, text.rstrip().split("\n"), path.name) from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{path.name} has a value that is too long or too deeply nested. Correct it.") from None
