@@ -14,11 +14,9 @@ from pathlib import Path
 from ._errors import InputError
 
 ONLY_LOCAL_FILES = "Only files on this computer are read. Download it, and give its path."
-SIDE_FILES = frozenset(
-    {".shx", ".dbf", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx", ".qmd", ".qml"}  # of a shapefile
-    | {".tfw", ".pgw", ".jgw", ".wld", ".ovr", ".msk", ".hdr"}  # of a raster
-    | {".gpkg-wal", ".gpkg-shm", ".map", ".id", ".mid", ".xsd", ".gfs"}
-)
+_READ_SIDE_FILES = {".shx", ".dbf", ".prj", ".cpg", ".tfw", ".pgw", ".jgw", ".wld", ".hdr", ".map", ".id", ".mid"}
+SIDE_FILES = _READ_SIDE_FILES | {".qpj", ".qix", ".sbn", ".sbx", ".qmd", ".qml", ".ovr", ".msk", ".xsd", ".gfs"}
+SIDE_FILES |= {".gpkg-wal", ".gpkg-shm"}
 
 
 def bundled(folder: str) -> Path:
@@ -58,6 +56,18 @@ def check_input(path: Path) -> None:
     near = get_close_matches(lost.name.lower(), beside, n=1, cutoff=0.7)
     advice = f"Did you mean {beside[near[0]]} for {lost.name}?" if near else "Check its name and folder."
     raise InputError(f"There is no file {path}. {advice}")
+
+
+def with_side_files(files: Iterable[Path]) -> list[Path]:
+    """These files, and the side files that decide what is read from them."""
+    files = list(files)
+    return files + [
+        part
+        for file in files
+        if file.is_file()
+        for part in sorted(file.parent.iterdir())
+        if part.stem.lower() == file.stem.lower() and part.suffix.lower() in _READ_SIDE_FILES
+    ]
 
 
 def _belongs_to(path: Path, source: Path) -> bool:

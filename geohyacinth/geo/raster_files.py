@@ -100,7 +100,7 @@ def raster_crs(raster: DatasetReader, source: Layer, warn: Warn) -> CRS:
         raise InputError(
             f"{source.label} has no place on the map. Georeference it in QGIS, or warp it if it has control points."
         )
-    x, y = raster.transform * (0, 0)
-    far_x, far_y = raster.transform * (raster.width, raster.height)
+    x, y = raster.transform @ (0, 0)
+    far_x, far_y = raster.transform @ (raster.width, raster.height)
     own = CRS.from_wkt(raster.crs.to_wkt()) if raster.crs else None
     return settle_crs(own, source, (min(x, far_x), min(y, far_y), max(x, far_x), max(y, far_y)), warn)

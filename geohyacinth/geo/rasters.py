@@ -22,6 +22,7 @@ from .raster_files import is_raster, open_raster, raster_crs
 
 __all__ = ["Patchwork", "is_raster", "read_raster"]
 
+_opened = open_raster
 Convert = Callable[[np.ndarray], np.ndarray]
 _BLOCK = 8
 """Tiles along the side of one read."""
@@ -69,7 +70,7 @@ def _window(raster: DatasetReader, x: np.ndarray, y: np.ndarray) -> Window | Non
     """The pixels around these places, with one to spare."""
     if not np.isfinite([x, y]).all():
         return None
-    columns, rows = ~raster.transform * (x, y)
+    columns, rows = ~raster.transform @ (x, y)
     row_span = max(int(rows.min()) - 1, 0), min(int(rows.max()) + 2, raster.height)
     column_span = max(int(columns.min()) - 1, 0), min(int(columns.max()) + 2, raster.width)
     if row_span[0] >= row_span[1] or column_span[0] >= column_span[1]:
@@ -89,7 +90,9 @@ def _pixels(raster: DatasetReader, band: int, window: Window, nodata: float | No
             valid &= ~np.isclose(stored.data, nodata, rtol=0.002 if abs(nodata) > 1e30 else 1e-7, atol=0)
         values[1:-1, 1:-1][valid] = stored.data[valid] * raster.scales[band - 1] + raster.offsets[band - 1]
     scale = Affine.scale(window.width / width, window.height / height)
-    return values, raster.window_transform(window) * scale * Affine.translation(-1, -1)
+    return values, raster.transform @ Affine.translation(window.col_off, window.row_off) @ scale @ Affine.translation(
+        -1, -1
+    )
 
 
 def _warp(values: np.ndarray, source: tuple, target: tuple, shape: tuple[int, ...], method: Resampling) -> np.ndarray:
@@ -138,10 +141,10 @@ def read_raster(
         raster_system, grid_system = (rasterio.CRS.from_wkt(system.to_wkt()) for system in (crs, grid.crs))
         for tiles in np.split(order, np.flatnonzero(np.diff(block[order])) + 1):
             (top, rows), (left, columns) = divmod(mesh.tile_row[tiles], _BLOCK), divmod(mesh.tile_column[tiles], _BLOCK)
-            place = Affine(size, 0, grid.west, 0, -size, grid.north) * Affine.translation(
+            place = Affine(size, 0, grid.west, 0, -size, grid.north) @ Affine.translation(
                 left[0] * _SIDE, top[0] * _SIDE
             )
-            x, y = place * tuple(outline)
+            x, y = place @ tuple(outline)
             if (window := _window(raster, *transform_xy(x, y, grid.crs, crs))) is None:
                 continue
             values, transform = _pixels(raster, band or 1, window, nodata)

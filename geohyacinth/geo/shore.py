@@ -38,7 +38,9 @@ def _within(shapes: np.ndarray, distance_m: float, near: shapely.Geometry) -> sh
     """The area within a distance of those shapes that come that close to ``near``."""
     distance_m = max(distance_m, _TOUCH_M)
     shapely.prepare(near)
-    return shapely.union_all(shapely.buffer(shapes[shapely.dwithin(near, shapes, distance_m)], distance_m, 16))
+    return shapely.union_all(
+        shapely.buffer(shapes[shapely.dwithin(near, shapes, distance_m)], distance_m, quad_segs=16)
+    )
 
 
 def spread_along(lines: np.ndarray, section: ReleasesSection) -> np.ndarray:

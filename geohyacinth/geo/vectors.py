@@ -49,7 +49,7 @@ def _fitting(layers: list[StoredLayer], source: Layer, kind: str, name: str | No
     if len(found) > 1 and source.layer is None:
         raise InputError(
             f"{source.label} has {len(found)} layers of {_PLURALS[held]}: {listing(repr(one.name) for one in found)}. "
-            f'To pick one, {source.how_to_set("layer", 'NAME')}; layer = "{_EVERY_LAYER}" takes them all.'
+            f'To pick one, {source.how_to_set("layer", "NAME")}; layer = "{_EVERY_LAYER}" takes them all.'
         )
     return found
 
