@@ -4,6 +4,7 @@ import atexit
 import math
 import shutil
 import tempfile
+import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -36,6 +37,8 @@ from .scenario.schema import Scenario
 __all__ = ["simulate"]
 
 Totals = Mapping[str, np.ndarray]
+_NETCDF_LOCK = threading.RLock()
+"""The NetCDF library crashes when two threads use it at once, even on different files."""
 
 
 @dataclass
@@ -154,7 +157,7 @@ def _run_to_file(
             progress("Writing the maps", day / days[-1])
             return workspace.frame(day)
 
-        with replacing(path, workspace.folder) as temporary:
+        with _NETCDF_LOCK, replacing(path, workspace.folder) as temporary:
             write_result(
                 temporary,
                 OutputGrid(grid, coarsening(grid, scenario.output.cell_size)),
@@ -224,4 +227,5 @@ def simulate(
         every_seconds = math.inf if output is None else checkpoint_seconds
         with _explaining_failures(path):
             _run_to_file(setup, path, notes, threads, resume, every_seconds, report)
-    return open_result(path)
+    with _NETCDF_LOCK:
+        return open_result(path)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import threading
 from collections.abc import Collection, Sequence
 from contextlib import nullcontext
@@ -25,6 +26,8 @@ _PLANES_PER_THREAD = 24
 """With less work than this, a thread costs more than it saves."""
 _ONE_THREADED_RUN = threading.Lock()
 """Numba's fallback thread pool aborts the process when two Python threads enter it at once."""
+_THREADED_PROCESSES: set[int] = set()
+"""OpenMP aborts a forked child that uses threads after its parent has, as under ``multiprocessing.Pool``."""
 
 
 class Observer(Protocol):
@@ -44,6 +47,8 @@ class Engine:
         self.schedule = make_schedule(problem.mesh, problem.forcing)
         self.store = Store(problem, self.schedule)
         self.threads = min(threads or numba.config.NUMBA_NUM_THREADS, numba.config.NUMBA_NUM_THREADS)
+        if _THREADED_PROCESSES - {os.getpid()}:
+            self.threads = 1
         self.clock = 0
         """Steps since the start."""
         self.events_done_on = -1
@@ -111,6 +116,7 @@ class Engine:
         arrays = store.terrain, store.view(), tiles, make_waves(np.array(cuts)), store.groups, self.totals
         with _ONE_THREADED_RUN if len(cuts) > 2 else nullcontext():
             if len(cuts) > 2:
+                _THREADED_PROCESSES.add(os.getpid())
                 numba.set_num_threads(len(cuts) - 1)
             self.clock, wanting = advance(self.schedule, *arrays, self.clock, until, self._careful_until)
         del arrays  # the pools cannot grow in place while a view of them lives

@@ -17,6 +17,7 @@ import psutil
 
 from .._errors import InputError, Warn
 from .._files import replacing
+from .._notes import log
 from ..engine import snapshot
 from ..engine.mesh import TileField
 from ..engine.problem import Event
@@ -70,6 +71,8 @@ class Workspace:
     def __exit__(self, kind: type[BaseException] | None, *details: object) -> None:
         if kind is not None and self._state.exists():
             self._owner.unlink(missing_ok=True)
+            if issubclass(kind, KeyboardInterrupt):
+                log.warning(f"Stopped. To go on from the checkpoint in {self.folder.name}, run again with --resume.")
         else:
             shutil.rmtree(self.folder, ignore_errors=True)
 

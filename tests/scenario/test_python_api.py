@@ -1,6 +1,7 @@
 """Scenarios built in Python."""
 
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import shapely
@@ -40,3 +41,10 @@ def test_months_are_real_unless_month_days_is_given(month_days, first_days):
 
 def test_coarse_cells_are_warned_of():
     assert "Cells of 5 m give wrong answers" in outcome_of(scenario(days=1, cell_size=5)).summary["warnings"][0]
+
+
+def test_runs_in_several_threads_do_not_disturb_each_other():
+    case = scenario(shapely.box(0, 0, 200, 100), 40, releases=[{"adults": 500, "spacing": 20}])
+    with ThreadPoolExecutor(3) as pool:
+        summaries = [result.summary for result in pool.map(gh.simulate, [case] * 6)]
+    assert summaries == [gh.simulate(case).summary] * 6
