@@ -1,0 +1,111 @@
+"""``geohyacinth related``"""
+
+import json
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .. import related
+from .._errors import InputError, did_you_mean
+from .._files import bundled, check_output
+from . import console, options
+
+_Scenario = Annotated[
+    Path | None, typer.Argument(metavar="[SCENARIO]", help="A scenario (.toml).  [default: the bundled example]")
+]
+_Maps = Annotated[
+    Path | None, typer.Option("--output", "-o", help="The NetCDF file to write.  [default: the model's name, here]")
+]
+_Plot = Annotated[Path | None, typer.Option(help="Also draw the result in this file (.png, .pdf or .svg).")]
+_Set = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a scenario key. Repeatable.")
+]
+
+
+def _run(model: Callable[[], Any], output: Path | None, plot: Path | None, as_json: bool) -> None:
+    from ..results.saving import check_picture, save_figure
+
+    if plot:
+        check_picture(plot)
+    result = model()
+    if plot:
+        save_figure(result.plot(), plot, result._inputs)
+    if as_json:
+        print(json.dumps(result.summary))
+        return
+    written = " and ".join(str(path) for path in (output, plot) if path)
+    print(f"{result}\nWrote {written}" if written else result)
+
+
+def fishery(
+    scenario: _Scenario = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Write the trajectory to this CSV file.")
+    ] = None,
+    hyacinth: Annotated[
+        Path | None,
+        typer.Option(help="A result (.nc) of `geohyacinth run`: compare the catch with and without control."),
+    ] = None,
+    plot: _Plot = None,
+    as_json: options.Json = False,
+    settings: _Set = None,
+) -> None:
+    """Fish, effort and catch beside water hyacinth."""
+    changes = options.changes_from(settings) | ({"hyacinth.result": hyacinth.absolute()} if hyacinth else {})
+    _run(lambda: related.fishery(scenario, output, changes=changes), output, plot, as_json)
+
+
+def epizootic(
+    scenario: _Scenario = None,
+    output: _Maps = None,
+    plot: _Plot = None,
+    as_json: options.Json = False,
+    settings: _Set = None,
+) -> None:
+    """A disease that spreads through animals on a map."""
+    output, changes = output or Path("epizootic.nc"), options.changes_from(settings)
+    _run(
+        lambda: related.epizootic(scenario, output, changes=changes, progress=console.progress()), output, plot, as_json
+    )
+
+
+def lattice(
+    scenario: _Scenario = None,
+    output: _Maps = None,
+    plot: _Plot = None,
+    as_json: options.Json = False,
+    settings: _Set = None,
+) -> None:
+    """A weed and its agents on a land-use raster, year by year."""
+    output, changes = output or Path("lattice.nc"), options.changes_from(settings)
+    _run(lambda: related.lattice(scenario, output, changes=changes, progress=console.progress()), output, plot, as_json)
+
+
+def example(
+    model: Annotated[str, typer.Argument(help=f"One of: {', '.join(related.__all__)}.")],
+    folder: Annotated[
+        Path | None, typer.Option("--output", "-o", help="The folder to write to.  [default: MODEL-example]")
+    ] = None,
+) -> None:
+    """Copy a model's bundled example, to edit."""
+    if model not in related.__all__:
+        raise InputError(f"There is no model {model!r}. {did_you_mean(model, related.__all__)}")
+    folder = folder or Path(f"{model}-example")
+    files = sorted((bundled("data") / "related" / model).iterdir())
+    for file in files:
+        if (target := folder / file.name).exists():
+            raise InputError(f"{target} is there already, and may hold your edits. Choose another folder with -o.")
+        check_output(target)
+    for file in files:
+        shutil.copyfile(file, folder / file.name)
+    print(f"Wrote {folder}. Edit {folder / 'scenario.toml'} and give it to `geohyacinth related {model}`.")
+
+
+def register(app: typer.Typer) -> None:
+    group = typer.Typer(no_args_is_help=True, help="Three related models: a fishery, an epizootic and a weed on land.")
+    for command in (fishery, epizootic, lattice, example):
+        group.command()(command)
+    app.add_typer(group, name="related")

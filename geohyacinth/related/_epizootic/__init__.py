@@ -1,0 +1,1 @@
+"""A disease that spreads through animals on a map. See docs/epizootic.md."""

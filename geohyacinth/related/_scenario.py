@@ -1,0 +1,65 @@
+"""Loading the scenario of a related model."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, PrivateAttr, ValidationError
+
+from .._errors import InputError
+from .._files import bundled
+from ..scenario.base import Number, Section
+from ..scenario.explain import explain
+from ..scenario.files import convert_leaves, read_toml
+from ..scenario.schema import _change, as_tables
+
+ScenarioSource = str | PathLike[str] | Mapping[str, Any] | None
+"""A TOML file, its sections as a dict, or None for the bundled example."""
+
+_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
+
+
+def _pair(value: Any) -> Any:
+    if not (isinstance(value, list | tuple) and len(value) == 2):
+        raise ValueError("Give two numbers, east and then north, such as [5, -2].")
+    return value
+
+
+Pair = Annotated[tuple[Number, Number], BeforeValidator(_pair)]
+
+
+class RelatedScenario(Section):
+    title: str | None = None
+
+    _file: Path | None = PrivateAttr(None)
+
+    @classmethod
+    def load(cls, source: ScenarioSource, changes: Mapping[str, Any] | None, model: str) -> Self:
+        if isinstance(source, Mapping):
+            file, sections = None, as_tables(dict(source))
+        else:
+            example = bundled("data") / "related" / model / "scenario.toml"
+            file = example if source is None else Path(source).expanduser().absolute()
+            if file.is_file() and file.suffix.lower() not in (".toml", ".txt", ""):
+                raise InputError(
+                    f"{file.name} is not a scenario (.toml). `geohyacinth related example {model}` gives one to edit."
+                )
+            sections = read_toml(file)
+        for key, value in (changes or {}).items():
+            _change(sections, key.split("."), value, key)
+        try:
+            scenario = cls.model_validate(sections, context={"folder": file.parent if file else Path.cwd()})
+        except ValidationError as error:
+            fault = explain(error, cls).removeprefix("[None]: ")  # a fault between sections has no heading
+            raise InputError(f"{file.name}: {fault}" if file else fault) from None
+        scenario._file = file
+        return scenario
+
+    def input_files(self) -> list[Path]:
+        """Every file that a run reads, and so must never write."""
+        files = [self._file] if self._file else []
+        convert_leaves(as_tables(self), lambda value, _: files.append(value) if isinstance(value, Path) else None)
+        shapefiles = [file for file in files if file.suffix.lower() == ".shp"]
+        suffixes = (*_SHAPEFILE_PARTS, *map(str.upper, _SHAPEFILE_PARTS))
+        return files + [file.with_suffix(suffix) for file in shapefiles for suffix in suffixes]
