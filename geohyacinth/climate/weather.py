@@ -8,6 +8,10 @@ import numpy as np
 from .._errors import Warn
 from ..scenario.climate import ClimateSection
 from ..scenario.site import TimeSection
+from .filling import daily_maxima, daily_values, month_names
+from .record import read_record
+
+_HOTTER_THAN_ANY_LAKE = 45
 
 PRESETS: dict[str, dict[str, Any]] = {
     # Recovered from Table 4.4 of van Schalkwyk (2016), which they reproduce to the last digit.
@@ -45,15 +49,40 @@ def months(time: TimeSection) -> np.ndarray:
     return (dates.astype("datetime64[M]") - np.datetime64(f"{time.start.year:04}-01")).astype(int)
 
 
+def _warn_of_the_impossible(weather: Weather, climate: ClimateSection, warn: Warn) -> None:
+    """Typed values, which nothing has yet compared with a preset's or a file's maxima."""
+    month, maximum = weather.month % 12, weather.maximum_by_month()
+    for key, values in (("mean_temperature", weather.mean), ("dew_point", weather.dew_point)):
+        if getattr(climate, key) and values is not None and (above := values > maximum).any():
+            warn(
+                f"{key} under [climate] is above the daily maximum in {month_names(month[above])}, which cannot be. "
+                "The water saved is wrong until it is corrected."
+            )
+    if (hottest := maximum.max()) > _HOTTER_THAN_ANY_LAKE:
+        warn(f"A month with daily maxima of {hottest:.0f} °C is very rare. Check that the climate is not in °F.")
+
+
 def daily_weather(
     climate: ClimateSection, time: TimeSection, longitude_latitude: tuple[float, float], warn: Warn
 ) -> Weather:
-    preset = PRESETS[climate.preset] if climate.preset else {}
-    keys = preset | climate.model_dump(exclude_none=True)
+    """What is typed in the scenario takes the place of a preset's or a file's value."""
+    keys = dict(PRESETS[climate.preset]) if climate.preset else {}
+    keys |= {key: value for key, value in climate if value is not None}
     month = months(time)
     maximum, mean, dew_point = (
         np.array(keys[key], float)[month % 12] if key in keys else None
         for key in ("temperature", "mean_temperature", "dew_point")
     )
-    assert maximum is not None
-    return Weather(month, maximum, mean, dew_point, keys.get("elevation"))
+    elevation_m = keys.get("elevation")
+    if maximum is None:
+        record = read_record(climate, longitude_latitude, warn)
+        run = (np.datetime64(time.start) + np.arange(time.days), month % 12, warn)
+        maximum = daily_maxima(record, *run)
+        mean = daily_values(record, "mean", *run) if mean is None else mean
+        dew_point = daily_values(record, "dew_point", *run) if dew_point is None else dew_point
+        elevation_m = record.elevation_m if elevation_m is None else elevation_m
+    elif unused := climate._keys_for_files():
+        warn(f"Not used under [climate], because there is no file: {', '.join(unused)}. Typed values are in °C.")
+    weather = Weather(month, maximum, mean, dew_point, elevation_m)
+    _warn_of_the_impossible(weather, climate, warn)
+    return weather

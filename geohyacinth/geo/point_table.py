@@ -102,7 +102,9 @@ def _coordinates(column: Column, sides: str, *, degrees: bool) -> np.ndarray:
     return values
 
 
-def _crs_of(xy: np.ndarray, table: Table, given: CRS | None, water_crs: CRS | None, by_name: bool, warn: Warn) -> CRS:
+def _crs_of(xy: np.ndarray, table: Table, source: Layer, water_crs: CRS | None, by_name: bool, warn: Warn) -> CRS:
+    given = None if source.crs is None else parse_crs(source.crs)
+    with_crs = source.how_to_set("crs", "EPSG:32734")
     outside = (np.abs(xy) > (360, 90)).any(axis=1)
     if given is not None and not given.is_geographic:
         if by_name and not outside.any():
@@ -114,13 +116,13 @@ def _crs_of(xy: np.ndarray, table: Table, given: CRS | None, water_crs: CRS | No
         row = int(outside.argmax())
         raise InputError(
             f"In {table.place(row)}, {xy[row, 0]:.10g} and {xy[row, 1]:.10g} are not a longitude and a latitude. "
-            'Check that they are not swapped; for metres, give crs, such as crs = "EPSG:32734".'
+            f"Check that they are not swapped; for metres, {with_crs}."
         )
     if water_crs is None:
-        raise InputError(f'{table.label} has no coordinate system. Give it with crs, such as crs = "EPSG:32734".')
+        raise InputError(f"{table.label} has no coordinate system. Find out which it is, and {with_crs}.")
     warn(
         f"The coordinates in {table.label} are taken to be in {water_crs.name}, like the model's. "
-        'If they are not, give their system as in { path = "sites.csv", crs = "EPSG:32734" }.'
+        f"If they are in another system, {with_crs}."
     )
     return water_crs
 
@@ -156,7 +158,7 @@ def read_places(source: Layer, also: list[Wanted], warn: Warn, water_crs: CRS | 
             )
         shapes = _from_wkt(column)
         corners = np.nan_to_num(shapely.bounds(shapes)[:, :2])
-        return table, geopandas.GeoSeries(shapes, crs=_crs_of(corners, table, given, water_crs, False, warn))
+        return table, geopandas.GeoSeries(shapes, crs=_crs_of(corners, table, source, water_crs, False, warn))
 
     by_name = pairs[0][0].rank(x.heading) is not None
     # 284,010 may be metres, and 18,456 degrees; written in degrees, no cell has four digits in a row before its mark.
@@ -166,7 +168,7 @@ def read_places(source: Layer, also: list[Wanted], warn: Warn, water_crs: CRS | 
     xy = np.stack([_coordinates(x, "EW", degrees=degrees), _coordinates(y, "NS", degrees=degrees)], axis=1)
     if (blank := np.isnan(xy).any(axis=1)).any():
         raise InputError(f"There are no coordinates in {table.place(int(blank.argmax()))}. Fill them in, or remove it.")
-    crs = _crs_of(xy, table, given, water_crs, by_name, warn)
+    crs = _crs_of(xy, table, source, water_crs, by_name, warn)
     if [axis.direction for axis in crs.axis_info[:2]] == ["west", "south"] and (abs(xy[:, 0]) > 1e6).all():
         xy = xy[:, ::-1]  # South African surveyors call the southing X, and no westing is as large
     return table, geopandas.GeoSeries(shapely.points(xy), crs=crs)

@@ -39,13 +39,12 @@ def _recognised(row: Sequence[Cell], wanted: Sequence[Wanted]) -> int:
 
 def find_headings(rows: Rows, wanted: Sequence[Wanted]) -> tuple[int, int]:
     """The index of the row of headings, and how many of the wanted columns it has."""
-    top = [row for _, row in rows[:_MOST_TITLE_ROWS]]
-    found = [_recognised(row, wanted) if len(_filled(row)) > 1 or len(row) == 1 else 0 for row in top]
-    if any(found):
-        # The widest, because a title such as "Date: 1 May" can have as many known words.
-        best = max(range(len(top)), key=lambda i: (found[i], not _has_values(top[i]), len(_filled(top[i]))))
-        return best, found[best]
-    return max(range(len(top)), key=lambda i: (not _has_values(top[i]), len(_filled(top[i])))), 0
+    after_gaps = [i for i in range(_MOST_TITLE_ROWS, len(rows)) if not any(rows[i - 1][1])][:_MOST_TITLE_ROWS]
+    top = {i: rows[i][1] for i in [*range(min(len(rows), _MOST_TITLE_ROWS)), *after_gaps]}
+    found = {i: _recognised(row, wanted) for i, row in top.items()}
+    # Then the widest, because a title such as "Date: 1 May" can have as many known words.
+    best = max(top, key=lambda i: (found[i], not _has_values(top[i]), len(_filled(top[i]))))
+    return best, found[best]
 
 
 def _with_groups(headings: list[str], above: list[str]) -> list[str]:

@@ -4,12 +4,13 @@ import gzip
 import io
 import zipfile
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from .._errors import InputError, Warn
+from .._files import check_input
 from .layout import Rows, find_headings, lay_out
 from .names import Wanted
 from .table import Table, as_cell
@@ -29,10 +30,11 @@ def _refuse_if_large(size: int, label: str) -> None:
         )
 
 
-def read_bytes(path: Path) -> bytes:
+def _read_bytes(path: Path) -> bytes:
     """The file's content, unpacked if it is gzipped."""
-    if path.is_dir() or not path.exists():
-        raise InputError(f"There is no file {path}. Check its name and folder.")
+    check_input(path)
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Give the name of a table in it.")
     try:
         _refuse_if_large(path.stat().st_size, path.name)
         if (data := path.read_bytes()).startswith(_GZIP):
@@ -83,19 +85,15 @@ def _from_workbook(
     rows = sheets[best[0]] if best else []
     if rows and all(len(row) == 1 and isinstance(row[0], str) for _, row in rows):
         # A CSV opened with the wrong delimiter has each whole line in the first column.
-        return table_from_text("\n".join(str(row[0]) for _, row in rows), label, wanted, warn)
+        return _from_text("\n".join(str(row[0]) for _, row in rows), label, wanted, warn)
     return lay_out(rows, wanted, label, None, warn)
 
 
-def table_from_text(text: str, label: str, wanted: Sequence[Wanted], warn: Warn) -> Table:
+def _from_text(text: str, label: str, wanted: Sequence[Wanted], warn: Warn) -> Table:
     if text.lstrip().startswith(("<", "{", "%PDF")):
         raise InputError(f"{label} is a web page, JSON or PDF, not a table. Download or save it as CSV or Excel.")
     rows, delimiter = split_rows(text, label)
     return lay_out(rows, wanted, label, delimiter, warn)
-
-
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((_ZIP, _OLD_EXCEL))
 
 
 def read_table(
@@ -105,8 +103,12 @@ def read_table(
     *,
     sheet: str | None = None,
     sheet_key: str = "sheet",
+    special: Callable[[str, str], Table | None] | None = None,
 ) -> Table:
-    """The table that has the most of the ``wanted`` columns. A file's content decides its kind, not its name."""
+    """The table that has the most of the ``wanted`` columns. A file's content decides its kind, not its name.
+
+    ``special`` is first offered a text file's content and name, for formats that are not delimited.
+    """
     if not isinstance(source, Path):
         frame = pd.DataFrame(source)
         if frame.empty:
@@ -115,6 +117,7 @@ def read_table(
             frame = frame.rename_axis("date")
         unique = set(frame.index.names).isdisjoint([None, *frame.columns])
         return Table.from_frame(frame.reset_index() if unique else frame, "the DataFrame")
-    if is_workbook(data := read_bytes(source)):
+    if (data := _read_bytes(source)).startswith((_ZIP, _OLD_EXCEL)):
         return _from_workbook(data, source.name, wanted, warn, sheet, sheet_key)
-    return table_from_text(decode(data, source.name), source.name, wanted, warn)
+    text = decode(data, source.name)
+    return (special and special(text, source.name)) or _from_text(text, source.name, wanted, warn)
