@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ._version import __version__
 
 if TYPE_CHECKING:
-    from . import studies
+    from . import related, studies
     from ._errors import GeohyacinthError, InputError
     from .geo.waterbody import Waterbody
     from .results.result import Result, open_result
@@ -25,6 +25,7 @@ __all__ = [
     "Waterbody",
     "__version__",
     "open_result",
+    "related",
     "simulate",
     "studies",
 ]

@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from ._errors import InputError, Warn
+from ._limits import check_limits
 from .biology.forcing import NO_SURVIVAL, Forcing, make_forcing
 from .biology.parameters import Parameters, resolve, species_parameters
 from .climate.evaporation import open_water_evaporation
@@ -50,6 +51,7 @@ class Site:
 
 def load_site(scenario: Scenario, warn: Warn) -> Site:
     waterbody, cell_size = Waterbody(scenario.waterbody, warn), scenario.waterbody.cell_size
+    check_limits(scenario, waterbody.geometry)
     if cell_size > 2:
         warn(
             f"Cells of {cell_size:g} m give wrong answers, because breeding and crowding depend on the density "

@@ -24,6 +24,8 @@ def run(
     preset: options.Preset = None,
     dew_point: options.DewPoint = None,
     name: options.Name = None,
+    where: options.Where = None,
+    clip: options.Clip = None,
     layer: options.LayerName = None,
     crs: options.Crs = None,
     width: options.Width = None,

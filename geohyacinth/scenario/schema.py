@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, Field, PrivateAttr, ValidationError, field_validator, model_validator
 
 from .._errors import InputError
-from .._files import check_output
+from .._files import check_output, with_side_files
 from ..biology.parameters import check_value
 from .base import File, Positive, Section, Whole
 from .climate import ClimateSection
@@ -173,12 +173,4 @@ class Scenario(Section):
 
     def _input_files(self) -> list[Path]:
         """Every file that a run reads, with the other parts of each shapefile."""
-        files = self._data_files()
-        shapefiles = [file for file in files if file.suffix.lower() == ".shp" and file.parent.is_dir()]
-        parts = [
-            part
-            for file in shapefiles
-            for part in file.parent.iterdir()
-            if part.stem.lower() == file.stem.lower() and part.suffix.lower() in (".shx", ".dbf", ".prj", ".cpg")
-        ]
-        return [*files, *parts, *([self._file] if self._file else [])]
+        return [*with_side_files(self._data_files()), *([self._file] if self._file else [])]
