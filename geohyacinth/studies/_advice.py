@@ -10,7 +10,7 @@ from ..scenario.site import TimeSection
 from ._designs import Limits, Schedule
 from ._job import Job, Record
 from ._measures import decimals_for, other_formulation
-from ._optimisation import BEST, OWN
+from ._optimisation import BEST, EVEN, OWN
 from ._search import Goal
 
 _WORTH_CHANGING = 0.05
@@ -93,6 +93,19 @@ class _Adviser:
             f"{self.reached_on(best.here)}, and ends the run at {final:.{self.decimals}f}%."
         )
 
+    def beside_others(self, even: Contender | None) -> list[str]:
+        goal, sentences = self.goal, []
+        if even is not None and even.schedule == self.best.schedule:
+            sentences.append("No choice of places that was tried does better than even spacing.")
+        if self.own is not None:
+            own, best = (
+                (0, self.insects(plan)) if self.met(plan.here) else (1, goal.loss(plan.here))
+                for plan in (self.own, self.best)
+            )
+            if own < best:
+                sentences.append("The scenario's own plan does better still. If it is within your limits, keep it.")
+        return sentences
+
     def _better_there(self) -> Contender | None:
         goal, best = self.goal, self.best
         if self.met(best.there):
@@ -125,6 +138,7 @@ def advise(contenders: Sequence[Contender], goal: Goal, limits: Limits) -> dict[
     """The part of the summary that judges the winner. The first contender is no control."""
     adviser = _Adviser(contenders, goal, limits)
     changes, verdict = adviser.cross_check()
+    even = next((contender for contender in contenders if contender.name == EVEN), None)
     aimed = goal.target is not None
     return {
         "target_pct": goal.target,
@@ -133,5 +147,5 @@ def advise(contenders: Sequence[Contender], goal: Goal, limits: Limits) -> dict[
         "target_reached_on": adviser.reached_on(adviser.best.here),
         "other_formulation": adviser.other,
         "advice_changes": changes,
-        "advice": [adviser.finding(), verdict],
+        "advice": [" ".join([adviser.finding(), *adviser.beside_others(even)]), verdict],
     }

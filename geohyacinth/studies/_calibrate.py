@@ -16,10 +16,11 @@ from .._progress import Progress
 from ..biology.parameters import TABLE
 from ..scenario.schema import Scenario
 from . import _fitting
+from ._cover import Observations
 from ._factors import Factor, Ranges, find_factors, in_ranges
 from ._job import Job
 from ._measures import formulation_caveat
-from ._observations import Observations, find_sources, read_observations
+from ._observations import find_sources, read_observations
 from ._runner import PathName, as_scenario, check_number, check_whole, running
 from ._study import Study, aligned, records
 
@@ -94,10 +95,13 @@ def _doubt(factors: Sequence[Factor], found: _fitting.Fit, i: int) -> str:
     factor, partner = factors[i], found.partner[i]
     if not found.has_effect[i]:
         return "it makes no difference to the cover on these dates"
-    if found.high[i] - found.low[i] > _WIDEST_PINNED:
+    at_end = (found.low <= 1e-6) | (found.high >= 1 - 1e-6)
+    wide = found.high - found.low > _WIDEST_PINNED
+    # When two can make up for each other, one's range must not pass for evidence on the other.
+    if wide[i] or (partner is not None and (at_end | wide)[partner]):
         reason = f"values from {factor.at(found.low[i]):.3g} to {factor.at(found.high[i]):.3g} fit about as well"
         return reason + ("" if partner is None else f", because {factors[partner].name} can make up for it")
-    if found.low[i] <= 1e-6 or found.high[i] >= 1 - 1e-6:
+    if at_end[i]:
         end = factor.low if found.low[i] <= 1e-6 else factor.high
         return f"the end of its range, {end:g}, fits about as well, so the truth may lie beyond it"
     return ""
@@ -126,7 +130,7 @@ def _advice(table: pd.DataFrame, errors: dict[str, float | None]) -> list[str]:
         advice[0] += " No dates were held out, so nothing shows how well the fit predicts."
     else:
         advice[0] += f" On the held-out dates it is off by {held:.2f}; it was {held_before:.2f}."
-        if held > max(2 * fitted, 2) or held > held_before + 0.5:
+        if held > max(2 * fitted, fitted + 2) or held > held_before + 0.5:
             advice.append("The fit predicts the held-out dates poorly. Do not trust it beyond the fitted dates.")
     return advice + [
         f"The data cannot pin down {row.parameter}: {row.doubt}." for row in table.itertuples() if row.doubt
@@ -169,7 +173,7 @@ def calibrate(
         runner.expect(_fitting.most_runs(len(factors)))
 
         def residuals(points: np.ndarray) -> np.ndarray:
-            found = np.empty((len(points), int((~held).sum())))
+            found = np.empty((len(points), int((~held).sum())), np.float32)
             for number, record in runner.each((in_ranges(base, factors, point) for point in points), "Fitting"):
                 found[number] = (observations.modelled(record) - observations.cover)[~held]
             return found

@@ -89,6 +89,19 @@ def _releases_alone(plans: Sequence[Plan], jobs: Sequence[Job], integrated: int)
     return next((i for i in range(len(plans)) if not jobs[i].treatments and releases(jobs[i]) == wanted), None)
 
 
+def _pass_on_warnings(plans: Sequence[Plan], notes: Sequence[Notes], results: Sequence[Record], warn: Notes) -> None:
+    """Each once, and with the plan's name unless it concerns most of them."""
+    told = [[*own, *record.summary["warnings"]] for own, record in zip(notes, results, strict=True)]
+    for sentence in dict.fromkeys(sentence for sentences in told for sentence in sentences):
+        names = [plan.name for plan, sentences in zip(plans, told, strict=True) if sentence in sentences]
+        if "rearing limit" in sentence:  # the table has a column for that
+            continue
+        if len(names) > (len(plans) - 1) / 2 or sentence in warn:
+            warn(sentence)
+        else:
+            warn(f'Plan "{names[0]}"{f" and {len(names) - 1} more" if names[1:] else ""}: {sentence}')
+
+
 def _advice(table: pd.DataFrame, measure: Measure, pair: tuple[int, int] | None, currency: str) -> list[str]:
     decimals = decimals_for(table["mean_biomass_pct"])
 
@@ -171,14 +184,7 @@ def compare(
                 table = _ranked(listed, jobs, results, measure)
             pair = best, alone
 
-        told = [[*own, *record.summary["warnings"]] for own, record in zip(notes, results, strict=True)]
-        for sentence in dict.fromkeys(sentence for sentences in told for sentence in sentences):
-            names = [plan.name for plan, sentences in zip(listed, told, strict=True) if sentence in sentences]
-            if len(names) > len(listed) / 2 or sentence in runner.notes:
-                runner.notes(sentence)
-            elif "rearing limit" not in sentence:  # the table has a column for that
-                runner.notes(f'Plan "{names[0]}"{f" and {len(names) - 1} more" if names[1:] else ""}: {sentence}')
-
+        _pass_on_warnings(listed, notes, results, runner.notes)
         currency = results[table.index[1]].summary["currency"]
         advice = _advice(table, measure, pair, currency) + formulation_caveat(jobs[0])
         summary = runner.summary(

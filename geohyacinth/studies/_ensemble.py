@@ -48,11 +48,12 @@ class Ensemble(Study):
     _setup: Setup
     _output: OutputGrid
     _chance: dict[int, TileField]
+    _clearest: int
 
     def plot(self) -> Figure:
         from ._uncertainty_figures import plot_ensemble
 
-        return plot_ensemble(self, self._setup, self._chance[self.summary["days"]])
+        return plot_ensemble(self, self._setup, self._chance[self._clearest])
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"members.csv": self.members}
@@ -92,13 +93,15 @@ def _member(
     }
 
 
-def _advice(members: pd.DataFrame, likely_clear_pct: float, end: str) -> list[str]:
-    low, middle, high = np.percentile(members["final_biomass_pct"], [5, 50, 95])
-    decimals = decimals_for([low, high, 100])
+def _advice(members: pd.DataFrame, clear_pct: float, date: str) -> list[str]:
+    ends = np.percentile(members["final_biomass_pct"], [5, 50, 95])
+    low, middle, high = (f"{end:.{decimals_for([*ends, 100])}f}%" for end in ends)
     return [
-        f"In nine runs out of ten, the weed ends at between {low:.{decimals}f}% and {high:.{decimals}f}% of its "
-        f"starting biomass; the middle run ends at {middle:.{decimals}f}%. On {end}, {likely_clear_pct:.3g}% of the "
-        "water is clear in at least half the runs."
+        f"In nine runs out of ten, the weed ends at between {low} and {high} of its starting biomass; "
+        f"the middle run ends at {middle}.",
+        f"Of the mapped dates, the water is clearest on {date}: {clear_pct:.3g}% of it, on average."
+        if clear_pct
+        else "No run clears any of the water on the mapped dates.",
     ]
 
 
@@ -166,7 +169,8 @@ def ensemble(
             pd.DataFrame(rows),
             {day: total.map(lambda n: 1 - n / count) for day, total in covered.items()},
         )
-        likely = 100 * grid.mesh.total(chance[days[-1]].map(lambda share: share >= 0.5)) / grid.mesh.area_m2
+        clear_pct = {day: 100 * grid.mesh.total(field) / grid.mesh.area_m2 for day, field in chance.items()}
+        date = scenario.time.date_of(clearest := max(reversed(days), key=clear_pct.__getitem__)).isoformat()
         spread = {name: np.percentile(results[name], QUANTILES).tolist() for name in MEASURES if name in results}
         summary = runner.summary(
             members=count,
@@ -176,10 +180,11 @@ def ensemble(
             quantiles={
                 name: {f"q{q:02}": v for q, v in zip(QUANTILES, values, strict=True)} for name, values in spread.items()
             },
-            likely_clear_pct=likely,
-            advice=_advice(results, likely, scenario.time.date_of(days[-1]).isoformat())
-            + formulation_caveat(base, sd > 0),
+            clearest_date=date,
+            clearest_mean_clear_pct=clear_pct[clearest],
+            advice=_advice(results, clear_pct[clearest], date) + formulation_caveat(base, sd > 0),
         )
     result = Ensemble(table, summary, inputs)
     result.members, result._setup, result._output, result._chance = results, runner.setup, output_grid, chance
+    result._clearest = clearest
     return result._saved_to(output)

@@ -56,14 +56,15 @@ class _Model:
         keys = [tuple(np.clip(point, 0, 1).round(9).tolist()) for point in points]
         if new := [key for key in dict.fromkeys(keys) if key not in self.seen]:
             self.seen |= zip(new, self._residuals(np.array(new)), strict=True)
-        return np.array([self.seen[key] for key in keys])
+        return np.array([self.seen[key] for key in keys], float)
 
     def errors(self, points: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:
         return np.asarray((self(points) ** 2).sum(axis=1))
 
     def ranked(self) -> tuple[np.ndarray, np.ndarray]:
         points = np.array(list(self.seen))
-        order = np.argsort(errors := self.errors(points), kind="stable")
+        errors = np.concatenate([self.errors([point]) for point in points])  # singly, as maps make residuals long
+        order = np.argsort(errors, kind="stable")
         return points[order], errors[order]
 
     def slopes(self, points: np.ndarray, free: np.ndarray, step: float) -> list[np.ndarray]:
@@ -146,6 +147,5 @@ def fit(residuals: Residuals, start: np.ndarray, seed: int) -> Fit:
     spread = np.sqrt(guide.diagonal())
     likeness = np.abs(guide / np.outer(spread, spread)) - np.eye(size)
     partner = [int(row.argmax()) if row.max() > 0.8 else None for row in likeness]
-    return Fit(
-        points[0], np.minimum(low, allowed.min(axis=0)), np.maximum(high, allowed.max(axis=0)), moved > 1e-3, partner
-    )
+    best = np.where(has_effect := moved > 1e-3, points[0], start)  # what the data cannot see stays as it was
+    return Fit(best, np.minimum(low, allowed.min(axis=0)), np.maximum(high, allowed.max(axis=0)), has_effect, partner)

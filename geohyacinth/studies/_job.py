@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -36,6 +36,8 @@ class Job:
     """Which daily series to send back."""
     map_days: tuple[int, ...] = ()
     """Days on which to send back where the weed covers the water."""
+    method: Callable[[Setup], Record] | None = None
+    """Makes the run in place of the engine. It must be a frozen dataclass, so that it pickles and has a digest."""
 
     def setup(self, site: Site, warn: Warn) -> Setup:
         setup = prepare(
@@ -101,6 +103,8 @@ def execute(site: Site, job: Job, conditions: str, observers: Sequence[Observer]
     # GEOS builds a prepared shape's index on first use, without a lock, so threads must not share one.
     site = replace(site, grid=replace(site.grid, water=copy.copy(site.grid.water)))
     setup = job.setup(site, notes := Notes(quiet=True))
+    if job.method is not None:
+        return job.method(setup)
     maps = _CoverMaps(job.map_days, job.parameters["cover_threshold"])
     untreated = _without_control(setup, conditions) if job.programmes or job.treatments else None
     outcome = run_totals(setup, notes, untreated=untreated, observers=[maps, *observers])

@@ -72,7 +72,8 @@ def job_keys(site: str, job: Job) -> tuple[str, str]:
     sections = {name: section for name, section in job.scenario if name not in _SECTIONS_READ_INTO_ARRAYS}
     conditions = _digest(site, sections, job.weather, job.parameters)
     programmes = [dataclasses.replace(programme, shoreline=np.empty(0)) for programme in job.programmes]
-    return conditions, _digest(conditions, programmes, job.treatments, job.evaporation_factor, job.curves, job.map_days)
+    wanted = job.curves, job.map_days, type(job.method).__qualname__, job.method
+    return conditions, _digest(conditions, programmes, job.treatments, job.evaporation_factor, wanted)
 
 
 class KeptRuns:

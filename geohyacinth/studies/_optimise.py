@@ -3,29 +3,25 @@
 import datetime
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from operator import attrgetter
 from typing import Any
 
-import geopandas
 import numpy as np
 import pandas as pd
-import shapely
 
 from .._errors import InputError
 from .._progress import Progress
-from ..management.economics import release_cost, treatment_cost
-from ..results.summary import money_text
 from ..scenario.base import _date
-from ..scenario.control import MOST_POINTS, EconomicsSection, ReleasesSection
+from ..scenario.control import MOST_POINTS
 from ..scenario.schema import Scenario
 from ._advice import Contender, advise
-from ._designs import Design, Limits, Schedule
-from ._job import Job
+from ._designs import Schedule
+from ._job import Job, Record
 from ._measures import MEASURES, Measure, find_measure, other_formulation, plan_row
 from ._moves import Moves
 from ._optimisation import BEST, EVEN, OWN, Optimisation, crew_schedule
-from ._places import Places
+from ._planner import Planner, allowed_places, find_limits, has_prices, own_designs
 from ._plans import NO_CONTROL
 from ._runner import PathName, Runner, as_scenario, check_number, check_whole, running
 from ._search import Goal, Search, Trial, front
@@ -54,122 +50,14 @@ def _by_day(scenario: Scenario, by: Any) -> int:
     return day
 
 
-def _places(runner: Runner, access: Any, access_distance: float | None) -> Places:
-    scenario, shore, own = runner.base.scenario, runner.site.waterbody._shore, runner.base.programmes
-    given = {"access": access, "access_distance": access_distance}
-    if access is None and access_distance is not None:
-        raise InputError("access_distance needs access. Give that too, or set both under [[releases]].")
-    points = [np.empty((0, 2))]
-    if access is not None or not own:
-        keys = {"adults": 0, "count": 1} | {key: value for key, value in given.items() if value is not None}
-        keys["exclude"] = scenario.releases[0].exclude if own else None
-        lines = shore.accessible(scenario.updated({"releases": [keys]}).releases[0], runner.notes)
-    else:
-        lines = np.array(list(dict.fromkeys(line for programme in own for line in programme.shoreline)), object)
-        points += [programme.xy for programme in own if not len(programme.shoreline)]
-        if not len(lines):
-            runner.notes(
-                f"The search chooses among the scenario's {sum(map(len, points)):,} points. "
-                "Give it access (the roads or banks that a crew can use) to let it choose along the shore."
-            )
-    favourites = np.concatenate([np.empty((0, 2)), *(programme.xy for programme in own)])
-    return Places.on(lines, np.concatenate(points), favourites, runner.setup)
-
-
-def _limits(runner: Runner, goal: Goal, budget: float | None, max_insects: float | None, points: int) -> Limits:
-    base, parameters = runner.base, runner.base.parameters
-    prices = base.scenario.economics or EconomicsSection()
-    if budget is not None and not _priced(prices):
-        raise InputError(
-            "A budget needs prices. Under [economics], give cost_per_insect, cost_per_trip or cost_per_cycle, "
-            'or preset = "thesis".'
-        )
-    if goal.target is None and budget is None and max_insects is None and prices.rearing_limit is None:
-        if not (max_insects := sum(programme.adults.sum() for programme in base.programmes)):
-            raise InputError(
-                "Say what to aim for: a target, a budget, max_insects, or rearing_limit under [economics]."
-            )
-        runner.notes(f"No limit was given, so the search keeps to the scenario's own {max_insects:,.0f} insects.")
-    # Only old larvae do damage, and they take at least this long to grow from eggs.
-    wait = sum(
-        min(1 / parameters[f"{s}_development_max"], parameters[f"{s}_longest_stay"]) for s in ("egg", "young_larva")
-    )
-    treatments = treatment_cost(base.treatments)
-    limits = Limits(
-        prices,
-        math.inf if budget is None else budget - treatments,
-        math.inf if max_insects is None else max_insects,
-        points,
-        max(math.floor(goal.by_day - wait), 0),
-    )
-    if not limits.fit(Design((0,))).adults:
-        least = treatments + release_cost(prices, np.zeros(1, int), np.ones(1))
-        raise InputError(
-            f"The limits leave no room for a single release. The least plan has one insect and costs "
-            f"{money_text(least, prices.currency)}{', with the treatments' if treatments else ''}. Raise them."
-        )
-    return limits
-
-
-def _priced(prices: EconomicsSection) -> bool:
-    return bool(prices.cost_per_insect or prices.cost_per_trip or prices.cost_per_cycle)
-
-
-def _own_designs(runner: Runner, places: Places) -> list[Design]:
-    """The scenario's own programmes, as nearly as designs can express them."""
-    designs = []
-    for section, programme in zip(runner.base.scenario.releases, runner.base.programmes, strict=True):
-        if not len(days := np.unique(programme.day)):
-            continue
-        every_days = int(np.gcd.reduce(days - days[0]))
-        made = set(((days - days[0]) // max(every_days, 1)).tolist())
-        skipped = frozenset(set(range(max(made))) - made)
-        load = float(np.bincount(programme.day, programme.adults).max())
-        designs.append(
-            Design(places.nearest(programme), load, every_days, int(days[0]), max(made) + 1, skipped, section.rotate)
-        )
-    return designs
-
-
-@dataclass(frozen=True)
-class _Planner:
-    """Turns schedules into jobs and scenarios. What a crew does at a bare point stays as the scenario has it."""
-
-    base: Job
-    places: Places
-
-    @property
-    def _habits(self) -> ReleasesSection:
-        return next(iter(self.base.scenario.releases), ReleasesSection(adults=0, count=1))
-
-    def job(self, schedule: Schedule) -> Job:
-        habits = self._habits
-        programmes = [schedule.programme(self.places, habits.when_bare, habits.reach)] if schedule.adults else []
-        return replace(self.base, programmes=programmes)
-
-    def scenario(self, schedule: Schedule) -> Scenario:
-        if not schedule.adults:
-            return self.base.scenario.updated({"releases": []})
-        points = geopandas.GeoDataFrame(
-            geometry=shapely.points(self.places.afloat(schedule.places)), crs=self.places.shore.crs
-        )
-        habits = {"when_bare": self._habits.when_bare, "reach": self._habits.reach}
-        return self.base.scenario.updated(
-            {"releases": [schedule.keys(self.base.scenario.time) | habits | {"points": points}]}
-        )
-
-    def row(self, trial: Trial, goal: Goal) -> dict[str, Any]:
-        return (
-            _shape(trial.schedule)
-            | plan_row(self.job(trial.schedule), trial.record)
-            | {goal.measure.name: goal.value(trial.record)}
-        )
-
-
 def _shape(schedule: Schedule | None) -> dict[str, Any]:
     if schedule is None or not schedule.adults:
         return dict.fromkeys(("adults_per_release", "every_days", "rotate"))
     return {"adults_per_release": schedule.adults, "every_days": schedule.every_days, "rotate": schedule.rotate}
+
+
+def _row(schedule: Schedule | None, job: Job, record: Record, goal: Goal) -> dict[str, Any]:
+    return _shape(schedule) | plan_row(job, record) | {goal.measure.name: goal.value(record)}
 
 
 def _table(rows: Sequence[dict[str, Any]]) -> pd.DataFrame:
@@ -190,7 +78,7 @@ def _rivals(search: Search, goal: Goal, most: int) -> list[Trial]:
     return list({trial.schedule: trial for trial in in_turn}.values())[:most]
 
 
-def _contenders(runner: Runner, search: Search, planner: _Planner, goal: Goal, rivals: int) -> list[Contender]:
+def _contenders(runner: Runner, search: Search, planner: Planner, goal: Goal, rivals: int) -> list[Contender]:
     """The plans of the table and then some rivals, each under both formulations."""
     base, best = planner.base, search.best
     even = best
@@ -267,23 +155,22 @@ def optimise(
         inputs += scenario.updated({"releases": [{"adults": 0, "count": 1, "access": access}]})._input_files()
 
     with running(scenario, Optimisation._files(), inputs, output, scheduler, threads, progress) as runner:
-        places = _places(runner, access, access_distance)
-        limits = _limits(runner, goal, budget, max_insects, min(max_points or places.sensible_count, len(places)))
-        planner = _Planner(replace(runner.base, curves=("biomass_pct",)), places)
+        places = allowed_places(runner, access, access_distance)
+        limits = find_limits(runner, goal, budget, max_insects, min(max_points or places.sensible_count, len(places)))
+        planner = Planner(replace(runner.base, curves=("biomass_pct",)), places)
         runs = runs or _default_runs(runner)
         runner.expect(runs + (rivals := min(_MOST_RIVALS, runs // 8)) + 10)
         if target is None:
             [idle] = runner.all([planner.job(Schedule())], "Searching for a plan")
             goal = replace(goal, measure=find_measure(objective or "mean_biomass_pct", idle, MEASURES))
         moves = Moves(places, limits, runner.setup.celsius, np.random.default_rng(seed))
-        search = Search(runner, goal, moves, planner.job, _priced(limits.prices))
-        search.run([design for design in _own_designs(runner, places) if len(design.places) <= limits.points], runs)
+        search = Search(runner, goal, moves, planner.job, has_prices(limits.prices))
+        search.run([design for design in own_designs(runner, places) if len(design.places) <= limits.points], runs)
         contenders = _contenders(runner, search, planner, goal, rivals)
 
         named = {contender.name: contender for contender in contenders if contender.name}
         rows = [
-            {"plan": name, **_shape(c.schedule), **plan_row(c.job, c.here)}
-            | {goal.measure.name: goal.value(c.here), "under_other_formulation": goal.value(c.there)}
+            {"plan": name, **_row(c.schedule, c.job, c.here, goal), "under_other_formulation": goal.value(c.there)}
             for name, c in named.items()
         ]
         table, winner = _table(rows), named[BEST]
@@ -303,10 +190,11 @@ def optimise(
         result.scenario = planner.scenario(winner.schedule)
         result.points, result.schedule = crew_schedule(winner.schedule, places, scenario.time)
         effort = attrgetter("price" if target is None else "insects")
-        result.front = _table([planner.row(t, goal) for t in front(search.trials.values(), effort)])
+        unbeaten = front(search.trials.values(), effort)
+        result.front = _table([_row(t.schedule, planner.job(t.schedule), t.record, goal) for t in unbeaten])
         result._drawing = {
             "measure": goal.measure,
-            "priced": target is None and _priced(limits.prices),
+            "priced": target is None and has_prices(limits.prices),
             "tried": [(effort(trial), goal.value(trial.record)) for trial in search.trials.values()],
             "curves": {name: contender.here.arrays["biomass_pct"] for name, contender in named.items()},
             "other_curve": winner.there.arrays["biomass_pct"],

@@ -85,7 +85,10 @@ def plot_ensemble(study: Ensemble, setup: Setup, chance: TileField) -> Figure:
     values, bounds = _dense(setup, chance)
     image = draw_field(place, 100 * values, bounds, grid.water, cmap="GnBu", vmin=0, vmax=100)
     furnish(place, grid.water, grid.crs)
-    figure.colorbar(image, ax=place, location="bottom", shrink=0.8, label=f"chance of clear water on {dates[-1]} (%)")
+    place.set_title(f"{study.summary['clearest_date']}, the clearest date", size="medium")
+    figure.colorbar(
+        image, cax=place.inset_axes((0.1, -0.09, 0.8, 0.04)), location="bottom", label="chance of clear water (%)"
+    )
     figure.legend(handles=handles, loc="outside lower center", ncols=7, frameon=False)
     return figure
 

@@ -150,7 +150,8 @@ class Cluster:
 
     def finished(self, pending: Collection[Any]) -> dict[Any, Record]:
         try:
-            done = self._dask.wait(list(pending), 10 * _POLL_SECONDS, "FIRST_COMPLETED").done
+            with self._client.as_current():
+                done = self._dask.wait(list(pending), 4 * _POLL_SECONDS, "FIRST_COMPLETED").done
             return {future: future.result() for future in done}
         except TimeoutError:
             self._threads()

@@ -1,0 +1,80 @@
+"""Against a real scheduler and two worker processes, on loopback."""
+
+import json
+import shutil
+import socket
+
+import pandas as pd
+import psutil
+import pytest
+from helpers import command
+from study_helpers import busy_pond, pond
+
+import geohyacinth as gh
+from geohyacinth.studies import compare, ensemble, optimise
+
+distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.xdist_group("cluster")
+
+GRID = {"adults": list(range(100, 2500, 100))}
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
+    off = {"scheduler_kwargs": {"dashboard": False}, "dashboard": False}
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, memory_limit=0, **loopback, **off) as started:
+        yield started
+
+
+def assert_same(one, other):
+    pd.testing.assert_frame_equal(one, other, check_exact=True)
+
+
+def test_workers_need_none_of_the_files(cluster, tmp_path):
+    def remove_the_inputs(stage, share):
+        if stage != "Reading the inputs":
+            shutil.rmtree(tmp_path / "site", ignore_errors=True)
+
+    busy_pond().to_file(file := tmp_path / "site" / "pond.toml")
+    local = ensemble(file, members=6)
+    remote = ensemble(file, members=6, scheduler=cluster.scheduler_address, progress=remove_the_inputs)
+    assert not file.exists()
+    assert_same(remote.members, local.members)
+    assert_same(remote.table, local.table)
+    assert remote.summary == local.summary
+
+
+def test_a_search_through_the_user_s_own_client_finds_the_local_plan(cluster):
+    with distributed.Client(cluster) as client:
+        assert_same(optimise(pond(90), runs=20, scheduler=client).front, optimise(pond(90), runs=20).front)
+        assert client.status == "running"
+
+
+def test_the_command_takes_a_scheduler(cluster, tmp_path):
+    pond(60).to_file(tmp_path / "pond.toml")
+    before = cluster.scheduler.n_tasks
+    done = command("compare", "pond.toml", "--scheduler", cluster.scheduler_address, "--json", cwd=tmp_path)
+    assert json.loads(done.stdout)["plans"] == compare(pond(60)).summary["plans"], done.stderr
+    assert cluster.scheduler.n_tasks > before
+
+
+def test_results_equal_the_local_ones_when_a_worker_is_killed_halfway(cluster):
+    nanny, killed = next(iter(cluster.workers.values())), []
+
+    def kill_one(stage, share):
+        if share >= 0.4 and not killed:
+            psutil.Process(nanny.pid).kill()
+            killed.append(share)
+
+    remote = compare(busy_pond(400), grid=GRID, scheduler=cluster.scheduler_address, progress=kill_one)
+    assert killed[0] < 0.9
+    assert_same(remote.table, compare(busy_pond(400), grid=GRID).table)
+
+
+def test_an_address_where_nothing_listens_is_one_clear_error(monkeypatch):
+    monkeypatch.setattr("geohyacinth.studies._workers._CONNECT_SECONDS", 0.5)
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        with pytest.raises(gh.InputError, match="No Dask scheduler answers"):
+            compare(pond(5), scheduler=f"tcp://127.0.0.1:{reserved.getsockname()[1]}")

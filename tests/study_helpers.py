@@ -1,0 +1,37 @@
+"""Small scenarios that the tests of the studies share."""
+
+import shapely
+from helpers import placed, scenario
+
+SEASONS = [30, 30, 28, 24, 20, 18, 18, 19, 22, 25, 28, 30]
+
+
+def pond(days=150, **sections):
+    """30 m x 12 m at 30 °C, with releases along its south bank."""
+    bank = placed(shapely.LineString([(0, 0), (30, 0)]))
+    releases = [{"adults": 500, "every_days": 28, "spacing": 10, "access": bank, "access_distance": 0}]
+    return scenario(
+        shapely.box(0, 0, 30, 12), days, **{"releases": releases, "economics": {"preset": "thesis"}} | sections
+    )
+
+
+def busy_pond(days=120):
+    """With every optional section at once."""
+    return pond(
+        days,
+        infestation=placed(shapely.box(0, 0, 24, 12)),
+        treatments=[
+            {
+                "kind": "removal",
+                "efficacy": 0.8,
+                "area": placed(shapely.box(0, 6, 30, 12)),
+                "dates": ["2027-01-10"],
+                "cost_per_hectare": 50_000,
+            }
+        ],
+        floods=[{"date": "2027-02-01", "share": 0.3}],
+        seed_bank={"shore_strip": 2, "above_temperature": 20, "kg_per_m2_day": 0.01},
+        open_ends=[{"stretch": placed(shapely.LineString([(0, 0), (0, 12)])), "distance": 0.5, "loss_per_day": 0.1}],
+        habitat={"nutrient_factor": {"path": placed(shapely.box(0, 0, 10, 12)), "value": 0.5}},
+        flight={"share_per_day": 0.01, "group_size": 30, "mean_distance": 6, "above_temperature": 20},
+    )
