@@ -135,6 +135,7 @@ def varied(job: Job, values: Mapping[str, float]) -> Job:
     if (factor := values.get("adult_mortality_factor")) is not None:
         most = TABLE["adult_mortality"].most
         parameters["adult_mortality"] = [[at, min(rate * factor, most)] for at, rate in parameters["adult_mortality"]]
+    resolve({name: parameters[name] for name in TABLE})  # refuses a low, best and high that are out of order
     keys = {name: value for name, value in values.items() if name in _SCENARIO_KEYS}
     if (factor := values.get("water_value_factor")) is not None:
         keys["economics.water_value_per_litre"] = factor * job.scenario.economics.water_value_per_litre  # type: ignore[union-attr, operator]
@@ -142,7 +143,7 @@ def varied(job: Job, values: Mapping[str, float]) -> Job:
     return replace(
         job,
         scenario=scenario,
-        parameters=resolve(parameters),
+        parameters=parameters,
         weather=warmer(job.weather, values.get("temperature_shift", 0.0)),
         programmes=[replace(plan, adults=plan.adults * values.get("release_factor", 1.0)) for plan in job.programmes],
         treatments=[replace(t, section=new) for t, new in zip(job.treatments, scenario.treatments, strict=True)],

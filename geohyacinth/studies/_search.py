@@ -7,7 +7,7 @@ Plans are tried in batches of a fixed size and in a seeded order, so any number 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import count, islice
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from ._moves import Moves
 from ._runner import Runner
 
 _BATCH = 16
+_RUNGS = 8
 _SHORTFALL_WEIGHT = 8
 """A plan that does 1% too little is thought as promising as one that does enough with 8% more insects."""
 
@@ -141,24 +142,33 @@ class Search:
     def _with_fewer(self, design: Design, insects: int) -> Design:
         """Only a plan with fewer insects than the best can beat it."""
         schedule = self._moves.limits.fit(design)
-        wanted = insects * math.exp(-abs(self._moves.random.normal(0, 0.15)))
+        wanted = insects * math.exp(-abs(self._moves.random.normal(0, self._moves.random.choice([0.05, 0.3]))))
         return self._moves.scaled(design, schedule, wanted / max(schedule.insects, 1))
 
-    def _trim(self) -> None:
-        """Try the best plan with ever fewer insects, at every rung: the response may dip and recover."""
-        best = self.best
-        self.attempt(
-            self._moves.scaled(best.design, best.schedule, 1 - cut) for cut in np.geomspace(0.005, 0.5, _BATCH)
-        )
+    def _ladder(self, trial: Trial, shares: np.ndarray) -> None:
+        """Try a plan with fewer insects, on every rung: the response may dip and recover."""
+        self.attempt(self._moves.scaled(trial.design, trial.schedule, share) for share in shares)
+
+    def _find_the_scale(self, runs: int) -> None:
+        """First guesses use all that is allowed, which can be a thousand times what a target needs."""
+        enough = [trial for trial in self.trials.values() if self._goal.met(trial.loss)]
+        by_count = {
+            len(t.schedule.places): t for t in sorted(enough, key=lambda t: (len(t.schedule.days), t.loss))[::-1]
+        }
+        for trial in sorted(by_count.values(), key=lambda t: (len(t.schedule.days), t.loss))[: max(runs // 80, 1)]:
+            self._ladder(trial, np.geomspace(0.5, 1 / max(trial.schedule.adults / 8, 4), min(runs // 8, _RUNGS)))
 
     def run(self, seeds: Sequence[Design], runs: int) -> None:
         if self._goal.met(self.idle.loss):
             return
         self.attempt([*seeds, *self._moves.plain()], max(runs // 4, 2))
         self.attempt(iter(self._moves.guess, None), max(runs // 4 - len(self.trials), 1))
-        last = runs - (_BATCH if self._goal.target is not None and runs > 4 * _BATCH else 0)
-        while (left := last - len(self.trials)) > 0:
-            if not self.attempt(self._offspring(len(self.trials) / last), min(left, _BATCH)):
+        self._find_the_scale(runs)
+        for batch in count(1):
+            if (left := runs - len(self.trials)) <= 0:
                 break
-        if last < runs and self._goal.met(self.best.loss):
-            self._trim()
+            if self._goal.met(self.best.loss) and (batch % 4 == 1 or left <= _RUNGS):
+                self._ladder(self.best, 1 - np.geomspace(0.01, 0.6, _RUNGS)[:left])
+            share_done, left = len(self.trials) / runs, runs - len(self.trials)
+            if left > 0 and not self.attempt(self._offspring(share_done), min(left, _BATCH)):
+                break

@@ -21,9 +21,10 @@ GRID = {"adults": list(range(100, 2500, 100))}
 
 @pytest.fixture(scope="module")
 def cluster():
-    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
-    off = {"scheduler_kwargs": {"dashboard": False}, "dashboard": False}
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, memory_limit=0, **loopback, **off) as started:
+    loopback = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    scheduler = {"cls": distributed.Scheduler, "options": loopback | {"port": 0}}
+    worker = {"cls": distributed.Nanny, "options": loopback | {"nthreads": 1, "memory_limit": 0}}
+    with distributed.SpecCluster({"one": worker, "two": worker}, scheduler) as started:
         yield started
 
 
@@ -67,9 +68,9 @@ def test_results_equal_the_local_ones_when_a_worker_is_killed_halfway(cluster):
             psutil.Process(nanny.pid).kill()
             killed.append(share)
 
-    remote = compare(busy_pond(400), grid=GRID, scheduler=cluster.scheduler_address, progress=kill_one)
+    remote = compare(pond(400), grid=GRID, scheduler=cluster.scheduler_address, progress=kill_one)
     assert killed[0] < 0.9
-    assert_same(remote.table, compare(busy_pond(400), grid=GRID).table)
+    assert_same(remote.table, compare(pond(400), grid=GRID).table)
 
 
 def test_an_address_where_nothing_listens_is_one_clear_error(monkeypatch):

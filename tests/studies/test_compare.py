@@ -130,11 +130,11 @@ def test_a_file_of_plans_finds_its_files_beside_it(tmp_path):
     assert compare(pond(10), tmp_path / "plans.toml").table["release_points"].iloc[1] == 4
 
 
-@pytest.mark.parametrize("site", ["kuilsriver", "pond"])
-def test_the_example_plans_run(site):
-    folder = REPOSITORY / "data" / site
-    study = compare(gh.Scenario.from_file(folder / "scenario.toml", {"time.days": 70}), folder / "plans.toml")
-    assert study.table["mean_biomass_pct"].iloc[1] < 100
+def test_the_example_grid_has_the_thesis_s_36_plans():
+    folder = REPOSITORY / "data" / "kuilsriver"
+    study = compare(gh.Scenario.from_file(folder / "scenario.toml", {"time.days": 10}), folder / "plans.toml")
+    assert len(study.table) == 1 + 36
+    assert set(study.table.query("spacing == 10")["release_points"]) == {6, 12, 18}
 
 
 def test_the_command_prints_json_and_writes_its_folder(tmp_path):

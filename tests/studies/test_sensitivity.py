@@ -49,9 +49,9 @@ def test_the_water_s_value_is_proportional_to_its_price_and_to_evaporation():
 
 def test_morris_gives_a_proportional_factor_its_whole_effect_and_an_idle_one_none():
     value = outcome_of(pond(90)).summary["water_value"]
-    ranges = {"cover_threshold": (0.5, 0.6), "water_value_factor": (1, 3)}
+    ranges = {"egg_low": (10, 20), "water_value_factor": (1, 3)}  # at their best temperature, eggs ignore the low
     table = sensitivity(pond(90), ranges, method="morris", measure="water_value", samples=4).table
-    assert list(table["parameter"]) == ["water_value_factor", "cover_threshold"]
+    assert list(table["parameter"]) == ["water_value_factor", "egg_low"]
     assert list(table["mu_star"]) == pytest.approx([2 * value, 0])
 
 
