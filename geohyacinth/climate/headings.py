@@ -25,8 +25,8 @@ TEMPERATURES = ("maximum", "mean", "minimum", "dew_point")
 
 _VOCABULARY = {
     "temperature": "t temp temps temperature temperatures temperatuur temperatur temperatura tas tmp",
-    "maximum": "max maximum maxima maximo maximale maks maksimum massima high highs mx",
-    "minimum": "min minimum minima minimo minimale low lows mn",
+    "maximum": "max maximum maxima maximo maximale maks maksimum massima hi high highs mx",
+    "minimum": "min minimum minima minimo minimale lo low lows mn",
     "mean": "mean avg ave av average med media medio moy moyenne gem gemiddeld gemiddelde mittel",
     "dew_point": "dew dewp dewpoint dewpt dwpt dpt doupunt dauwpunt taupunkt rosee rocio orvalho",
     "humidity": "rh rhum hum humid humidity hurs humidite humedad umidade humiditeit luftfeuchte luftfeuchtigkeit",
@@ -35,8 +35,8 @@ _VOCABULARY = {
     "F": "f fahrenheit",
     "K": "k kelvin",
     "tenths": "01 tenths",
-    "": "air aire daily day monthly 2m 2metre 2meter 2meters deg degree degrees in at de of point punto ponto "
-    "rel relative relativa percent pct outdoor outside ambient drybulb normal mly dly",
+    "": "air aire daily day monthly 2m 2metre 2meter 2meters deg degree degrees at de of point punto ponto "
+    "rel relative relativa percent pct outdoor outside ambient drybulb out 24h normal mly dly",
 }
 _WORDS = {word: {meaning} for meaning, words in _VOCABULARY.items() for word in words.split()}
 _CODES = {
@@ -45,7 +45,9 @@ _CODES = {
     **{code: {"temperature", "mean"} for code in ("tg", "tm", "2t")},
     **{code: {"dew_point"} for code in ("td", "tdps", "d2m", "2d")},
 }
-_OTHER_THINGS = re.compile(r"water|soil|ground|sea|grass|wet|apparent|feel|record|extreme|absolute|anomal|flag")
+_OTHER_THINGS = re.compile(
+    r"water|soil|ground|sea|grass|wet|apparent|feel|record|extreme|absolute|indoor|inside|anomal|flag"
+)
 
 
 class Meaning(NamedTuple):
@@ -67,7 +69,9 @@ def _words(text: str) -> frozenset[str] | None:
 
 def _letters(heading: str) -> str:
     # In a file that went through the wrong code page, the degree sign becomes Â° or ¬∞.
-    return re.sub("[^a-z0-9]", "", plain(re.sub(r"Â(?=[°º])", "", re.sub(r"\boF\b", "F", heading))))[:80]
+    text = plain(re.sub(r"Â(?=[°º])", "", re.sub(r"\boF\b", "F", heading)))
+    # "in" is known only before a unit, because "In Temp" is measured indoors.
+    return re.sub(r"\bin\b(?=\W*(deg|celsius|fahrenheit|kelvin|[cfk]\b|%))|[^a-z0-9]", "", text)[:80]
 
 
 def unit_in(heading: str) -> str | None:
@@ -92,7 +96,9 @@ def meaning_of(heading: str) -> Meaning | None:
         return None if extreme else Meaning("dew_point", int("mean" not in words))
     if "humidity" in words:
         return None if "range" in extreme else Meaning("_".join(["humidity", *extreme]), int("mean" not in words))
-    if "%" in heading or words.isdisjoint({"temperature", "mean", *extreme}):
+    if "range" in extreme and "temperature" not in words:
+        return None
+    if re.search(r"%|\b(kt|ft)\b", heading, re.I) or words.isdisjoint({"temperature", "mean", *extreme}):
         return None
     return Meaning(next(iter(extreme), "mean"), 2 * ("temperature" not in words) + ("mean" not in words))
 

@@ -110,7 +110,9 @@ def _last_number(table: Table, wanted: Wanted) -> float | None:
 
 def by_place(table: Table) -> list[tuple[Place, Table]]:
     """The rows of each place in the table."""
-    naming = [column.text() for wanted in (_CODE, _NAME) if (column := table.find(wanted))]
+    columns = [column for wanted in (_CODE, _NAME) if (column := table.find(wanted))]
+    # Without a station's code beside it, Name may be that of whoever read the thermometer.
+    naming = [column.text() for column in columns if len(columns) == 2 or compact(column.heading) != "name"]
     locating = [column.text() for wanted in (_LONGITUDE, _LATITUDE) if (column := table.find(wanted))]
     groups: dict[tuple[str, ...], list[int]] = {}
     key: tuple[str, ...] = ()

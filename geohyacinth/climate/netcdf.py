@@ -11,7 +11,7 @@ import xarray as xr
 from .._errors import InputError, Warn
 from ..scenario.climate import ClimateSection, WeatherColumns
 from .headings import QUANTITIES, meaning_of, unit_in
-from .readings import LongitudeLatitude, Place, Readings, distances_m, is_called, listed
+from .readings import LongitudeLatitude, Place, Readings, rank_places
 from .units import converted
 
 _STANDARD_NAMES = {"air_temperature": "mean", "dew_point_temperature": "dew_point", "relative_humidity": "humidity"}
@@ -98,21 +98,12 @@ def _candidates(
     naming = [names for names in naming if names.dims == axes[0].dims]
     texts = zip(*(np.char.decode(n.data) if n.dtype.kind == "S" else n.to_numpy() for n in naming), strict=True)
     names = [tuple(map(str, row)) for row in texts]
-    order = np.arange(axes[0].size)
-    if len(axes) == 2:
-        longitudes, latitudes = (axis.to_numpy().astype(float).ravel() for axis in axes)
-        target = (wanted[0], wanted[1]) if isinstance(wanted, list) else site
-        order = distances_m(target, longitudes, latitudes).argsort(kind="stable")
-    if isinstance(wanted, str):
-        order = np.array([i for i in order if names and is_called(names[i], wanted)], int)
-    if not len(order) or (len(axes) == 1 and len(order) > 1):
-        choices = f"one of: {listed([row[0] for row in names])}" if names else "[longitude, latitude], or remove it"
-        fault = f'no place "{wanted}"' if isinstance(wanted, str) else "several places and no coordinates"
-        raise InputError(f"{label} has {fault}. Set place under [climate] to {choices}.")
+    positions = np.array([axis.to_numpy().ravel() for axis in axes], float) if len(axes) == 2 else None
+    order = rank_places(names, positions, wanted, site, label)
     return [
         (
             dict(zip(map(str, axes[0].dims), map(int, np.unravel_index(i, axes[0].shape)), strict=True)),
-            Place(names[i] if names else (), (longitudes[i], latitudes[i]) if len(axes) == 2 else None),
+            Place(names[i] if names else (), None if positions is None else (positions[0, i], positions[1, i])),
         )
         for i in order[:_MOST_CELLS_TRIED]
     ], axes[0].size

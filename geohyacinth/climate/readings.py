@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from pyproj import Geod
 
 from .._errors import InputError, Warn
 from ..tables.names import compact
@@ -13,6 +12,7 @@ from ..tables.names import compact
 LongitudeLatitude = tuple[float, float]
 
 _NEARBY_M = 50_000
+_EARTH_RADIUS_M = 6_371_000
 
 
 @dataclass(frozen=True)
@@ -48,21 +48,41 @@ class Readings:
 
 
 def distances_m(site: LongitudeLatitude, longitudes: np.ndarray, latitudes: np.ndarray) -> np.ndarray:
-    here = (np.full(len(longitudes), part) for part in site)
-    return np.asarray(Geod(ellps="WGS84").inv(*(part.tolist() for part in (*here, longitudes, latitudes)))[2])
+    """Along great circles, so that longitudes may run from -180 or from 0."""
+    east, north, here = np.radians(longitudes - site[0]), np.radians(latitudes), np.radians(site[1])
+    haversine = np.sin((north - here) / 2) ** 2 + np.cos(here) * np.cos(north) * np.sin(east / 2) ** 2
+    return np.asarray(2 * _EARTH_RADIUS_M * np.arcsin(np.sqrt(haversine.clip(max=1))))
 
 
-def is_called(names: Sequence[str], wanted: str) -> bool:
-    """Whether a name is this, or starts with it: "Cape Town" for CAPE TOWN INTERNATIONAL, SF."""
-    word = compact(wanted)
-    return any(compact(name) == word or (word.isalpha() and compact(name).startswith(word)) for name in names)
+def rank_places(
+    names: Sequence[tuple[str, ...]],
+    positions: np.ndarray | None,
+    wanted: str | list[float] | None,
+    site: LongitudeLatitude,
+    label: str,
+) -> np.ndarray:
+    """The indices of the places that ``wanted`` allows, nearest first. ``positions`` is (2, places)."""
+    order = np.arange(len(names))
+    if positions is not None:
+        target = (wanted[0], wanted[1]) if isinstance(wanted, list) else site
+        order = distances_m(target, *positions).argsort(kind="stable")
+    if isinstance(wanted, str):
+        word, spelt = (
+            compact(wanted),
+            {i: [compact(name) for name in names[i]] for i in order.tolist()} if any(names) else {},
+        )
+        whole = [i for i in spelt if word in spelt[i]]
+        # "Cape Town" finds CAPE TOWN INTERNATIONAL, SF.
+        order = np.array(whole or [i for i in spelt if word.isalpha() and any(n.startswith(word) for n in spelt[i])])
+    if not len(order) or (positions is None and len(order) > 1):
+        known = [str(Place(name)) for name in names if name]
+        choices = f"one of: {'; '.join(known[:12])}{'; …' * (len(known) > 12)}" if known else "[longitude, latitude]"
+        fault = f"are {len(order)} places, and no coordinates to choose by," if len(order) else f'is no "{wanted}"'
+        raise InputError(f"There {fault} in {label}. Set place under [climate] to {choices}.")
+    return order
 
 
-def listed(places: Sequence[object]) -> str:
-    return "; ".join(map(str, places[:12])) + ("; …" if len(places) > 12 else "")
-
-
-def tell_distance(place: Place, site: LongitudeLatitude, label: str, warn: Warn, *, chosen: bool) -> None:
+def _tell_distance(place: Place, site: LongitudeLatitude, label: str, warn: Warn, *, chosen: bool) -> None:
     """``chosen`` is whether the file held other places too."""
     if place.position is None:
         return
@@ -82,17 +102,8 @@ def choose_place(
         if wanted is not None:
             warn(f"place under [climate] is not used: there is no named place in {label}.")
         return found
-    fitting = [place for place in places if not isinstance(wanted, str) or is_called(place.names, wanted)]
-    if not fitting:
-        raise InputError(f'There is no place "{wanted}" in {label}. Set place under [climate] to: {listed(places)}.')
-    positions = np.array([place.position for place in fitting if place.position])
-    if len(fitting) > 1 and len(positions) < len(fitting):
-        raise InputError(
-            f"There are {len(fitting)} places in {label}, and no coordinates to tell the nearest by. "
-            f"Set place under [climate] to one of: {listed(fitting)}."
-        )
-    target = (wanted[0], wanted[1]) if isinstance(wanted, list) else site
-    best = fitting[distances_m(target, *positions.T).argmin() if len(fitting) > 1 else 0]
+    positions = np.array([place.position for place in places]).T if all(place.position for place in places) else None
+    best = places[rank_places([place.names for place in places], positions, wanted, site, label)[0]]
     kept = [part for part in found if part.place.identity in (best.identity, None)]
-    tell_distance(best, site, label, warn, chosen=len(places) > 1 or kept[0].one_of_many)
+    _tell_distance(best, site, label, warn, chosen=len(places) > 1 or kept[0].one_of_many)
     return kept

@@ -175,7 +175,7 @@ def read_record(climate: ClimateSection, site: LongitudeLatitude, warn: Warn) ->
     """All that ``climate.file`` holds for one place, whatever the dates of the run."""
     assert climate.file
     names = [file.name if isinstance(file, Path) else "the DataFrame" for file in climate.file]
-    label = names[0] if len(names) == 1 else f"the {len(names)} files from {names[0]} to {names[-1]}"
+    label = names[0] if len(names) == 1 else f"the {len(names)} weather files"
     found = [part for file in climate.file for part in _read_file(file, climate, site, warn)]
     if not (found := [part for part in found if part.values.notna().any(axis=None)]):
         raise InputError(f"Every temperature in {label} is missing. Choose another station or period.")

@@ -10,6 +10,7 @@ import pandas as pd
 from .._errors import InputError, Warn
 from ..scenario.climate import ClimateSection, WeatherColumns
 from ..tables import Column, Table, Wanted, read_table
+from ..tables.names import compact
 from ..tables.numbers import is_blank, unit_of
 from .headings import unit_in, wanted_quantities
 from .layouts import MONTHS_ACROSS, by_place, facts_above, months_down, title_of
@@ -31,8 +32,8 @@ def _stated_unit(column: Column) -> str | None:
     if "FRSHTT" in headings or {"STATION", "TEMP", "DEWP", "MAX"} <= set(headings):  # GSOD
         return "F"
     title = title_of(table)
-    if own_line := re.search(rf"^\W*{re.escape(column.heading)}\s(.*)", title, re.M):  # as NASA POWER lists them
-        return unit_in(own_line[1])
+    if listed := re.search(rf"^\W*{re.escape(column.heading)}\s.*\(([CFK])\)", title, re.M):  # as NASA POWER does
+        return listed[1]
     stated = re.findall(r"(?<![\d.,] )(?<!\d)(?:[°º] ?|deg(?:rees?)? ?)[CF]\b|celsius|fahrenheit|kelvin", title, re.I)
     return unit_in(" ".join(stated))
 
@@ -71,6 +72,8 @@ def _mend_power_extremes(values: pd.DataFrame, table: Table, warn: Warn) -> pd.D
 def _read_place(table: Table, climate: ClimateSection, warn: Warn) -> tuple[pd.DataFrame, bool] | None:
     wanted = wanted_quantities(climate.columns or WeatherColumns())
     columns = {name: column for name, quantity in wanted.items() if (column := table.find(quantity))}
+    if "maximum" not in columns and "minimum" in columns and compact(columns["minimum"].heading) in ("min", "mn"):
+        del columns["minimum"]  # minutes
     if not columns:
         table.require(wanted["maximum"])
     filled = [

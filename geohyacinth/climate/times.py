@@ -1,6 +1,5 @@
 """When each row of a weather table was measured, from one column or from several."""
 
-import datetime
 import re
 
 import numpy as np
@@ -9,8 +8,7 @@ import pandas as pd
 from .._errors import InputError
 from ..scenario.climate import ClimateSection
 from ..tables import Column, Table, Wanted
-from ..tables.dates import month_number, split_clock
-from ..tables.numbers import is_blank
+from ..tables.dates import month_number, read_date, split_clock
 
 TYPICAL_YEAR = 2000
 """Stands for the year of a table that has none. It is a leap year, so that every day fits."""
@@ -19,6 +17,7 @@ _DATES = (
     *("date", "date time", "local date", "date time local", "timestamp", "valid time", "datum", "fecha", "data"),
     *("yyyymmdd", "yearmoda", "observation date", "obs date", "date utc", "datetime utc", "year month", "period"),
 )
+_ONE_TO_99 = re.compile(r"[0-9]{1,2}(\.0*)?")
 YEAR = Wanted("years", ("year", "yr", "yyyy", "jaar", "jahr", "annee", "ano", "anno"))
 _MONTH = Wanted("months", ("month", "months", "mo", "mon", "maand", "monat", "mois", "mes", "mese", "month name", "mm"))
 _DAY = Wanted("days", ("day", "dy", "dd", "day of month", "dag", "tag", "jour", "dia", "giorno"))
@@ -39,14 +38,23 @@ def _whole(column: Column, lowest: int, highest: int) -> np.ndarray:
 
 
 def _are_months(column: Column) -> bool:
-    months = [bool(month_number(text) or re.fullmatch(r"\d\d?(\.0)?", text)) for text in column.text()[:50]]
+    months = [bool(month_number(text) or _ONE_TO_99.fullmatch(text)) for text in column.text()[:50]]
     return 2 * sum(months) > len(months)
 
 
+def _are_dates(column: Column) -> bool:
+    return "unix" in column.heading.lower() or any(map(read_date, column.text()[:50]))
+
+
 def _months(column: Column) -> np.ndarray:
-    numbered = [month_number(cell) or cell if isinstance(cell, str) else cell for cell in column.cells]
-    cells = [float(cell) if isinstance(cell, int) else cell for cell in numbered]
-    return _whole(Column(column.table, column.heading, cells), 1, 12)
+    texts = column.text()
+    numbers = {
+        text: month_number(text) or (int(text[:2].rstrip(".")) if _ONE_TO_99.fullmatch(text) else 0)
+        for text in set(texts)
+    }
+    if wrong := [row for row, text in enumerate(texts) if not 1 <= numbers[text] <= 12]:
+        raise column.fault(wrong[0], "is not a month. Write its name, or a number from 1 to 12.")
+    return np.array([numbers[text] for text in texts])
 
 
 def _from_parts(years: np.ndarray, months: np.ndarray | None, day: Column | None) -> np.ndarray:
@@ -92,22 +100,16 @@ def read_times(table: Table, climate: ClimateSection, utc_offset_s: float = 0) -
     """datetime64 for each row, and whether the years are real."""
     wanted = wanted_times(climate)
     date, year, month, day, day_of_year, clock = (table.find(column) for column in wanted)
-    if date is None and year is None:
+    if date is None:
         first = table.column(0)
         unnamed = first if re.fullmatch(r"(unnamed.*)?", first.heading, re.I) else None
-        holds_dates = [
-            column
-            for column in (day, clock, month, unnamed)
-            if column and (isinstance(column.cells[0], datetime.datetime) or not is_blank(column.cells[0]))
-            if not _are_months(column) and split_clock(column.text()[0].lower())[0]
-        ]
-        date = holds_dates[0] if holds_dates else month or unnamed
-        clock = None if date is clock else clock
+        dated = (column for column in (clock, day, month, unnamed) if column and _are_dates(column))
+        date = next(dated, None) or month or (None if year else unnamed)
     if date is not None and _are_months(date):
-        if date is not month and not any(map(month_number, date.text())) and climate.columns is None:
-            date, day = None, day or date  # Year, Month, Date
-        else:
+        if date is month or wanted[0].named or any(map(month_number, date.text())):
             date, month = None, date
+        else:
+            date, day = None, day or date  # Year, Month, Date
     if date is not None:
         times = _from_dates(date, climate, utc_offset_s)
     elif month or (year and (day_of_year or day)):

@@ -95,10 +95,10 @@ def _coordinates(column: Column, sides: str, *, degrees: bool) -> np.ndarray:
         if not degrees:
             raise
         values = np.array([_angle(column, row, text, sides) for row, text in enumerate(column.text())])
-    if degrees and re.search(
-        rf"(?<![A-Z])({sides[1]}|{'WEST' if 'W' in sides else 'SOUTH'})\W*$", column.heading.upper()
-    ):
-        return np.asarray(-np.abs(values))  # "Latitude (°S)"
+    heading = re.sub("[_º]", " ", column.heading.upper())
+    named_sides = {word[0] for word in re.findall(r"\b(?:[NSEW]|NORTH|SOUTH|EAST|WEST)\b", heading)} & set(sides)
+    if degrees and named_sides == {sides[1]}:  # Latitude (°S)
+        return np.asarray(-np.abs(values))
     return values
 
 

@@ -37,7 +37,7 @@ _ADULTS = _with_shortened(
     *("quantity", "qty", "count", "amount", "number", "aantal"),
 )
 _LIKE_A_DATE = re.compile(r"date(?!d)|datum|\b(day|when|time|timestamp|month|year)\b")
-_LIKE_A_NUMBER = re.compile(r"adult|weevil|insect|beetle|released")
+_LIKE_A_NUMBER = re.compile(r"adult|weevil|insect|beetle|agent|released")
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def _filled_column(table: Table, wanted: Wanted, like: re.Pattern[str], warn: Wa
 
 
 def _adults(column: Column, warn: Warn) -> np.ndarray:
-    adults = column.numbers(limit=_MOST_ADULTS)
+    adults = column.numbers(limit=_MOST_ADULTS, counts=True)
     if (wrong := (adults < 0) | (adults > _MOST_ADULTS)).any():
         raise column.fault(int(wrong.argmax()), "is not a possible number of adults. Correct it.")
     if (parts := adults % 1 != 0).any():
@@ -78,7 +78,8 @@ def _adults(column: Column, warn: Warn) -> np.ndarray:
     return adults
 
 
-def read_points(source: PointsLayer, crs: CRS, warn: Warn) -> GivenPoints:
+def read_points(source: PointsLayer, crs: CRS, warn: Warn, *, adults_known: bool = False) -> GivenPoints:
+    """With ``adults_known``, a column with a vague name, such as "number", is not taken for the adults."""
     named = named_columns(source)
     when = Wanted("dates", _DATES, named.date or None, "points.columns.date")
     how_many = Wanted("numbers of adults", _ADULTS, named.adults or None, "points.columns.adults")
@@ -99,9 +100,11 @@ def read_points(source: PointsLayer, crs: CRS, warn: Warn) -> GivenPoints:
     if named.date is not False and (column := _filled_column(table, when, _LIKE_A_DATE, warn)):
         dates = column.dates(source.date_order, key="points.date_order").astype("datetime64[D]")[row]
     if named.adults is not False and (column := _filled_column(table, how_many, _LIKE_A_NUMBER, warn)):
-        adults = _adults(column, warn)[row]
-        if named.adults is None and not _LIKE_A_NUMBER.search(plain(column.heading)):
-            warn(
-                f'"{column.heading}" in {table.label} is taken as the adults. If it is not, set {how_many.key} = false.'
-            )
+        if named.adults or _LIKE_A_NUMBER.search(plain(column.heading)):
+            adults = _adults(column, warn)[row]
+        elif adults_known:
+            warn(f'"{column.heading}" in {table.label} is not used. If it holds the adults, set {how_many.key}.')
+        else:
+            adults = _adults(column, warn)[row]
+            warn(f'The numbers of adults are taken from "{column.heading}" in {table.label}.')
     return GivenPoints(xy, row, table, dates, adults)

@@ -46,7 +46,8 @@ def _visits(section: ReleasesSection, points: int, time: TimeSection, warn: Warn
 
 def _from_points(section: ReleasesSection, shore: Shore, time: TimeSection, warn: Warn) -> Programme:
     assert section.points is not None
-    label, given = section.points.label, read_points(section.points, shore.crs, warn)
+    label = section.points.label
+    given = read_points(section.points, shore.crs, warn, adults_known=section.adults is not None)
     if len(given.xy) > (MOST_POINTS if given.dates is None else MOST_RELEASES):
         raise InputError(f"{label} holds {len(given.xy):,} points; the limit is {MOST_POINTS:,}. Use fewer.")
     if section.access is not None or section.exclude is not None:

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from .._errors import InputError, Warn
 from .dates import month_number
 from .names import Wanted, compact
-from .numbers import is_blank
 from .table import Cell, Table, as_text
 from .text import is_value
 
@@ -15,6 +14,8 @@ Rows = Sequence[tuple[int, Sequence[Cell]]]
 
 _MOST_TITLE_ROWS = 300
 _TOTAL = re.compile(r"(grand|sub)?(totals?|totaal|totale|sum|summe)")
+_COORDINATE = re.compile(r"\d[°º]\s*\d|\d\W*[NSEW]$|^[NSEW]\s*\d|\(-?[\d.]+ -?\d")
+_UNIT = re.compile(r"[(\[].*[)\]]|.{0,2}[CFK%]|°|deg.*|celsius|fahrenheit|kelvin|mm?|[-/.ymd]{6,}", re.I)
 _AVERAGE = re.compile(r"ann|(annual|yearly)?(mean|average|avg)|annual|year|yearly|min(imum)?|max(imum)?")
 
 
@@ -32,7 +33,7 @@ def _has_values(row: Sequence[Cell]) -> bool:
 
 def _recognised(row: Sequence[Cell], wanted: Sequence[Wanted]) -> int:
     words = [cell for cell in row if isinstance(cell, str) and cell and not is_value(cell)]
-    if 2 * len(words) < len(_filled(row)):
+    if 2 * len(words) <= len(_filled(row)):
         return 0
     return sum(any(column.rank(word) is not None for word in words) for column in wanted)
 
@@ -67,6 +68,11 @@ def _is_summary(row: Sequence[Cell], first_row: Sequence[Cell]) -> bool:
     return bool(_TOTAL.fullmatch(word := compact(cell)) or (under_dates and _AVERAGE.fullmatch(word)))
 
 
+def _is_words(row: Sequence[Cell]) -> bool:
+    words = [as_text(cell) for cell in _filled(row)]
+    return not (_has_values(row) or month_number(words[0]) or any(map(_COORDINATE.search, words)))
+
+
 def _body(rows: Rows, header: Sequence[Cell], label: str, word: str, warn: Warn) -> list[tuple[int, Sequence[Cell]]]:
     body: list[tuple[int, Sequence[Cell]]] = []
     left_out, after_gap = [], False
@@ -74,9 +80,9 @@ def _body(rows: Rows, header: Sequence[Cell], label: str, word: str, warn: Warn)
         if not (filled := _filled(row)):
             after_gap = True
             continue
-        if filled == _filled(header) or (as_text(filled[0]).startswith(("#", "//")) and not _has_values(row)):
+        if filled == _filled(header) or (as_text(filled[0]).startswith(("#", "//")) and _is_words(row)):
             continue
-        if body and after_gap and len(filled) > 1 and not _has_values(row) and filled[0] == _filled(header)[0]:
+        if body and after_gap and len(filled) > 1 and _is_words(row) and filled[0] == _filled(header)[0]:
             warn(f"{label} holds a second table from {word} {number} on, which is not used.")
             break
         after_gap = False
@@ -86,9 +92,7 @@ def _body(rows: Rows, header: Sequence[Cell], label: str, word: str, warn: Warn)
             left_out.append(number)
         else:
             body.append((number, row))
-    while len(body) > 1 and not _has_values(row := body[-1][1]) and not month_number(as_text(_filled(row)[0])):
-        if 2 * len(_filled(row)) > len(_filled(header)) and not all(map(is_blank, row)) and len(_filled(row)) > 2:
-            break
+    while len(body) > 1 and _is_words(row := body[-1][1]) and len(_filled(row)) < len(_filled(header)):
         left_out.append(body.pop()[0])
     if left_out:
         numbers = ", ".join(map(str, sorted(left_out)[:5])) + (", …" if len(left_out) > 5 else "")
@@ -97,8 +101,7 @@ def _body(rows: Rows, header: Sequence[Cell], label: str, word: str, warn: Warn)
 
 
 def _is_units(row: Sequence[Cell]) -> bool:
-    units = re.compile(r"[(\[].*[)\]]|.{0,2}[CFK%]|deg.*|celsius|fahrenheit|kelvin|mm?|[-/.ymd]{6,}", re.I)
-    return not _has_values(row) and any(units.fullmatch(as_text(cell)) for cell in row)
+    return _is_words(row) and any(_UNIT.fullmatch(as_text(cell)) for cell in row)
 
 
 def lay_out(rows: Rows, wanted: Sequence[Wanted], label: str, delimiter: str | None, warn: Warn) -> Table:

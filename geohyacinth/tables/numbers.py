@@ -6,6 +6,7 @@ import unicodedata
 BLANKS = frozenset(
     {"", "-", "--", "---", ".", "..", "...", "?", "*", "**", "***", "****", "m", "na", "n/a", "n.a.", "#n/a", "nan"}
     | {"nat", "<na>", "nd", "n.d.", "null", "none", "missing", "no data", "nodata", "unknown", "\\n"}
+    | {"#div/0!", "#value!", "#num!", "#ref!"}  # as a workbook's own errors are read
 )
 _SIGNS = str.maketrans({"−": "-", "–": "-", "—": "-", "’": "'", "º": "°", "˚": "°"})
 _NUMBER = re.compile(r"([-+]?) ?([.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(e[-+]?[0-9]{1,3})? ?(%|°? ?[cfk]|°|m)?", re.I)

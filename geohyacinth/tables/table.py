@@ -56,19 +56,23 @@ class Column:
 
     def fault(self, row: int, what: str) -> InputError:
         """An error about one cell. ``what`` follows its value: "is not a number. Correct it."."""
-        return InputError(f'In {self.place(row)}, "{as_text(self.cells[row]):.60}" under "{self.heading:.60}" {what}')
+        shown = "".join(letter if letter.isprintable() else " " for letter in as_text(self.cells[row])[:60])
+        return InputError(f'In {self.place(row)}, "{shown:.60}" under "{self.heading:.60}" {what}')
 
     def text(self) -> list[str]:
         return [as_text(cell) for cell in self.cells]
 
-    def numbers(self, *, limit: float = math.inf) -> np.ndarray:
-        """NaN where blank. ``limit`` is the largest plausible size, and only serves to settle what 1,234 means."""
+    def numbers(self, *, limit: float = math.inf, counts: bool = False) -> np.ndarray:
+        """NaN where blank.
+
+        The largest plausible size, ``limit``, and whether these are ``counts`` only serve to settle what 1,234 means.
+        """
         distinct = list(dict.fromkeys(self.cells))
         marks = _marks_shown(distinct)
-        values = {cell: self._number(cell, marks, limit) for cell in distinct}
+        values = {cell: self._number(cell, marks, limit, counts) for cell in distinct}
         return np.array([values[cell] for cell in self.cells], float)
 
-    def _number(self, cell: Cell, marks: set[str], limit: float) -> float:
+    def _number(self, cell: Cell, marks: set[str], limit: float, counts: bool) -> float:
         if is_blank(cell):
             return math.nan
         values = readings(cell) if isinstance(cell, str) else {".": cell} if isinstance(cell, float) else {}
@@ -79,6 +83,8 @@ class Column:
             return small
         if len(marks := marks or self.table.decimal_marks) == 1:
             return values[next(iter(marks))]
+        if counts and not marks:
+            return large
         raise self.fault(
             self.cells.index(cell),
             f"could be {small:g} or {large:g}. Write thousands without a separator, or decimals with one more digit.",

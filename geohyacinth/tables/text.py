@@ -32,7 +32,8 @@ def decode(data: bytes, label: str) -> str:
             raise InputError(f"{label} is damaged or cut short. Save or download it again.") from None
         # Digits and delimiters are the same in every code page, so a wrong guess can only garble a name.
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-    if "\0" in (text := text.rstrip("\0")):
+    # Databases end some cells with a NUL; a run of them is a block that was never written.
+    if "\0" in (text := re.sub(r'(?<!\0)\0(?=[,;|"\s])', "", text.rstrip("\0"))):
         raise InputError(f"{label} is not a table of text, or is damaged. Save it as CSV or Excel.")
     return _INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
 
@@ -61,9 +62,11 @@ def _score(lines: list[str], delimiter: str) -> float:
         rows = [row for _, row in _split(lines, delimiter) if len(row) > 1]
     except csv.Error:
         return 0
-    digits = sum(sum(map(str.isdigit, cell)) for row in rows for cell in row[:40] if is_value(cell))
-    # Spaces also part the words of a remark or a date, so they must do clearly better.
-    return (digits + len(rows)) * (0.6 if delimiter == " " else 1)
+    values = [[cell for cell in row[:40] if is_value(cell)] for row in rows]
+    if delimiter == " ":  # spaces also part the words of a title, a remark or a date
+        values = [found for found, row in zip(values, rows, strict=True) if 2 * len(found) >= len(row[:40])]
+    digits = sum(sum(map(str.isdigit, cell)) for found in values for cell in found)
+    return (digits + len(values)) * (0.6 if delimiter == " " else 1)
 
 
 def split_rows(text: str, label: str) -> tuple[list[tuple[int, list[str]]], str]:
@@ -73,9 +76,9 @@ def split_rows(text: str, label: str) -> tuple[list[tuple[int, list[str]]], str]
         delimiter, lines[0] = declared[1], ""
     else:
         sample = [line[:2000] for line in lines[:_SAMPLE_LINES]]
-        delimiter = max("\t;|, ", key=lambda delimiter: _score(sample, delimiter))
-        if not any(len(row) > 1 for _, row in _split(sample, delimiter)):
-            delimiter = ","
+        everywhere = any(all(mark in line for line in sample if line.strip()) for mark in "\t;|,")
+        scores = {mark: _score(sample, mark) for mark in ("\t;|," if everywhere else "\t;|, ")}
+        delimiter = max(scores, key=lambda mark: scores[mark]) if any(scores.values()) else ","
     try:
         rows = list(_split(lines, delimiter))
     except csv.Error:
