@@ -42,7 +42,7 @@ def explore_site(shapes: Mapping[str, shapely.Geometry], crs: CRS, tiles: str | 
     web_map = folium.Map(tiles=None, control_scale=True, max_zoom=_DEEPEST_ZOOM)
     if tiles is not None:
         folium.TileLayer(tiles, max_zoom=_DEEPEST_ZOOM, max_native_zoom=19).add_to(web_map)
-    degrees = geopandas.GeoSeries(dict(shapes), crs=crs).to_crs(4326)
+    degrees = geopandas.GeoSeries(dict(shapes), crs=crs).to_crs(4326).to_dict()
     for name, (label, colour) in {"water": ("water", INK), **MARKS}.items():
         if name in degrees and not degrees[name].is_empty:
             look = {"color": colour, "weight": 1 if name == "water" else 3, "fill": fill, "fillColor": OPEN_WATER}

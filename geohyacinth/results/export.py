@@ -76,7 +76,7 @@ def _geotiffs(result: Result, fields: list[str], frames: list[int], bounds: Sequ
 
 def _summary_table(summary: dict[str, Any]) -> pd.DataFrame:
     rows = [(name, value) for name, value in summary.items() if not isinstance(value, list | dict)]
-    for number, figures in enumerate(summary.get("treatments", []), 1):
+    for number, figures in enumerate(summary["treatments"], 1):
         rows += [(f"treatment_{number}_{name}", value) for name, value in figures.items()]
     return pd.DataFrame([*rows, *(("warning", text) for text in summary["warnings"])], columns=["name", "value"])
 

@@ -46,10 +46,10 @@ def _add(path: Path, result: Result, layer: str, kind: str, shapes: Any, **colum
 
 
 def _add_site(path: Path, result: Result) -> None:
-    shapes, treatments = result.shapes, result.summary.get("treatments", [])
+    shapes, treatments = result.shapes.to_dict(), result.summary["treatments"]
     _add(path, result, "water", "MultiPolygon", [shapes["water"]], name=np.array([result.summary["title"]], object))
     for name in MARKS:
-        if name == "treated" and "treated_1" in shapes:
+        if name == "treated" and treatments:
             table = pd.DataFrame(treatments).astype({"cost": float})
             table["efficacy"] = [section["efficacy"] for section in result.scenario["treatments"]]
             areas = [shapes[f"treated_{number}"] for number in table.index + 1]

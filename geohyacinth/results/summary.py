@@ -106,7 +106,7 @@ def area_text(m2: float) -> str:
 
 def money_text(amount: float, currency: str, *, decimals: int = 2) -> str:
     gap = " " if len(currency) > 1 else ""
-    return f"{'-' if amount < 0 else ''}{currency}{gap}{abs(amount):,.{decimals}f}"
+    return f"{'-' if round(amount, decimals) < 0 else ''}{currency}{gap}{abs(amount):,.{decimals}f}"
 
 
 def _control_lines(s: Mapping[str, Any]) -> list[tuple[str, str]]:
@@ -147,7 +147,7 @@ def summary_lines(s: Mapping[str, Any]) -> list[tuple[str, str]]:
     ]
     if s["water_saved_litres"] is not None:
         worth = "" if s["water_value"] is None else f", worth {money_text(s['water_value'], s['currency'])}"
-        lines.append(("Saved", f"{s['water_saved_litres']:,.0f} litres of water{worth}"))
+        lines.append(("Saved", f"{s['water_saved_litres']:z,.0f} litres of water{worth}"))
     if s["cost"] is not None:
         net = "" if s["net_benefit"] is None else f"; net benefit {money_text(s['net_benefit'], s['currency'])}"
         lines.append(("Cost", money_text(s["cost"], s["currency"]) + net))

@@ -54,6 +54,8 @@ def headline(result: Result) -> str:
         return f"This plan cuts the weed by {_share_text(most)} at best, but it grows back."
     if last < 0.01:
         return f"This plan barely changes the water as a whole: it leaves {_share_text(last)} less weed."
+    if s["final_biomass_pct"] > 105:
+        return f"The weed still grows under this plan, but ends {_share_text(last)} lower than without it."
     return f"This plan leaves {_share_text(last)} less weed than doing nothing."
 
 
@@ -69,6 +71,11 @@ def _weed(result: Result) -> Iterator[str]:
     yield f"It covers {pct(s['start_cover_pct'])} of the water at the start and {pct(s['final_cover_pct'])} at the end."
     if s["final_cleared_m2"] >= 1:
         yield f"Control leaves {area_text(s['final_cleared_m2'])} more of the water open."
+
+
+def _partly_priced(result: Result) -> bool:
+    unpriced_releases = result.summary["adults_released"] > 0 and "economics" not in result.scenario
+    return unpriced_releases or any(figures["cost"] is None for figures in result.summary["treatments"])
 
 
 def _effort(result: Result) -> Iterator[str]:
@@ -87,10 +94,8 @@ def _effort(result: Result) -> Iterator[str]:
         verdict = ""
         if s["net_benefit"] is not None:
             verdict = f", so the water alone {'pays' if s['net_benefit'] >= 0 else 'does not pay'} for it"
-        partly = any(t["cost"] is None for t in s.get("treatments", []))
-        partly |= bool(s["adults_released"]) and "economics" not in result.scenario
         cost = money_text(s["cost"], s["currency"])
-        yield f"The parts of it that have a price cost {cost}." if partly else f"It costs {cost}{verdict}."
+        yield f"The parts of it that have a price cost {cost}." if _partly_priced(result) else f"It costs {cost}{verdict}."
 
 
 def paragraphs(result: Result) -> list[str]:
@@ -106,7 +111,8 @@ def key_figures(result: Result) -> list[tuple[str, str]]:
     if has_control(s) and s["water_saved_litres"] is not None:
         figures.append((litres_text(s["water_saved_litres"]).removesuffix(" litres"), "litres of water saved"))
     if has_control(s) and s["cost"] is not None:
-        figures.append((money_text(s["cost"], s["currency"], decimals=0), "cost"))
+        meaning = "cost of what has a price" if _partly_priced(result) else "cost"
+        figures.append((money_text(s["cost"], s["currency"], decimals=0), meaning))
     return figures
 
 
@@ -115,9 +121,9 @@ def money_rows(result: Result) -> list[tuple[str, str]]:
     s = result.summary
     amounts = [
         ("Value of that water", s["water_value"]),
-        ("Cost of the releases", s.get("release_cost") if s["release_points"] else None),
-        *((f"Cost of treatment {n} ({t['kind']})", t["cost"]) for n, t in enumerate(s.get("treatments", []), 1)),
-        ("Total cost", s["cost"]),
+        ("Cost of the releases", s["release_cost"] if s["release_points"] else None),
+        *((f"Cost of treatment {n} ({t['kind']})", t["cost"]) for n, t in enumerate(s["treatments"], 1)),
+        ("Total of these costs" if _partly_priced(result) else "Total cost", s["cost"]),
         ("Value of the water less the cost", s["net_benefit"]),
     ]
     rows = [] if s["water_saved_litres"] is None else [("Water saved", f"{round(s['water_saved_litres']):,} litres")]

@@ -17,7 +17,7 @@ def file_name(text: str) -> str:
     for path in (PureWindowsPath(text), PurePosixPath(text)):
         if path.is_absolute():
             return path.name
-    return "data given in Python" if text.startswith("<") and text.endswith(" in memory>") else text
+    return "a layer given in Python" if text.startswith("<") and text.endswith(" in memory>") else text
 
 
 def _text(value: Any) -> str:

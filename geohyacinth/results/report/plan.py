@@ -36,13 +36,12 @@ def _releases(result: Result) -> Entries:
         yield "Not released", f"{counted(s['releases_not_made'], 'release')} found no weed within reach."
     if sections:
         file = result.scenario["model"].get("species")
-        name = s.get("species") or ("Another agent" if file else "Neochetina eichhorniae")
-        yield "Species", f"{name}, from {file_name(file)}." if file else f"{name}."
+        yield "Species", f"{s['species']}, from {file_name(file)}." if file else f"{s['species']}."
 
 
 def _treatments(result: Result) -> Entries:
     s, sections = result.summary, result.scenario["treatments"]
-    for number, (section, figures) in enumerate(zip(sections, s.get("treatments", []), strict=False), 1):
+    for number, (section, figures) in enumerate(zip(sections, s["treatments"], strict=True), 1):
         verb = "Herbicide kills" if section["kind"] == "herbicide" else "Mechanical removal takes"
         text = f"{verb} {_percent(section['efficacy'])} of the weed in {area_text(figures['area_m2'])}"
         cost = (
