@@ -64,7 +64,7 @@ def _release_points(result: Result) -> Iterator[Bounds]:
         yield _around((x, y, x, y), (x, y))
 
 
-def active_places(result: Result) -> list[Bounds]:
+def active_places(result: Result, most: int = MOST_CLOSE_UPS) -> list[Bounds]:
     """Squares that do not overlap: the largest colonies and treated areas, or failing those some release points."""
     west, south, east, north = (water := result.shapes["water"]).bounds
     if max(east - west, north - south) <= _WHOLE_IS_ENOUGH_M:
@@ -73,7 +73,7 @@ def active_places(result: Result) -> list[Bounds]:
     for place in chain(islice(treated, 1), _colonies(result), treated, _release_points(result)):
         if (square := shapely.box(*place)).intersects(water) and not shapely.intersects(square, chosen).any():
             chosen.append(square)
-        if len(chosen) == MOST_CLOSE_UPS:
+        if len(chosen) == most:
             break
     return [square.bounds for square in sorted(chosen, key=lambda square: -square.bounds[3])]
 
