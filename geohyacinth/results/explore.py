@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from PIL import Image
 from pyproj import CRS
-from rasterio.transform import from_bounds
+from rasterio.transform import Affine
 from rasterio.warp import Resampling, reproject, transform_bounds
 
 from .._errors import GeohyacinthError
@@ -70,13 +70,18 @@ def _outline_css(water: shapely.Geometry, bounds: Bounds) -> str:
     return f"polygon(evenodd,{','.join(f'{x:.3f}% {y:.3f}%' for x, y in percent)})"
 
 
+def _transform(bounds: Bounds, cells: np.ndarray) -> Affine:
+    west, south, east, north = bounds
+    return Affine((east - west) / cells.shape[1], 0, west, 0, (south - north) / cells.shape[0], north)
+
+
 def _add_overlay(group: Any, view: View, frame: int, crs: CRS, scale: Scale, water: shapely.Geometry) -> None:
     """Web maps stretch a picture between its corners, so it must first be warped to their projection."""
     folium, values, bounds = _folium(), next(view.read([frame])), transform_bounds(crs, _WEB, *view.cells)
     width, height = bounds[2] - bounds[0], bounds[3] - bounds[1]
     pixel = max(width, height) / (300 if view.name else _PIXELS)
     warped = np.full((max(round(height / pixel), 1), max(round(width / pixel), 1)), np.nan, np.float32)
-    source, target = from_bounds(*view.cells, *values.shape[::-1]), from_bounds(*bounds, *warped.shape[::-1])
+    source, target = _transform(view.cells, values), _transform(bounds, warped)
     grids = {"src_transform": source, "src_crs": crs, "dst_transform": target, "dst_crs": _WEB}
     reproject(values, warped, dst_nodata=np.nan, resampling=Resampling.bilinear, **grids)
     colours = scale.colours["cmap"](scale.colours["norm"](np.ma.masked_invalid(warped)), bytes=True)
@@ -85,7 +90,9 @@ def _add_overlay(group: Any, view: View, frame: int, crs: CRS, scale: Scale, wat
     corners = [(south, west), (north, east)]
     folium.raster_layers.ImageOverlay(picture, corners, pixelated=False, class_name=name).add_to(group)
     # The browser cuts the picture off at the shore, so that the edge stays sharp however far one zooms in.
-    group.get_root().header.add_child(folium.Element(f"<style>.{name} {{clip-path: {_outline_css(water, bounds)}}}</style>"))
+    group.get_root().header.add_child(
+        folium.Element(f"<style>.{name} {{clip-path: {_outline_css(water, bounds)}}}</style>")
+    )
 
 
 def explore_result(result: Result, field: str, frame: int, tiles: str | None) -> Any:

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 FORMATS = ("geotiff", "gpkg", "csv", "png", "gif")
 _OTHER_NAMES = {"tif": "geotiff", "tiff": "geotiff", "cog": "geotiff", "geopackage": "gpkg"}
+_FILE_SUFFIXES = (".tif", ".tiff", ".gpkg", ".csv", ".png", ".gif")
 _WITH_UNITS = {
     "total_biomass": "total_biomass_kg",
     "total_biomass_without_control": "total_biomass_without_control_kg",
@@ -118,8 +119,8 @@ def export(
     wanted, frames = _formats(formats), frames_of(result, dates)
     fields = [check_field(field) for field in _names(fields)]
     bounds = None if bounds is None else result._checked_bounds(bounds)
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file, and an export needs a folder. Give another name.")
+    if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in _FILE_SUFFIXES):
+        raise InputError(f"An export writes several files, so it needs a folder. Give one in place of {folder}.")
     jobs: dict[str, Callable[[Path], Any]] = {}
     if "csv" in wanted:
         jobs.update(_tables(result))

@@ -30,7 +30,7 @@ def release_table(result: Result) -> pd.DataFrame:
     return pd.DataFrame(releases.drop(columns="geometry")).round({"moved_m": 2}).assign(**places)
 
 
-def _add(path: Path, result: Result, layer: str, kind: str, shapes: Any, **columns: Any) -> None:
+def _add(path: Path, result: Result, layer: str, kind: str, shapes: Any, /, **columns: Any) -> None:
     # The raw writer, because only it stores plain dates. Version 1.2, because QGIS 3.22 warns of later ones.
     pyogrio.raw.write(
         str(path),

@@ -7,7 +7,7 @@ import rasterio
 import rasterio.shutil
 import xarray as xr
 from pyproj import CRS
-from rasterio.transform import from_origin
+from rasterio.transform import Affine
 from rasterio.windows import Window
 
 from .._files import replacing
@@ -20,7 +20,7 @@ _BLOCK = 512
 def write_geotiff(values: xr.DataArray, cell_size: float, crs: CRS, path: Path) -> None:
     """GDAL makes that layout only by copying, so the map goes band by band into a plain file in memory first."""
     (height, width), (west, _, _, north) = values.shape, edges_of(values, cell_size)
-    grid = {"width": width, "height": height, "crs": crs, "transform": from_origin(west, north, cell_size, cell_size)}
+    grid = {"width": width, "height": height, "crs": crs, "transform": Affine(cell_size, 0, west, 0, -cell_size, north)}
     layout = {"tiled": True, "blockxsize": _BLOCK, "blockysize": _BLOCK, "sparse_ok": True}
     with rasterio.MemoryFile() as memory, replacing(path) as temporary:
         with memory.open(driver="GTiff", count=1, dtype="float32", nodata=NO_DATA, **grid, **layout) as plain:

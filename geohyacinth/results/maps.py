@@ -51,16 +51,20 @@ class Sheet:
         self._top = 0.5 + 0.24 * title.count("\n")
         self.figure = Picture(figsize=(self._width + 2 * _MARGIN, self._top + self._height + 0.95))
         self.figure.set_layout_engine("none")  # whatever the user's matplotlibrc says
-        heading: dict[str, Any] = {"size": 14, "va": "baseline", "transform": self.figure.dpi_scale_trans}
-        self.figure.text(_MARGIN, self._height + 1.08, title, weight="bold", color=INK, parse_math=False, **heading)
-        self.date = self.figure.text(_MARGIN + self._width, self._height + 1.08, "", ha="right", color=MUTED, **heading)
+        heading: dict[str, Any] = {"size": 14, "va": "baseline"}
+        self.figure.text(*self._place(0, -0.13), title, weight="bold", color=INK, parse_math=False, **heading)
+        self.date = self.figure.text(*self._place(self._width, -0.13), "", ha="right", color=MUTED, **heading)
         self.panels = [self._axes(box) for box in boxes]
         self._handles: dict[object, Any] = {}
 
+    def _place(self, left: float, top: float) -> tuple[float, float]:
+        """As shares of the figure: places in inches would shift when Jupyter trims its margins."""
+        across, down = self.figure.get_size_inches()
+        return (_MARGIN + left) / across, 1 - (self._top + top) / down
+
     def _axes(self, box: Box) -> Axes:
         (left, top, width, height), (across, down) = box, self.figure.get_size_inches()
-        bottom = down - self._top - top - height
-        return self.figure.add_axes(((_MARGIN + left) / across, bottom / down, width / across, height / down))
+        return self.figure.add_axes((*self._place(left, top + height), width / across, height / down))
 
     def draw(self, axes: Axes, view: View, values: np.ndarray, *, small: bool = False) -> AxesImage:
         _, _, width, height = axes.get_position(original=True).transformed(self.figure.transFigure).bounds
@@ -86,8 +90,7 @@ class Sheet:
             self.figure.legend(
                 handles=handles,
                 loc="center right",
-                bbox_to_anchor=(_MARGIN + self._width, 0.5),
-                bbox_transform=self.figure.dpi_scale_trans,
+                bbox_to_anchor=self._place(self._width, self._height + 0.45),
                 ncols=columns,
                 fontsize=9.5 if len(handles) < 7 or self._width > 8 else 7.5,
                 frameon=False,

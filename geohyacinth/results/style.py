@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from matplotlib.colors import LinearSegmentedColormap, Normalize, PowerNorm, to_hex
@@ -68,8 +69,13 @@ class Scale(NamedTuple):
         return [(tick, round(100 * float(self.colours["norm"](tick)), 1)) for tick in self.ticks]
 
 
-def _ticks(low: float, high: float, most: int) -> list[float]:
-    round_values = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(0, high)
+def _rounded_down(value: float) -> float:
+    power = 10.0 ** math.floor(math.log10(value))
+    return math.floor(value / power) * power
+
+
+def _ticks(low: float, high: float) -> list[float]:
+    round_values = MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(0, high)
     return [low, *(float(tick) for tick in round_values if low + 0.1 * (high - low) < tick <= high * 1.0001)]
 
 
@@ -79,9 +85,10 @@ def scale_of(result: Result, field: str) -> Scale:
         top = max(highest, 1)
         # Square roots, or the crowd at a release point would hide the colony around it.
         colours: dict[str, Any] = {"cmap": INSECTS, "norm": PowerNorm(0.5, 0, top)}
-        return Scale(f"{field.replace('_', ' ')} {FIELDS[field].label}", colours, _ticks(0, top, 3))
+        ticks = [0, *(_rounded_down(top * share) for share in (1 / 12, 1 / 3, 1))]
+        return Scale(f"{field.replace('_', ' ')} {FIELDS[field].label}", colours, ticks)
     parameters = result.scenario["parameters"]
     least, uneven = parameters["cover_threshold"], "carrying_capacity" in result.scenario.get("habitat", {})
     colours = weed_colours(highest if uneven else parameters["carrying_capacity"], least)
     top = colours["norm"].vmax
-    return Scale("water hyacinth (kg/m²)", colours, _ticks(least, top, 7), "open water", highest > 1.01 * top)
+    return Scale("water hyacinth (kg/m²)", colours, _ticks(least, top), "open water", highest > 1.01 * top)

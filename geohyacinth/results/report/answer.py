@@ -95,7 +95,11 @@ def _effort(result: Result) -> Iterator[str]:
         if s["net_benefit"] is not None:
             verdict = f", so the water alone {'pays' if s['net_benefit'] >= 0 else 'does not pay'} for it"
         cost = money_text(s["cost"], s["currency"])
-        yield f"The parts of it that have a price cost {cost}." if _partly_priced(result) else f"It costs {cost}{verdict}."
+        yield (
+            f"The parts of it that have a price cost {cost}."
+            if _partly_priced(result)
+            else f"It costs {cost}{verdict}."
+        )
 
 
 def paragraphs(result: Result) -> list[str]:
