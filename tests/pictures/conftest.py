@@ -2,11 +2,11 @@
 
 import pytest
 import shapely
+from helpers import placed, points, scenario
+from picture_helpers import MARKUP
 from shapely import box
 
 import geohyacinth as gh
-from helpers import placed, points, scenario
-from picture_helpers import MARKUP
 
 
 def run(tmp_path_factory, plan):

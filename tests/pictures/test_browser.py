@@ -7,11 +7,11 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
+from picture_helpers import MARKUP, meaning_of
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 from geohyacinth.results.style import OPEN_WATER
-from picture_helpers import MARKUP, meaning_of
 
 pytestmark = pytest.mark.xdist_group("pictures")
 

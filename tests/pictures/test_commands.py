@@ -2,9 +2,9 @@ import json
 import shutil
 
 import pytest
+from helpers import command
 
 from geohyacinth.cli import main
-from helpers import command
 
 pytestmark = pytest.mark.xdist_group("pictures")
 

@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 import rasterio
 import shapely
+from helpers import EAST, NORTH, UTM, local, placed, scenario
+from picture_helpers import MARKUP
 
 import geohyacinth as gh
 from geohyacinth.results.saving import write_csv
-from helpers import EAST, NORTH, UTM, local, placed, scenario
-from picture_helpers import MARKUP
 
 pytestmark = pytest.mark.xdist_group("pictures")
 

@@ -8,11 +8,11 @@ import geopandas
 import numpy as np
 import pytest
 import shapely
+from helpers import placed, points
+from picture_helpers import MARKUP, meaning_of
 from PIL import Image
 
 import geohyacinth as gh
-from helpers import placed, points
-from picture_helpers import MARKUP, meaning_of
 
 pytestmark = pytest.mark.xdist_group("pictures")
 

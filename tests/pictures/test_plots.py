@@ -5,7 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from helpers import EAST, NORTH, placed, scenario
 from matplotlib.text import Text
+from picture_helpers import MARKUP, meaning_of, seen
 from PIL import Image
 from pyproj import CRS
 
@@ -13,8 +15,6 @@ import geohyacinth as gh
 from geohyacinth.results import views
 from geohyacinth.results.geometry import north_bearing
 from geohyacinth.results.saving import save_figure
-from helpers import EAST, NORTH, placed, scenario
-from picture_helpers import MARKUP, meaning_of, seen
 
 pytestmark = pytest.mark.xdist_group("pictures")
 

@@ -6,13 +6,13 @@ import re
 
 import pytest
 import shapely
+from helpers import placed, scenario
 
 import geohyacinth as gh
 from geohyacinth.biology.parameters import DEFAULT_SPECIES
 from geohyacinth.results.report import drawings
 from geohyacinth.results.report.answer import headline
 from geohyacinth.results.report.inputs import file_name
-from helpers import placed, scenario
 
 pytestmark = pytest.mark.xdist_group("pictures")
 
