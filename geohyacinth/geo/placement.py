@@ -41,7 +41,7 @@ def _place(crs: CRS, x: float, y: float) -> tuple[float, float] | None:
 
 
 def _place_text(place: tuple[float, float]) -> str:
-    return f"{abs(place[1]):.3f}° {'NS'[place[1] < 0]}, {abs(place[0]):.3f}° {'EW'[place[0] < 0]}"
+    return f"{abs(place[1]):.3f}° {'S' if place[1] < 0 else 'N'}, {abs(place[0]):.3f}° {'W' if place[0] < 0 else 'E'}"
 
 
 def _at_home(crs: CRS, x: float, y: float, margin: float = _FAR_DEGREES) -> bool:

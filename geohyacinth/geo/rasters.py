@@ -107,7 +107,8 @@ def _averaged(values: np.ndarray, convert: Convert, water: np.ndarray, pixels: t
     try:
         layers[0][valid] = convert(values[valid])
     except InputError:  # what the raster says of the land does not matter
-        valid &= _warp((water > 0).astype(np.uint8), cells, pixels, values.shape, Resampling.max) > 0
+        wet, rimmed = np.pad(water > 0, 1).astype(np.float32), (cells[0] @ Affine.translation(-1, -1), cells[1])
+        valid &= _warp(wet, rimmed, pixels, values.shape, Resampling.average) > 1e-6
         layers[0][valid] = convert(values[valid])
     layers[1] = valid
     means = _warp(layers, pixels, cells, (2, _SIDE, _SIDE), Resampling.average)

@@ -127,12 +127,12 @@ def read_shapefile(path: Path, label: str, scratch: Path, warn: Warn, **options:
         index = rebuilt()
         warn(f"{label} has no index ({path.stem}.shx is missing), so it was read without one.")
     sound = _sound(shp, index)
-    # An editor can leave old records behind, so only the table, or the file's end, shows that some were missed.
-    ends = 2 * int((index.sum(axis=1) + 4).max(initial=_HEADER // 2))
-    if sound.all() and (ends < size if rows is None else rows != len(index)):
-        if rows is not None and ends >= size:
-            raise damaged(f"it has {len(index):,} shapes, but its table, {parts['.dbf'].name}, has {rows:,} rows")
+    # An editor can leave old records behind, so a gap shows nothing; but shapes after the last indexed one do.
+    beyond = 2 * int((index.sum(axis=1) + 4).max(initial=_HEADER // 2)) < size
+    if sound.all() and beyond and (rows != len(index) or _walk(shp) is not None):
         raise damaged(*stale())
+    if sound.all() and rows not in (None, len(index)):
+        raise damaged(f"it has {len(index):,} shapes, but its table, {parts['.dbf'].name}, has {rows:,} rows")
 
     staged = scratch / "layer.shp"
     staged.write_bytes(shp)

@@ -1,5 +1,6 @@
 """The layers in a vector file, a zip or a folder, and reading one of them whole or not at all."""
 
+import json
 import re
 import shutil
 import tempfile
@@ -109,7 +110,19 @@ def _readable(path: Path, label: str, scratch: Path) -> Path:
     elif re.search(r"[!?#;]", str(path)):  # pyogrio takes these for parts of an address
         path = Path(shutil.copyfile(path, copy))
     refuse_pointers(path, label)
+    if suffix in (".geojsonl", ".geojsons"):
+        _check_lines(path, label)
     return path
+
+
+def _check_lines(path: Path, label: str) -> None:
+    """GDAL skips a broken feature in a GeoJSON sequence without a word."""
+    data = path.read_bytes()
+    for number, record in enumerate(filter(bytes.strip, data.split(b"\x1e" if b"\x1e" in data else b"\n")), 1):
+        try:
+            json.loads(record)
+        except ValueError:
+            raise InputError(f"{label} is damaged: feature {number:,} cannot be read. Get a fresh copy.") from None
 
 
 def _as_utf8(data: bytes, label: str) -> str | None:

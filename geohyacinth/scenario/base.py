@@ -36,7 +36,8 @@ def _date(value: Any) -> datetime.date:
 
 def in_memory(source: Any) -> bool:
     """Whether this is a GeoDataFrame, a GeoSeries, a DataFrame or a shapely geometry."""
-    return hasattr(source, "__geo_interface__") or hasattr(source, "to_csv")
+    # Asking the object itself would compute its __geo_interface__, vertex by vertex.
+    return hasattr(type(source), "__geo_interface__") or hasattr(type(source), "to_csv")
 
 
 def _path(value: Any, info: ValidationInfo) -> Path:

@@ -8,6 +8,20 @@ from pydantic import BaseModel, ValidationError
 
 from .._errors import did_you_mean
 
+_PLAINER = {
+    **dict.fromkeys(("int_parsing", "int_from_float", "int_type"), "Give a whole number."),
+    **dict.fromkeys(("float_parsing", "float_type", "finite_number"), "Give a number, with a point for any decimals."),
+    **dict.fromkeys(("string_type", "string_too_short"), "Give some text, in quotes."),
+    "list_type": "Give a list, in square brackets.",
+}
+
+
+def _as_typed(value: Any) -> str:
+    """A value as a scenario file spells it, cut to a length that a message can hold."""
+    text = str(value).lower() if isinstance(value, bool) else f'"{value}"' if isinstance(value, str) else str(value)
+    text = " ".join(text.split())
+    return text if len(text) <= 80 else f"{text[:79]}…"
+
 
 def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
@@ -52,6 +66,7 @@ def explain(error: ValidationError, root: type[BaseModel]) -> str:
     model, heading, key = _follow(root, fault["loc"])
     under = f" under {heading}" if heading else ""
     advice = fault["msg"].removeprefix("Value error, ").replace("Input should", "It must").rstrip(".") + "."
+    advice = _PLAINER.get(fault["type"], advice)
     if fault["type"] == "extra_forbidden" and key:
         hint = did_you_mean(key, model.model_fields)
         if hint.startswith("Choose") and (home := _home_of(root, key)):
@@ -65,4 +80,4 @@ def explain(error: ValidationError, root: type[BaseModel]) -> str:
         return f"{heading or 'A scenario'} must be one table of keys, written with single brackets."
     if key is None or isinstance(fault["input"], dict):
         return f"{heading or f'[{key}]'}: {advice}"
-    return f"{key} = {fault['input']!r:.80}{under} is not possible. {advice}"
+    return f"{key} = {_as_typed(fault['input'])}{under} is not possible. {advice}"

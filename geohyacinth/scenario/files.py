@@ -40,7 +40,7 @@ def relative_to(path: Path, folder: Path) -> str:
 def _save_data(data: Any, stem: Path, inputs: list[Path]) -> Path:
     import geopandas
 
-    has_shapes = hasattr(data, "__geo_interface__")
+    has_shapes = hasattr(type(data), "__geo_interface__")
     check_output(target := stem.with_name(f"{stem.name}.{'gpkg' if has_shapes else 'csv'}"), inputs)
     with replacing(target) as temporary:
         if has_shapes:

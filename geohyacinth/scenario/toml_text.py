@@ -11,6 +11,7 @@ _MOST_BYTES = 10e6
 _TOKENS = re.compile(
     r"""
       \#[^\n]* | \"\"\".*?\"\"\" | '''.*?''' | '[^'\n]*'
+    | \b(?:path|file|points|access|exclude|clip|area)\s*=\s*"(?!"")(?P<keyed>[^"\n]*)"
     | "(?P<path>(?:[A-Za-z]:\\|\.{1,2}\\|\\\\)[^"\n]* | [^"\n]*\\[^"\n]*\.[A-Za-z][\w-]{1,8})"
     | "(?:[^"\\\n]|\\.)*"
     """,
@@ -35,7 +36,7 @@ def with_literal_paths(text: str) -> str:
     """Double the backslashes in paths. In "data\\new\\track.shp", TOML would see a new line and a tab."""
 
     def mended(token: re.Match[str]) -> str:
-        path = token["path"]
+        path = token["keyed"] or token["path"]
         if path is None or _WELL_ESCAPED.fullmatch(path):
             return token[0]
         return token[0].replace("\\", "\\\\")
