@@ -78,6 +78,8 @@ def explain(error: ValidationError, root: type[BaseModel]) -> str:
         return f"Write {heading} with double brackets, [{heading}], once for each."
     if fault["type"] == "model_type":
         return f"{heading or 'A scenario'} must be one table of keys, written with single brackets."
+    if key is None and not heading:
+        return advice
     if key is None or isinstance(fault["input"], dict):
         return f"{heading or f'[{key}]'}: {advice}"
     return f"{key} = {_as_typed(fault['input'])}{under} is not possible. {advice}"
