@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ._errors import InputError
-from ._limits import MOST_SECONDS, bytes_text, free_memory
+from ._limits import MOST_SECONDS, bytes_text, free_memory, grid_bytes
 from ._setup import Setup
 from .engine.layout import PLANE_FIELDS, PLANE_SIZE, ROW
 from .engine.mesh import CELLS, TILE, index_of, tile_key
@@ -17,14 +17,18 @@ from .results.output_grid import coarsening
 
 # Measured on the benchmarks' two cores; see docs/performance.md.
 _BREEDING_CELL_STEPS_PER_SECOND = 3e8
-_WEED_CELL_STEPS_PER_SECOND = 1.2e9
+_WEED_CELL_STEPS_PER_SECOND = 2e9
 _MAP_CELLS_PER_SECOND = 4e7
-_LIBRARY_BYTES = 350e6
+_SHORE_CELLS_PER_SECOND = 2.5e8
+"""Cells of shore tiles averaged into one map. Building a shore tile costs as much as 30 maps."""
+_LIBRARY_BYTES = 300e6
 
 
 @dataclass(frozen=True)
 class Estimate:
     memory_bytes: float
+    further_bytes: float
+    """The part of that which is not yet in use once the grid is built."""
     disk_bytes: float
     """At the peak: frames and checkpoints as well as the result."""
     seconds: float
@@ -53,10 +57,14 @@ def _breeding_tiles(setup: Setup) -> int:
         return 0
     grid, days = setup.site.grid, setup.scenario.time.days
     xy = np.concatenate([programme.xy for programme in setup.programmes])
-    rows, columns = (np.floor(index).astype(np.int64) for index in grid.to_cells(*xy.T))
     # At 28 °C and 0.09 m²/day, weevils breed within 19 m of a release after one year and 35 m after two.
     spread_m = (5 + 0.045 * days) * math.sqrt(setup.parameters["adult_diffusion"] / 0.09)
-    return _tiles_within(setup, grid.mesh.locate(rows, columns)[0], spread_m)
+    # Near the points, where they stand in their tiles matters; further out, whole tiles will do.
+    near_m = min(spread_m, 1.5 * TILE * grid.cell_size)
+    turns = np.exp(2j * np.pi * np.arange(12) / 12)
+    places = (xy @ [1, 1j])[:, None] + near_m * np.r_[0, turns[::2] / 2, turns]
+    rows, columns = (np.floor(index.ravel()).astype(np.int64) for index in grid.to_cells(places.real, places.imag))
+    return _tiles_within(setup, grid.mesh.locate(rows, columns)[0], spread_m - near_m)
 
 
 def _weed_tiles(setup: Setup) -> int:
@@ -72,7 +80,7 @@ def _weed_tiles(setup: Setup) -> int:
 
 
 def estimate(setup: Setup) -> Estimate:
-    """Good to a factor of about two. Flight can spread weevils further than it allows for."""
+    """docs/limits.md compares it with real runs. Flight can spread weevils further than it allows for."""
     scenario, grid, mesh, forcing = setup.scenario, setup.site.grid, setup.problem.mesh, setup.problem.forcing
     breeding, weedy, steps = _breeding_tiles(setup), _weed_tiles(setup), steps_per_day(mesh, forcing)
     factor, frames = (coarsening(grid, scenario.output.cell_size), forcing.days // scenario.output.every_days + 2)
@@ -83,10 +91,14 @@ def estimate(setup: Setup) -> Estimate:
     geometry = 4.0 * CELLS * 5 * len(mesh.fraction.planes) + 200 * len(mesh) + 4 * map_cells
     runs = 2 if setup.programmes or setup.treatments else 1
     per_step = CELLS * (breeding / _BREEDING_CELL_STEPS_PER_SECOND + runs * weedy / _WEED_CELL_STEPS_PER_SECOND)
+    running = geometry + state + frame + min(frames * frame, 200e6)
+    mapping = 4 * frames * map_cells / _MAP_CELLS_PER_SECOND
+    shore = (30 + frames) * CELLS * len(mesh.fraction.planes) / _SHORE_CELLS_PER_SECOND
     return Estimate(
-        memory_bytes=_LIBRARY_BYTES + geometry + state + frame + min(frames * frame, 200e6),
+        memory_bytes=_LIBRARY_BYTES + max(running, grid_bytes(grid.water, grid.cell_size)),
+        further_bytes=running - 4.0 * CELLS * 3 * len(mesh.fraction.planes),
         disk_bytes=2 * state + frames * (frame + 0.3 * map_cells),
-        seconds=2 + 0.7 * per_step * steps * forcing.days + 4 * frames * map_cells / _MAP_CELLS_PER_SECOND,
+        seconds=2 + 0.7 * per_step * steps * forcing.days + mapping + shore,
         steps_per_day=steps,
         output_cell_size_m=factor * grid.cell_size,
     )
@@ -106,9 +118,9 @@ def check_fits(needs: Estimate, output: Path) -> None:
             f"a day; the limit is {time_text(MOST_SECONDS)}. Use fewer days or release points, clip the water, or "
             "raise cell_size if it is under 1."
         )
-    if needs.memory_bytes - _LIBRARY_BYTES > (free := free_memory()):
+    if needs.further_bytes > (free := free_memory()):
         raise InputError(
-            f"This run needs about {bytes_text(needs.memory_bytes)} of memory, and {bytes_text(free)} is free. "
+            f"This run needs about {bytes_text(needs.further_bytes)} of memory, and {bytes_text(free)} is free. "
             "Use fewer release points or days, or clip the water to the part that matters."
         )
     if needs.disk_bytes > (free := shutil.disk_usage(output.parent).free):

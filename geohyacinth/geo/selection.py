@@ -69,8 +69,10 @@ def no_such_name(layers: Iterable[geopandas.GeoDataFrame], name: str, label: str
     wanted = _without_accents(name)
     near = sorted((text for text in known if wanted in text), key=len) + get_close_matches(wanted, known, 5, 0.5)
     near = list(dict.fromkeys(near))[:5] or get_close_matches(wanted, known, 5, 0)
+    garbled = not name.isascii() and not any(wanted[:3] in text for text in near)
     return InputError(
         f"Nothing in {label} is named {name!r}. The nearest names are: {', '.join(repr(known[text]) for text in near)}."
+        + (" If they look garbled, save the file as UTF-8, or name its code page in a .cpg file." if garbled else "")
     )
 
 
@@ -86,7 +88,8 @@ def _for_sqlite(values: pd.Series) -> tuple[str, list[object]]:
     if values.dtype.kind == "M":
         values = values.astype(str).where(values.notna())
     cells = values.astype(object).where(values.notna(), None).tolist()
-    cells = [cell if cell is None or isinstance(cell, int | float) else str(cell) for cell in cells]
+    # SQLite reads the rest from text, as it must an integer that is too large for it.
+    cells = [cell if cell is None or isinstance(cell, bool | float) else str(cell) for cell in cells]
     is_code = any(isinstance(cell, str) and re.match(r"0\d", cell) for cell in cells)
     return "TEXT" if is_code else "NUMERIC", cells
 

@@ -45,7 +45,9 @@ def _reading(path: Path, label: str, warn: Warn) -> Iterator[None]:
         if "not recognized as" not in detail:
             raise InputError(f"{label} is damaged: {detail}. Get a fresh copy, or save it again.") from None
         if path.suffix.lower() in _USUAL:
-            raise InputError(f"{label} is damaged, or is not a {path.suffix} file. Get a fresh copy.") from None
+            raise InputError(
+                f"{label} is damaged, or is not a {path.suffix} file of shapes. Get a fresh copy."
+            ) from None
         raise InputError(f"{label} is not a file of shapes. Give a shapefile, GeoPackage, GeoJSON or KML.") from None
     said = [str(warning.message) for warning in caught if warning.category is RuntimeWarning]
     if any(sentence.startswith("Non closed ring") for sentence in said):
@@ -187,6 +189,7 @@ def open_layers(path: Path) -> Iterator[list[StoredLayer]]:
             if not layers:
                 raise InputError(
                     f"{path.name} holds no shapes. Give a shapefile, GeoPackage, GeoJSON or KML that does."
+                    + (" If it holds another zip, unzip it first." if is_archive(path) else "")
                 )
             yield layers
         except OSError as error:

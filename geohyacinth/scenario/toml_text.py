@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InputError
+from .._notes import log
 
 _MOST_BYTES = 10e6
 _TOKENS = re.compile(
@@ -53,9 +54,13 @@ def _text_of(path: Path) -> str:
     from ..tables.text import decode  # slow to import
 
     try:
-        return decode(data, path.name)
+        text = decode(data, path.name)
     except InputError:
         raise InputError(f"{path.name} is not plain text, or is damaged. Save it from a text editor.") from None
+    unsure = [token[0] for token in _TOKENS.finditer(text) if token[0][0] != "#" and not token[0].isascii()]
+    if unsure and b"\0" not in data and "\ufffd" in data.decode(errors="replace"):
+        log.warning(f"{path.name} is not saved as UTF-8. If {unsure[0]:.80} is not what you typed, save it as UTF-8.")
+    return text
 
 
 def _explained(error: tomllib.TOMLDecodeError, lines: list[str], name: str) -> InputError:

@@ -36,7 +36,7 @@ def kml(**folders):
 
 @pytest.mark.parametrize("name", ["a.shp", "a.gpkg", "a.geojson", "a.fgb", "a.gml", "a.tab", "a.gdb", "no. #1!.gpkg"])
 def test_each_format_gives_the_dam(tmp_path, name):
-    plain = saved(placed(DAM), tmp_path / f"a.{name.rpartition('.')[2]}")
+    plain = saved(placed(DAM, name=["Dam"]), tmp_path / f"a.{name.rpartition('.')[2]}")
     assert_is_the_dam(read(plain.rename(tmp_path / name)))
 
 

@@ -38,6 +38,14 @@ def test_any_encoding_gives_the_same_scenario(load, encoding):
     assert load(encoding=encoding, newline="\r\n") == load()
 
 
+def test_a_code_page_that_may_be_misread_is_pointed_out(load, caplog):
+    load(encoding="utf-16")
+    load("Voëlvlei", "Voelvlei", encoding="cp1252")
+    assert not caplog.text
+    load("Voëlvlei", "Байкал", encoding="cp1251")
+    assert "save it as UTF-8" in caplog.text
+
+
 @pytest.mark.parametrize(
     ("typed", "parts"),
     [
