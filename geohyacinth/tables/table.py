@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import datetime
 import math
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -18,6 +20,8 @@ from .names import Wanted
 from .numbers import is_blank, readings
 
 Cell = str | float | datetime.datetime | None
+
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?")
 
 
 def as_cell(value: Any) -> Cell:
@@ -95,6 +99,9 @@ class Column:
 
         With ``months``, "Jan 2020" is accepted, as the first of that month.
         """
+        if all(isinstance(cell, str) and _ISO.fullmatch(cell) for cell in self.cells):
+            with suppress(ValueError):  # decades of hours are read at once; what fails is explained below
+                return np.array(self.cells, "datetime64[s]")
         written = {cell: self._written(cell, months) for cell in dict.fromkeys(self.cells) if not is_blank(cell)}
         self._refuse_half_converted(written)
         order = order or self._order({cell: date for cell, date in written.items() if not date.fixed}, key)

@@ -58,10 +58,7 @@ def _split(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
 
 def _score(lines: list[str], delimiter: str) -> float:
     """How well a delimiter parts the values: the digits that end up in cells which are numbers or dates."""
-    try:
-        rows = [row for _, row in _split(lines, delimiter) if len(row) > 1]
-    except csv.Error:
-        return 0
+    rows = [row for _, row in _split(lines, delimiter) if len(row) > 1]
     values = [[cell for cell in row[:40] if is_value(cell)] for row in rows]
     if delimiter == " ":  # spaces also part the words of a title, a remark or a date
         values = [found for found, row in zip(values, rows, strict=True) if 2 * len(found) >= len(row[:40])]
@@ -72,19 +69,15 @@ def _score(lines: list[str], delimiter: str) -> float:
 def split_rows(text: str, label: str) -> tuple[list[tuple[int, list[str]]], str]:
     """Each row with the number of its line, and the delimiter."""
     lines = text.split("\n")
-    if declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.I):
+    csv.field_size_limit(max(csv.field_size_limit(), len(text) + 1))  # a lake's outline in WKT is one long cell
+    if declared := re.fullmatch(r'"?sep=([^"])"?\W*', lines[0], re.I):
         delimiter, lines[0] = declared[1], ""
     else:
         sample = [line[:2000] for line in lines[:_SAMPLE_LINES]]
         everywhere = any(all(mark in line for line in sample if line.strip()) for mark in "\t;|,")
         scores = {mark: _score(sample, mark) for mark in ("\t;|," if everywhere else "\t;|, ")}
         delimiter = max(scores, key=lambda mark: scores[mark]) if any(scores.values()) else ","
-    try:
-        rows = list(_split(lines, delimiter))
-    except csv.Error:
-        raise InputError(
-            f'{label} has a quote (") that is never closed, or a cell too long to read. Mend it.'
-        ) from None
+    rows = list(_split(lines, delimiter))
     for number, row in rows if '"' in text else ():
         if any("\n" in cell and cell.rpartition("\n")[2].count(delimiter) >= max(len(row) - 1, 1) for cell in row):
             raise InputError(f'A quote (") in line {number} of {label} is not closed, and hides other rows. Remove it.')
