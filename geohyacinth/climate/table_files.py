@@ -11,7 +11,7 @@ from .._errors import InputError, Warn
 from ..scenario.climate import ClimateSection, WeatherColumns
 from ..tables import Column, Table, Wanted, read_table
 from ..tables.names import compact
-from ..tables.numbers import is_blank, unit_of
+from ..tables.numbers import unit_of
 from .headings import unit_in, wanted_quantities
 from .layouts import MONTHS_ACROSS, by_place, facts_above, months_down, title_of
 from .noaa import noaa_table
@@ -76,10 +76,8 @@ def _read_place(table: Table, climate: ClimateSection, warn: Warn) -> tuple[pd.D
         del columns["minimum"]  # minutes
     if not columns:
         table.require(wanted["maximum"])
-    filled = [
-        row for row in range(len(table.rows)) if not all(is_blank(column.cells[row]) for column in columns.values())
-    ]
-    if not filled:
+    filled = np.flatnonzero(~np.all([column.blanks() for column in columns.values()], axis=0))
+    if not len(filled):
         return None
     if len(filled) < len(table.rows):
         return _read_place(table.only(filled), climate, warn)

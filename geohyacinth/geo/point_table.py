@@ -137,8 +137,6 @@ def _from_wkt(column: Column) -> np.ndarray:
 
 def read_places(source: Layer, also: list[Wanted], warn: Warn, water_crs: CRS | None) -> tuple[Table, Any]:
     """The table, and a GeoSeries with the shape of each row. ``also`` are the other columns that the caller wants."""
-    if source.where is not None:
-        raise InputError(f"where cannot pick rows from a table such as {source.label}. Remove it, and those rows.")
     named, given = named_columns(source), None if source.crs is None else parse_crs(source.crs)
     pairs = [
         (Wanted("longitudes", _LONGITUDE, None, "columns.x"), Wanted("latitudes", _LATITUDE, None, "columns.y")),
@@ -174,9 +172,19 @@ def read_places(source: Layer, also: list[Wanted], warn: Warn, water_crs: CRS | 
     return table, geopandas.GeoSeries(shapely.points(xy), crs=crs)
 
 
+def _typed(column: Column) -> Any:
+    try:
+        return column.numbers()
+    except InputError:
+        return column.text()
+
+
+def as_features(table: Table, shapes: geopandas.GeoSeries) -> geopandas.GeoDataFrame:
+    cells = {name: _typed(table.column(i)) for i, name in enumerate(table.headings) if name and name != "geometry"}
+    return geopandas.GeoDataFrame(cells, geometry=shapes)
+
+
 def table_features(source: Layer, warn: Warn, water_crs: CRS | None = None) -> geopandas.GeoDataFrame:
-    """A table's rows as features, with their cells as text. x and y without a ``crs`` are in ``water_crs``."""
+    """A table's rows as features. x and y without a ``crs`` are in ``water_crs``."""
     table, shapes = read_places(source, [], warn, water_crs)
-    cells = {name: table.column(i).text() for i, name in enumerate(table.headings) if name and name != "geometry"}
-    features = geopandas.GeoDataFrame(cells, geometry=shapes)
-    return features[~(shapes.isna() | shapes.is_empty)]
+    return as_features(table, shapes)[~(shapes.isna() | shapes.is_empty)]

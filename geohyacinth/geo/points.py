@@ -13,8 +13,8 @@ from .._errors import InputError, Warn
 from ..scenario.control import PointsLayer
 from ..tables import Column, Table, Wanted
 from ..tables.names import plain
-from ..tables.numbers import is_blank
-from .point_table import is_table, named_columns, read_places
+from .point_table import as_features, is_table, named_columns, read_places
+from .selection import rows_where
 from .vectors import read_features, valid_shapes
 
 _MOST_ADULTS = 1e9
@@ -57,14 +57,14 @@ class GivenPoints:
 
 def _filled_column(table: Table, wanted: Wanted, like: re.Pattern[str], warn: Warn) -> Column | None:
     column = table.find(wanted)
-    if column is None or all(map(is_blank, column.cells)):
+    if column is None or column.blanks().all():
         for index, heading in enumerate(table.headings):
-            if like.search(plain(heading)) and not all(map(is_blank, table.column(index).cells)):
+            if like.search(plain(heading)) and not table.column(index).blanks().all():
                 warn(f'"{heading}" in {table.label} is not used. If it holds the {wanted.what}, set {wanted.key}.')
         return None
-    for row, cell in enumerate(column.cells):
-        if is_blank(cell):
-            raise InputError(f'"{column.heading}" is empty in {column.place(row)}. Fill it in, or remove that release.')
+    if (blank := column.blanks()).any():
+        place = column.place(int(blank.argmax()))
+        raise InputError(f'"{column.heading}" is empty in {place}. Fill it in, or remove that release.')
     return column
 
 
@@ -85,6 +85,11 @@ def read_points(source: PointsLayer, crs: CRS, warn: Warn, *, adults_known: bool
     how_many = Wanted("numbers of adults", _ADULTS, named.adults or None, "points.columns.adults")
     if is_table(source.path):
         table, places = read_places(source, [when, how_many], warn, crs)
+        if source.where is not None:
+            chosen = np.flatnonzero(rows_where(as_features(table, places), source.where, table.label))
+            if not len(chosen):
+                raise InputError(f"No row of {table.label} meets where = {source.where!r}. Correct the condition.")
+            table, places = table.only(chosen), places.iloc[chosen]
         if (blank := places.isna().to_numpy()).any():
             raise InputError(f"There is no shape in {table.place(int(blank.argmax()))}. Fill it in, or remove it.")
         features = geopandas.GeoDataFrame(geometry=places)

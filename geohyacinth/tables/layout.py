@@ -15,7 +15,7 @@ Rows = Sequence[tuple[int, Sequence[Cell]]]
 _MOST_TITLE_ROWS = 300
 _TOTAL = re.compile(r"(grand|sub)?(totals?|totaal|totale|sum|summe)")
 _COORDINATE = re.compile(r"\d[°º]\s*\d|\d\W*[NSEW]$|^[NSEW]\s*\d|\(-?[\d.]+ -?\d")
-_UNIT = re.compile(r"[(\[].*[)\]]|.{0,2}[CFK%]|°|deg.*|celsius|fahrenheit|kelvin|mm?|[-/.ymd]{6,}", re.I)
+_UNIT = re.compile(r"[(\[].*[)\]]|.{0,2}[CFK%]|°|-|deg.*|celsius|fahrenheit|kelvin|mm?|[-/.ymd]{6,}", re.I)
 _AVERAGE = re.compile(r"ann|(annual|yearly)?(mean|average|avg)|annual|year|yearly|min(imum)?|max(imum)?")
 
 
@@ -77,6 +77,12 @@ def _body(rows: Rows, header: Sequence[Cell], label: str, word: str, warn: Warn)
     body: list[tuple[int, Sequence[Cell]]] = []
     left_out, after_gap = [], False
     for number, row in rows:
+        if (
+            body and row and as_text(row[0])[:1].isdigit() and row != header
+        ):  # the usual row, of which there may be a million
+            body.append((number, row))
+            after_gap = False
+            continue
         if not (filled := _filled(row)):
             after_gap = True
             continue
@@ -120,7 +126,9 @@ def lay_out(rows: Rows, wanted: Sequence[Wanted], label: str, delimiter: str | N
     body = _body(rows[start + 1 :], header, label, word, warn)
     if body and _is_units(body[0][1]):
         units = [as_text(cell).strip("()[]") for cell in body.pop(0)[1]] + [""] * len(headings)
-        headings = [f"{name} ({unit})" if unit else name for name, unit in zip(headings, units, strict=False)]
+        headings = [
+            f"{name} ({unit})" if unit.strip("-") else name for name, unit in zip(headings, units, strict=False)
+        ]
     if not body:
         raise InputError(f"{label} has headings but no rows under them. Check that it is the right file.")
 

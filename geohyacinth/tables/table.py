@@ -66,6 +66,10 @@ class Column:
     def text(self) -> list[str]:
         return [as_text(cell) for cell in self.cells]
 
+    def blanks(self) -> np.ndarray:
+        blank = {cell: is_blank(cell) for cell in set(self.cells)}
+        return np.array([blank[cell] for cell in self.cells], bool)
+
     def numbers(self, *, limit: float = math.inf, counts: bool = False) -> np.ndarray:
         """NaN where blank.
 

@@ -74,8 +74,9 @@ def split_rows(text: str, label: str) -> tuple[list[tuple[int, list[str]]], str]
         delimiter, lines[0] = declared[1], ""
     else:
         sample = [line[:2000] for line in lines[:_SAMPLE_LINES]]
-        everywhere = any(all(mark in line for line in sample if line.strip()) for mark in "\t;|,")
-        scores = {mark: _score(sample, mark) for mark in ("\t;|," if everywhere else "\t;|, ")}
+        everywhere = [mark for mark in "\t;|," if all(mark in line for line in lines[:_SAMPLE_LINES] if line.strip())]
+        # Commas and spaces also occur within cells, so they yield to a mark that every line has.
+        scores = {mark: _score(sample, mark) for mark in ["\t", ";", "|", *(everywhere or ", ")]}
         delimiter = max(scores, key=lambda mark: scores[mark]) if any(scores.values()) else ","
     rows = list(_split(lines, delimiter))
     for number, row in rows if '"' in text else ():

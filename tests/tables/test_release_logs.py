@@ -7,6 +7,7 @@ import pytest
 import shapely
 from helpers import EAST, NORTH, UTM, placed, points, scenario
 
+import geohyacinth as gh
 from geohyacinth._errors import InputError
 from geohyacinth._notes import Notes
 from geohyacinth._setup import prepare
@@ -149,3 +150,16 @@ def test_a_fault_in_a_log_is_refused_with_its_line(tmp_path, change, message):
 def test_a_table_without_coordinates_lists_its_columns():
     with pytest.raises(InputError, match=r"its columns are: a, b, date, adults.*columns.x"):
         planned(points=log(x="a", y="b"))
+
+
+def test_where_picks_one_waters_rows_from_a_log_of_many(tmp_path):
+    table = pd.concat([log().assign(latitude=-26, dam="Vaal", size=9), log().assign(dam="Ours", size=10)])
+    for condition in ("dam = 'Ours'", "size > 9"):
+        assert_replayed(planned(points={"path": saved(tmp_path, table), "where": condition})[0])
+
+
+@pytest.mark.parametrize("delimiter", [",", "\t"])
+def test_an_outline_of_many_vertices_is_one_cell(tmp_path, delimiter):
+    lake = placed(shapely.Point(0, 0).buffer(100, quad_segs=1500)).to_crs(4326).geometry
+    path = saved(tmp_path, pd.DataFrame({"WKT": lake.to_wkt(rounding_precision=9), "name": "Our dam"}), sep=delimiter)
+    assert gh.Waterbody.from_file(path).area_m2 == pytest.approx(np.pi * 100**2, rel=1e-4)
