@@ -51,7 +51,11 @@ class Result(StoredResult):
     @cached_property
     def shapes(self) -> geopandas.GeoSeries:
         """The ``water``, and the ``accessible_shore``, ``release_points`` and ``treated`` areas of the plan."""
-        group = self._open("details/shapes")
+        try:
+            group = self._open("details/shapes")
+        except OSError:
+            advice = "Give the file that the run wrote, not a copy saved by another program."
+            raise InputError(f"{self.path.name} has lost the outline of its water. {advice}") from None
         shapes = {name: shapely.from_wkb(data.to_numpy().tobytes()) for name, data in group.items()}
         return geopandas.GeoSeries(shapes, crs=self.crs)
 
@@ -65,7 +69,7 @@ class Result(StoredResult):
     def window(self, bounds: Sequence[float]) -> xr.DataArray:
         """Biomass ``(time, y, x)`` at the model's own cells, within ``(west, south, east, north)`` in ``crs``.
 
-        Where the maps are coarser than the model and no weevil bred, the coarse value stands in.
+        Where the maps are coarser than the model and no weevil bred, the mean of the rest of the coarse cell stands in.
         """
         return self._window(bounds, range(self.dataset.sizes["time"]))
 
