@@ -8,7 +8,7 @@ import typer
 
 from .._progress import progress_bar
 from . import console
-from .report import ResultFile
+from .report import ResultFile, reading
 
 
 def export(
@@ -34,9 +34,8 @@ def export(
 ) -> None:
     """Write a result as GeoTIFFs, a GeoPackage, tables or pictures."""
     from ..results import export as exporting
-    from ..results.result import open_result
 
-    with open_result(source) as result, progress_bar(console.progress()) as progress:
+    with reading(source) as result, progress_bar(console.progress()) as progress:
         folder, formats = folder or source.with_name(f"{source.stem}-export"), formats or ["geotiff", "gpkg", "csv"]
         files = exporting.export(result, folder, formats, dates or None, fields or ["biomass"], bounds, progress)
     counts = Counter(file.suffix for file in files)

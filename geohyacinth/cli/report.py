@@ -1,14 +1,34 @@
 """``geohyacinth report``"""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from .._errors import InputError
 from .._progress import progress_bar
 from . import console
 
+if TYPE_CHECKING:
+    from ..results.result import Result
+
 ResultFile = Annotated[Path, typer.Argument(metavar="RESULT.nc", help="The file that a run wrote.")]
+
+
+@contextmanager
+def reading(source: Path) -> Iterator["Result"]:
+    """Damage in the middle of a file shows only when that part is read."""
+    from ..results.result import open_result
+
+    try:
+        with open_result(source) as result:
+            yield result
+    except (RuntimeError, OSError) as error:
+        if "NetCDF:" not in str(error):
+            raise
+        raise InputError(f"{source.name} is damaged. Copy it again, or repeat the run.") from None
 
 
 def report(
@@ -19,9 +39,8 @@ def report(
 ) -> None:
     """Write a result as one web page that works offline."""
     from ..results.report import write_report
-    from ..results.result import open_result
 
-    with open_result(source) as result, progress_bar(console.progress()) as progress:
+    with reading(source) as result, progress_bar(console.progress()) as progress:
         output = output or source.with_suffix(".html")
         write_report(result, output, progress)
     print(f"Wrote {output}")

@@ -11,7 +11,7 @@ import shapely
 from scipy import ndimage
 
 from .frames import frames_of
-from .geometry import Bounds, padded
+from .geometry import Bounds, fitted, padded
 from .views import View
 
 if TYPE_CHECKING:
@@ -64,10 +64,22 @@ def _release_points(result: Result) -> Iterator[Bounds]:
         yield _around((x, y, x, y), (x, y))
 
 
+def _largest_of_scattered(water: shapely.Geometry) -> list[Bounds]:
+    """Where waters lie so far apart that each is a speck on the map of them all."""
+    largest = max(shapely.get_parts(water), key=lambda part: part.area)
+    if not _WIDEST_M < _extent(largest) < _extent(water) / 8:
+        return []
+    return [fitted(padded(largest.bounds), 1)]
+
+
+def _extent(shape: shapely.Geometry) -> float:
+    west, south, east, north = shape.bounds
+    return float(max(east - west, north - south))
+
+
 def active_places(result: Result, most: int = MOST_CLOSE_UPS) -> list[Bounds]:
     """Squares that do not overlap: the largest colonies and treated areas, or failing those some release points."""
-    west, south, east, north = (water := result.shapes["water"]).bounds
-    if max(east - west, north - south) <= _WHOLE_IS_ENOUGH_M:
+    if _extent(water := result.shapes["water"]) <= _WHOLE_IS_ENOUGH_M:
         return []
     treated, chosen = _treated(result), list[shapely.Polygon]()
     for place in chain(islice(treated, 1), _colonies(result), treated, _release_points(result)):
@@ -79,6 +91,7 @@ def active_places(result: Result, most: int = MOST_CLOSE_UPS) -> list[Bounds]:
 
 
 def views_of(result: Result, field: str, *, close_ups: int = MOST_CLOSE_UPS, pixels: int = 1000) -> list[View]:
-    """The whole water, and then its close-ups, lettered from the top down."""
-    places = zip(result._active_places[:close_ups], "ABCD", strict=False)
+    """The whole water, and then its close-ups."""
+    wanted = [*_largest_of_scattered(result.shapes["water"]), *result._active_places] if close_ups else []
+    places = zip(wanted[:close_ups], "ABCD", strict=False)
     return [View(result, field, pixels=pixels), *(View(result, field, bounds, name) for bounds, name in places)]

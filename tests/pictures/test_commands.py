@@ -69,3 +69,20 @@ def test_bad_input_gets_one_line_and_loses_nothing(geohyacinth, tmp_path, line, 
     assert (status, printed.count("\n")) == (2, 1)
     assert message in printed
     assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
+
+
+def test_a_copy_saved_by_xarray_is_refused_with_the_reason(geohyacinth, bare):
+    bare.dataset.to_netcdf("copy.nc")
+    status, printed = geohyacinth("report copy.nc")
+    assert status == 2
+    assert "saved by another program" in printed
+
+
+def test_damage_in_the_middle_of_a_file_is_named(geohyacinth, managed, tmp_path):
+    data = bytearray(managed.path.read_bytes())
+    start = data.index(b"\x78\x01", len(data) * 3 // 4)  # the header of a compressed map
+    data[start : start + 20_000] = bytes(20_000)
+    (tmp_path / "holed.nc").write_bytes(data)
+    status, printed = geohyacinth("export holed.nc --field biomass,young_larvae,old_larvae,adults")
+    assert status == 2
+    assert "holed.nc is damaged" in printed

@@ -77,6 +77,12 @@ def test_a_treatment_gets_a_close_up_on_a_water_without_insects():
     assert seen(figure, (715, 10), (690, 10), panel=1) == ["open", "weed"]
 
 
+def test_of_waters_far_apart_the_largest_gets_a_close_up():
+    waters = shapely.MultiPolygon([shapely.box(0, 0, 20, 20), shapely.box(9000, 0, 9400, 100)])
+    figure = gh.simulate(scenario(waters, days=1)).plot()
+    assert seen(figure, (9010, 50), (9390, 50), (9200, 130), panel=1) == ["weed", "weed", "land"]
+
+
 def test_bounds_show_one_place_at_the_models_cells(river):
     figure = river.plot(bounds=(EAST + 180, NORTH - 25, EAST + 220, NORTH + 25))
     assert seen(figure, (202, 1), (217, 0), (200, 23)) == ["open", "weed", "land"]

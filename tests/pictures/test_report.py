@@ -33,6 +33,7 @@ def harvest(share, days=2, **keys):
         (harvest(0.4), "This plan leaves 40% less weed than doing nothing."),
         (harvest(1), "This plan leaves the water open at the end."),
         (harvest(0.9, days=90), "This plan cuts the weed by 90% at best, but it grows back."),
+        (harvest(0.9, days=4).updated({"floods": [{"date": "2026-12-03", "share": 1}]}), "declines without it too."),
         (harvest(1, area=placed(shapely.box(0, 0, 2, 2))), "it leaves 0.50% less weed."),
         (scenario(days=20, releases=[{"adults": 1, "count": 1}]), "This plan does not reduce the weed."),
         (scenario(days=1), "Without control, weed covers 100% of the water at the end."),

@@ -51,7 +51,9 @@ def headline(result: Result) -> str:
     if result.daily["cover_area"].iloc[-1] == 0 < s["final_cleared_m2"]:
         return "This plan leaves the water open at the end."
     if last < most / 2:
-        return f"This plan cuts the weed by {_share_text(most)} at best, but it grows back."
+        weed = result.daily["total_biomass"].to_numpy()
+        but = "it grows back" if weed[-1] > weed[reduction.argmax()] else "the weed declines without it too"
+        return f"This plan cuts the weed by {_share_text(most)} at best, but {but}."
     if last < 0.01:
         return f"This plan barely changes the water as a whole: it leaves {_share_text(last)} less weed."
     if s["final_biomass_pct"] > 105:
