@@ -37,7 +37,7 @@ def inspect(
     changes = options.changes_from(settings, locals())
     stand_in = not options.is_scenario(source) and not options.gives_climate(changes)
     if stand_in:
-        changes |= {f"climate.{key}": value for key, value in options.STAND_IN_CLIMATE.items()}
+        changes = {f"climate.{key}": value for key, value in options.STAND_IN_CLIMATE.items()} | changes
     scenario = options.load_scenario(source, changes)
 
     from .._estimate import check_fits, estimate, time_text
@@ -79,7 +79,8 @@ def inspect(
         print(json.dumps(facts))
         return
     accessible = f", {distance_text(facts['accessible_shore_m'])} accessible" if facts["accessible_shore_m"] else ""
-    climate = f"daily maxima from {setup.celsius.min():.1f} to {setup.celsius.max():.1f} °C"
+    coolest, warmest = (f"{celsius:.1f}" for celsius in (setup.celsius.min(), setup.celsius.max()))
+    climate = f"daily maxima {f'of {warmest}' if coolest == warmest else f'from {coolest} to {warmest}'} °C"
     print(
         f"{setup.title}: {scenario.time.days:,} days from {scenario.time.start}, in {grid.crs.name}\n"
         f"  Water     {area_text(grid.water.area)}; the grid holds {grid.mesh.area_m2 / grid.water.area:.2%} of that"

@@ -44,7 +44,7 @@ Access = Annotated[Path | None, typer.Option(help="Roads, paths or slipways that
 Formulation = Annotated[str | None, typer.Option(help="published or cohort.  [default: published]")]
 
 ILLUSTRATIVE_PLAN = {"adults": 1000, "every_days": 28, "count": 20}
-STAND_IN_CLIMATE = {"temperature": 26}
+STAND_IN_CLIMATE = {"temperature": 26, "mean_temperature": 20, "dew_point": 13, "elevation": 0}
 """For checking a water whose climate is not given yet. No result is ever made with it."""
 
 _FLAG_KEYS = {

@@ -26,35 +26,49 @@ def enclosed(lines: np.ndarray, metres_per_unit: float) -> np.ndarray:
     return polygons if is_shore else polygons[:0]
 
 
-def _loose_joints(polygons: np.ndarray, gap: float) -> np.ndarray:
-    """(n, 2) pairs of polygons of which one has a vertex by the other's edge, yet not at one of its vertices."""
-    first, second = shapely.STRtree(polygons).query(shapely.box(*(shapely.bounds(polygons) + gap * _OUTWARD).T))
-    crowded = np.unique(first[first != second])
-    rings, polygon = shapely.get_rings(polygons[crowded], return_index=True)
+def _loose_vertices(polygons: np.ndarray, gap: float) -> tuple[np.ndarray, np.ndarray]:
+    """Vertices, as x + iy, that lie by the edge of a polygon which lacks them; and that polygon."""
+    rings, polygon = shapely.get_rings(polygons, return_index=True)
     xy, ring = shapely.get_coordinates(rings, return_index=True)
     starts = np.flatnonzero(ring[1:] == ring[:-1])
-    owner, ends = crowded[polygon[ring[starts]]], np.stack([xy[starts], xy[starts + 1]], axis=1)
-    edges = shapely.STRtree(shapely.linestrings(ends))
-    vertex, edge = edges.query(shapely.points(ends[:, 0]), "dwithin", gap)
-    loose = (owner[vertex] != owner[edge]) & (ends[vertex, :1] != ends[edge]).any(axis=2).all(axis=1)
-    return np.unique(np.sort(np.c_[owner[vertex[loose]], owner[edge[loose]]]), axis=0)
+    owner, corners = polygon[ring[starts]], xy[starts].view(complex).ravel()
+    edges = shapely.STRtree(shapely.linestrings(np.stack([xy[starts], xy[starts + 1]], axis=1)))
+    vertex, edge = edges.query(shapely.points(xy[starts]), "dwithin", gap)
+    pair = vertex * len(polygons) + owner[edge]
+    vertex, other = np.divmod(np.setdiff1d(pair, pair[corners[vertex] == corners[edge]]), len(polygons))
+    return corners[vertex], other
 
 
-def _snapped(polygon: shapely.Geometry, other: shapely.Geometry, gap: float) -> shapely.Geometry:
-    """The polygon, with its edge led through those of the other's vertices that lie by it."""
-    vertices, edge = shapely.points(shapely.get_coordinates(other)), polygon.boundary
-    shapely.prepare(edge)
-    near = shapely.STRtree(vertices).query(edge, "dwithin", gap)
-    return shapely.snap(polygon, shapely.multipoints(vertices[near]), gap) if len(near) else polygon
+def _stitched(polygons: np.ndarray, gap: float) -> np.ndarray:
+    """Give neighbours the same vertices along the edges that they share."""
+    loose, other = _loose_vertices(polygons, gap)
+    if not len(loose):
+        return polygons
+    # Loose vertices that lie together become one; then each is let into the edges beside it.
+    places = np.unique(loose)
+    points = shapely.points(places.real, places.imag)
+    leader = np.arange(len(places))
+    np.minimum.at(leader, *shapely.STRtree(points).query(points, "dwithin", gap))
+
+    def gathered(xy: np.ndarray) -> np.ndarray:
+        corners = xy[:, 0] + 1j * xy[:, 1]
+        at = np.searchsorted(places, corners).clip(max=len(places) - 1)
+        corners = np.where(places[at] == corners, places[leader[leader[at]]], corners)
+        return np.c_[corners.real, corners.imag]
+
+    polygons = shapely.transform(polygons, gathered)
+    rows = np.unique(np.c_[other, gathered(np.c_[loose.real, loose.imag])], axis=0)
+    takers, taker = np.unique(rows[:, 0].astype(int), return_inverse=True)
+    polygons[takers] = shapely.snap(polygons[takers], shapely.multipoints(rows[:, 1:], indices=taker), gap)
+    pinched = ~shapely.is_valid(polygons)
+    polygons[pinched] = shapely.make_valid(polygons[pinched], method="structure", keep_collapsed=False)
+    return np.asarray(polygons)
 
 
 def merged(polygons: np.ndarray, metres_per_unit: float = 1) -> shapely.MultiPolygon:
     """The union of valid polygons, without the hairline of land that would part two that were drawn to touch."""
     polygons, gap = polygons.copy(), _HAIRLINE_M / metres_per_unit
-    if len(polygons) > 1:
-        for first, second in _loose_joints(polygons, gap):
-            polygons[first] = _snapped(polygons[first], polygons[second], gap)
-            polygons[second] = _snapped(polygons[second], polygons[first], gap)
-        pinched = ~shapely.is_valid(polygons)
-        polygons[pinched] = shapely.make_valid(polygons[pinched], method="structure", keep_collapsed=False)
+    first, second = shapely.STRtree(polygons).query(shapely.box(*(shapely.bounds(polygons) + gap * _OUTWARD).T))
+    if len(crowded := np.unique(first[first != second])):
+        polygons[crowded] = _stitched(polygons[crowded], gap)
     return polygons_of(shapely.union_all(polygons))

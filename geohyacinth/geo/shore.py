@@ -29,6 +29,10 @@ def _single_shapes(shapes: np.ndarray, label: str) -> np.ndarray:
     return parts
 
 
+def _gap(shore: shapely.Geometry, access: np.ndarray) -> float:
+    return float(shapely.STRtree(access).query_nearest(shapely.get_parts(shore), return_distance=True)[1].min())
+
+
 def _stretches(lines: shapely.Geometry) -> np.ndarray:
     merged = parts_of(shapely.line_merge(lines_of(lines)), 1)
     return merged[shapely.length(merged) > 10 * _TOUCH_M]
@@ -111,6 +115,7 @@ class Shore:
             lines = self._near(access, section.access_distance)
             if not len(_stretches(lines)):
                 raise self._out_of_reach(access, section.access_distance, section.access.label)
+            self._say_if_largest_is_cut_off(lines, access, warn)
         if section.exclude is not None:
             shapes = _single_shapes(read_shapes(section.exclude, self.crs, warn), section.exclude.label)
             areas = shapely.get_dimensions(shapes) == 2
@@ -125,8 +130,7 @@ class Shore:
         return stretches
 
     def _out_of_reach(self, access: np.ndarray, distance_m: float, label: str) -> InputError:
-        shore = self.lines if self.outer.is_empty else self.outer
-        gap = shapely.STRtree(access).query_nearest(shapely.get_parts(shore), return_distance=True)[1].min()
+        gap = _gap(self.lines if self.outer.is_empty else self.outer, access)
         enough = math.ceil(gap / 10 + 0.5) * 10
         repair = f"Add the path to the water, or raise access_distance to {enough} or more."
         if gap > _WRONG_PLACE_M:
@@ -135,6 +139,16 @@ class Shore:
             f"No shore lies within {distance_m:g} m of {label}: the nearest access is "
             f"{distance_text(gap)} away. {repair}"
         )
+
+    def _say_if_largest_is_cut_off(self, reached: shapely.Geometry, access: np.ndarray, warn: Warn) -> None:
+        """Else a dam with no road to it would go without weevils, unnoticed, while its ponds got them all."""
+        parts = self.water.geoms
+        largest = max(parts, key=lambda part: part.area)
+        if len(parts) > 1 and not shapely.dwithin(largest, reached, _TOUCH_M):
+            warn(
+                f"The largest of the {len(parts):,} waters has no accessible shore, so no release is planned on it: "
+                f"its nearest access is {distance_text(_gap(largest.boundary, access))} away."
+            )
 
     def _near(self, access: np.ndarray, distance_m: float) -> shapely.MultiLineString:
         lines = [shapely.intersection(self.outer, _within(access, distance_m, self.outer))]

@@ -4,10 +4,12 @@ import json
 
 import pytest
 import shapely
-from helpers import UTM, placed
-from input_helpers import DAM, DAM_M2, assert_is_the_dam, refusal, said, saved
+from helpers import UTM, placed, points, scenario
+from input_helpers import DAM, DAM_M2, POND, assert_is_the_dam, refusal, said, saved
 
 import geohyacinth as gh
+from geohyacinth._notes import Notes
+from geohyacinth._setup import prepare
 
 read = gh.Waterbody.from_file
 FEET = "+proj=utm +zone=34 +south +datum=WGS84 +units=us-ft"
@@ -118,6 +120,13 @@ def test_a_clip_picks_one_lake_from_a_layer_of_the_whole_world():
     lake = gh.Waterbody.from_geodataframe(world, clip=placed(shapely.box(-50, -50, 100, 150)))
     assert lake.crs == UTM
     assert lake.area_m2 == pytest.approx(DAM_M2 - 100 * 100)
+
+
+@pytest.mark.parametrize(("gate", "told"), [((340, 0), True), ((210, 0), False)])
+def test_access_that_reaches_only_the_pond_says_how_far_it_is_from_the_dam(gate, told):
+    releases = [{"adults": 1, "count": 1, "access": points(gate)}]
+    prepare(scenario(waterbody=placed(DAM, POND), releases=releases), notes := Notes())
+    assert ("no accessible shore" in said(notes)) == ("nearest access is 140 m away" in said(notes)) == told
 
 
 def test_access_in_another_system_reaches_the_same_shore(tmp_path):

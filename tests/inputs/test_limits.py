@@ -14,6 +14,7 @@ from geohyacinth import _estimate, _limits
 from geohyacinth._files import check_output
 from geohyacinth._notes import Notes
 from geohyacinth._setup import prepare
+from geohyacinth.engine.tiled import Engine
 from geohyacinth.geo.grid import Grid
 
 SEA = shapely.box(0, 0, 150_000, 150_000)
@@ -71,6 +72,14 @@ def test_a_zip_cannot_write_outside_its_scratch_folder(tmp_path):
         archive.writestr(f"{'../' * 12}{tmp_path.relative_to(tmp_path.anchor)}/out.geojson", placed(DAM).to_json())
     assert gh.Waterbody.from_file(path).area_m2 == DAM.area
     assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("days", [90, 400])
+def test_the_estimate_foresees_how_many_tiles_will_breed(days):
+    releases = [{"adults": 1000, "every_days": 28, "count": 8}]
+    setup = prepare(scenario(shapely.Point(0, 0).buffer(300), days, releases=releases), Notes())
+    (engine := Engine(setup.problem, 1)).run(setup.events())
+    assert 0.7 < _estimate._breeding_tiles(setup) / engine.store.bred.sum() < 2
 
 
 @pytest.mark.parametrize("lacking", ["memory", "disk"])

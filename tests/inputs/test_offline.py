@@ -4,6 +4,7 @@ import json
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
+import pyogrio
 import pytest
 from helpers import EAST, NORTH, UTM, placed, scenario
 from input_helpers import DAM, raster, refusal, zipped
@@ -11,6 +12,7 @@ from input_helpers import DAM, raster, refusal, zipped
 import geohyacinth as gh
 from geohyacinth._notes import Notes
 from geohyacinth._setup import prepare
+from geohyacinth.geo.offline import offline_vectors
 
 
 @pytest.fixture
@@ -72,6 +74,15 @@ def test_a_kml_that_only_links_to_its_shapes_is_not_followed(tmp_path, url):
         f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{link}</Document></kml>'
     )
     assert "holds no shapes" in refusal(path)
+
+
+@pytest.mark.parametrize("form", ["/vsicurl/{}.shp", "GeoJSON:{}.json"])
+def test_gdal_is_offline_even_for_what_the_checks_miss_and_only_meanwhile(url, form, monkeypatch):
+    for name in ("no_proxy", "NO_PROXY"):  # hosts that are listed there pass by any proxy
+        monkeypatch.delenv(name, raising=False)
+    with offline_vectors(), pytest.raises(pyogrio.errors.DataSourceError):
+        pyogrio.list_layers(form.format(url))
+    assert pyogrio.get_gdal_config_option("CPL_VSIL_CURL_ALLOWED_FILENAME") is None
 
 
 def test_a_mosaic_may_draw_only_on_local_rasters(tmp_path, url):

@@ -3,6 +3,7 @@
 import math
 
 import geopandas
+import numpy as np
 import pytest
 import shapely
 from helpers import placed
@@ -44,6 +45,13 @@ def test_an_arm_that_meets_a_long_edge_stays_joined_after_reprojection(crs):
 def test_polygons_drawn_to_touch_in_degrees_stay_joined_in_metres():
     parts = [box(18.6, -34, 18.8, -33.99), box(18.7, -33.99, 18.71, -33.98), box(18.7, -34.01, 18.71, -34)]
     assert len(water(geopandas.GeoSeries(parts, crs=4326)).geometry.geoms) == 1
+
+
+def test_a_lake_of_tiles_with_rounded_corners_has_no_land_inside():
+    jitter = np.random.default_rng(1).uniform(-0.02, 0.02, (6, 6, 4, 2))
+    corners = np.array([(0, 0), (10, 0), (10, 10), (0, 10)])
+    tiles = [shapely.Polygon(corners + (10 * i + 5 * (j % 2), 10 * j) + jitter[i, j]) for i, j in np.ndindex(6, 6)]
+    assert water(placed(*tiles)).geometry.length == pytest.approx(4 * 60 + 2 * 5 * 5, abs=0.5)
 
 
 def test_a_thin_wall_still_parts_two_ponds():
