@@ -7,7 +7,7 @@ import shlex
 import subprocess
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -60,19 +60,18 @@ def check_input(path: Path) -> None:
 
 def with_side_files(files: Iterable[Path]) -> list[Path]:
     """These files, and the side files that decide what is read from them."""
-    files = list(files)
-    return files + [
-        part
-        for file in files
-        if file.is_file()
-        for part in sorted(file.parent.iterdir())
-        if part.stem.lower() == file.stem.lower() and part.suffix.lower() in _READ_SIDE_FILES
-    ]
+    found = list(files)
+    for file in found.copy():
+        with suppress(OSError):  # its reader will say what is wrong with it
+            beside = sorted(file.parent.iterdir()) if file.is_file() else []
+            named_alike = (part for part in beside if part.stem.lower() == file.stem.lower())
+            found += [part for part in named_alike if part.suffix.lower() in _READ_SIDE_FILES]
+    return found
 
 
 def _belongs_to(path: Path, source: Path) -> bool:
     """Whether writing ``path`` would change the input ``source``: it, a side file, or a file in its folder."""
-    if not source.exists():
+    if not os.path.exists(source):  # noqa: PTH110 (Path.exists raises in a folder that is closed to us)
         return False
     if path.exists() and (path.samefile(source) or source.resolve() in path.resolve().parents):
         return True

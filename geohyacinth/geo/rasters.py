@@ -22,7 +22,7 @@ from .raster_files import is_raster, open_raster, raster_crs
 
 __all__ = ["Patchwork", "is_raster", "read_raster"]
 
-_opened = open_raster
+_opened = open_raster  # the name under which the related models import it
 Convert = Callable[[np.ndarray], np.ndarray]
 _BLOCK = 8
 """Tiles along the side of one read."""

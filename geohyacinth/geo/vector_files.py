@@ -194,5 +194,5 @@ def open_layers(path: Path) -> Iterator[list[StoredLayer]]:
             yield layers
         except OSError as error:
             raise InputError(
-                f"Cannot read {path}: {error.strerror or error}. Check that you may, and that the disk is not full."
+                f"Cannot read {error.filename or path}: {error.strerror or error}. Check its permissions and free disk."
             ) from None

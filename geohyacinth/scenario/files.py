@@ -18,7 +18,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         return parse_toml(path)
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check its name and folder.") from None
+        raise InputError(f"Cannot read {path}: {error.strerror}. Give a TOML file that you may read.") from None
 
 
 def convert_leaves(value: Any, convert: Callable[[Any, str], Any], name: str = "") -> Any:
