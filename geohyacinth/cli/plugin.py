@@ -1,0 +1,141 @@
+"""``geohyacinth plugin install`` and ``geohyacinth plugin zip``"""
+
+import configparser
+import os
+import shutil
+import sys
+import tempfile
+import zipfile
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .._errors import InputError, did_you_mean
+from .._files import bundled, check_output, replacing
+from .._version import __version__
+
+_FOLDER = "geohyacinth_qgis"
+"""Also the name that QGIS imports it by. Plain "geohyacinth" would hide an engine in the same Python."""
+_ENGINE_SETTING = b"Configuration\\GEOHYACINTH_ENGINE="
+
+
+def _plugin_files() -> dict[str, bytes]:
+    source = bundled("qgis_plugin")
+    paths = sorted(path for path in source.rglob("*") if path.suffix in (".py", ".svg") or path.name == "LICENSE")
+    metadata = (source / "metadata.txt").read_bytes().replace(b"version=source", f"version={__version__}".encode())
+    return {"metadata.txt": metadata} | {path.relative_to(source).as_posix(): path.read_bytes() for path in paths}
+
+
+def _profile_folders() -> list[Path]:
+    """Where each QGIS on this computer keeps its profiles. QGIS 4 has a folder of its own."""
+    if custom := os.environ.get("QGIS_CUSTOM_CONFIG_PATH"):
+        return [Path(custom, "profiles")]
+    home = Path.home()
+    if sys.platform == "win32":
+        data = Path(os.environ.get("APPDATA") or home / "AppData/Roaming")
+    elif sys.platform == "darwin":
+        data = home / "Library/Application Support"
+    else:
+        data = Path(os.environ.get("XDG_DATA_HOME") or home / ".local/share")
+    folders = [data / "QGIS" / version / "profiles" for version in ("QGIS3", "QGIS4")]
+    return [folder for folder in folders if folder.is_dir()] or folders[:1]
+
+
+def _usual_profile(folder: Path) -> str:
+    settings = configparser.ConfigParser(interpolation=None, strict=False)
+    try:
+        settings.read(folder / "profiles.ini", encoding="utf-8")
+    except (configparser.Error, UnicodeDecodeError):
+        return "default"
+    policy = settings.get("core", "selectionPolicy", fallback="0")  # 0: the profile that was closed last
+    names = [settings.get("core", key, fallback="") for key in ("lastProfile", "defaultProfile")[policy != "0" :]]
+    return next((name for name in names if name and (folder / name).is_dir()), "default")
+
+
+def _profiles(name: str | None, profiles_path: Path | None) -> list[Path]:
+    folders = [profiles_path / "profiles"] if profiles_path else _profile_folders()
+    if name is None:
+        return [folder / _usual_profile(folder) for folder in folders]
+    known = [path for folder in folders if folder.is_dir() for path in folder.iterdir() if path.is_dir()]
+    if not (found := [path for path in known if path.name == name]) and name != "default":
+        advice = did_you_mean(name, sorted({path.name for path in known} | {"default"}))
+        raise InputError(f"QGIS has no profile named {name!r}. {advice}")
+    return found or [folders[0] / name]
+
+
+def _enable(settings: Path) -> None:
+    """Switch the plugin on, and drop any engine chosen before. Every other byte of Qt's own INI dialect stays."""
+    text = settings.read_bytes() if settings.exists() else b""
+    newline, heading, key = b"\r\n" if b"\r\n" in text else b"\n", b"[PythonPlugins]", f"{_FOLDER}=".encode()
+    lines, section = [], b""
+    for line in text.splitlines():
+        section = line.strip() if line.startswith(b"[") else section
+        if not line.startswith(_ENGINE_SETTING) and not (section == heading and line.startswith(key)):
+            lines.append(line)
+    if heading not in lines:
+        lines.append(heading)
+    lines.insert(lines.index(heading) + 1, key + b"true")
+    settings.parent.mkdir(exist_ok=True)
+    with replacing(settings.resolve()) as temporary:
+        temporary.touch(0o600)  # the settings can hold passwords
+        temporary.write_bytes(newline.join([*lines, b""]))
+        if settings.exists():
+            shutil.copymode(settings, temporary)
+
+
+def _install_in(profile: Path) -> Path:
+    target = profile / "python" / "plugins" / _FOLDER
+    target.parent.mkdir(parents=True, exist_ok=True)
+    # sys.executable is not resolved: in a virtual environment it is a link to a Python that lacks the engine.
+    files = _plugin_files() | {"engine.txt": sys.executable.encode()}
+    with tempfile.TemporaryDirectory(dir=profile) as staging:
+        for name, content in files.items():
+            (path := Path(staging, "new", name)).parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+        if target.exists() or target.is_symlink():
+            target.rename(Path(staging, "old"))
+        Path(staging, "new").rename(target)
+    usual = profile / "QGIS" / ("QGIS4.ini" if profile.parents[1].name == "QGIS4" else "QGIS3.ini")
+    for settings in {usual, *usual.parent.glob("QGIS[34].ini")}:
+        _enable(settings)
+    return target
+
+
+def install(
+    profile: Annotated[str | None, typer.Option(help="A profile's name.  [default: the one QGIS starts with]")] = None,
+    profiles_path: Annotated[Path | None, typer.Option(help="As given to QGIS's own --profiles-path.")] = None,
+) -> None:
+    """Put the plugin in your QGIS profile, switched on and pointing at this engine."""
+    for folder in _profiles(profile, profiles_path and profiles_path.absolute()):
+        try:
+            print(f"Installed the plugin in {_install_in(folder)}")
+        except OSError as error:
+            raise InputError(
+                f"Cannot install the plugin in {folder}: {error.strerror}. Close QGIS and check that you can write "
+                "there, or use `geohyacinth plugin zip`."
+            ) from None
+    # With this environment first on the PATH, QGIS on Linux takes its Python for its own, and starts no plugin.
+    print("Start QGIS afresh from its icon, not from this terminal, and look under Plugins > geohyacinth.")
+
+
+def build_zip(
+    output: Annotated[Path, typer.Option("--output", "-o", help="The file to write.")] = Path(f"{_FOLDER}.zip"),
+) -> None:
+    """Build the zip that QGIS's "Install from ZIP" takes. It names no engine, so it can be passed on."""
+    if output.suffix.lower() != ".zip":
+        raise InputError(f"The plugin's name must end in .zip. Try -o {output.stem or _FOLDER}.zip.")
+    check_output(output)
+    with replacing(output) as temporary, zipfile.ZipFile(temporary, "w") as archive:
+        for name, content in _plugin_files().items():
+            entry = zipfile.ZipInfo(f"{_FOLDER}/{name}")  # without a date, so that builds are identical
+            entry.external_attr = 0o100644 << 16
+            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
+    print(f"Wrote {output}. In QGIS: Plugins > Manage and Install Plugins > Install from ZIP.")
+
+
+def register(app: typer.Typer) -> None:
+    plugin = typer.Typer(help="Install the QGIS plugin, or build its zip.", no_args_is_help=True, rich_markup_mode=None)
+    plugin.command()(install)
+    plugin.command("zip")(build_zip)
+    app.add_typer(plugin, name="plugin")

@@ -1,0 +1,125 @@
+"""What the algorithms share."""
+
+from __future__ import annotations
+
+import html
+import secrets
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterNumber,
+    QgsProcessingUtils,
+)
+from qgis.PyQt.QtCore import QCoreApplication, QThread
+from qgis.PyQt.QtGui import QIcon
+
+from .. import compat
+from ..engine import run_engine
+from ..errors import PluginError
+from ..loader import load_result, loaded_results
+
+Parameters = dict
+ICON = str(Path(__file__).parent.parent / "icon.svg")
+RESULT_FILES = "geohyacinth results (*.nc)"
+SCENARIO_FILES = "Scenarios (*.toml)"
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    NAME = TITLE = ""
+    """The docstring of each subclass is its help text."""
+
+    def name(self) -> str:
+        return self.NAME
+
+    def displayName(self) -> str:
+        return self.TITLE
+
+    def shortHelpString(self) -> str:
+        return "\n".join(html.escape(" ".join(paragraph.split())) for paragraph in self.__doc__.split("\n\n"))
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def add(self, parameter: QgsProcessingParameterDefinition, explanation: str, advanced: bool = False) -> None:
+        parameter.setHelp(explanation)
+        if advanced:
+            parameter.setFlags(parameter.flags() | compat.ADVANCED)
+        self.addParameter(parameter)
+
+    def given(self, read: Callable[..., Any], values: Parameters, name: str, context: QgsProcessingContext) -> Any:
+        """``read``, such as ``parameterAsInt``, would make 0 of a parameter that was left empty. This gives None."""
+        value = values.get(name, self.parameterDefinition(name).defaultValue())
+        empty = value is None or (isinstance(value, str) and not value.strip()) or str(value) == "NULL"
+        return None if empty else read(values, name, context)
+
+
+def shapes(name: str, label: str, *kinds: Any, optional: bool = True) -> QgsProcessingParameterDefinition:
+    return QgsProcessingParameterFeatureSource(name, label, list(kinds), optional=optional)
+
+
+def whole(name: str, label: str, default: int | None, least: int) -> QgsProcessingParameterDefinition:
+    return QgsProcessingParameterNumber(name, label, compat.INTEGER, default, default is None, least)
+
+
+def number(name: str, label: str, default: float | None, least: float) -> QgsProcessingParameterDefinition:
+    parameter = QgsProcessingParameterNumber(name, label, compat.DOUBLE, default, default is None, least)
+    parameter.setMetadata({"widget_wrapper": {"decimals": 1}})
+    return parameter
+
+
+def may_touch_project(context: QgsProcessingContext) -> bool:
+    """qgis_process has no project, and older QGIS runs every step of a model in a background thread."""
+    return context.project() is not None and QThread.currentThread() == QCoreApplication.instance().thread()
+
+
+class RunAlgorithm(Algorithm):
+    """Runs the engine in the background, then loads its result on the main thread."""
+
+    def add_result_parameters(self) -> None:
+        self.add(
+            QgsProcessingParameterBoolean("LOAD", "Load the result as an animated map", True),
+            "A result that is already on the map is always brought up to date.",
+        )
+        self.add(
+            QgsProcessingParameterFileDestination("OUTPUT", "Result", RESULT_FILES),
+            "The NetCDF file to write. An earlier result there is replaced only once the new one is whole.",
+        )
+
+    def prepareAlgorithm(self, values: Parameters, context: QgsProcessingContext, _: QgsProcessingFeedback) -> bool:
+        self.output = Path(self.parameterAsFileOutput(values, "OUTPUT", context)).resolve()
+        self._load = self.parameterAsBoolean(values, "LOAD", context)
+        self._staged = None
+        if may_touch_project(context) and self.output in loaded_results(context.project()):
+            # Windows cannot replace a file that is open, and the old layers should stay until there are new ones.
+            self._staged = self.output.with_name(f"{self.output.stem}-new-{secrets.token_hex(3)}.nc")
+        return True
+
+    def simulate(self, scenario: Path, feedback: QgsProcessingFeedback) -> None:
+        # No checkpoints: a cancelled run should leave nothing behind.
+        arguments = ["run", scenario, "--output", self._staged or self.output, "--checkpoint-seconds", "inf"]
+        printed = run_engine(arguments, feedback)
+        feedback.pushConsoleInfo(printed.rpartition("\nWrote ")[0])
+        if Path(QgsProcessingUtils.tempFolder()).resolve() in self.output.parents:
+            feedback.pushWarning("The result is a temporary file. To keep it, or a project that shows it, name a file.")
+
+    def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> Parameters:
+        if self._staged or (self._load and may_touch_project(context)):
+            load_result(self.output, context.project(), feedback.pushWarning, self._staged)
+        return {}
+
+
+def existing_file(text: str) -> Path:
+    if not Path(text).is_file():
+        raise PluginError(f"There is no file {text}. Check its name and folder.")
+    return Path(text).resolve()

@@ -1,0 +1,123 @@
+"""A result as a group of ordinary QGIS layers."""
+
+from __future__ import annotations
+
+import uuid
+from pathlib import Path
+
+from qgis.core import (
+    Qgis,
+    QgsCoordinateReferenceSystem,
+    QgsLayerTreeGroup,
+    QgsMapLayer,
+    QgsProject,
+    QgsRasterLayer,
+    QgsReadWriteContext,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtXml import QDomDocument
+
+from . import compat, styles
+from .errors import PluginError
+from .result_file import ResultFile, Variable
+from .side_files import MODEL_CELLS, SHAPES
+from .timeline import Timeline
+
+OURS = "geohyacinth/made"
+"""The custom property of the layers and subgroups that loading again replaces."""
+_SCALE_PER_METRE = 10_000
+"""The model's cells show from about three to a pixel. Farther out they add nothing, and are slow to draw."""
+
+
+def _checked(layer: QgsMapLayer) -> QgsMapLayer:
+    if not layer.isValid():
+        raise PluginError(f"QGIS cannot open {layer.source()}. Move the result to a folder with a plainer name.")
+    layer.setCustomProperty(OURS, True)
+    return layer
+
+
+def _open_raster(source: str, name: str, crs: QgsCoordinateReferenceSystem) -> QgsRasterLayer:
+    if compat.ONE_LAYER_ANIMATES:
+        return QgsRasterLayer(source, name, "gdal", QgsRasterLayer.LayerOptions(False))
+    # Opened as a project opens it. The constructor would first gather histograms for a style that is never
+    # used, which for a hundred layers takes many seconds and leaves megabytes of .aux.xml behind.
+    document, layer = QDomDocument(), QgsRasterLayer()
+    document.setContent('<maplayer type="raster"><provider>gdal</provider><srs/><pipe/></maplayer>')
+    element = document.documentElement()
+    for tag, text in (("datasource", source), ("layername", name), ("id", f"geohyacinth_{uuid.uuid4().hex}")):
+        element.appendChild(document.createElement(tag)).appendChild(document.createTextNode(text))
+    crs.writeXml(element.firstChildElement("srs"), document)
+    layer.readLayerXml(element, QgsReadWriteContext())
+    return layer
+
+
+class GroupBuilder:
+    def __init__(self, project: QgsProject, result: ResultFile, timeline: Timeline, side_folder: Path) -> None:
+        self._project, self._result, self._timeline, self._folder = project, result, timeline, side_folder
+
+    def fill(self, group: QgsLayerTreeGroup) -> None:
+        """Shapes on top. The first field is shown, and lies lowest so that the others can be laid over it."""
+        for name in SHAPES:
+            if (self._folder / f"{name}.fgb").is_file():
+                self._add_shapes(group, name)
+        main, *others = self._result.fields
+        for field in reversed(others):
+            self._add_maps(group, field, field.label, self._result.source(field), shown=False)
+        if self._result.patches:
+            size = self._result.patches.cell_size
+            name = f"Biomass at {size:g} m where weevils bred ({main.unit})"
+            for layer in self._add_maps(group, main, name, (self._folder / MODEL_CELLS).as_posix(), legend=False):
+                layer.setMinimumScale(size * _SCALE_PER_METRE)
+                layer.setMaximumScale(0)
+                layer.setScaleBasedVisibility(True)
+        self._add_maps(group, main, main.label, self._result.source(main))
+
+    def _add_shapes(self, group: QgsLayerTreeGroup, name: str) -> None:
+        layer = _checked(QgsVectorLayer((self._folder / f"{name}.fgb").as_posix(), styles.SHAPE_STYLES[name][0], "ogr"))
+        layer.renderer().setSymbol(styles.symbol(name))
+        layer.setReadOnly(True)
+        self._project.addMapLayer(layer, False)
+        group.addLayer(layer).setItemVisibilityChecked(name != "releases_made")
+
+    def _raster(self, field: Variable, source: str, name: str, frame: int) -> QgsRasterLayer:
+        layer = _checked(_open_raster(source, name, self._result.crs))
+        styles.colour_raster(layer, frame + 1, styles.ramp(field, self._result.kind), field.unit)
+        timing, ranges = layer.temporalProperties(), self._timeline.ranges
+        if compat.ONE_LAYER_ANIMATES:
+            timing.setMode(Qgis.RasterTemporalMode.FixedRangePerBand)
+            timing.setFixedRangePerBand({shown + 1: during for shown, during in ranges.items()})
+        else:
+            timing.setMode(Qgis.RasterTemporalMode.FixedTemporalRange)
+            timing.setFixedTemporalRange(ranges[frame])
+        timing.setIsActive(True)
+        return layer
+
+    def _add_maps(
+        self, group: QgsLayerTreeGroup, field: Variable, name: str, source: str, shown: bool = True, legend: bool = True
+    ) -> list[QgsRasterLayer]:
+        frames = sorted(self._timeline.ranges, reverse=True)  # with the controller off, the last date is on top
+        if compat.ONE_LAYER_ANIMATES:
+            layers = [self._raster(field, source, name, frames[0])]
+            self._project.addMapLayers(layers, False)
+            node = group.addLayer(layers[0])
+        else:
+            dates = [self._result.date_text(self._result.times[frame]) for frame in frames]
+            layers = [self._raster(field, source, date, frame) for date, frame in zip(dates, frames)]
+            self._project.addMapLayers(layers, False)
+            node = _subgroup(name)
+            node.addLayer(layers[0])  # its legend stands for all dates
+            earlier = _subgroup("Earlier dates")
+            for layer in layers[1:]:
+                earlier.addLayer(layer).setExpanded(False)
+            node.addChildNode(earlier)
+            group.addChildNode(node)
+        node.setItemVisibilityChecked(shown)
+        node.setExpanded(shown and legend)
+        return layers
+
+
+def _subgroup(name: str) -> QgsLayerTreeGroup:
+    group = QgsLayerTreeGroup(name)
+    group.setCustomProperty(OURS, True)
+    group.setExpanded(False)
+    return group

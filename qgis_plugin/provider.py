@@ -1,0 +1,39 @@
+"""The plugin's entry in the Processing toolbox."""
+
+from processing.core.ProcessingConfig import ProcessingConfig, Setting
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from .algorithms.base import ICON
+from .algorithms.load import Load
+from .algorithms.shoreline import Shoreline
+from .algorithms.simulate import Simulate, SimulateScenario
+from .engine import SETTING
+
+ALGORITHMS = (Shoreline, Simulate, SimulateScenario, Load)
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "geohyacinth"
+
+    def name(self) -> str:
+        return "geohyacinth"
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def load(self) -> bool:
+        label = "Python of the engine's environment (empty: the one that installed this plugin)"
+        ProcessingConfig.settingIcons[self.name()] = self.icon()
+        ProcessingConfig.addSetting(Setting(self.name(), SETTING, label, "", valuetype=Setting.FILE))
+        ProcessingConfig.readSettings()
+        self.refreshAlgorithms()
+        return True
+
+    def unload(self) -> None:
+        ProcessingConfig.removeSetting(SETTING)
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in ALGORITHMS:
+            self.addAlgorithm(algorithm())

@@ -1,0 +1,186 @@
+"""Reading a result file with GDAL alone.
+
+Everything goes through GDAL's multidimensional interface, which gives arrays as they are stored. Its raster
+interface would turn the patches upside down. No file stays open between calls, so a new run can replace it.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Iterator, NamedTuple
+
+import numpy as np
+from osgeo import gdal
+from qgis.core import QgsCoordinateReferenceSystem
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
+
+from .errors import PluginError
+
+FORMAT = 1
+NO_DATA = -9999.0
+_UNITS = {"kg m-2": "kg/m²", "m-2": "per m²", "m2": "m²", "degree_Celsius": "°C", "liter": "litres", "1": ""}
+
+
+class Variable(NamedTuple):
+    name: str
+    title: str
+    unit: str
+    """As people write it."""
+    attributes: dict[str, Any]
+
+    @property
+    def label(self) -> str:
+        return f"{self.title} ({self.unit})" if self.unit else self.title
+
+
+class Patches(NamedTuple):
+    """Squares of biomass at the model's own cells."""
+
+    west: np.ndarray
+    north: np.ndarray
+    cell_size: float
+    side: int
+    """In cells."""
+
+
+@contextmanager
+def quiet_gdal() -> Iterator[None]:
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        yield
+    finally:
+        gdal.PopErrorHandler()
+
+
+def _attributes(holder: Any) -> dict[str, Any]:
+    return {attribute.GetName(): attribute.Read() for attribute in holder.GetAttributes()}
+
+
+def _variable(array: Any) -> Variable:
+    attributes, unit = _attributes(array), array.GetUnit()
+    title = attributes.get("long_name") or array.GetName()
+    return Variable(array.GetName(), title[0].upper() + title[1:], _UNITS.get(unit, unit), attributes)
+
+
+def _names(found: list[str] | None) -> list[str]:
+    return found or []
+
+
+class ResultFile:
+    """A file of any kind that the engine writes. Times are seconds from ``origin``."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        with self._root() as root:
+            attributes = _attributes(root)
+            if "geohyacinth_format" not in attributes:
+                raise PluginError(f"{path.name} was not written by geohyacinth. Choose the .nc file that a run wrote.")
+            if attributes["geohyacinth_format"] > FORMAT:
+                version = attributes.get("geohyacinth_version")
+                raise PluginError(f"{path.name} was written by a newer geohyacinth ({version}). Update this plugin.")
+            self.kind: str = attributes.get("geohyacinth_kind", "")
+            self.title: str = attributes.get("title") or path.stem
+            self.summary: dict[str, Any] = json.loads(attributes.get("geohyacinth_summary", "{}"))
+            arrays = [root.OpenMDArray(name) for name in _names(root.GetMDArrayNames())]
+            axes = [tuple(axis.GetName() for axis in array.GetDimensions()) for array in arrays]
+            self.fields = [_variable(array) for array, on in zip(arrays, axes) if on == ("time", "y", "x")]
+            if not self.fields:
+                raise PluginError(f"{path.name} holds no maps. Choose the .nc file of a run on a dam or river.")
+            self.series = [
+                _variable(array)
+                for array, on in zip(arrays, axes)
+                if on in (("day",), ("time",)) and array.GetName() not in on
+            ]
+            self.times, self.x, self.y = (root.OpenMDArray(name).ReadAsArray() for name in ("time", "x", "y"))
+            self.cell_size = float(self.x[1] - self.x[0])
+            self.crs_wkt: str = _attributes(root.OpenMDArray("crs"))["crs_wkt"]
+            self.crs = QgsCoordinateReferenceSystem.fromWkt(self.crs_wkt)
+            start = QDate.fromString(root.OpenMDArray("time").GetUnit().split()[2], Qt.DateFormat.ISODate)
+            self.origin = QDateTime(start, QTime(0, 0), Qt.TimeSpec.UTC)
+            self._groups = _names(root.GetGroupNames())
+            self.patches = self._find_patches(root)
+
+    @contextmanager
+    def _root(self) -> Iterator[Any]:
+        if not self.path.is_file():
+            raise PluginError(f"There is no file {self.path}. Check its name and folder.")
+        try:
+            with quiet_gdal():
+                # GDAL shares one handle among all who open a file by the same name, even after the file has
+                # been replaced. Another spelling than the layers' always sees what is on the disk.
+                name = f"{self.path.parent}/./{self.path.name}"
+                file = gdal.OpenEx(name, gdal.OF_MULTIDIM_RASTER, ["netCDF"])
+                yield file.GetRootGroup()
+        # Whether GDAL raises or returns None is a setting that any other plugin may have changed.
+        except (RuntimeError, AttributeError, KeyError, IndexError, TypeError, ValueError):
+            message = f"{self.path.name} is damaged or is not NetCDF. Choose the .nc file that a run wrote."
+            raise PluginError(message) from None
+
+    def _find_patches(self, root: Any) -> Patches | None:
+        if "patches" not in self._groups:
+            return None
+        group = root.OpenGroup("patches")
+        west, north = (group.OpenMDArray(name).ReadAsArray() for name in ("west", "north"))
+        side = group.OpenMDArray("biomass").GetDimensions()[2].GetSize()
+        return Patches(west, north, _attributes(group)["cell_size"], side)
+
+    def source(self, field: Variable) -> str:
+        return f'NETCDF:"{self.path.as_posix()}":{field.name}'
+
+    def date(self, seconds: float) -> QDateTime:
+        return self.origin.addSecs(round(float(seconds)))
+
+    def date_text(self, seconds: float) -> str:
+        return self.date(seconds).toString("yyyy-MM-dd" if round(float(seconds)) % 86400 == 0 else "yyyy-MM-dd HH:mm")
+
+    def curve(self, name: str) -> tuple[np.ndarray, np.ndarray]:
+        """The times and values of one of ``series``."""
+        with self._root() as root:
+            array = root.OpenMDArray(name)
+            return root.OpenMDArray(array.GetDimensions()[0].GetName()).ReadAsArray(), array.ReadAsArray()
+
+    def releases(self) -> dict[str, np.ndarray]:
+        """The columns of the table of releases made; none if there were none."""
+        if not self.summary.get("releases_made"):
+            return {}
+        with self._root() as root:
+            names = [name for name in root.GetMDArrayNames() if name.startswith("release_")]
+            return {name[len("release_") :]: root.OpenMDArray(name).ReadAsArray() for name in names}
+
+    def shapes(self) -> dict[str, bytes]:
+        """Geometries as well-known binary."""
+        if "shapes" not in self._groups:
+            return {}
+        with self._root() as root:
+            group = root.OpenGroup("shapes")
+            return {name: group.OpenMDArray(name).ReadAsArray().tobytes() for name in _names(group.GetMDArrayNames())}
+
+    def patch_frame(self, frame: int) -> np.ndarray:
+        """Biomass as (patch, row, column), north first."""
+        with self._root() as root:
+            stack = root.OpenGroup("patches").OpenMDArray("biomass")[frame].ReadAsArray()
+            return stack.reshape(-1, self.patches.side, self.patches.side)
+
+    def _patch_cell(self, x: float, y: float) -> tuple[int, int] | None:
+        west, north, size, side = self.patches
+        row, column = np.floor((north - y) / size), np.floor((x - west) / size)
+        inside = np.flatnonzero((row >= 0) & (row < side) & (column >= 0) & (column < side))
+        return (int(inside[0] * side + row[inside[0]]), int(column[inside[0]])) if len(inside) else None
+
+    def history(self, name: str, x: float, y: float) -> tuple[np.ndarray, float] | None:
+        """A field's values at one place, and the size of the finest cell that holds them. None on land."""
+        cell = self._patch_cell(x, y) if self.patches and name == "biomass" else None
+        with self._root() as root:
+            if cell:
+                array, size = root.OpenGroup("patches").OpenMDArray(name), self.patches.cell_size
+            else:
+                array, size = root.OpenMDArray(name), self.cell_size
+                cell = math.floor((self.y[0] - y) / size + 0.5), math.floor((x - self.x[0]) / size + 0.5)
+                if not (0 <= cell[0] < len(self.y) and 0 <= cell[1] < len(self.x)):
+                    return None
+            values = array[:, cell[0], cell[1]].ReadAsArray().astype(float)
+        values[values == NO_DATA] = np.nan
+        return None if np.isnan(values).all() else (values, size)

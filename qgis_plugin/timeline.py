@@ -1,0 +1,70 @@
+"""When each map shows, and the Temporal Controller that plays them."""
+
+from __future__ import annotations
+
+from typing import Any, Sequence
+
+import numpy as np
+from qgis.core import QgsDateTimeRange, QgsInterval, QgsProject
+from qgis.PyQt.QtCore import Qt
+
+from . import compat
+from .errors import Warn
+from .result_file import ResultFile
+
+MOST_DATES = 130
+"""Where each date needs a layer of its own. More make QGIS slow to load and to save."""
+_DAY = 86400
+_WIDGET = "TemporalControllerWidget"
+
+
+def frames_to_show(result: ResultFile, warn: Warn) -> list[int]:
+    count = len(result.times)
+    if compat.ONE_LAYER_ANIMATES or count <= MOST_DATES:
+        return list(range(count))
+    stride = -(-(count - 1) // (MOST_DATES - 1))
+    warn(
+        f"{result.path.name} has maps for {count:,} dates. This QGIS needs a layer for each, so one in {stride} "
+        "is loaded, and the last. QGIS 3.38 and newer show them all."
+    )
+    return [*range(0, count - 1, stride), count - 1]
+
+
+class Timeline:
+    """Each map shows from its own date until the next one's."""
+
+    def __init__(self, result: ResultFile, frames: Sequence[int]) -> None:
+        starts = np.rint(result.times[list(frames)])
+        steps = np.diff(starts) if len(starts) > 1 else np.array([_DAY])
+        ends = starts + np.r_[steps, steps[-1]][: len(starts)]
+        # A project does not keep an exclusive end, and would then show each map one step too long.
+        self.ranges = {
+            frame: QgsDateTimeRange(result.date(start), result.date(end - 1))
+            for frame, start, end in zip(frames, starts, ends)
+        }
+        self.extent = QgsDateTimeRange(result.date(starts[0]), result.date(ends[-1]))
+        if np.ptp(steps):
+            self.step, self.unit = 1.0, compat.IRREGULAR
+        elif steps[0] % _DAY:
+            self.step, self.unit = float(steps[0]), compat.SECONDS
+        else:
+            self.step, self.unit = float(steps[0] / _DAY), compat.DAYS
+
+    def save_in(self, project: QgsProject) -> None:
+        """The settings from which QGIS sets the controller up when it opens the project."""
+        settings = project.timeSettings()
+        settings.setTemporalRange(self.extent)
+        settings.setTimeStepUnit(self.unit)
+        settings.setTimeStep(self.step)
+        project.writeEntry(_WIDGET, "/NavigationMode", int(compat.ANIMATED))
+        for key, moment in (("/StartDateTime", self.extent.begin()), ("/EndDateTime", self.extent.end())):
+            project.writeEntry(_WIDGET, key, moment.toString(Qt.DateFormat.ISODateWithMs))
+
+    def drive(self, controller: Any) -> None:
+        controller.pause()
+        controller.setNavigationMode(compat.ANIMATED)
+        controller.setTemporalRangeCumulative(False)
+        controller.setTemporalExtents(self.extent)
+        controller.setFrameDuration(QgsInterval(self.step, self.unit))
+        controller.setAvailableTemporalRanges(list(self.ranges.values()))
+        controller.rewindToStart()
