@@ -206,7 +206,7 @@ class ResultDock(QgsDockWidget):
                 return
             self._marker.setCenter(point)
             self._marker.show()
-            self._plot_place()
+            self._list_results()  # the file may have been written anew, with another grid
 
     def _plot_place(self) -> None:
         self.place_chart.plot([])

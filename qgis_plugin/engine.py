@@ -103,6 +103,10 @@ def _stop(process: subprocess.Popen[str]) -> None:
         process.wait()
 
 
+def flags(keys: dict[str, Any]) -> list[str]:
+    return [f"--{key.replace('_', '-')}={value}" for key, value in keys.items() if value is not None]
+
+
 def run_engine(arguments: Sequence[Any], feedback: QgsProcessingFeedback) -> str:
     """Run one command to its end and return what it printed. A failure or a cancel raises ``PluginError``."""
     command = [*find_engine(), *map(str, arguments)]

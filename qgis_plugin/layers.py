@@ -20,7 +20,7 @@ from qgis.PyQt.QtXml import QDomDocument
 from . import compat, styles
 from .errors import PluginError
 from .result_file import ResultFile, Variable
-from .side_files import MODEL_CELLS, SHAPES
+from .side_files import MODEL_CELLS
 from .timeline import Timeline
 
 OURS = "geohyacinth/made"
@@ -57,9 +57,9 @@ class GroupBuilder:
 
     def fill(self, group: QgsLayerTreeGroup) -> None:
         """Shapes on top. The first field is shown, and lies lowest so that the others can be laid over it."""
-        for name in SHAPES:
-            if (self._folder / f"{name}.fgb").is_file():
-                self._add_shapes(group, name)
+        names = {path.stem for path in self._folder.glob("*.fgb")}
+        for name in [*sorted(names - set(styles.SHAPES)), *(name for name in styles.SHAPES if name in names)]:
+            self._add_shapes(group, name)
         main, *others = self._result.fields
         for field in reversed(others):
             self._add_maps(group, field, field.label, self._result.source(field), shown=False)
@@ -73,15 +73,15 @@ class GroupBuilder:
         self._add_maps(group, main, main.label, self._result.source(main))
 
     def _add_shapes(self, group: QgsLayerTreeGroup, name: str) -> None:
-        layer = _checked(QgsVectorLayer((self._folder / f"{name}.fgb").as_posix(), styles.SHAPE_STYLES[name][0], "ogr"))
-        layer.renderer().setSymbol(styles.symbol(name))
+        layer = _checked(QgsVectorLayer((self._folder / f"{name}.fgb").as_posix(), name, "ogr"))
+        styles.colour_shapes(layer, name)
         layer.setReadOnly(True)
         self._project.addMapLayer(layer, False)
-        group.addLayer(layer).setItemVisibilityChecked(name != "releases_made")
+        group.addLayer(layer).setItemVisibilityChecked(name not in styles.HIDDEN_SHAPES)
 
     def _raster(self, field: Variable, source: str, name: str, frame: int) -> QgsRasterLayer:
         layer = _checked(_open_raster(source, name, self._result.crs))
-        styles.colour_raster(layer, frame + 1, styles.ramp(field, self._result.kind), field.unit)
+        styles.colour_raster(layer, frame + 1, styles.ramp(field, self._result))
         timing, ranges = layer.temporalProperties(), self._timeline.ranges
         if compat.ONE_LAYER_ANIMATES:
             timing.setMode(Qgis.RasterTemporalMode.FixedRangePerBand)

@@ -6,11 +6,12 @@ from qgis.PyQt.QtGui import QIcon
 
 from .algorithms.base import ICON
 from .algorithms.load import Load
+from .algorithms.optimise import Optimise
 from .algorithms.shoreline import Shoreline
 from .algorithms.simulate import Simulate, SimulateScenario
 from .engine import SETTING
 
-ALGORITHMS = (Shoreline, Simulate, SimulateScenario, Load)
+ALGORITHMS = (Shoreline, Simulate, SimulateScenario, Optimise, Load)
 
 
 class Provider(QgsProcessingProvider):

@@ -21,7 +21,15 @@ from .errors import PluginError
 
 FORMAT = 1
 NO_DATA = -9999.0
-_UNITS = {"kg m-2": "kg/m²", "m-2": "per m²", "m2": "m²", "degree_Celsius": "°C", "liter": "litres", "1": ""}
+_UNITS = {
+    "kg m-2": "kg/m²",
+    "m-2": "per m²",
+    "km-2": "per km²",
+    "m2": "m²",
+    "degree_Celsius": "°C",
+    "liter": "litres",
+    "1": "",
+}
 
 
 class Variable(NamedTuple):
@@ -69,6 +77,10 @@ def _names(found: list[str] | None) -> list[str]:
     return found or []
 
 
+def _detail(root: Any, name: str) -> Any:
+    return root.OpenGroup("details").OpenGroup(name)
+
+
 class ResultFile:
     """A file of any kind that the engine writes. Times are seconds from ``origin``."""
 
@@ -84,6 +96,7 @@ class ResultFile:
             self.kind: str = attributes.get("geohyacinth_kind", "")
             self.title: str = attributes.get("title") or path.stem
             self.summary: dict[str, Any] = json.loads(attributes.get("geohyacinth_summary", "{}"))
+            self.scenario: dict[str, Any] = json.loads(attributes.get("geohyacinth_scenario", "{}"))
             arrays = [root.OpenMDArray(name) for name in _names(root.GetMDArrayNames())]
             axes = [tuple(axis.GetName() for axis in array.GetDimensions()) for array in arrays]
             self.fields = [_variable(array) for array, on in zip(arrays, axes) if on == ("time", "y", "x")]
@@ -100,7 +113,8 @@ class ResultFile:
             self.crs = QgsCoordinateReferenceSystem.fromWkt(self.crs_wkt)
             start = QDate.fromString(root.OpenMDArray("time").GetUnit().split()[2], Qt.DateFormat.ISODate)
             self.origin = QDateTime(start, QTime(0, 0), Qt.TimeSpec.UTC)
-            self._groups = _names(root.GetGroupNames())
+            details = "details" in _names(root.GetGroupNames())
+            self._details = _names(root.OpenGroup("details").GetGroupNames()) if details else []
             self.patches = self._find_patches(root)
 
     @contextmanager
@@ -120,9 +134,9 @@ class ResultFile:
             raise PluginError(message) from None
 
     def _find_patches(self, root: Any) -> Patches | None:
-        if "patches" not in self._groups:
+        if "patches" not in self._details:
             return None
-        group = root.OpenGroup("patches")
+        group = _detail(root, "patches")
         west, north = (group.OpenMDArray(name).ReadAsArray() for name in ("west", "north"))
         side = group.OpenMDArray("biomass").GetDimensions()[2].GetSize()
         return Patches(west, north, _attributes(group)["cell_size"], side)
@@ -152,16 +166,16 @@ class ResultFile:
 
     def shapes(self) -> dict[str, bytes]:
         """Geometries as well-known binary."""
-        if "shapes" not in self._groups:
+        if "shapes" not in self._details:
             return {}
         with self._root() as root:
-            group = root.OpenGroup("shapes")
+            group = _detail(root, "shapes")
             return {name: group.OpenMDArray(name).ReadAsArray().tobytes() for name in _names(group.GetMDArrayNames())}
 
     def patch_frame(self, frame: int) -> np.ndarray:
         """Biomass as (patch, row, column), north first."""
         with self._root() as root:
-            stack = root.OpenGroup("patches").OpenMDArray("biomass")[frame].ReadAsArray()
+            stack = _detail(root, "patches").OpenMDArray("biomass")[frame].ReadAsArray()
             return stack.reshape(-1, self.patches.side, self.patches.side)
 
     def _patch_cell(self, x: float, y: float) -> tuple[int, int] | None:
@@ -175,7 +189,7 @@ class ResultFile:
         cell = self._patch_cell(x, y) if self.patches and name == "biomass" else None
         with self._root() as root:
             if cell:
-                array, size = root.OpenGroup("patches").OpenMDArray(name), self.patches.cell_size
+                array, size = _detail(root, "patches").OpenMDArray(name), self.patches.cell_size
             else:
                 array, size = root.OpenMDArray(name), self.cell_size
                 cell = math.floor((self.y[0] - y) / size + 0.5), math.floor((x - self.x[0]) / size + 0.5)

@@ -7,6 +7,7 @@ Shapes are FlatGeobuf: QGIS keeps a GeoPackage's journal open for a while after 
 from __future__ import annotations
 
 import hashlib
+import re
 from collections import defaultdict
 from pathlib import Path
 from typing import Any, Iterable
@@ -18,7 +19,6 @@ from qgis.core import QgsApplication
 from .errors import PluginError, Warn
 from .result_file import NO_DATA, ResultFile, quiet_gdal
 
-SHAPES = ("release_points", "releases_made", "accessible_shore", "treated", "water")
 MODEL_CELLS = "model_cells.tif"
 _STAMP = "made_from.txt"
 _BLOCK = 128
@@ -58,7 +58,7 @@ def _parts(wkb: bytes) -> Iterable[tuple[ogr.Geometry, dict[str, Any]]]:
     many = shape.GetGeometryName().startswith(("MULTI", "GEOMETRY"))
     for number, part in enumerate(shape if many else [shape], 1):
         if not part.IsEmpty():
-            yield part, {"number": number}
+            yield part, {"part": number}
 
 
 def _places_of_releases(result: ResultFile) -> Iterable[tuple[ogr.Geometry, dict[str, Any]]]:
@@ -107,16 +107,17 @@ def _fill(folder: Path, result: ResultFile) -> None:
         return
     folder.mkdir(parents=True, exist_ok=True)
     record.write_text("")
-    files = [*(folder / f"{name}.fgb" for name in SHAPES), folder / MODEL_CELLS]
-    for old in (*files, folder / f"{MODEL_CELLS}.aux.xml"):
-        if old.exists():
-            old.unlink()
-    features = {name: _parts(wkb) for name, wkb in result.shapes().items() if name in SHAPES}
+    for old in (*folder.glob("*.fgb"), *folder.glob(f"{MODEL_CELLS}*")):
+        old.unlink()
+    # Numbered shapes, such as treated_1, are parts of one that is there whole.
+    features = {name: _parts(wkb) for name, wkb in result.shapes().items() if re.fullmatch("[a-z_]+", name)}
     for name, each in {**features, "releases_made": _places_of_releases(result)}.items():
         _write_features(folder / f"{name}.fgb", result.crs_wkt, each)
     if result.patches:
         _write_model_cells(folder / MODEL_CELLS, result)
-    record.write_text("\n".join([wanted, *(file.name for file in files if file.exists())]))
+    record.write_text(
+        "\n".join([wanted, *(file.name for file in folder.iterdir() if file.suffix in (".fgb", ".tif"))]), "utf-8"
+    )
 
 
 def side_files(result: ResultFile, warn: Warn) -> Path:

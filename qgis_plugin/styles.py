@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Iterable, NamedTuple
 
 from qgis.core import (
     QgsColorRampLegendNodeSettings,
@@ -13,61 +14,84 @@ from qgis.core import (
     QgsRasterLayer,
     QgsRasterShader,
     QgsSingleBandPseudoColorRenderer,
-    QgsSymbol,
+    QgsVectorLayer,
+    QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor
 
-from .result_file import Variable
+from .result_file import ResultFile, Variable
 
-_WEED = ("#cfe8f7", "#d9e8a3", "#6aa84f", "#1b5e20")
+_OPEN_WATER = "#7fbde6"
+_WEED = ("#fbfbd4", "#c9e49a", "#74bb70", "#2d8649", "#0d4d2d")
 _CHANCE = ("#f7f4e9", "#c7e9b4", "#41b6c4", "#2c7fb8", "#253494")
-_OTHER = ("#fde725", "#5ec962", "#21918c", "#3b528b", "#440154")
+_OTHER = ("#fffdf0", "#fdc98a", "#f0783c", "#b5293c", "#4d0f3f")
 _WEEVILS = {
     "young_larvae": ("#ffffb2", "#fecc5c", "#fd8d3c", "#d94701"),
     "old_larvae": ("#fee5d9", "#fc9272", "#ef3b2c", "#99000d"),
     "adults": ("#f2e5f7", "#c994c7", "#9e4fb5", "#54278f"),
 }
 
+SHAPES = {
+    "release_points": ("Release points", "#d81b60"),
+    "releases_made": ("Where releases were made", "#222222"),
+    "open_ends": ("Open ends", "#0050b2"),
+    "accessible_shore": ("Accessible shore", "#e69f00"),
+    "treated": ("Treated area", "#7a3fb0"),
+    "flooded": ("Flood area", "#0072b2"),
+    "seed_bank": ("Seed bank", "#a8702f"),
+    "water": ("Edge of the water", "#26302b"),
+    "region": ("Study area", "#26302b"),
+}
+"""From the top of the map down."""
+HIDDEN_SHAPES = ("releases_made", "flooded", "seed_bank")
 
-def _rounded_up(value: float) -> float:
-    """To two figures, forgiving float32's last digit: 70.00001 is 70."""
-    if not value:
-        return 0.0
-    step = 10 ** (math.floor(math.log10(abs(value))) - 1)
-    return math.ceil(value / step - 1e-3) * step
 
-
-def _evenly(low: float, high: float, colours: tuple[str, ...]) -> list[tuple[float, str]]:
-    return [(low + (high - low) * i / (len(colours) - 1), colour) for i, colour in enumerate(colours)]
-
-
-def ramp(field: Variable, kind: str) -> list[tuple[float, str]]:
-    """Rising values and their colours."""
-    if kind == "ensemble" and not field.unit:
-        return _evenly(0, 1, _CHANCE)
-    low, high = (value if math.isfinite(value) else 0 for value in field.attributes.get("actual_range", (0, 1)))
-    low, high = -_rounded_up(-min(low, 0)), _rounded_up(high) if high > 0 else 1
-    if field.name.startswith("biomass"):
-        return list(zip((0, high / 10, high / 2, high), _WEED))
-    if kind == "hyacinth" and field.name in _WEEVILS:
-        # Densities fall a thousandfold within metres of a release. Where there are none, the weed shows through.
-        colours = _WEEVILS[field.name]
-        return [(0, f"#00{colours[0][1:]}"), *zip((high / 1000, high / 100, high / 10, high), colours)]
-    return _evenly(low, high, _OTHER)
+class Stop(NamedTuple):
+    value: float
+    colour: str
+    label: str
 
 
 def number_text(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
-def colour_raster(layer: QgsRasterLayer, band: int, stops: list[tuple[float, str]], unit: str) -> None:
-    low, high = stops[0][0], stops[-1][0]
+def _rounded_up(value: float) -> float:
+    """To two figures, forgiving float32's last digit: 70.00001 is 70."""
+    if not value:
+        return 0.0
+    step = 10 ** (math.floor(math.log10(value)) - 1)
+    return math.ceil(value / step - 1e-3) * step
+
+
+def _quarters(low: float, high: float) -> list[float]:
+    return [low + (high - low) * i / 4 for i in range(5)]
+
+
+def ramp(field: Variable, result: ResultFile) -> list[Stop]:
+    def stops(values: Iterable[float], colours: Iterable[str]) -> list[Stop]:
+        return [Stop(v, colour, f"{number_text(v)} {field.unit}".strip()) for v, colour in zip(values, colours)]
+
+    if result.kind == "ensemble" and field.name.startswith("chance"):
+        return stops(_quarters(0, 1), _CHANCE)
+    low, high = (value if math.isfinite(value) else 0 for value in field.attributes.get("actual_range", (0, 1)))
+    low, high = -_rounded_up(max(-low, 0)), _rounded_up(max(high, 0)) or 1
+    if result.kind == "hyacinth" and field.name == "biomass":
+        cover = result.scenario.get("parameters", {}).get("cover_threshold", 1)
+        open_water = Stop(cover * 0.999 - 1e-9, _OPEN_WATER, "open water")
+        return [open_water, *stops([cover, *_quarters(0, max(high, 5 * cover))[1:]], _WEED)]
+    if result.kind == "hyacinth" and field.name in _WEEVILS:
+        # Densities fall a thousandfold within metres of a release. Where there are none, the weed shows through.
+        colours = _WEEVILS[field.name]
+        return stops((0, high / 1000, high / 100, high / 10, high), (f"#00{colours[0][1:]}", *colours))
+    return stops(_quarters(low, high), _OTHER)
+
+
+def colour_raster(layer: QgsRasterLayer, band: int, stops: list[Stop]) -> None:
+    low, high = stops[0].value, stops[-1].value
     colours = QgsColorRampShader(low, high)
     colours.setColorRampItemList(
-        [
-            QgsColorRampShader.ColorRampItem(value, QColor(colour), f"{number_text(value)} {unit}".strip())
-            for value, colour in stops
-        ]
+        [QgsColorRampShader.ColorRampItem(stop.value, QColor(stop.colour), stop.label) for stop in stops]
     )
     legend = QgsColorRampLegendNodeSettings()
     legend.setUseContinuousLegend(False)  # a continuous one labels only its ends, which hides uneven steps
@@ -81,19 +105,16 @@ def colour_raster(layer: QgsRasterLayer, band: int, stops: list[tuple[float, str
     layer.setRenderer(renderer)
 
 
-SHAPE_STYLES = {
-    "release_points": ("Release points", QgsMarkerSymbol, {"color": "#c2185b", "outline_color": "white", "size": "2"}),
-    "releases_made": (
-        "Where releases were made",
-        QgsMarkerSymbol,
-        {"color": "white", "outline_color": "#c2185b", "size": "1.4"},
-    ),
-    "accessible_shore": ("Accessible shore", QgsLineSymbol, {"color": "#e69f00", "width": "0.5"}),
-    "treated": ("Treated area", QgsFillSymbol, {"style": "b_diagonal", "color": "#d55e00", "outline_color": "#d55e00"}),
-    "water": ("Edge of the water", QgsFillSymbol, {"style": "no", "outline_color": "#333333", "outline_width": "0.2"}),
-}
-
-
-def symbol(shape: str) -> QgsSymbol:
-    _, kind, properties = SHAPE_STYLES[shape]
-    return kind.createSimple(properties)
+def colour_shapes(layer: QgsVectorLayer, name: str) -> None:
+    title, colour = SHAPES.get(name, (name.replace("_", " ").capitalize(), "#0050b2"))
+    kind = QgsWkbTypes.displayString(layer.wkbType())
+    if "Point" in kind:
+        size = "1.2" if name == "releases_made" else "2"
+        symbol = QgsMarkerSymbol.createSimple({"color": colour, "outline_color": "white", "size": size})
+    elif "Line" in kind:
+        symbol = QgsLineSymbol.createSimple({"color": colour, "width": "0.5"})
+    else:
+        fill = "no" if name in ("water", "region") else "b_diagonal"
+        symbol = QgsFillSymbol.createSimple({"style": fill, "color": colour, "outline_color": colour})
+    layer.setName(title)
+    layer.renderer().setSymbol(symbol)

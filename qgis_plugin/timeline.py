@@ -37,9 +37,10 @@ class Timeline:
         starts = np.rint(result.times[list(frames)])
         steps = np.diff(starts) if len(starts) > 1 else np.array([_DAY])
         ends = starts + np.r_[steps, steps[-1]][: len(starts)]
-        # A project does not keep an exclusive end, and would then show each map one step too long.
+        # A second is kept clear on each side of a change of map. QGIS counts a range that starts where a frame
+        # ends as part of that frame, and a project forgets that an end is exclusive: either shows the wrong date.
         self.ranges = {
-            frame: QgsDateTimeRange(result.date(start), result.date(end - 1))
+            frame: QgsDateTimeRange(result.date(start + (start > starts[0])), result.date(end - 1))
             for frame, start, end in zip(frames, starts, ends)
         }
         self.extent = QgsDateTimeRange(result.date(starts[0]), result.date(ends[-1]))

@@ -1,6 +1,7 @@
 """Real QGIS, in a profile of its own: as qgis_process, and as a window that tests drive from outside."""
 
 import json
+import math
 import os
 import queue
 import shutil
@@ -9,9 +10,12 @@ import threading
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
+import shapely
 from helpers import SHARED
+from PIL import Image
 
 PLUGIN = "geohyacinth_qgis"
 DAMS = SHARED / "data/waterbodies/buffeljags_dam/water_33S.shp"
@@ -27,6 +31,7 @@ checkVersion=false
 [core]
 NewsFeed\httpsfeedqgisorg\disabled=true
 [app]
+askToSaveMemoryLayers=false
 plugin_installer\checkOnStart=false
 """
 
@@ -107,3 +112,34 @@ class Window:
             for child in psutil.Process(self._process.pid).children(recursive=True):
                 child.kill()
             self._process.wait()
+
+
+one_window = pytest.mark.xdist_group("qgis")
+
+
+def named(nodes, name):
+    """The one node of a layer tree whose name starts so."""
+    [node] = [node for node in nodes if node["name"].startswith(name)]
+    return node
+
+
+def layers_in(node):
+    return [layer for child in node["children"] for layer in layers_in(child)] if "children" in node else [node]
+
+
+def rendered(window, bounds, crs, pixel, frame):
+    """(rows, columns, RGBA) of the result's rasters, with square pixels of this size from the north-west corner."""
+    west, south, east, north = bounds
+    width, height = math.ceil((east - west) / pixel), math.ceil((north - south) / pixel)
+    path = window.home.folder / "rendered.png"
+    window.render(path, [west, north - height * pixel, west + width * pixel, north], crs, [width, height], frame)
+    with Image.open(path) as picture:
+        return np.asarray(picture.convert("RGBA")).astype(int)
+
+
+def assert_lies_on(picture, shape, bounds, pixel, cell):
+    """All of the shape is drawn, and nothing beyond the cells that it touches; to within a pixel."""
+    rows, columns = np.indices(picture.shape[:2]) + 0.5
+    x, y, drawn = bounds[0] + columns * pixel, bounds[3] - rows * pixel, picture[..., 3] > 0
+    assert drawn[shapely.contains_xy(shape.buffer(-pixel), x, y)].all()
+    assert shapely.contains_xy(shape.buffer(math.sqrt(2) * cell + pixel), x[drawn], y[drawn]).all()

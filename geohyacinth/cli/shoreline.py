@@ -50,7 +50,7 @@ def shoreline(
         shore = lake.shoreline(access, access_distance, exclude)
         points = shore.points(spacing, count)
     with replacing(output) as temporary:
-        shore.to_file(temporary, layer="accessible_shore")
+        shore.to_file(temporary, layer="accessible_shore", VERSION="1.3")  # older QGIS warns of newer ones
         points.to_file(temporary, layer="release_points")
     print(f"Accessible shore: {distance_text(shore.length.sum())}. Release points: {len(points):,}.\nWrote {output}")
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 import secrets
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any, Callable, Dict
 
 from qgis.core import (
     QgsProcessingAlgorithm,
@@ -26,7 +26,7 @@ from ..engine import run_engine
 from ..errors import PluginError
 from ..loader import load_result, loaded_results
 
-Parameters = dict
+Parameters = Dict[str, Any]
 ICON = str(Path(__file__).parent.parent / "icon.svg")
 RESULT_FILES = "geohyacinth results (*.nc)"
 SCENARIO_FILES = "Scenarios (*.toml)"
@@ -86,18 +86,24 @@ def may_touch_project(context: QgsProcessingContext) -> bool:
 class RunAlgorithm(Algorithm):
     """Runs the engine in the background, then loads its result on the main thread."""
 
-    def add_result_parameters(self) -> None:
+    def add_load_parameter(self) -> None:
         self.add(
             QgsProcessingParameterBoolean("LOAD", "Load the result as an animated map", True),
             "A result that is already on the map is always brought up to date.",
         )
+
+    def add_result_parameters(self) -> None:
+        self.add_load_parameter()
         self.add(
             QgsProcessingParameterFileDestination("OUTPUT", "Result", RESULT_FILES),
             "The NetCDF file to write. An earlier result there is replaced only once the new one is whole.",
         )
 
+    def result_path(self, values: Parameters, context: QgsProcessingContext) -> Path:
+        return Path(self.parameterAsFileOutput(values, "OUTPUT", context))
+
     def prepareAlgorithm(self, values: Parameters, context: QgsProcessingContext, _: QgsProcessingFeedback) -> bool:
-        self.output = Path(self.parameterAsFileOutput(values, "OUTPUT", context)).resolve()
+        self.output = self.result_path(values, context).resolve()
         self._load = self.parameterAsBoolean(values, "LOAD", context)
         self._staged = None
         if may_touch_project(context) and self.output in loaded_results(context.project()):

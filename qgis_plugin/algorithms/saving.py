@@ -1,4 +1,4 @@
-"""Layers and settings as files that the engine can read."""
+"""Layers and settings as files that the engine can read, and its files as layers."""
 
 from __future__ import annotations
 
@@ -9,16 +9,20 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsFeature,
     QgsFeatureRequest,
+    QgsFields,
     QgsProcessingContext,
     QgsProcessingFeatureSource,
     QgsProcessingFeedback,
     QgsVectorFileWriter,
+    QgsVectorLayer,
     QgsWkbTypes,
 )
 
 from .. import compat
 from ..errors import PluginError
+from .base import Algorithm, Parameters
 
 
 def unused(folder: Path, stem: str, suffix: str = "") -> Path:
@@ -79,3 +83,23 @@ def save_scenario(path: Path, title: str, sections: dict[str, dict[str, Any]]) -
                 value = value.name if value.parent == path.parent else value.as_posix()
             lines.append(f"{key} = {_toml(value)}")
     path.write_text("\n".join([*lines, ""]), encoding="utf-8")
+
+
+def copy_to_sink(
+    algorithm: Algorithm, source: str, name: str, values: Parameters, context: QgsProcessingContext
+) -> str:
+    """A GeoPackage's layer, less its ``fid``, which would have to be kept unique while editing."""
+    layer, fields = QgsVectorLayer(source, name, "ogr"), QgsFields()
+    for field in layer.fields():
+        if field.name() != "fid":
+            fields.append(field)
+    sink, destination = algorithm.parameterAsSink(values, name, context, fields, layer.wkbType(), layer.crs())
+    if sink is None:
+        raise PluginError(algorithm.invalidSinkError(values, name))
+    for feature in layer.getFeatures():
+        copy = QgsFeature(fields)
+        copy.setGeometry(feature.geometry())
+        copy.setAttributes([feature[field.name()] for field in fields])
+        if not sink.addFeature(copy):
+            raise PluginError(f"Cannot write to {destination}: {sink.lastError()}")
+    return destination

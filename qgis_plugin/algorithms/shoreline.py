@@ -7,40 +7,13 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from qgis.core import (
-    QgsFeature,
-    QgsFields,
-    QgsProcessingContext,
-    QgsProcessingFeedback,
-    QgsProcessingParameterFeatureSink,
-    QgsVectorLayer,
-)
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingParameterFeatureSink
 
 from .. import compat
-from ..engine import run_engine
-from ..errors import PluginError
+from ..engine import flags, run_engine
 from . import site
 from .base import Algorithm, Parameters
-
-
-def copy_to_sink(
-    algorithm: Algorithm, source: str, name: str, values: Parameters, context: QgsProcessingContext
-) -> str:
-    """A GeoPackage's layer, less its ``fid``, which would have to be kept unique while editing."""
-    layer, fields = QgsVectorLayer(source, name, "ogr"), QgsFields()
-    for field in layer.fields():
-        if field.name() != "fid":
-            fields.append(field)
-    sink, destination = algorithm.parameterAsSink(values, name, context, fields, layer.wkbType(), layer.crs())
-    if sink is None:
-        raise PluginError(algorithm.invalidSinkError(values, name))
-    for feature in layer.getFeatures():
-        copy = QgsFeature(fields)
-        copy.setGeometry(feature.geometry())
-        copy.setAttributes([feature[field.name()] for field in fields])
-        if not sink.addFeature(copy):
-            raise PluginError(f"Cannot write to {destination}: {sink.lastError()}")
-    return destination
+from .saving import copy_to_sink
 
 
 class Shoreline(Algorithm):
@@ -69,8 +42,7 @@ class Shoreline(Algorithm):
             inputs = site.Inputs(self, values, context, feedback, folder)
             keys, output = {**inputs.water(), **inputs.placing()}, folder / "output" / "shoreline.gpkg"
             water = keys.pop("path")
-            flags = [f"--{key.replace('_', '-')}={value}" for key, value in keys.items() if value is not None]
-            printed = run_engine(["shoreline", water, "--output", output, *flags], feedback)
+            printed = run_engine(["shoreline", water, "--output", output, *flags(keys)], feedback)
             feedback.pushInfo(printed.rpartition("\nWrote ")[0])
             return {
                 name: copy_to_sink(self, f"{output}|layername={layer}", name, values, context)

@@ -18,7 +18,7 @@ from qgis.core import (
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
 )
-from qgis.PyQt.QtCore import QDate, Qt
+from qgis.PyQt.QtCore import QDate
 
 from .. import compat
 from ..engine import find_engine
@@ -84,12 +84,9 @@ def _releases(inputs: site.Inputs) -> dict[str, Any]:
     return {**keys, "points": inputs.layer("POINTS"), "access_distance": inputs.read("Double", "ACCESS_DISTANCE")}
 
 
-def _start(inputs: site.Inputs) -> str:
-    today, start = QDate.currentDate(), inputs.read("DateTime", "START")
-    day = QDate(today.year(), today.month(), 1).addMonths(1) if start is None else start.date()
-    if not day.isValid():
-        raise PluginError("The first day is not a date. Write it as year-month-day, such as 2026-12-01.")
-    return day.toString(Qt.DateFormat.ISODate)
+def _first_of_next_month() -> str:
+    """Written into the scenario, so that it runs the same on a later day."""
+    return QDate.currentDate().addMonths(1).toString("yyyy-MM-01")
 
 
 class Simulate(RunAlgorithm):
@@ -175,7 +172,7 @@ class Simulate(RunAlgorithm):
             sections = {
                 "[climate]": _climate(inputs),
                 "[waterbody]": inputs.water(),
-                "[time]": {"start": _start(inputs), "days": inputs.read("Int", "DAYS")},
+                "[time]": {"start": inputs.date("START") or _first_of_next_month(), "days": inputs.read("Int", "DAYS")},
                 "[infestation]": {"path": _weed(inputs)},
                 "[[releases]]": _releases(inputs),
                 "[model]": {"formulation": _FORMULATIONS[self.parameterAsEnum(values, "FORMULATION", context)]},

@@ -68,6 +68,12 @@ class Inputs:
         """``kind`` completes the name of a ``parameterAs...`` method. None stands for a parameter left empty."""
         return self._algorithm.given(getattr(self._algorithm, f"parameterAs{kind}"), self._values, name, self._context)
 
+    def date(self, name: str) -> str | None:
+        moment = self.read("DateTime", name)
+        if moment is not None and not moment.isValid():
+            raise PluginError(f"{name} is not a date. Write it as year-month-day, such as 2026-12-01.")
+        return None if moment is None else moment.toString("yyyy-MM-dd")
+
     def layer(self, name: str) -> Path | None:
         source = self.read("Source", name)
         if source is None and self._values.get(name):

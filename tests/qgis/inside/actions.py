@@ -66,6 +66,9 @@ def choose_from_menu(title):
 
 
 def new_project():
+    for layer in project.mapLayers().values():
+        if layer.isEditable():
+            layer.rollBack()
     project.setDirty(False)
     iface.newProject(False)
 

@@ -1,0 +1,193 @@
+"""The Processing algorithms, in the QGIS application."""
+
+import json
+import tomllib
+from pathlib import Path
+
+import geopandas
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from helpers import EAST, NORTH, command, needs_shared, placed
+from qgis_harness import DAMS, ROADS, named, one_window
+
+import geohyacinth as gh
+
+pytestmark = one_window
+
+POND = placed(shapely.box(0, 0, 40, 20)).geometry[0]
+TEMPORARY = {"SHORE": "TEMPORARY_OUTPUT", "POINTS": "TEMPORARY_OUTPUT"}
+PLAN = {"TEMPERATURE": "30", "START": "2026-12-01", "DAYS": 30, "COUNT": 2}
+
+
+@pytest.fixture
+def pond(qgis):
+    return qgis.add_memory_layer('Ōhau "pond" \\ <b>', "Polygon?crs=EPSG:32734&field=fid:string", [POND.wkt], [["a"]])
+
+
+def summary_of(path):
+    with gh.open_result(path) as result:
+        return result.summary
+
+
+def test_the_zip_gives_every_algorithm_with_help_for_itself_and_each_parameter(qgis):
+    algorithms = qgis.algorithms()
+    assert set(algorithms) == {"shoreline", "simulate", "simulatescenario", "optimise", "load"}
+    for algorithm in algorithms.values():
+        assert len(algorithm["help"]) > 200
+        assert all(explanation for _, explanation in algorithm["parameters"].values())
+    labels = {name: label for name, (label, _) in algorithms["simulate"]["parameters"].items()}
+    assert all(unit in labels[name] for name, unit in {"SPACING": "(m)", "DAYS": "(days)", "DEW_POINT": "°C"}.items())
+
+
+def test_the_form_runs_a_memory_layer_and_saves_a_scenario_that_repeats_it(qgis, pond, tmp_path):
+    folder = tmp_path / "mý dam"
+    outcome = qgis.run_dialog("simulate", WATER=pond, TEMPERATURE="30 °C", DAYS=30, OUTPUT=folder / "pond.nc")
+    assert outcome["ok"], outcome["log"]
+    summary = summary_of(folder / "pond.nc")
+    assert summary["water_area_m2"] == pytest.approx(800)
+    assert summary["adults_released"] == 20 * 1000 * 2
+    assert named(qgis.tree(), 'Ōhau "pond" \\ <b> (pond.nc)')
+    moved = (folder / "pond-scenario").rename(tmp_path / "moved")
+    assert json.loads(command("run", "scenario.toml", "--json", cwd=moved).stdout) == summary
+
+
+@needs_shared
+def test_selected_features_give_shore_and_points_whose_unsaved_edits_are_simulated(qgis, tmp_path):
+    dams, roads = (geopandas.read_file(file).to_crs(32734) for file in (DAMS, ROADS))
+    row = int(dams.distance(roads.union_all()).idxmin())
+    water = {"WATER": qgis.add_file(DAMS, f"$id = {row}"), "selected": ["WATER"]}
+    found = qgis.run("shoreline", **water, ACCESS=ROADS, ACCESS_DISTANCE=40, COUNT=5, **TEMPORARY)
+    assert found["ok"], found["errors"]
+    reachable = dams.geometry[row].exterior.intersection(roads.union_all().buffer(40))
+    shore = qgis.features(found["outputs"]["SHORE"])
+    assert sum(stretch["length_m"] for stretch in shore) == pytest.approx(reachable.length, rel=0.01)
+    points = shapely.from_wkt([point["wkt"] for point in qgis.features(found["outputs"]["POINTS"])])
+    assert shapely.distance(points, reachable) == pytest.approx([0.5] * 5, abs=0.1)
+
+    qgis.edit_points(found["outputs"]["POINTS"], 2, [300, 700])
+    output = tmp_path / "dam.nc"
+    assert qgis.run("simulate", **water, **PLAN, POINTS=found["outputs"]["POINTS"], EVERY_DAYS=0, OUTPUT=output)["ok"]
+    with gh.open_result(output) as result:
+        assert result.summary["water_area_m2"] == pytest.approx(dams.area[row], rel=1e-3)
+        assert list(result.releases["adults"]) == [300, 700]
+        assert shapely.distance(result.releases.geometry.to_numpy(), points[:2]).max() < 0.05
+
+
+def test_curves_self_crossing_rings_mats_and_pasted_temperatures_reach_the_engine(qgis, tmp_path):
+    disc = f"CurvePolygon(CircularString({EAST} {NORTH}, {EAST + 20} {NORTH}, {EAST} {NORTH}))"
+    water = qgis.add_memory_layer("disc", "CurvePolygon?crs=EPSG:32734", [disc])
+    bow_tie = placed(shapely.Polygon([(6, -4), (14, 4), (14, -4), (6, 4)])).geometry[0]
+    mats = qgis.add_memory_layer("disc", "Polygon?crs=EPSG:32734", [bow_tie.wkt])
+    row = "\t".join(f"{20 + month},5" for month in range(12))
+    outcome = qgis.run("simulate", WATER=water, MATS=mats, TEMPERATURE=row, ADULTS=0, DAYS=2, OUTPUT=tmp_path / "a.nc")
+    assert outcome["ok"], outcome["errors"]
+    scenario = tomllib.loads(Path(outcome["outputs"]["SCENARIO"]).read_text(encoding="utf-8"))
+    assert scenario["climate"]["temperature"] == list(np.arange(12) + 20.5)
+    summary = summary_of(tmp_path / "a.nc")
+    assert summary["water_area_m2"] == pytest.approx(np.pi * 100, rel=1e-3)
+    assert summary["start_biomass_kg"] == pytest.approx(32 * 70, rel=0.01)
+    assert summary["release_points"] == 0
+
+
+def test_errors_warnings_and_progress_arrive_as_the_command_line_gives_them(qgis, tmp_path):
+    placed(shapely.box(0, 0, 40, 20)).to_file(tmp_path / "pond.gpkg")
+    scenario = tmp_path / "pond.toml"
+    scenario.write_text('waterbody = "pond.gpkg"\ntime.days = 5\nclimate.temperature = 30\n')
+    outcome = qgis.run("simulatescenario", SCENARIO=scenario, OUTPUT=tmp_path / "pond.nc", LOAD=False)
+    assert outcome["warnings"] == summary_of(tmp_path / "pond.nc")["warnings"] != []
+    assert "Simulating" in outcome["stages"]
+    assert max(outcome["progress"]) == 100
+    assert qgis.tree() == []
+
+    scenario.write_text(scenario.read_text().replace("temperature", "température"), encoding="utf-8")
+    outcome = qgis.run("simulatescenario", SCENARIO=scenario, OUTPUT=tmp_path / "pond.nc")
+    assert not outcome["ok"]
+    assert [f"Error: {error}\n" for error in outcome["errors"]] == [command("run", scenario, cwd=tmp_path).stderr]
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"TEMPERATURE": ""}, "Give either a temperature"),
+        ({"TEMPERATURE": "warm"}, 'The temperature "warm" is not'),
+        ({"TEMPERATURE": "26, 27"}, "or twelve"),
+        ({"TEMPERATURE": "nan"}, "is not one number"),
+        ({"START": "1 Dec"}, "year-month-day"),
+        ({"selected": ["WATER"]}, "Select some"),
+        ({"ACCESS": "no-such-roads.shp"}, "no-such-roads.shp"),
+    ],
+)
+def test_a_bad_form_gets_one_sentence_and_leaves_nothing(qgis, pond, tmp_path, changes, words):
+    [error] = qgis.run("simulate", **PLAN | changes, WATER=pond, OUTPUT=tmp_path / "pond.nc")["errors"]
+    assert words in error
+    assert "Traceback" not in error
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_layer_without_a_coordinate_system_is_refused(qgis):
+    [error] = qgis.run("shoreline", WATER=qgis.add_memory_layer("sketch", "Polygon", [POND.wkt]), **TEMPORARY)["errors"]
+    assert error.startswith("sketch has no coordinate system")
+
+
+def test_cancel_ends_the_engine_and_keeps_the_earlier_result(qgis, pond, tmp_path):
+    assert qgis.run("simulate", WATER=pond, **PLAN, OUTPUT=tmp_path / "pond.nc")["ok"]
+    before = sorted(tmp_path.rglob("*")), (tmp_path / "pond.nc").read_bytes(), qgis.tree()
+    lake = qgis.add_memory_layer("lake", "Polygon?crs=EPSG:32734", [POND.buffer(400).wkt])
+    qgis.start("simulate", WATER=lake, TEMPERATURE="30", DAYS=36000, MAP_EVERY_DAYS=3000, OUTPUT=tmp_path / "pond.nc")
+    qgis.wait_for_stage("Simulating")
+    [engine] = qgis.engines()
+    assert not qgis.finish(cancel=True)["ok"]
+    assert not engine.is_running()
+    tree = [node for node in qgis.tree() if node["name"] != "lake"]
+    assert (sorted(tmp_path.rglob("*")), (tmp_path / "pond.nc").read_bytes(), tree) == before
+
+
+def test_the_variables_that_qgis_launchers_set_do_not_reach_the_engine(qgis, pond, tmp_path):
+    (tmp_path / "numpy.py").write_text("raise ImportError('the NumPy of another Python')")
+    wrong = dict.fromkeys(("PYTHONHOME", "PYTHONPATH", "PROJ_LIB", "PROJ_DATA", "GDAL_DATA"), str(tmp_path))
+    wrong["PYTHONEXECUTABLE"] = "/usr/bin/python3"
+    assert command("--version", cwd=tmp_path, env={"PYTHONHOME": str(tmp_path)}).returncode
+    qgis.set_environment(**wrong)
+    try:
+        outcome = qgis.run("simulate", WATER=pond, **PLAN, OUTPUT=tmp_path / "pond.nc", LOAD=False)
+    finally:
+        qgis.set_environment(**dict.fromkeys(wrong))
+    assert outcome["ok"], outcome["errors"]
+
+
+@pytest.mark.parametrize("choice", ["none", "QGIS's Python", "since removed", "no program"])
+def test_without_a_working_engine_the_plugin_says_how_to_get_one(qgis, pond, tmp_path, choice):
+    (file := tmp_path / "python").touch()
+    qgis.choose_engine(engine := {"none": "", "QGIS's Python": "/usr/bin/python3"}.get(choice, str(file)))
+    if choice == "since removed":
+        file.unlink()
+    [error] = qgis.run("shoreline", WATER=pond, **TEMPORARY)["errors"]
+    assert engine in error
+    assert "geohyacinth plugin install" in error
+    assert "Traceback" not in error
+
+
+def test_without_an_engine_the_menu_says_so_before_the_form(qgis):
+    qgis.choose_engine("")
+    [message] = qgis.choose_from_menu("Simulate releases")
+    assert "geohyacinth plugin install" in message
+
+
+def test_optimise_keeps_to_its_limits_and_shows_the_best_plan(qgis, tmp_path):
+    placed(shapely.box(0, 0, 20, 10)).to_file(tmp_path / "pond.gpkg")
+    (tmp_path / "pond.toml").write_text('waterbody = "pond.gpkg"\ntime.days = 90\nclimate.temperature = 30\n')
+    road = placed(shapely.LineString([(0, -3), (20, -3)])).geometry[0]
+    access = qgis.add_memory_layer("road", "LineString?crs=EPSG:32734", [road.wkt])
+    limits = {"MAX_INSECTS": 3000, "RUNS": 8, "ACCESS": access, "ACCESS_DISTANCE": 4}
+    outcome = qgis.run(
+        "optimise", SCENARIO=tmp_path / "pond.toml", **limits, FOLDER=tmp_path / "plan", POINTS="TEMPORARY_OUTPUT"
+    )
+    assert outcome["ok"], outcome["errors"]
+    outputs = outcome["outputs"]
+    points, summary = qgis.features(outputs["POINTS"]), summary_of(outputs["OUTPUT"])
+    assert all(road.distance(shapely.from_wkt(point["wkt"])) < 4.6 for point in points)
+    assert 0 < summary["adults_released"] == pd.read_csv(outputs["SCHEDULE"])["adults"].sum() <= 3000
+    assert summary["release_points"] == len(points)
+    assert named(qgis.tree(), "pond (best.nc)")
