@@ -44,7 +44,7 @@ class Chart(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.setMinimumSize(240, 125)
+        self.setMinimumSize(300, 125)
         self.curves: Sequence[Curve] = ()
         self._date_text: Callable[[float], str] = str
         self._now: float | None = None

@@ -161,10 +161,10 @@ def test_the_dock_gives_the_summary_the_daily_curves_and_the_curve_of_a_clicked_
 
 
 def test_many_dates_are_thinned_with_a_warning_and_keep_the_last(qgis, tmp_path):
-    gh.simulate(scenario(shapely.box(0, 0, 4, 4), 261, output={"every_days": 1}), tmp_path / "daily.nc")
-    assert any("one in 3" in sentence for sentence in qgis.run("load", INPUT=tmp_path / "daily.nc")["warnings"])
+    gh.simulate(scenario(shapely.box(0, 0, 4, 4), 131, output={"every_days": 1}), tmp_path / "daily.nc")
+    assert any("one in 2" in sentence for sentence in qgis.run("load", INPUT=tmp_path / "daily.nc")["warnings"])
     dates = [layer["name"] for layer in layers_in(named(qgis.tree()[0]["children"], BIOMASS))]
-    assert dates[::-1] == list((np.datetime64("2026-12-01") + np.arange(0, 262, 3)).astype(str))
+    assert dates[::-1] == list((np.datetime64("2026-12-01") + np.r_[0:131:2, 131]).astype(str))
 
 
 def test_layers_go_to_the_profile_when_they_cannot_go_beside_the_result(qgis, pond_file, tmp_path):

@@ -249,7 +249,9 @@ def go_to_frame(frame):
 def render(path, bounds, crs, size, frame):
     """The rasters that the map shows on one frame of the controller, on a clear background."""
     go_to_frame(frame)
-    settings = core.QgsMapSettings(canvas.mapSettings())
+    settings = core.QgsMapSettings()  # not the canvas's: a screen's fractional DPI stretches rasters by 0.2%
+    settings.setIsTemporal(True)
+    settings.setTemporalRange(canvas.temporalRange())
     settings.setLayers([layer for layer in canvas.layers() if isinstance(layer, core.QgsRasterLayer)])
     settings.setDestinationCrs(core.QgsCoordinateReferenceSystem(crs))
     settings.setOutputSize(QSize(*size))
@@ -286,6 +288,9 @@ def screenshot(path):
     window = iface.mainWindow()
     window.setGeometry(0, 0, 1440, 900)
     window.findChild(QDockWidget, "Browser").hide()
+    docks = [window.findChild(QDockWidget, name) for name in ("Layers", "geohyacinth", "Temporal Controller")]
+    window.resizeDocks(docks[:2], [300, 420], Qt.Horizontal)
+    window.resizeDocks(docks[2:], [100], Qt.Vertical)
     iface.messageBar().clearWidgets()
     pause(1000)
     settle()
