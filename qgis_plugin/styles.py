@@ -84,6 +84,8 @@ def ramp(field: Variable, result: ResultFile) -> list[Stop]:
         # Densities fall a thousandfold within metres of a release. Where there are none, the weed shows through.
         colours = _WEEVILS[field.name]
         return stops((0, high / 1000, high / 100, high / 10, high), (f"#00{colours[0][1:]}", *colours))
+    if result.kind == "lattice":  # a spreading population spans many powers of ten
+        return stops((0, high / 1000, high / 100, high / 10, high), _OTHER)
     return stops(_quarters(low, high), _OTHER)
 
 

@@ -216,14 +216,16 @@ def test_the_whole_of_lake_texana_loads_with_its_release_places_at_the_models_ce
     fine = layers_in(named(qgis.tree()[0]["children"], "Biomass at 1 m"))[0]["id"]
     for release in result.releases.geometry.iloc[[0, 5, 11]]:
         window = result.window(release.buffer(6).bounds)[-1]
-        row, column = np.unravel_index(np.nanargmin(window), window.shape)
-        x, y, least = float(window.x[column]), float(window.y[row]), float(window[row, column])
-        assert least < float(result.dataset["biomass"][-1].sel(x=x, y=y, method="nearest")) - 5
-        assert qgis.sample(fine, x, y, 3) == least
+        coarse = result.dataset["biomass"][-1].sel(x=window.x.to_numpy(), y=window.y.to_numpy(), method="nearest")
+        gain = np.abs(window.to_numpy() - coarse.to_numpy())
+        row, column = np.unravel_index(np.nanargmax(gain), gain.shape)
+        x, y, biomass = float(window.x[column]), float(window.y[row]), float(window[row, column])
+        assert gain[row, column] > 5
+        assert qgis.sample(fine, x, y, 3) == biomass
     near = (x - 20.5, y - 20.5, x + 20.5, y + 20.5)
     colours = np.unique(rendered(qgis, near, crs, 1, -1).reshape(-1, 4), axis=0)
     assert len(colours) > 15, "8 m cells would give a few"
     qgis.look_at(near, crs)
     qgis.click_map(x, y)
-    assert qgis.dock()["place_curve"][-1] == least
+    assert qgis.dock()["place_curve"][-1] == biomass
     assert "1 m cell" in qgis.dock()["place"]
