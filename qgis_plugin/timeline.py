@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, Sequence
 
 import numpy as np
-from qgis.core import QgsDateTimeRange, QgsInterval, QgsProject
+from qgis.core import QgsDateTimeRange, QgsInterval, QgsProject, QgsTemporalUtils
 from qgis.PyQt.QtCore import Qt
 
 from . import compat
@@ -44,19 +44,25 @@ class Timeline:
             for frame, start, end in zip(frames, starts, ends)
         }
         self.extent = QgsDateTimeRange(result.date(starts[0]), result.date(ends[-1]))
-        if np.ptp(steps):
-            self.step, self.unit = 1.0, compat.IRREGULAR
-        elif steps[0] % _DAY:
-            self.step, self.unit = float(steps[0]), compat.SECONDS
-        else:
-            self.step, self.unit = float(steps[0] / _DAY), compat.DAYS
+        self._even, self._usual_seconds = not np.ptp(steps), float(np.sort(steps)[len(steps) // 2])
+
+    def _step(self, project: QgsProject) -> tuple[float, Any]:
+        # For uneven dates QGIS can step through the layers' own ranges. But it merges those that overlap, which
+        # leaves a single frame when the project has other maps on other dates.
+        if not self._even:
+            begins = [during.begin() for during in QgsTemporalUtils.usedTemporalRangesForProject(project)]
+            if sum(self.extent.contains(begin) for begin in begins) >= len(self.ranges) - 1:
+                return 1.0, compat.IRREGULAR
+        seconds = self._usual_seconds
+        return (seconds, compat.SECONDS) if seconds % _DAY else (seconds / _DAY, compat.DAYS)
 
     def save_in(self, project: QgsProject) -> None:
         """The settings from which QGIS sets the controller up when it opens the project."""
+        step, unit = self._step(project)
         settings = project.timeSettings()
         settings.setTemporalRange(self.extent)
-        settings.setTimeStepUnit(self.unit)
-        settings.setTimeStep(self.step)
+        settings.setTimeStepUnit(unit)
+        settings.setTimeStep(step)
         project.writeEntry(_WIDGET, "/NavigationMode", int(compat.ANIMATED))
         for key, moment in (("/StartDateTime", self.extent.begin()), ("/EndDateTime", self.extent.end())):
             project.writeEntry(_WIDGET, key, moment.toString(Qt.DateFormat.ISODateWithMs))
@@ -66,6 +72,6 @@ class Timeline:
         controller.setNavigationMode(compat.ANIMATED)
         controller.setTemporalRangeCumulative(False)
         controller.setTemporalExtents(self.extent)
-        controller.setFrameDuration(QgsInterval(self.step, self.unit))
+        controller.setFrameDuration(QgsInterval(*self._step(QgsProject.instance())))
         controller.setAvailableTemporalRanges(list(self.ranges.values()))
         controller.rewindToStart()

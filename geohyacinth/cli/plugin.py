@@ -2,6 +2,7 @@
 
 import configparser
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -45,11 +46,13 @@ def _profile_folders() -> list[Path]:
 def _usual_profile(folder: Path) -> str:
     settings = configparser.ConfigParser(interpolation=None, strict=False)
     try:
-        settings.read(folder / "profiles.ini", encoding="utf-8")
+        settings.read(folder / "profiles.ini", encoding="utf-8-sig")
     except (configparser.Error, UnicodeDecodeError):
         return "default"
     policy = settings.get("core", "selectionPolicy", fallback="0")  # 0: the profile that was closed last
     names = [settings.get("core", key, fallback="") for key in ("lastProfile", "defaultProfile")[policy != "0" :]]
+    # Qt 5 quotes some names, and writes letters such as é as \xe9.
+    names = [re.sub(r"\\x([0-9a-f]{1,4})", lambda code: chr(int(code[1], 16)), name.strip('"')) for name in names]
     return next((name for name in names if name and (folder / name).is_dir()), "default")
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import os
 import secrets
 from pathlib import Path
 from typing import Any, Callable, Dict
@@ -106,7 +107,8 @@ class RunAlgorithm(Algorithm):
         self.output = self.result_path(values, context).resolve()
         self._load = self.parameterAsBoolean(values, "LOAD", context)
         self._staged = None
-        if may_touch_project(context) and self.output in loaded_results(context.project()):
+        on_the_map = may_touch_project(context) and self.output in loaded_results(context.project())
+        if on_the_map and (os.access(self.output, os.W_OK) or not self.output.exists()):  # else the engine refuses
             # Windows cannot replace a file that is open, and the old layers should stay until there are new ones.
             self._staged = self.output.with_name(f"{self.output.stem}-new-{secrets.token_hex(3)}.nc")
         return True

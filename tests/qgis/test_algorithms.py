@@ -169,10 +169,13 @@ def test_without_a_working_engine_the_plugin_says_how_to_get_one(qgis, pond, tmp
     assert "Traceback" not in error
 
 
-def test_without_an_engine_the_menu_says_so_before_the_form(qgis):
+def test_the_menu_opens_a_form_unless_that_needs_an_engine_and_there_is_none(qgis):
+    assert qgis.choose_from_menu("Optimise")["forms"] == ["Optimise a release plan"]
     qgis.choose_engine("")
-    [message] = qgis.choose_from_menu("Simulate releases")
-    assert "geohyacinth plugin install" in message
+    assert qgis.choose_from_menu("Load")["forms"] == ["Load a result"]
+    seen = qgis.choose_from_menu("Simulate releases")
+    assert seen["forms"] == []
+    assert "geohyacinth plugin install" in seen["messages"][0]
 
 
 def test_optimise_keeps_to_its_limits_and_shows_the_best_plan(qgis, tmp_path):

@@ -56,16 +56,16 @@ def test_installing_again_replaces_the_plugin_and_changes_only_its_own_settings(
 
 @on_linux
 def test_install_finds_the_usual_profile_of_each_qgis(home):
-    three, four = home.profile.with_name("field work"), home.profile.parents[2] / "QGIS4/profiles/default"
+    three, four = home.profile.with_name("rivière"), home.profile.parents[2] / "QGIS4/profiles/default"
     three.mkdir()
     four.mkdir(parents=True)
-    (three.parent / "profiles.ini").write_text("[core]\ndefaultProfile=field work\n")
+    (three.parent / "profiles.ini").write_text("[core]\ndefaultProfile=rivi\\xe8re\n")
     assert install(home).returncode == 0
     assert sorted(path.parents[3] for path in home.folder.rglob("engine.txt")) == [three, four]
     assert f"{PLUGIN}=true" in (four / "QGIS/QGIS4.ini").read_text()
-    refused = install(home, "--profile", "fieldwork")
+    refused = install(home, "--profile", "riviere")
     assert refused.returncode == 2
-    assert "Did you mean field work?" in refused.stderr
+    assert "Did you mean rivière?" in refused.stderr
 
 
 def test_a_wheel_builds_the_same_zip_and_installs_the_plugin(tmp_path):

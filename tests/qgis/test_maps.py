@@ -109,6 +109,16 @@ def test_a_moved_project_reopens_whole_and_plays_without_the_plugin(qgis, tmp_pa
     assert "Final weed" in qgis.dock()["summary"]
 
 
+def test_a_second_result_on_other_dates_still_plays_after_reopening(qgis, pond, tmp_path):
+    gh.simulate(pond_scenario(time={"start": "2026-12-15", "days": 70}, releases=[]), tmp_path / "later.nc")
+    qgis.run("load", INPUT=tmp_path / "later.nc")
+    qgis.show("Pond <i>& (pond.nc)", False)
+    qgis.save_project(tmp_path / "both.qgz")
+    qgis.open_project(tmp_path / "both.qgz")
+    on_top = [maps[0] for _, maps in qgis.press_play()]
+    assert on_top == ["2026-12-15", "2027-01-14", "2027-02-23"]
+
+
 def test_running_again_to_the_same_file_shows_the_new_result_and_keeps_the_users_layers(qgis, pond, tmp_path):
     qgis.choose_engine(shutil.which("geohyacinth", path=sysconfig.get_path("scripts")))
     mine = qgis.add_file(f'NETCDF:"{pond}":biomass', inside="Pond <i>& (pond.nc)")
@@ -203,6 +213,11 @@ def test_a_file_that_is_no_result_gets_one_sentence_and_adds_nothing(qgis, pond_
     [error] = qgis.run("load", INPUT=path)["errors"]
     assert words in error and "pond.nc" in error and "Traceback" not in error
     assert qgis.tree() == []
+
+
+def test_a_name_that_qgis_cannot_open_gets_one_sentence(qgis, pond_file, tmp_path):
+    [error] = qgis.run("load", INPUT=shutil.copyfile(pond_file, tmp_path / 'the "pond".nc'))["errors"]
+    assert error.startswith("QGIS cannot open NetCDF files with a quotation mark")
 
 
 @needs_shared

@@ -16,7 +16,7 @@ pytestmark = one_window
 
 def test_an_ensembles_chance_has_a_ramp_from_0_to_1_whatever_it_reached(qgis, tmp_path):
     plan = scenario(shapely.box(0, 0, 10, 10), 10, releases=[{"adults": 5, "count": 1}])
-    geohyacinth.studies.ensemble(plan, members=2, output=tmp_path, threads=1)
+    geohyacinth.studies.ensemble(plan, [], members=2, output=tmp_path, threads=1)
     with netCDF4.Dataset(tmp_path / "ensemble.nc") as file:
         assert file["chance_clear"].actual_range[1] == 0
     assert qgis.run("load", INPUT=tmp_path / "ensemble.nc")["errors"] == []

@@ -1,5 +1,6 @@
 """Runs inside QGIS: what a user does there, and what a user sees."""
 
+import gc
 import os
 
 import processing
@@ -9,7 +10,7 @@ from qgis import core, utils
 from qgis.PyQt.QtCore import QEventLoop, QSize, Qt, QTimer, QVariant
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAbstractButton, QDockWidget, QTextEdit
+from qgis.PyQt.QtWidgets import QAbstractButton, QDialog, QDockWidget, QTextEdit
 
 PLUGIN = "geohyacinth_qgis"
 iface, project = utils.iface, core.QgsProject.instance()
@@ -58,11 +59,15 @@ def algorithms():
 
 
 def choose_from_menu(title):
-    """Returns what the message bar then says."""
     menu = next(action.menu() for action in iface.pluginMenu().actions() if "geohyacinth" in action.text())
     iface.messageBar().clearWidgets()
     next(action for action in menu.actions() if action.text().startswith(title)).trigger()
-    return [item.text() for item in iface.messageBar().items()]
+    gc.collect()
+    forms = [form for form in iface.mainWindow().findChildren(QDialog) if form.isVisible()]
+    seen = {"messages": [item.text() for item in iface.messageBar().items()], "forms": [f.windowTitle() for f in forms]}
+    for form in forms:
+        form.close()
+    return seen
 
 
 def new_project():
@@ -175,16 +180,12 @@ def run(name, **parameters):
     return finish()
 
 
-def run_dialog(name, picture=None, **parameters):
+def run_dialog(name, **parameters):
     """Fill in these fields of the real form, leave the rest as they come, and press Run."""
     dialog = processing.createAlgorithmDialog(f"geohyacinth:{name}", parameters)
     finished = []
     dialog.algorithmFinished.connect(lambda ok, _: finished.append(ok))
     dialog.show()
-    if picture:
-        dialog.resize(900, 850)
-        pause(500)
-        dialog.grab().save(picture)
     dialog.runButton().click()
     while not finished:
         pause(50)
