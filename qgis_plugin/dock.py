@@ -192,7 +192,7 @@ class ResultDock(QgsDockWidget):
         self.whole_chart.plot([])
         if self._result and self.series.count():
             name, known = self.series.currentData(), [series.name for series in self._result.series]
-            curves = {"whole water": name, "without control": name + _WITHOUT}
+            curves = {"total": name, "without control": name + _WITHOUT}
             with self._reporting():
                 found = [Curve(label, *self._result.curve(key)) for label, key in curves.items() if key in known]
                 self.whole_chart.plot(found, self._result.date_text)
@@ -210,13 +210,13 @@ class ResultDock(QgsDockWidget):
 
     def _plot_place(self) -> None:
         self.place_chart.plot([])
-        self.place_label.setText("Click the water to see what happens there.")
+        self.place_label.setText("Click the map to see what happens there.")
         if self._result and self._place is not None:
             with self._reporting():
                 x, y = self._place.x(), self._place.y()
                 found = self._result.history(self.fields.currentData(), x, y)
                 if found is None:
-                    self.place_label.setText("That place is not on the water of this result.")
+                    self.place_label.setText("This result has no value there.")
                 else:
                     self.place_label.setText(f"The {found[1]:g} m cell at {x:.0f}, {y:.0f}")
                     self.place_chart.plot([Curve("this place", self._result.times, found[0])], self._result.date_text)

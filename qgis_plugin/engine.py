@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import queue
+import re
 import shutil
 import subprocess
 import threading
@@ -101,6 +102,11 @@ def _stop(process: subprocess.Popen[str]) -> None:
     except subprocess.TimeoutExpired:
         process.kill()
         process.wait()
+
+
+def show_printed(text: str, feedback: QgsProcessingFeedback) -> None:
+    """The log is HTML, which would close up the columns of a table."""
+    feedback.pushConsoleInfo(re.sub(" {2,}", lambda gap: "\N{NO-BREAK SPACE}" * len(gap.group()), text))
 
 
 def flags(keys: dict[str, Any]) -> list[str]:

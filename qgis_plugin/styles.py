@@ -27,7 +27,7 @@ _CHANCE = ("#f7f4e9", "#c7e9b4", "#41b6c4", "#2c7fb8", "#253494")
 _OTHER = ("#fffdf0", "#fdc98a", "#f0783c", "#b5293c", "#4d0f3f")
 _WEEVILS = {
     "young_larvae": ("#ffffb2", "#fecc5c", "#fd8d3c", "#d94701"),
-    "old_larvae": ("#fee5d9", "#fc9272", "#ef3b2c", "#99000d"),
+    "old_larvae": ("#feebe2", "#fbb4b9", "#f768a1", "#ae017e"),
     "adults": ("#f2e5f7", "#c994c7", "#9e4fb5", "#54278f"),
 }
 
@@ -81,9 +81,9 @@ def ramp(field: Variable, result: ResultFile) -> list[Stop]:
         open_water = Stop(cover * 0.999 - 1e-9, _OPEN_WATER, "open water")
         return [open_water, *stops([cover, *_quarters(0, max(high, 5 * cover))[1:]], _WEED)]
     if result.kind == "hyacinth" and field.name in _WEEVILS:
-        # Densities fall a thousandfold within metres of a release. Where there are none, the weed shows through.
+        # Densities fall a hundredfold within metres of a release. Where there are none, the weed shows through.
         colours = _WEEVILS[field.name]
-        return stops((0, high / 1000, high / 100, high / 10, high), (f"#00{colours[0][1:]}", *colours))
+        return stops((0, high / 100, high / 10, high * 0.3, high), (f"#00{colours[0][1:]}", *colours))
     if result.kind == "lattice":  # a spreading population spans many powers of ten
         return stops((0, high / 1000, high / 100, high / 10, high), _OTHER)
     return stops(_quarters(low, high), _OTHER)

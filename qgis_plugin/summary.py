@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from .result_file import ResultFile
@@ -41,6 +42,6 @@ def summary_rows(result: ResultFile) -> list[tuple[str, str]]:
     rows = [("Maps", f"{result.date_text(result.times[0])} to {result.date_text(result.times[-1])}")]
     for key, value in result.summary.items():
         if key != "title" and isinstance(value, (str, int, float)) and value != "":
-            name = key.replace("_pct", " (%)").replace("_m2", " (m²)").replace("_", " ").capitalize()
+            name = re.sub(r"_(m|m2|km2|kg)$", r" (\1)", key).replace("_pct", " (%)").replace("_", " ").capitalize()
             rows.append((name, number_text(value) if isinstance(value, float) else str(value)))
     return rows

@@ -23,7 +23,7 @@ from qgis.PyQt.QtCore import QCoreApplication, QThread
 from qgis.PyQt.QtGui import QIcon
 
 from .. import compat
-from ..engine import run_engine
+from ..engine import run_engine, show_printed
 from ..errors import PluginError
 from ..loader import load_result, loaded_results
 
@@ -117,7 +117,7 @@ class RunAlgorithm(Algorithm):
         # No checkpoints: a cancelled run should leave nothing behind.
         arguments = ["run", scenario, "--output", self._staged or self.output, "--checkpoint-seconds", "inf"]
         printed = run_engine(arguments, feedback)
-        feedback.pushConsoleInfo(printed.rpartition("\nWrote ")[0])
+        show_printed(printed.rpartition("\nWrote ")[0], feedback)
         if Path(QgsProcessingUtils.tempFolder()).resolve() in self.output.parents:
             feedback.pushWarning("The result is a temporary file. To keep it, or a project that shows it, name a file.")
 

@@ -18,7 +18,7 @@ from qgis.core import (
 )
 
 from .. import compat
-from ..engine import flags, run_engine
+from ..engine import flags, run_engine, show_printed
 from .base import SCENARIO_FILES, Parameters, RunAlgorithm, existing_file, number, shapes, whole
 from .saving import copy_to_sink
 from .site import Inputs
@@ -87,7 +87,7 @@ class Optimise(RunAlgorithm):
             findings = run_engine(["optimise", scenario, *flags(keys)], steps)
         steps.setCurrentStep(1)
         self.simulate(folder / "best.toml", steps)
-        feedback.pushConsoleInfo(findings)
+        show_printed(findings, feedback)
         return {
             "FOLDER": str(folder),
             "POINTS": copy_to_sink(self, f"{folder / 'points.gpkg'}|layername=points", "POINTS", values, context),

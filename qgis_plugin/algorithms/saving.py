@@ -64,6 +64,10 @@ def save_features(
         del writer  # closes the file
     if not count:
         raise PluginError(f"{name} has no features to use. Select some, or untick Selected features only.")
+    if count < (expected := source.featureCount()):
+        feedback.pushWarning(
+            f"QGIS could read only {count:,} of the {expected:,} features of {name}. It may be damaged."
+        )
     return path
 
 

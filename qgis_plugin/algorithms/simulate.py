@@ -28,6 +28,7 @@ from .base import SCENARIO_FILES, Parameters, RunAlgorithm, existing_file, shape
 from .saving import save_scenario, unused
 
 _FORMULATIONS = ["published", "cohort"]
+_RASTER_VALUES = {"cover from 0 to 1": "cover", "cover in percent": "percent", "biomass in kg/m²": "biomass"}
 
 
 def _celsius(text: str | None, what: str) -> float | list[float] | None:
@@ -62,13 +63,16 @@ def _climate(inputs: site.Inputs) -> dict[str, Any]:
     }
 
 
-def _weed(inputs: site.Inputs) -> Path | None:
+def _weed(inputs: site.Inputs) -> dict[str, Any]:
     mats, raster = inputs.layer("MATS"), inputs.read("RasterLayer", "COVER")
     if mats and raster:
         raise PluginError("Give the weed at the start either as mats or as a raster, but not both.")
     if raster and not Path(raster.source()).is_file():
         raise PluginError(f"{raster.name()} is not a plain file. Export it as a GeoTIFF, and choose that.")
-    return Path(raster.source()).resolve() if raster else mats
+    if raster is None:
+        return {"path": mats}
+    values = list(_RASTER_VALUES.values())[inputs.read("Enum", "COVER_VALUES") or 0]
+    return {"path": Path(raster.source()).resolve(), "values": values}
 
 
 def _releases(inputs: site.Inputs) -> dict[str, Any]:
@@ -141,7 +145,11 @@ class Simulate(RunAlgorithm):
             (shapes("MATS", "Mats of weed at the start", compat.POLYGONS), "The rest of the water starts open."),
             (
                 QgsProcessingParameterRasterLayer("COVER", "Or a raster of weed at the start", optional=True),
-                "Cover, or biomass in kg/m².",
+                "Its first band is used.",
+            ),
+            (
+                QgsProcessingParameterEnum("COVER_VALUES", "That raster holds", list(_RASTER_VALUES), defaultValue=0),
+                "For an index such as NDVI, give a threshold in a scenario file instead.",
             ),
             (
                 QgsProcessingParameterString("DEW_POINT", "Dew point (°C)", optional=True),
@@ -173,7 +181,7 @@ class Simulate(RunAlgorithm):
                 "[climate]": _climate(inputs),
                 "[waterbody]": inputs.water(),
                 "[time]": {"start": inputs.date("START") or _first_of_next_month(), "days": inputs.read("Int", "DAYS")},
-                "[infestation]": {"path": _weed(inputs)},
+                "[infestation]": _weed(inputs),
                 "[[releases]]": _releases(inputs),
                 "[model]": {"formulation": _FORMULATIONS[self.parameterAsEnum(values, "FORMULATION", context)]},
                 "[output]": {"every_days": inputs.read("Int", "MAP_EVERY_DAYS")},

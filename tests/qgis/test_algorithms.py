@@ -8,6 +8,7 @@ import geopandas
 import numpy as np
 import pandas as pd
 import pytest
+import rasterio
 import shapely
 from helpers import EAST, NORTH, command, needs_shared, placed
 from qgis_harness import DAMS, ROADS, named, one_window
@@ -91,6 +92,21 @@ def test_curves_self_crossing_rings_mats_and_pasted_temperatures_reach_the_engin
     assert summary["release_points"] == 0
 
 
+def test_a_raster_of_weed_and_a_weather_file_reach_the_engine(qgis, pond, tmp_path):
+    grid = {"width": 4, "height": 2, "crs": 32734, "transform": rasterio.Affine(10, 0, EAST, 0, -10, NORTH + 20)}
+    with rasterio.open(tmp_path / "weed.tif", "w", count=1, dtype="uint8", **grid) as raster:
+        raster.write(np.full((1, 2, 4), 25, np.uint8))
+    pd.DataFrame({"date": pd.date_range("2026-12-01", periods=31), "tmax": 23.5}).to_csv(
+        tmp_path / "w.csv", index=False
+    )
+    files = {"COVER": tmp_path / "weed.tif", "WEATHER": tmp_path / "w.csv", "OUTPUT": tmp_path / "pond.nc"}
+    outcome = qgis.run("simulate", WATER=pond, **files, COVER_VALUES=1, START="2026-12-01", DAYS=5, LOAD=False)
+    assert outcome["ok"], outcome["errors"]
+    with gh.open_result(files["OUTPUT"]) as result:
+        assert result.summary["start_biomass_kg"] == pytest.approx(800 * 0.25 * 70, rel=1e-3)
+        assert set(result.daily["temperature"]) == {23.5}
+
+
 def test_errors_warnings_and_progress_arrive_as_the_command_line_gives_them(qgis, tmp_path):
     placed(shapely.box(0, 0, 40, 20)).to_file(tmp_path / "pond.gpkg")
     scenario = tmp_path / "pond.toml"
@@ -129,6 +145,12 @@ def test_a_bad_form_gets_one_sentence_and_leaves_nothing(qgis, pond, tmp_path, c
 def test_a_layer_without_a_coordinate_system_is_refused(qgis):
     [error] = qgis.run("shoreline", WATER=qgis.add_memory_layer("sketch", "Polygon", [POND.wkt]), **TEMPORARY)["errors"]
     assert error.startswith("sketch has no coordinate system")
+
+
+@needs_shared
+def test_features_that_a_damaged_shapefile_hides_from_qgis_are_reported(qgis):
+    outcome = qgis.run("shoreline", WATER=DAMS.parents[1] / "swellendam_farm_dams/water.shp", **TEMPORARY)
+    assert any("of the 38 features" in sentence for sentence in outcome["warnings"])
 
 
 def test_cancel_ends_the_engine_and_keeps_the_earlier_result(qgis, pond, tmp_path):

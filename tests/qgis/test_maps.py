@@ -162,12 +162,12 @@ def test_the_dock_gives_the_summary_the_daily_curves_and_the_curve_of_a_clicked_
     assert f"{summary['final_biomass_pct']:.0f}% of the start" in dock["summary"]
     assert all(sentence in dock["summary"] for sentence in summary["warnings"])
     assert dock["whole_curves"] == {
-        "whole water": list(daily["total_biomass"]),
+        "total": list(daily["total_biomass"]),
         "without control": list(daily["total_biomass_without_control"]),
     }
     assert dock["place_curve"] == list(there)
     qgis.click_map(mercator.geometry[1].x, mercator.geometry[1].y)
-    assert "not on the water" in qgis.dock()["place"]
+    assert "no value there" in qgis.dock()["place"]
 
 
 def test_many_dates_are_thinned_with_a_warning_and_keep_the_last(qgis, tmp_path):

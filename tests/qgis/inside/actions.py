@@ -283,16 +283,3 @@ def dock():
         "whole_curves": {curve.label: curve.values.tolist() for curve in panel.whole_chart.curves},
         "place_curve": [value for curve in panel.place_chart.curves for value in curve.values.tolist()],
     }
-
-
-def screenshot(path):
-    window = iface.mainWindow()
-    window.setGeometry(0, 0, 1440, 900)
-    window.findChild(QDockWidget, "Browser").hide()
-    docks = [window.findChild(QDockWidget, name) for name in ("Layers", "geohyacinth", "Temporal Controller")]
-    window.resizeDocks(docks[:2], [300, 420], Qt.Horizontal)
-    window.resizeDocks(docks[2:], [100], Qt.Vertical)
-    iface.messageBar().clearWidgets()
-    pause(1000)
-    settle()
-    window.grab().save(path)
