@@ -66,7 +66,7 @@ class Window:
 
     def __init__(self, home):
         self.home = home
-        line = [program("xvfb-run"), "-a", "-s", "-screen 0 1560x900x24", program("qgis"), "--nologo"]
+        line = [program("xvfb-run"), "-a", "-s", "-screen 0 1440x900x24", program("qgis"), "--nologo"]
         self._process = subprocess.Popen(
             [*line, "--noversioncheck", "--code", _INSIDE / "serve.py"],
             env=home.environment | {"PATH": _SYSTEM_PATH, "TEST_ACTIONS": str(_INSIDE), "PYTHONDONTWRITEBYTECODE": "1"},

@@ -21,7 +21,8 @@ def shoreline(
     access: options.Access = None,
     access_distance: Annotated[float, typer.Option(help="Shore within this many metres of --access counts.")] = 50,
     exclude: Annotated[Path | None, typer.Option(help="Shore that cannot be used, such as reed beds.")] = None,
-    clip: Annotated[Path | None, typer.Option(help="Take only the water inside these polygons.")] = None,
+    clip: options.Clip = None,
+    where: options.Where = None,
     name: options.Name = None,
     layer: options.LayerName = None,
     crs: options.Crs = None,
@@ -45,7 +46,7 @@ def shoreline(
 
     with progress_bar(console.progress()) as report:
         report("Reading the water", 0)
-        lake = Waterbody.from_file(water, name=name, layer=layer, crs=crs, width=width, clip=clip)
+        lake = Waterbody.from_file(water, name=name, where=where, layer=layer, crs=crs, width=width, clip=clip)
         report("Finding the shore", 0.5)
         shore = lake.shoreline(access, access_distance, exclude)
         points = shore.points(spacing, count)

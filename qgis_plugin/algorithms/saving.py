@@ -64,7 +64,8 @@ def save_features(
         del writer  # closes the file
     if not count:
         raise PluginError(f"{name} has no features to use. Select some, or untick Selected features only.")
-    if count < (expected := source.featureCount()):
+    expected = source.featureCount()
+    if count < expected:
         feedback.pushWarning(
             f"QGIS could read only {count:,} of the {expected:,} features of {name}. It may be damaged."
         )
