@@ -1,14 +1,15 @@
 """The ground that the two spatial models stand on: its outline, its grid, and values on it as plain arrays."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
-import psutil
 import shapely
 from pyproj import CRS
 
 from .._errors import InputError, Warn
-from .._estimate import bytes_text
+from .._limits import bytes_text, free_memory
 from ..engine.mesh import TILE, TileField
 from ..geo.grid import Grid
 from ..geo.rasters import read_raster
@@ -19,7 +20,7 @@ from ..scenario.site import WaterbodySection
 
 
 def check_memory(cells: float, bytes_per_cell: float, heading: str) -> None:
-    if (needed := cells * bytes_per_cell) > (free := psutil.virtual_memory().available):
+    if (needed := cells * bytes_per_cell) > (free := free_memory()):
         raise InputError(
             f"This run has {cells:,.0f} cells and needs about {bytes_text(needed)} of memory, and {bytes_text(free)} "
             f"is free. Raise cell_size under [{heading}], or study a smaller area."
@@ -32,18 +33,25 @@ def box_cells(area: shapely.Geometry, cell_size: float) -> float:
     return float(((east - west) / cell_size + TILE) * ((north - south) / cell_size + TILE))
 
 
-def grid_of_polygons(section: WaterbodySection, heading: str, bytes_per_cell: float, warn: Warn) -> Grid:
-    """Read land as the toolkit reads water, with messages that name this model's own section."""
+@contextmanager
+def worded_for(heading: str, warn: Warn) -> Iterator[Warn]:
+    """The toolkit's readers advise on [waterbody] and on the flags of ``run``, which these models do not have."""
 
-    def reworded(message: object) -> str:
-        return str(message).replace("[waterbody]", f"[{heading}]").replace("separate waters", "separate areas")
+    def reworded(message: str) -> str:
+        message = re.sub(r" \(or --[^)]*\)", "", message)
+        return message.replace("[waterbody]", f"[{heading}]").replace("separate waters", "separate areas")
 
     try:
-        region = Waterbody(section, lambda sentence: warn(reworded(sentence)))
+        yield lambda sentence: warn(reworded(sentence))
+    except InputError as error:
+        raise InputError(reworded(str(error))) from None
+
+
+def grid_of_polygons(section: WaterbodySection, heading: str, bytes_per_cell: float, warn: Warn) -> Grid:
+    with worded_for(heading, warn) as reworded:
+        region = Waterbody(section, reworded)
         check_memory(box_cells(region.geometry, section.cell_size), bytes_per_cell, heading)
         return Grid.build(region.geometry, region.crs, section.cell_size)
-    except InputError as error:
-        raise InputError(reworded(error)) from None
 
 
 class Ground:
@@ -73,10 +81,10 @@ class Ground:
         return self.grid.mesh.faces_at(*self._located)
 
     def raster(
-        self, source: Layer, band: int | None, convert: Callable[[np.ndarray], np.ndarray] | None = None
+        self, source: Layer, band: int | None, convert: Callable[[np.ndarray], np.ndarray], warn: Warn
     ) -> tuple[np.ndarray, np.ndarray]:
         """The mean of a raster's values in each cell, 0 where it has none; and the share of the cell that has."""
-        values = read_raster(source, self.grid, band, convert)
+        values = read_raster(source, self.grid, band, convert, warn=warn)
         weighted, covered = self.array(values.weighted), self.array(values.covered)
         if not (covered * self.fraction).any():
             raise InputError(f"{source.label} has no values in the study area. Check its place and coordinate system.")

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import datetime
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 import netCDF4
 import numpy as np
@@ -20,8 +20,8 @@ from .._files import replacing
 from ..results.fields import Variable
 from ..results.map_file import MapFile, add_shapes, add_times, add_variable
 from ..results.output_grid import OutputGrid
-from ..results.result import read_attributes
 from ..results.saving import check_named
+from ..results.stored import StoredResult, read_attributes
 from ..scenario.files import convert_leaves
 from ..scenario.record import _plain
 from ..scenario.schema import as_tables
@@ -30,7 +30,6 @@ from ._ground import Ground
 from ._scenario import RelatedScenario
 
 if TYPE_CHECKING:
-    import xarray as xr
     from matplotlib.figure import Figure
 
 
@@ -89,7 +88,7 @@ def writing_maps(
         yield MapWriter(maps, ground, start)
 
 
-class MapResult:
+class MapResult(StoredResult):
     """A finished run of the epizootic or the lattice. ``summary`` holds the main figures, and ``path`` the file."""
 
     def __init__(
@@ -99,16 +98,8 @@ class MapResult:
         describe: Callable[[dict[str, Any]], str],
         draw: Callable[[MapResult], Figure],
     ) -> None:
-        self.path, self._inputs = path, inputs
-        self.summary: dict[str, Any] = json.loads(read_attributes(path)["geohyacinth_summary"])
-        self._describe, self._draw = describe, draw
-
-    @cached_property
-    def dataset(self) -> xr.Dataset:
-        """The maps and the totals."""
-        import xarray as xr
-
-        return xr.open_dataset(self.path, engine="netcdf4")
+        super().__init__(path, read_attributes(path))
+        self._inputs, self._describe, self._draw = inputs, describe, draw
 
     @cached_property
     def totals(self) -> pd.DataFrame:
@@ -117,25 +108,14 @@ class MapResult:
         return pd.DataFrame(series, index=pd.DatetimeIndex(self.dataset["day"].to_numpy(), name="date"))
 
     @cached_property
-    def _shapes(self) -> dict[str, shapely.Geometry]:
-        with netCDF4.Dataset(self.path) as file:
-            stored = file["details/shapes"].variables
-            return {name: shapely.from_wkb(data[:].data.tobytes()) for name, data in stored.items()}
+    def _shapes(self) -> dict[Hashable, shapely.Geometry]:
+        return {
+            name: shapely.from_wkb(data.to_numpy().tobytes()) for name, data in self._open("details/shapes").items()
+        }
 
     def plot(self) -> Figure:
         """The maps, above the totals over time."""
         return self._draw(self)
-
-    def close(self) -> None:
-        """Let go of the file. On Windows a new run cannot replace a file that is open."""
-        if (dataset := self.__dict__.pop("dataset", None)) is not None:
-            dataset.close()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
 
     def __repr__(self) -> str:
         return self._describe(self.summary)

@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
-from pyproj import CRS
 
 from ..results.cartography import Picture, draw_field, frame_map, furnish, path_of, wrapped
 from ..results.geometry import padded
@@ -53,5 +52,5 @@ def draw_map(axes: Axes, result: MapResult, name: str, frame: int, unit: str, **
     image = draw_field(axes, values, (x[0] - half, y[-1] - half, x[-1] + half, y[0] + half), region, **colours)
     axes.add_artist(PathPatch(path_of(region), fill=False, ec=INK, lw=0.7, zorder=3))
     axes.set_title(f"{name.replace('_', ' ')}, {str(values.time.to_numpy())[:10]}", size=10, parse_math=False)
-    furnish(axes, region, CRS.from_wkt(result.dataset["crs"].attrs["crs_wkt"]))
+    furnish(axes, region, result.crs)
     axes.figure.colorbar(image, ax=axes, location="bottom", label=unit, shrink=0.85, aspect=28, pad=0.02)

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, PrivateAttr, ValidationError
 
 from .._errors import InputError
-from .._files import bundled
+from .._files import bundled, with_side_files
 from ..scenario.base import Number, Section
 from ..scenario.explain import explain
 from ..scenario.files import convert_leaves, read_toml
@@ -16,8 +16,6 @@ from ..scenario.schema import _change, as_tables
 
 ScenarioSource = str | PathLike[str] | Mapping[str, Any] | None
 """A TOML file, its sections as a dict, or None for the bundled example."""
-
-_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 
 
 def _pair(value: Any) -> Any:
@@ -51,7 +49,7 @@ class RelatedScenario(Section):
         try:
             scenario = cls.model_validate(sections, context={"folder": file.parent if file else Path.cwd()})
         except ValidationError as error:
-            fault = explain(error, cls).removeprefix("[None]: ")  # a fault between sections has no heading
+            fault = explain(error, cls)
             raise InputError(f"{file.name}: {fault}" if file else fault) from None
         scenario._file = file
         return scenario
@@ -60,6 +58,4 @@ class RelatedScenario(Section):
         """Every file that a run reads, and so must never write."""
         files = [self._file] if self._file else []
         convert_leaves(as_tables(self), lambda value, _: files.append(value) if isinstance(value, Path) else None)
-        shapefiles = [file for file in files if file.suffix.lower() == ".shp"]
-        suffixes = (*_SHAPEFILE_PARTS, *map(str.upper, _SHAPEFILE_PARTS))
-        return files + [file.with_suffix(suffix) for file in shapefiles for suffix in suffixes]
+        return with_side_files(files)

@@ -20,7 +20,7 @@ def test_land_use_scales_each_cell_on_the_rasters_own_grid(tmp_path):
     density, x, y = frame(result, "a")
     assert density == pytest.approx(np.array([[4, 0.25, 0], [0.25, 0, 4]]))
     assert (x[0].tolist(), y[:, 0].tolist()) == ([22, 52, 82], [60, 30])
-    assert frame(result, "b", 1)[0] == pytest.approx(np.array([[1, 1, 1], [1, 0, 1]]))
+    assert frame(result, "b", 1)[0] == pytest.approx(np.array([[1, 1, 0], [1, 0, 1]]))
 
 
 def test_coarser_cells_average_suitability_and_not_class_numbers(tmp_path):
@@ -71,6 +71,11 @@ def test_a_kernel_narrower_than_a_cell_keeps_its_mass_and_is_reported():
     result = one_weed(5, 5, 1, [[1]], dispersal=[moving(mean_distance=0.5)])
     assert result.totals["total_a"].iloc[-1] == pytest.approx(2500)
     assert "less than a cell" in result.summary["warnings"][0]
+
+
+def test_a_kernel_on_an_empty_entry_hints_at_a_transposed_matrix():
+    result = one_weed(3, 3, 1, [[1, 5], [0, 1]], dispersal=[moving(to_stages="b")])
+    assert "columns are this year's" in result.summary["warnings"][0]
 
 
 @pytest.mark.parametrize(

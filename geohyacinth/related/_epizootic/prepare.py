@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..._errors import InputError, Warn
-from ...geo.rasters import _opened
+from ...geo.raster_files import open_raster
 from ...scenario.base import Layer
 from .._ground import Ground, grid_of_polygons
 from .boundary import Edge, read_edge
@@ -28,7 +28,7 @@ def _read(cells: Cells, source: Layer, band: int | None, warn: Warn, lowest: flo
             raise InputError(f"{source.label} holds the value {values[wrong][0]:g}. Correct it, or mark it as no-data.")
         return values
 
-    values, covered = (array[cells.inside] for array in cells.ground.raster(source, band, possible))
+    values, covered = (array[cells.inside] for array in cells.ground.raster(source, band, possible, warn))
     if (share := np.average(covered > 0, weights=cells.fraction)) < 0.999:
         warn(f"{source.label} covers {share:.1%} of the region; the rest is taken as 0.")
     return values
@@ -37,7 +37,7 @@ def _read(cells: Cells, source: Layer, band: int | None, warn: Warn, lowest: flo
 def _velocity(cells: Cells, section: AnimalsSection, warn: Warn) -> np.ndarray:
     if (source := section.drift_raster) is None:
         return np.tile(section.drift or (0.0, 0.0), (len(cells.fraction), 1))
-    with _opened(source) as raster:
+    with open_raster(source) as raster:
         if raster.count != 2:
             raise InputError(
                 f"{source.label} must have 2 bands, the drift to the east and to the north, but has {raster.count}."

@@ -10,12 +10,16 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 from scipy.integrate import solve_ivp
 
 from ..._errors import InputError
 from .schema import CaseSection, FisheryScenario
+
+_MOST_CALLS_PER_ROW = 1000
+_UNSOLVABLE = "The fish or the effort swing too fast to follow. Check that all rates are per the unit under [time]."
 
 
 @dataclass(frozen=True)
@@ -99,9 +103,11 @@ def trajectory(
 
     The unknowns are logarithms, so that a stock or an effort that all but vanishes stays positive and can recover.
     """
-    scale = fishery.weed_capacity + fishery.open_capacity
+    scale, calls = fishery.weed_capacity + fishery.open_capacity, count()
 
     def rates(time: float, state: np.ndarray) -> tuple[float, ...]:
+        if next(calls) > _MOST_CALLS_PER_ROW * max(len(times), 500):
+            raise InputError(_UNSOLVABLE)
         under_weed, in_open, effort_factor = np.exp(state[:3])
         effort = fishery.effort * effort_factor
         weed_capacity, open_capacity = (
@@ -129,7 +135,7 @@ def trajectory(
             max_step=times[1] - times[0] if capacities else np.inf,  # never stride over a change of cover
         )
     if not (solution.success and np.isfinite(solution.y).all()):
-        raise InputError("The fishery's equations cannot be solved with these values. Check the units of the rates.")
+        raise InputError(_UNSOLVABLE)
     under_weed, in_open, effort = np.exp(solution.y[:3]) * np.array([[1], [1], [fishery.effort]])
     return {
         "fish_under_weed": under_weed,

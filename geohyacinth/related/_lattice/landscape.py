@@ -5,16 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
-from pyproj import CRS
 from shapely.affinity import affine_transform
 
 from ..._errors import InputError, Warn
-from ...geo.crs import parse_crs, reproject, working_crs
+from ...geo.crs import reproject, working_crs
 from ...geo.grid import Grid
-from ...geo.rasters import _opened, is_raster
+from ...geo.raster_files import is_raster, open_raster, raster_crs
 from ...geo.vectors import read_area
 from ...scenario.site import WaterbodySection
-from .._ground import Ground, box_cells, check_memory, grid_of_polygons
+from .._ground import Ground, box_cells, check_memory, grid_of_polygons, worded_for
 from .schema import HabitatSection, IntroductionSection, LandscapeSection, LatticeScenario
 
 
@@ -26,16 +25,12 @@ def _bytes_per_cell(scenario: LatticeScenario) -> int:
 
 def _grid_of_raster(section: LandscapeSection, bytes_per_cell: int, warn: Warn) -> Grid:
     """The raster's own cells where they are square metres on the ground; else cells over its footprint."""
-    with _opened(section) as raster:
-        if not (raster.crs or section.crs) or raster.transform.is_identity:
-            raise InputError(f"{section.label} has no coordinate system or no place on the map. Georeference it.")
-        own_crs = CRS.from_user_input(raster.crs) if section.crs is None else parse_crs(section.crs)
+    with open_raster(section) as raster:
+        own_crs = raster_crs(raster, section, warn)
         transform, width, height = raster.transform, raster.width, raster.height
     footprint = affine_transform(shapely.box(0, 0, width, height), transform.to_shapely())
-    try:
-        crs = working_crs(own_crs, np.array(footprint.bounds), section.label, warn)
-    except InputError as error:
-        raise InputError(str(error).replace("[waterbody]", "[landscape]")) from None
+    with worded_for("landscape", warn) as reworded:
+        crs = working_crs(own_crs, np.array(footprint.bounds), section.label, reworded)
     square = crs == own_crs.to_2d() and transform.is_rectilinear and math.isclose(abs(transform.a), abs(transform.e))
     if section.cell_size is None and not square:
         raise InputError(f"The cells of {section.label} are not squares in metres. Add cell_size under [landscape].")
@@ -84,13 +79,13 @@ def _suitability(values: np.ndarray, section: HabitatSection, label: str) -> np.
     return np.asarray(np.array([section.classes.get(value, section.other) for value in found])[where])
 
 
-def read_habitats(scenario: LatticeScenario, ground: Ground) -> dict[str, np.ndarray]:
+def read_habitats(scenario: LatticeScenario, ground: Ground, warn: Warn) -> dict[str, np.ndarray]:
     """c for each stage. Nothing lives where the raster has no data; elsewhere it is 1 unless given."""
     source, inside = scenario.landscape, (ground.fraction > 0).astype(float)
 
     def read(section: HabitatSection | None) -> np.ndarray:
         convert = np.ones_like if section is None else lambda values: _suitability(values, section, source.label)
-        mean, covered = ground.raster(source, source.band, convert)
+        mean, covered = ground.raster(source, source.band, convert, warn)
         # A cell that sticks out of the raster already counts for less by its fraction.
         return np.asarray(mean * (covered / np.maximum(ground.fraction, 1e-9)).clip(0, 1) * inside)
 
@@ -102,17 +97,22 @@ def read_habitats(scenario: LatticeScenario, ground: Ground) -> dict[str, np.nda
     return habitats
 
 
-def read_introduction(section: IntroductionSection, ground: Ground, warn: Warn) -> tuple[np.ndarray, np.ndarray]:
+def read_introduction(
+    section: IntroductionSection, ground: Ground, habitat: np.ndarray, warn: Warn
+) -> tuple[np.ndarray, np.ndarray]:
     """The cells, counted in reading order, and the density that each gains."""
     if section.density is None:
         xy = ground.points(section.points, section.at, "[[introductions]]", warn)
         places = ground.nearest_cells(xy, section.points.label if section.points else "[[introductions]]")
         cells, counts = np.unique(np.ravel_multi_index(places, ground.fraction.shape), return_counts=True)
+        if barren := int((habitat.flat[cells] == 0).sum()):
+            warn(f"{barren} of the cells where {section.stage} is introduced have no habitat for it.")
         return cells, counts * (section.number or 0) / ground.area_m2.flat[cells]
-    share = (ground.fraction > 0).astype(float)
+    share = (habitat > 0).astype(float)
     if section.area is not None:
         share *= ground.array(ground.grid.share_inside(read_area(section.area, ground.crs, warn)))
-        if not share.any():
-            raise InputError(f"{section.area.label} lies outside the landscape. Check its place and coordinate system.")
+    if not share.any():
+        place = section.area.label if section.area else "The landscape"
+        raise InputError(f"{place} holds no habitat for {section.stage}. Check its place, and [[habitats]].")
     cells = np.flatnonzero(share)
     return cells, section.density * share.flat[cells]

@@ -36,15 +36,25 @@ def _warn_of_oddities(scenario: LatticeScenario, cell_size: float, warn: Warn) -
                 f"The mean_distance from {section.from_stage} ({section.mean_distance:g} m) is less than a cell "
                 f"({cell_size:g} m), so its spread is not resolved. Lower cell_size under [landscape]."
             )
+    for heading in ("dispersal", "crowding", "feeding", "hosts"):
+        for section in getattr(scenario, heading):
+            if not any(section.covers(source, target) for source, target, _ in scenario.entries()):
+                warn(
+                    f"One of the [[{heading}]] from {section.from_stage} acts only on entries that are 0. "
+                    "In a matrix, columns are this year's stages and rows are next year's."
+                )
     if late := sum(section.year > scenario.time.years for section in scenario.introductions):
         warn(f"{late} of the [[introductions]] come after the last year, and are not made. year counts from 0.")
 
 
 def _years(scenario: LatticeScenario, ground: Ground, warn: Warn) -> Iterator[Densities]:
     """The densities in each year from 0, with that year's introductions."""
-    habitats = read_habitats(scenario, ground)
+    habitats = read_habitats(scenario, ground, warn)
     model = Lattice(scenario, ground.area_m2, ground.grid.cell_size, habitats)
-    introductions = [(section, *read_introduction(section, ground, warn)) for section in scenario.introductions]
+    introductions = [
+        (section, *read_introduction(section, ground, habitats[section.stage], warn))
+        for section in scenario.introductions
+    ]
     densities = {stage: np.zeros(ground.fraction.shape) for stage in scenario.stages}
     for year in range(scenario.time.years + 1):
         if year:
@@ -52,8 +62,6 @@ def _years(scenario: LatticeScenario, ground: Ground, warn: Warn) -> Iterator[De
         for section, cells, added in introductions:
             if section.year == year:
                 densities[section.stage].flat[cells] += added
-                if section.number and (barren := int((habitats[section.stage].flat[cells] == 0).sum())):
-                    warn(f"{barren} of the points where {section.stage} is introduced have no habitat for it.")
         for stage, values in densities.items():
             if not values.max() < _DENSEST:
                 raise InputError(

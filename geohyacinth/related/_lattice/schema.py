@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -45,6 +45,8 @@ class LandscapeSection(Layer):
     band: Band | None = None
     cell_size: Annotated[Number, Field(ge=0.05, le=100_000)] | None = None
 
+    _heading: ClassVar = "landscape"
+
 
 class TimeSection(Section):
     start: Date
@@ -54,7 +56,7 @@ class TimeSection(Section):
 class SpeciesSection(Section):
     name: str
     stages: Annotated[list[Annotated[str, AfterValidator(_fit_for_a_map)]], Field(min_length=1)]
-    matrix: Annotated[list[list[NotNegative]], BeforeValidator(_as_lists)]
+    matrix: Annotated[list[list[Annotated[NotNegative, Field(le=1e100)]]], BeforeValidator(_as_lists)]
 
     @model_validator(mode="after")
     def _square(self) -> Self:
