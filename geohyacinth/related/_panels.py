@@ -27,7 +27,7 @@ def tidy_chart(axes: Axes, *, dates: bool) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     axes.margins(x=0)
     if dates:
-        axes.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=8))
+        axes.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=7))
         axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
 
 

@@ -109,6 +109,12 @@ def test_the_catch_with_and_without_control_follows_a_hyacinth_results_cover(tmp
     assert len(result.plot().axes) == 3
     in_weeks = fishery(changes={"hyacinth.result": file, "time.unit": "week"})
     assert in_weeks.summary["duration"] == pytest.approx(60 / 7)
+    # Two days are too short for yearly rates to matter, so the 600 fish must all be in the cleared water.
+    cleared = fishery(changes={"hyacinth.result": file}).trajectory.iloc[2]
+    assert cleared["fish_in_open_water"] == pytest.approx(600, rel=0.005)
+    # Without control the stock is logistic, and its catch the logarithm of that curve's denominator.
+    exact = 0.05 * whole / 0.95 * np.log(1 + 600 * 0.95 / (0.1 * whole) * np.expm1(0.1 * 60))
+    assert result.summary["total_catch_without_control"] == pytest.approx(exact, rel=0.005)
 
 
 @pytest.mark.parametrize(

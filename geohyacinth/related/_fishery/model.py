@@ -8,7 +8,6 @@ dE/dt = θ E (p q (1 − η) x + p q y − c)
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import count
 
@@ -18,7 +17,7 @@ from scipy.integrate import solve_ivp
 from ..._errors import InputError
 from .schema import CaseSection, FisheryScenario
 
-_MOST_CALLS_PER_ROW = 1000
+_MOST_CALLS = 500_000
 _UNSOLVABLE = "The fish or the effort swing too fast to follow. Check that all rates are per the unit under [time]."
 
 
@@ -93,31 +92,23 @@ class Fishery:
         return matrix if self.effort_response else matrix[:2, :2]
 
 
-def trajectory(
-    fishery: Fishery,
-    start: tuple[float, float],
-    times: np.ndarray,
-    capacities: Callable[[float], tuple[float, float]] | None = None,
-) -> dict[str, np.ndarray]:
-    """Integrate from ``times[0]``. ``capacities`` gives K and L at a time, where they change.
+def trajectory(fishery: Fishery, start: tuple[float, float], times: np.ndarray) -> dict[str, np.ndarray]:
+    """Integrate from ``times[0]``.
 
     The unknowns are logarithms, so that a stock or an effort that all but vanishes stays positive and can recover.
     """
     scale, calls = fishery.weed_capacity + fishery.open_capacity, count()
 
     def rates(time: float, state: np.ndarray) -> tuple[float, ...]:
-        if next(calls) > _MOST_CALLS_PER_ROW * max(len(times), 500):
+        if next(calls) > _MOST_CALLS:
             raise InputError(_UNSOLVABLE)
         under_weed, in_open, effort_factor = np.exp(state[:3])
         effort = fishery.effort * effort_factor
-        weed_capacity, open_capacity = (
-            capacities(time) if capacities else (fishery.weed_capacity, fishery.open_capacity)
-        )
         weed_rate, open_rate = fishery.growth_when_scarce(effort)
         arriving = fishery.migration * np.exp(state[0] - state[1]) if fishery.migration else 0
         return (
-            weed_rate - fishery.weed_growth * under_weed / weed_capacity,
-            open_rate - fishery.open_growth * in_open / open_capacity + arriving,
+            weed_rate - fishery.weed_growth * under_weed / fishery.weed_capacity,
+            open_rate - fishery.open_growth * in_open / fishery.open_capacity + arriving,
             fishery.effort_response * fishery.profit_per_effort(under_weed, in_open),
             effort * fishery.catch_per_effort(under_weed, in_open) / scale,
         )
@@ -127,12 +118,11 @@ def trajectory(
         solution = solve_ivp(
             rates,
             (times[0], times[-1]),
-            [*np.log(start), 0, 0],
+            [*np.log(np.maximum(start, np.finfo(float).tiny)), 0, 0],
             method="LSODA",
             t_eval=times,
             rtol=1e-9,
             atol=1e-10,
-            max_step=times[1] - times[0] if capacities else np.inf,  # never stride over a change of cover
         )
     if not (solution.success and np.isfinite(solution.y).all()):
         raise InputError(_UNSOLVABLE)

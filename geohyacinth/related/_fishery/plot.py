@@ -19,10 +19,11 @@ def draw(table: pd.DataFrame, summary: dict[str, Any]) -> Figure:
         panels["fishing effort"] = {"effort": ""}
     if compared:
         panels = {"weed cover (%)": {"cover_pct": ""}, **panels}
-    figure = titled_figure(summary["title"], 3.8)
+    rows = 2 if len(panels) == 4 else 1
+    figure = titled_figure(summary["title"], 1 + 2.8 * rows)
     time = table["date" if compared else "time"]
     colours = {"fish_under_weed": SERIES[2], "fish_in_open_water": SERIES[0]}
-    for axes, (quantity, curves) in zip(figure.subplots(1, len(panels)), panels.items(), strict=True):
+    for axes, (quantity, curves) in zip(figure.subplots(rows, len(panels) // rows).flat, panels.items(), strict=True):
         for column, label in curves.items():
             colour = colours.get(column, SERIES[1])
             axes.plot(time, table[column], color=colour, label=label or None)
