@@ -17,6 +17,7 @@ from .transport import transport
 
 M2_PER_KM2 = 1e6
 _BYTES_PER_CELL = 450
+_MANY_CELL_STEPS = 2e10
 _MOST_CELL_STEPS = 1e12
 _LEAST_CELLS_PER_STEP = 1000
 """A step costs about this many cells, however few there are."""
@@ -82,14 +83,19 @@ def _rates(scenario: EpizooticScenario) -> Rates:
     return Rates(*map(float, values))  # a default of 0 would compile the kernel anew, for integers
 
 
-def check_work(solver: Solver, days: float) -> None:
+def check_work(solver: Solver, days: float, warn: Warn | None = None) -> None:
     """Refuse a run that would take many hours, which a slip of units nearly always causes."""
     steps, cells = solver.steps_a_day() * days, solver.state.shape[1]
-    if steps * max(cells, _LEAST_CELLS_PER_STEP) > _MOST_CELL_STEPS:
-        raise InputError(
-            f"This run needs {steps:.1e} steps of {cells:,} cells, and would take many hours. Raise cell_size under "
-            "[region], or check the units: diffusion is in m² a day, and contagion in km² per animal a day."
-        )
+    if (work := steps * max(cells, _LEAST_CELLS_PER_STEP)) < _MANY_CELL_STEPS:
+        return
+    advice = (
+        f"it needs about {steps:.1e} steps of {cells:,} cells. Raise cell_size under [region], or check the units: "
+        "diffusion is in m² a day, and contagion in km² per animal a day."
+    )
+    if work > _MOST_CELL_STEPS:
+        raise InputError(f"This run would take many hours: {advice}")
+    if warn is not None:
+        warn(f"This run may be slow: {advice}")
 
 
 def prepare(scenario: EpizooticScenario, warn: Warn) -> tuple[Cells, Edge, Solver]:
@@ -109,5 +115,5 @@ def prepare(scenario: EpizooticScenario, warn: Warn) -> tuple[Cells, Edge, Solve
         for section in (susceptible, infected)
     )
     solver = Solver(cells, (first, second), _rates(scenario), start, scenario.time.longest_step)
-    check_work(solver, scenario.time.days)
+    check_work(solver, scenario.time.days, warn)
     return cells, edge, solver

@@ -8,6 +8,9 @@ from ...scenario.base import Date, Layer, NotNegative, Number, Positive, Section
 from ...scenario.site import WaterbodySection
 from .._scenario import Pair, RelatedScenario
 
+Quantity = Annotated[NotNegative, Field(le=1e15)]
+PositiveQuantity = Annotated[Number, Field(ge=1e-9, le=1e15)]
+
 
 class RegionSection(WaterbodySection):
     cell_size: Annotated[Number, Field(ge=0.01, le=100_000)]
@@ -24,11 +27,11 @@ class DensityRaster(Layer):
 
 
 class AnimalsSection(Section):
-    diffusion: NotNegative
-    mortality: NotNegative = 0
+    diffusion: Quantity
+    mortality: Quantity = 0
     drift: Pair | None = None
     drift_raster: Layer | None = None
-    initial_per_km2: Annotated[NotNegative, Field(le=1e15)] | None = None
+    initial_per_km2: Quantity | None = None
     initial_raster: DensityRaster | None = None
 
     @model_validator(mode="after")
@@ -40,16 +43,16 @@ class AnimalsSection(Section):
 
 
 class SusceptibleSection(AnimalsSection):
-    growth: NotNegative
-    capacity_per_km2: Positive
+    growth: Quantity
+    capacity_per_km2: PositiveQuantity
 
 
 class InfectedSection(AnimalsSection):
-    disease_mortality: NotNegative
+    disease_mortality: Quantity
 
 
 class ContagionSection(Section):
-    mean: NotNegative
+    mean: Quantity
     amplitude: Number = 0
     period_days: Positive = 365.25
 
@@ -61,10 +64,10 @@ class ContagionSection(Section):
 
 
 class OutbreakSection(Section):
-    animals: Annotated[Positive, Field(le=1e15)]
+    animals: PositiveQuantity
     points: Layer | None = None
     at: Pair | None = None
-    spread: Positive | None = None
+    spread: PositiveQuantity | None = None
 
     @model_validator(mode="after")
     def _has_a_place(self) -> Self:
@@ -76,8 +79,8 @@ class OutbreakSection(Section):
 class BoundarySection(Section):
     lines: Layer
     kind: Literal["zero", "closed", "outflow"]
-    outflow: Positive | None = None
-    distance: Positive | None = None
+    outflow: PositiveQuantity | None = None
+    distance: PositiveQuantity | None = None
 
     @model_validator(mode="after")
     def _rate_goes_with_kind(self) -> Self:

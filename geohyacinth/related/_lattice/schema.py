@@ -11,6 +11,8 @@ from ...scenario.base import Date, Layer, NotNegative, Number, Positive, Section
 from .._scenario import Pair, RelatedScenario
 
 _RESERVED = re.compile(r"x|y|time|day|crs|details|water_fraction|(total|area)_.*", re.IGNORECASE)
+_LAST_YEAR = 2261
+"""xarray holds no later dates."""
 
 
 def _fit_for_a_map(name: str) -> str:
@@ -25,8 +27,11 @@ def _one_or_more(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
-def _as_lists(value: Any) -> Any:
-    return value.tolist() if hasattr(value, "tolist") else value
+def _as_rows(value: Any) -> Any:
+    rows = value.tolist() if hasattr(value, "tolist") else value
+    if not (isinstance(rows, list | tuple) and all(isinstance(row, list | tuple) for row in rows)):
+        raise ValueError("Give a list of rows, such as [[0.5, 4], [0.2, 0]]; or [[3]] for one stage.")
+    return rows
 
 
 def _class_numbers(table: Any) -> Any:
@@ -52,11 +57,17 @@ class TimeSection(Section):
     start: Date
     years: Annotated[Whole, Field(ge=1, le=200)]
 
+    @model_validator(mode="after")
+    def _ends_in_time(self) -> Self:
+        if self.start.year + self.years > _LAST_YEAR:
+            raise ValueError(f"The run must end by the year {_LAST_YEAR}. Start earlier, or lower years.")
+        return self
+
 
 class SpeciesSection(Section):
     name: str
     stages: Annotated[list[Annotated[str, AfterValidator(_fit_for_a_map)]], Field(min_length=1)]
-    matrix: Annotated[list[list[Annotated[NotNegative, Field(le=1e100)]]], BeforeValidator(_as_lists)]
+    matrix: Annotated[list[list[Annotated[NotNegative, Field(le=1e100)]]], BeforeValidator(_as_rows)]
 
     @model_validator(mode="after")
     def _square(self) -> Self:
@@ -176,7 +187,7 @@ class LatticeScenario(RelatedScenario):
                 for key in ("stage", "stages", "from_stage", "to_stages", "by", "on"):
                     for name in _one_or_more(getattr(section, key, None) or []):
                         if name not in self.stages:
-                            hint = did_you_mean(name, self.stages)
+                            hint = f"{did_you_mean(name, self.stages)} Stages are named under [[species]]."
                             raise ValueError(f"{key} under [[{heading}]] names {name}, which is not a stage. {hint}")
                 if isinstance(section, Transitions):
                     self._check_species(section, heading)
