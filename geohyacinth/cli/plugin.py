@@ -46,8 +46,8 @@ def _profile_folders() -> list[Path]:
 def _usual_profile(folder: Path) -> str:
     settings = configparser.ConfigParser(interpolation=None, strict=False)
     try:
-        settings.read(folder / "profiles.ini", encoding="utf-8-sig")
-    except (configparser.Error, UnicodeDecodeError):
+        settings.read_string((folder / "profiles.ini").read_text(encoding="utf-8-sig", errors="replace"))
+    except (OSError, configparser.Error):
         return "default"
     policy = settings.get("core", "selectionPolicy", fallback="0")  # 0: the profile that was closed last
     names = [settings.get("core", key, fallback="") for key in ("lastProfile", "defaultProfile")[policy != "0" :]]
