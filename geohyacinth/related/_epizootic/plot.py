@@ -11,7 +11,7 @@ from .._maps import MapResult
 from .._panels import draw_map, maps_above_chart, tidy_chart
 
 _CLASSES = {"susceptible": (WEED, SERIES[2]), "infected": (INSECTS, SERIES[1]), "dead": ("Greys", MUTED)}
-_STRETCHES = {"zero": ("edge with no animals", SERIES[3]), "outflow": ("edge with outflow", SERIES[0])}
+_STRETCHES = {"zero_edge": ("edge with no animals", SERIES[3]), "outflow_edge": ("edge with outflow", SERIES[0])}
 
 
 def draw(result: MapResult) -> Figure:

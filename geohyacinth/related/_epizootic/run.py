@@ -118,5 +118,6 @@ def epizootic(
                 "warnings": list(notes),
             }
             totals = {name: (Variable("1", meaning, "animals"), daily[name]) for name, meaning in _TOTALS.items()}
-            maps.finish(range(time.days + 1), totals, stretches, loaded, summary)
+            shapes = {f"{kind}_edge": lines for kind, lines in stretches.items()}
+            maps.finish(range(time.days + 1), totals, shapes, loaded, summary)
     return MapResult(path, loaded.input_files(), _describe, _draw)
