@@ -1,9 +1,11 @@
 """Finding the files that ship with the package, and writing files without ever losing one."""
 
+import atexit
 import os
 import re
 import secrets
 import shlex
+import shutil
 import subprocess
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -129,3 +131,10 @@ def replacing(path: Path, folder: Path | None = None) -> Iterator[Path]:
         temporary.replace(path)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def temporary_output() -> Path:
+    # Kept until Python exits: a dataset taken from a result reads the file long after the result has gone.
+    folder = tempfile.mkdtemp(prefix="geohyacinth-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder) / "result.nc"

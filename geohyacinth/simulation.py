@@ -1,9 +1,6 @@
 """Scenario → grid, forcing and events → engine → result. The one place that joins them."""
 
-import atexit
 import math
-import shutil
-import tempfile
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -16,7 +13,7 @@ import numpy as np
 
 from ._errors import OUT_OF_MEMORY, InputError
 from ._estimate import check_fits, estimate
-from ._files import check_output, replacing
+from ._files import check_output, replacing, temporary_output
 from ._notes import Notes
 from ._progress import Progress, progress_bar, silent
 from ._setup import Setup, prepare
@@ -186,13 +183,6 @@ def _explaining_failures(path: Path) -> Iterator[None]:
         ) from error
 
 
-def _temporary_output() -> Path:
-    # Kept until Python exits: a dataset taken from a result reads the file long after the result has gone.
-    folder = tempfile.mkdtemp(prefix="geohyacinth-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return Path(folder) / "result.nc"
-
-
 def simulate(
     scenario: Scenario | str | PathLike[str],
     output: str | PathLike[str] | None = None,
@@ -217,7 +207,7 @@ def simulate(
         raise InputError(f"threads = {threads} is not possible. Give 1 or more.")
     if output is None and resume:
         raise InputError("resume needs the output of the interrupted run. Give output too.")
-    path = _temporary_output() if output is None else Path(output).expanduser().resolve()
+    path = temporary_output() if output is None else Path(output).expanduser().resolve()
     check_output(path, scenario._input_files())
     notes = Notes()
     with progress_bar(progress) as report:

@@ -33,7 +33,7 @@ def _ranges(first: np.ndarray, count: np.ndarray) -> tuple[np.ndarray, np.ndarra
     return first[owner] + np.arange(len(owner)) - (np.cumsum(count) - count)[owner], owner
 
 
-def _pieces(polygon: shapely.Geometry) -> tuple[np.ndarray, np.ndarray]:
+def outline_pieces(polygon: shapely.Geometry) -> tuple[np.ndarray, np.ndarray]:
     """The middle and the extent (dx, dy) of each piece of the outline."""
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(polygon)))
     points, ring = shapely.get_coordinates(rings, return_index=True)
@@ -69,7 +69,7 @@ def _carried(tile: np.ndarray, lane: np.ndarray, change: np.ndarray, order: np.n
 
 def coverage(polygon: shapely.Geometry) -> Coverage:
     """Cover a valid polygon given in cells: x is the column and y the row, both at least 0."""
-    middle, extent = _pieces(polygon)
+    middle, extent = outline_pieces(polygon)
     column, row = np.floor(middle.clip(0)).astype(np.int64).T
     near = [((row + r).clip(0) // TILE, (column + c).clip(0) // TILE) for r, c in ((0, 0), *STEPS_TO_SIDES)]
     keys = np.unique(np.concatenate([np.unique(tile_key(*position)) for position in near]))

@@ -16,16 +16,15 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from .._files import replacing
+from .._files import replacing, temporary_output
 from ..results.fields import Variable
 from ..results.map_file import MapFile, add_shapes, add_times, add_variable
 from ..results.output_grid import OutputGrid
 from ..results.saving import check_named
 from ..results.stored import StoredResult, read_attributes
+from ..scenario.changes import as_tables
 from ..scenario.files import convert_leaves
-from ..scenario.record import _plain
-from ..scenario.schema import as_tables
-from ..simulation import _temporary_output
+from ..scenario.record import for_json
 from ._ground import Ground
 from ._scenario import RelatedScenario
 
@@ -34,7 +33,7 @@ if TYPE_CHECKING:
 
 
 def output_path(output: str | PathLike[str] | None, scenario: RelatedScenario) -> Path:
-    path = _temporary_output() if output is None else Path(output).expanduser().resolve()
+    path = temporary_output() if output is None else Path(output).expanduser().resolve()
     check_named(path, (".nc",), scenario.input_files())
     return path
 
@@ -61,7 +60,7 @@ class MapWriter:
         for name, (variable, values) in totals.items():
             add_variable(file, name, ("day",), values, units=variable.units, long_name=variable.long_name)
         add_shapes(file, {"region": self._ground.grid.water, **shapes})
-        file.geohyacinth_scenario = json.dumps(convert_leaves(as_tables(scenario, defaults=True), _plain))
+        file.geohyacinth_scenario = json.dumps(convert_leaves(as_tables(scenario, defaults=True), for_json))
         file.geohyacinth_summary = json.dumps(summary)
         self._maps.finish()
 

@@ -10,9 +10,9 @@ from pydantic import BeforeValidator, PrivateAttr, ValidationError
 from .._errors import InputError
 from .._files import bundled, with_side_files
 from ..scenario.base import Number, Section
+from ..scenario.changes import as_tables, change_key
 from ..scenario.explain import explain
 from ..scenario.files import convert_leaves, read_toml
-from ..scenario.schema import _change, as_tables
 
 ScenarioSource = str | PathLike[str] | Mapping[str, Any] | None
 """A TOML file, its sections as a dict, or None for the bundled example."""
@@ -45,7 +45,7 @@ class RelatedScenario(Section):
                 )
             sections = read_toml(file)
         for key, value in (changes or {}).items():
-            _change(sections, key.split("."), value, key)
+            change_key(sections, key.split("."), value, key)
         try:
             scenario = cls.model_validate(sections, context={"folder": file.parent if file else Path.cwd()})
         except ValidationError as error:

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from .base import in_memory
+from .changes import as_tables
 from .files import convert_leaves
-from .schema import Scenario, as_tables
+from .schema import Scenario
 
 
 def _as_text(data: Any) -> str:
@@ -17,7 +18,7 @@ def _as_text(data: Any) -> str:
     return f"{getattr(data, 'crs', '')}\n{data.to_csv(index=False)}"
 
 
-def _plain(value: Any, name: str) -> Any:
+def for_json(value: Any, name: str) -> Any:
     if in_memory(value):
         return f"<{type(value).__name__} in memory>"
     if isinstance(value, datetime.date):
@@ -27,7 +28,7 @@ def _plain(value: Any, name: str) -> Any:
 
 def resolved(scenario: Scenario, parameters: dict[str, Any]) -> dict[str, Any]:
     """Every key with its value or its default, fit for JSON."""
-    return dict(convert_leaves(as_tables(scenario, defaults=True) | {"parameters": parameters}, _plain))
+    return dict(convert_leaves(as_tables(scenario, defaults=True) | {"parameters": parameters}, for_json))
 
 
 def fingerprint(scenario: Scenario) -> str:
@@ -37,7 +38,7 @@ def fingerprint(scenario: Scenario) -> str:
     def content(value: Any, name: str) -> Any:
         if in_memory(value):
             digest.update(_as_text(value).encode())
-        return value.name if isinstance(value, Path) else _plain(value, name)
+        return value.name if isinstance(value, Path) else for_json(value, name)
 
     digest.update(json.dumps(convert_leaves(scenario._given_keys(), content), sort_keys=True).encode())
     for path in sorted(set(scenario._input_files()) - {scenario._file}, key=lambda path: (path.name, path)):

@@ -7,12 +7,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, Field, PrivateAttr, ValidationError, field_validator, model_validator
+from pydantic import Field, PrivateAttr, ValidationError, field_validator, model_validator
 
 from .._errors import InputError
 from .._files import check_output, with_side_files
 from ..biology.parameters import check_value
 from .base import File, Positive, Section, Whole
+from .changes import as_tables, change_key
 from .climate import ClimateSection
 from .control import EconomicsSection, ReleasesSection, TreatmentSection
 from .environment import FlightSection, FloodSection, HabitatSection, OpenEndSection, SeedBankSection
@@ -29,45 +30,6 @@ class ModelSection(Section):
 class OutputSection(Section):
     every_days: Annotated[Whole, Field(ge=1)] = 30
     cell_size: Positive | None = None
-
-
-def as_tables(value: Any, *, defaults: bool = False) -> Any:
-    """Sections as plain dicts: the keys that were given, or all of them. Data in memory is not copied."""
-    if isinstance(value, BaseModel):
-        keys = [key for key in type(value).model_fields if defaults or key in value.model_fields_set]
-        return {key: as_tables(getattr(value, key), defaults=defaults) for key in keys}
-    if isinstance(value, dict):
-        return {key: as_tables(item, defaults=defaults) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [as_tables(item, defaults=defaults) for item in value]
-    return value
-
-
-_REPEATED = ("releases", "treatments", "floods", "open_ends")
-
-
-def _change(table: Any, path: list[str], value: Any, whole_key: str) -> None:
-    key, rest = path[0], path[1:]
-    if isinstance(table, list):
-        if not key.isdigit():  # no index: every entry
-            for entry in table:
-                _change(entry, path, value, whole_key)
-        elif int(key) >= len(table):
-            raise InputError(f"Cannot set {whole_key}: there are {len(table)} of these, counted from 0.")
-        elif rest:
-            _change(table[int(key)], rest, value, whole_key)
-        else:
-            table[int(key)] = as_tables(value)
-    elif not isinstance(table, dict):
-        raise InputError(f"Cannot set {whole_key}: {key} is not inside a section. Check the key.")
-    elif rest:
-        if table.get(key) in (None, []):
-            table[key] = [{}] if key in _REPEATED else {}
-        _change(table[key], rest, value, whole_key)
-    elif value is None:
-        table.pop(key, None)
-    else:
-        table[key] = as_tables(value)
 
 
 class Scenario(Section):
@@ -153,7 +115,7 @@ class Scenario(Section):
         cls, sections: dict[str, Any], changes: Mapping[str, Any], file: Path | None, folder: Path | None
     ) -> Scenario:
         for key, value in changes.items():
-            _change(sections, key.split("."), value, key)
+            change_key(sections, key.split("."), value, key)
         return cls.__new__(cls)._fill(sections, file, folder)
 
     def to_file(self, path: str | PathLike[str]) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ..._errors import InputError, Warn
-from ...geo.coverage import _pieces
+from ...geo.coverage import outline_pieces
 from ...geo.grid import Grid
 from ...geo.shapes import parts_of
 from ...geo.vectors import read_shapes
@@ -83,7 +83,7 @@ def _stretch(section: BoundarySection, edge: Edge, grid: Grid, warn: Warn) -> np
 def read_edge(sections: Sequence[BoundarySection], grid: Grid, warn: Warn) -> Edge:
     """The edge is closed wherever no line marks it. A later section overrides an earlier one."""
     corner, size = np.array([grid.west, grid.north]), grid.cell_size
-    middle, extent = _pieces(shapely.transform(grid.water, lambda xy: (xy - corner) / size))
+    middle, extent = outline_pieces(shapely.transform(grid.water, lambda xy: (xy - corner) / size))
     real = np.hypot(*extent.T) > 1e-6
     edge = Edge(middle[real] * size + corner, extent[real] * size, np.zeros(real.sum()))
     for section in sections:
