@@ -7,7 +7,7 @@ Plans are tried in batches of a fixed size and in a seeded order, so any number 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import count, islice
+from itertools import islice
 
 import numpy as np
 
@@ -18,7 +18,8 @@ from ._moves import Moves
 from ._runner import Runner
 
 _BATCH = 16
-_RUNGS = 8
+_TRIMS = np.array([0.99, 0.96, 0.9, 0.8, 0.65, 0.5, 0.38, 0.25])
+_RUNGS = len(_TRIMS)
 _SHORTFALL_WEIGHT = 8
 """A plan that does 1% too little is thought as promising as one that does enough with 8% more insects."""
 
@@ -164,11 +165,12 @@ class Search:
         self.attempt([*seeds, *self._moves.plain()], max(runs // 4, 2))
         self.attempt(iter(self._moves.guess, None), max(runs // 4 - len(self.trials), 1))
         self._find_the_scale(runs)
-        for batch in count(1):
-            if (left := runs - len(self.trials)) <= 0:
-                break
-            if self._goal.met(self.best.loss) and (batch % 4 == 1 or left <= _RUNGS):
-                self._ladder(self.best, 1 - np.geomspace(0.01, 0.6, _RUNGS)[:left])
-            share_done, left = len(self.trials) / runs, runs - len(self.trials)
-            if left > 0 and not self.attempt(self._offspring(share_done), min(left, _BATCH)):
+        trimmed = None
+        while (left := runs - len(self.trials)) > 0:
+            if self._goal.met(self.best.loss) and self.best is not trimmed:
+                self._ladder(trimmed := self.best, _TRIMS[:left])
+                continue
+            # A target's last runs are kept for trimming what the last batch finds.
+            room = left - _RUNGS if self._goal.target is not None and left > _RUNGS else left
+            if not self.attempt(self._offspring(len(self.trials) / runs), min(room, _BATCH)):
                 break
