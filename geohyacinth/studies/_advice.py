@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from ..results.summary import money_text
 from ..scenario.site import TimeSection
 from ._designs import Limits, Schedule
 from ._job import Job, Record
 from ._measures import decimals_for, other_formulation
 from ._optimisation import BEST, EVEN, OWN
-from ._search import Goal
+from ._search import Goal, Trial
 
+_NEARLY_AS_GOOD = 0.9
 _WORTH_CHANGING = 0.05
 """A rival must do this much more good, or need this much fewer insects, to change the advice."""
 
@@ -132,6 +134,19 @@ class _Adviser:
             f'Search again with formulation = "{self.other}" under [model], '
             "and prefer a plan that does well under both."
         )
+
+
+def bargain(front: Sequence[Trial], goal: Goal, time: TimeSection, currency: str | None) -> list[str]:
+    """A word on the cheapest plan that does nearly as much as the best. Without prices, ``currency`` is None."""
+    idle, best = front[0], front[-1]
+    if goal.target is not None or best is idle:
+        return []
+    cheap = next(trial for trial in front if idle.loss - trial.loss >= _NEARLY_AS_GOOD * (idle.loss - best.loss))
+    if cheap.price > 0.75 * best.price:
+        return []
+    price = f"{cheap.price:,.0f} insects" if currency is None else money_text(cheap.price, currency)
+    share = (idle.loss - cheap.loss) / (idle.loss - best.loss)
+    return [f"For only {price}, {int(100 * share)}% of that effect can be had: {describe(cheap.schedule, time)}."]
 
 
 def advise(contenders: Sequence[Contender], goal: Goal, limits: Limits) -> dict[str, Any]:

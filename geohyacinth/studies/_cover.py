@@ -1,16 +1,18 @@
 """Observed cover, whole or mapped, and the model's counterpart of it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from rasterio.warp import calculate_default_transform
 
 from .._errors import InputError, Warn
 from ..engine.mesh import TileField
 from ..geo.grid import Grid
+from ..geo.raster_files import open_raster, raster_crs
 from ..geo.rasters import Patchwork, read_raster
 from ..results.output_grid import OutputGrid
 from ..scenario.base import Layer
@@ -63,45 +65,58 @@ class MappedObservations(Observations):
         return super().by_date(values * self.area) / super().by_date(self.area)
 
 
-def _read_cover(path: Path, grid: Grid) -> tuple[Patchwork, float]:
-    highest = 0.0
-
+def _read_cover(path: Path, grid: Grid, warn: Warn) -> Patchwork:
     def checked(values: np.ndarray) -> np.ndarray:
-        nonlocal highest
         if (wrong := values[(values < 0) | (values > 100)]).size:
             raise InputError(
                 f"{path.name} holds {wrong[0]:g}, but cover runs from 0 to 1, or to 100 in percent. "
                 "If that value means no data, set it as the raster's no-data value; else convert the raster to cover."
             )
-        highest = max(highest, values.max(initial=0))
         return values
 
-    return read_raster(Layer(path=path), grid, convert=checked), highest
+    return read_raster(Layer(path=path), grid, convert=checked, warn=warn)
 
 
-def _block_factor(rasters: Sequence[Path], grid: Grid) -> int:
-    import rasterio
-    from rasterio.warp import calculate_default_transform
-
-    side = max(_LEAST_BLOCK_M, math.sqrt(grid.mesh.area_m2 / _MOST_BLOCKS))
-    for path in rasters:
-        with rasterio.open(path) as raster:
-            pixel = calculate_default_transform(
-                raster.crs, grid.crs.to_wkt(), raster.width, raster.height, *raster.bounds
+def _pixel_m(path: Path, grid: Grid, warn: Warn) -> float:
+    with open_raster(source := Layer(path=path)) as raster:
+        if raster.nodata == 0:
+            raise InputError(
+                f"{path.name} has 0 as its no-data value, so clear water would count as unseen. "
+                "Save it with another no-data value, or none."
             )
-            side = max(side, 2 * pixel[0].a)
-    return max(round(side / grid.cell_size), 1)
+        systems = raster_crs(raster, source, warn).to_wkt(), grid.crs.to_wkt()
+        return float(calculate_default_transform(*systems, raster.width, raster.height, *raster.bounds)[0].a)
+
+
+def _highest(field: TileField, grid: Grid) -> float:
+    tiles = np.flatnonzero(field.slot >= 0)
+    uneven = field.on(tiles).max(where=grid.mesh.fraction.on(tiles) > 0, initial=0)
+    return float(max(uneven, field.even.max(where=field.slot < 0, initial=0)))
+
+
+def _in_percent(highest: Mapping[str, float], warn: Warn) -> bool:
+    """From each raster's highest value on the water."""
+    if (top := max(highest.values())) <= 1.001:
+        return False
+    if top < 10:
+        warn(
+            f"The rasters reach only {top:.3g}, and are read as percent. If they hold classes, make weed 1 and water 0."
+        )
+    elif low := [name for name, value in highest.items() if 0 < value <= 1.001]:
+        warn(f"Other rasters are in percent, so {low[0]} is read as percent too, though none of its values is above 1.")
+    return True
 
 
 def read_maps(rasters: Mapping[int, Path], grid: Grid, warn: Warn) -> MappedObservations:
-    read = {day: _read_cover(path, grid) for day, path in sorted(rasters.items())}
-    in_percent = any(highest > 1 + 1e-6 for _, highest in read.values())
-    if in_percent and (low := [rasters[day].name for day, (_, highest) in read.items() if 0 < highest <= 1 + 1e-6]):
-        warn(f"Other rasters are in percent, so {low[0]} is read as percent too, though none of its values is above 1.")
-    blocks = OutputGrid(grid, _block_factor(list(rasters.values()), grid))
+    read = {day: _read_cover(path, grid, warn) for day, path in sorted(rasters.items())}
+    on_water = {rasters[day].name: _highest(patchwork.weighted, grid) for day, patchwork in read.items()}
+    in_percent = _in_percent(on_water, warn)
+    sides = [2 * _pixel_m(path, grid, warn) for path in rasters.values()]
+    side_m = max(_LEAST_BLOCK_M, math.sqrt(grid.mesh.area_m2 / _MOST_BLOCKS), *sides)
+    blocks = OutputGrid(grid, max(round(side_m / grid.cell_size), 1))
     water = np.concatenate([chunk.water[chunk.water > 0] for chunk in blocks.chunks])
     seen, columns = {}, []
-    for day, (patchwork, _) in read.items():
+    for day, patchwork in read.items():
         shown = _block_means(blocks, patchwork.covered)
         if not (area := shown * water).max() > 0:
             raise InputError(f"{rasters[day].name} shows none of the water. Check its place, or leave it out.")

@@ -20,9 +20,10 @@ from ..results.map_file import MapFile, add_shapes
 from ..results.output_grid import OutputGrid, coarsening
 from ..scenario.schema import Scenario
 from ..simulation import frame_days
-from ._factors import Factor, Ranges, find_factors, in_ranges, usual_names, warmer
+from ._factors import Ranges
 from ._job import Job
 from ._measures import MEASURES, decimals_for, formulation_caveat
+from ._members import Draws
 from ._runner import PathName, as_scenario, check_number, check_whole, running
 from ._study import Study, aligned, records
 
@@ -32,8 +33,6 @@ if TYPE_CHECKING:
 QUANTILES = (5, 25, 50, 75, 95)
 _CURVES = ("biomass_pct", "biomass_without_control_pct", "cover_pct", "old_larvae", "adults")
 _CHANCE = {"chance_clear": Variable("1", "chance that the water is clear of weed", "")}
-_CAPE_TOWN_SD = 1.1
-"""°C, of a month's mean maximum from year to year: NOAA's daily summaries for Cape Town airport, 2007 to 2017."""
 
 
 class Ensemble(Study):
@@ -77,22 +76,6 @@ class Ensemble(Study):
             maps.finish()
 
 
-def _member(
-    base: Job, factors: list[Factor], temperature_sd: float, seed: int, number: int
-) -> tuple[Job, dict[str, float]]:
-    """Each member has its own streams, so a larger ensemble keeps the members of a smaller one."""
-    for_parameters, for_weather, for_flight = np.random.default_rng([seed, number]).spawn(3)
-    shares, month = for_parameters.random(len(factors)), base.weather.month - base.weather.month[0]
-    anomaly = for_weather.normal(0, temperature_sd, month[-1] + 1)[month]
-    job = in_ranges(base, factors, shares)
-    if job.scenario.flight:
-        job = replace(job, scenario=job.scenario.updated({"flight.seed": int(for_flight.integers(2**31))}))
-    draws = {factor.name: factor.at(share) for factor, share in zip(factors, shares, strict=True)}
-    return replace(job, weather=warmer(job.weather, anomaly)), draws | {
-        "mean_temperature_anomaly": float(anomaly.mean())
-    }
-
-
 def _advice(members: pd.DataFrame, clear_pct: float, date: str) -> list[str]:
     ends = np.percentile(members["final_biomass_pct"], [5, 50, 95])
     low, middle, high = (f"{end:.{decimals_for([*ends, 100])}f}%" for end in ends)
@@ -124,28 +107,25 @@ def ensemble(
             thesis's twenty; an empty list for none.
         members: How many runs.
         temperature_sd: The standard deviation, in °C, by which each month is warmer or cooler than
-            the scenario has it. By default 1.1, as in Cape Town.
+            the scenario has it. Without it, members take whole years from the weather file if that
+            holds five or more; else it is 1.1, as in Cape Town.
 
     ``geohyacinth.studies`` describes the other options.
     """
     scenario, count = as_scenario(scenario), check_whole("members", members, 2, 100_000)
-    sd = _CAPE_TOWN_SD if temperature_sd is None else check_number("temperature_sd", temperature_sd, 0, 5)
+    sd = None if temperature_sd is None else check_number("temperature_sd", temperature_sd, 0, 5)
     seed, inputs = check_whole("seed", seed, 0, 2**32 - 1), scenario._input_files()
     with running(scenario, Ensemble._files(), inputs, output, scheduler, threads, progress) as runner:
         grid, days = runner.site.grid, frame_days(scenario)
         output_grid = OutputGrid(grid, coarsening(grid, scenario.output.cell_size))
         base = replace(runner.base, curves=_CURVES, map_days=tuple(days))
-        factors = find_factors(usual_names(base) if vary is None else vary, base)
-        if vary is None:
-            runner.notes("The ranges are those of the thesis's sensitivity analysis, not measured uncertainties.")
-        if temperature_sd is None:
-            runner.notes(f"Months vary by {sd:g} °C, as in Cape Town. Give your own site's temperature_sd.")
+        draws = Draws.plan(runner, vary, sd, seed)
         runner.expect(count)
         rows: list[dict[str, Any]] = []
 
         def draw(number: int) -> Job:
-            job, draws = _member(base, factors, sd, seed, number)
-            rows.append({"member": number + 1, **draws})
+            job, drawn = draws.member(base, number)
+            rows.append({"member": number + 1, **drawn})
             return job
 
         curves = np.empty((len(_CURVES), count, scenario.time.days + 1))
@@ -165,24 +145,23 @@ def ensemble(
         table = pd.DataFrame({"date": np.datetime64(scenario.time.start) + np.arange(curves.shape[2])})
         for name, values in zip(_CURVES, curves, strict=True):
             table[[f"{name}_q{quantile:02}" for quantile in QUANTILES]] = np.percentile(values, QUANTILES, axis=0).T
-        results, chance = (
-            pd.DataFrame(rows),
-            {day: total.map(lambda n: 1 - n / count) for day, total in covered.items()},
-        )
+        results = pd.DataFrame(rows)
+        chance = {day: total.map(lambda n: 1 - n / count) for day, total in covered.items()}
         clear_pct = {day: 100 * grid.mesh.total(field) / grid.mesh.area_m2 for day, field in chance.items()}
         date = scenario.time.date_of(clearest := max(reversed(days), key=clear_pct.__getitem__)).isoformat()
         spread = {name: np.percentile(results[name], QUANTILES).tolist() for name in MEASURES if name in results}
         summary = runner.summary(
             members=count,
             seed=seed,
-            temperature_sd=sd,
-            ranges=records(pd.DataFrame(factors)),
+            temperature_sd=draws.temperature_sd,
+            weather_years=list(draws.years),
+            ranges=records(pd.DataFrame(draws.factors)),
             quantiles={
                 name: {f"q{q:02}": v for q, v in zip(QUANTILES, values, strict=True)} for name, values in spread.items()
             },
             clearest_date=date,
             clearest_mean_clear_pct=clear_pct[clearest],
-            advice=_advice(results, clear_pct[clearest], date) + formulation_caveat(base, sd > 0),
+            advice=_advice(results, clear_pct[clearest], date) + formulation_caveat(base, sd != 0),
         )
     result = Ensemble(table, summary, inputs)
     result.members, result._setup, result._output, result._chance = results, runner.setup, output_grid, chance

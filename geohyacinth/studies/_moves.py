@@ -46,6 +46,15 @@ class Moves:
             for days in self._intervals[: None if factor == 1 else 4]:
                 yield Design(self.places.spread(self._count(factor * self._usual_count())), every_days=days)
 
+    def plainer(self, design: Design, insects: float) -> Iterator[Design]:
+        """So many insects at evenly spaced points, more or fewer than before; in one visit, and on the same dates."""
+        for visits in (1, design.visits):
+            for factor in (1, 1.5, 0.7, 2.2):
+                places = self.places.spread(self._count(factor * len(design.places)))
+                plain = replace(design, places=places, visits=visits, rotate=1, skipped=frozenset())
+                schedule = self.limits.fit(plain)
+                yield self.scaled(plain, schedule, insects / max(schedule.insects, 1))
+
     def guess(self) -> Design:
         random, last = self.random, self.limits.last_day
         count = self._count(self._usual_count() * self._between(0.2, 4))

@@ -15,7 +15,7 @@ from .._progress import Progress
 from ..scenario.base import _date
 from ..scenario.control import MOST_POINTS
 from ..scenario.schema import Scenario
-from ._advice import Contender, advise
+from ._advice import Contender, advise, bargain
 from ._designs import Schedule
 from ._job import Job, Record
 from ._measures import MEASURES, Measure, find_measure, other_formulation, plan_row
@@ -192,6 +192,8 @@ def optimise(
         effort = attrgetter("price" if target is None else "insects")
         unbeaten = front(search.trials.values(), effort)
         result.front = _table([_row(t.schedule, planner.job(t.schedule), t.record, goal) for t in unbeaten])
+        currency = limits.prices.currency if has_prices(limits.prices) else None
+        summary["advice"] += bargain(unbeaten, goal, scenario.time, currency)
         result._drawing = {
             "measure": goal.measure,
             "priced": target is None and has_prices(limits.prices),

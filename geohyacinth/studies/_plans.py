@@ -129,8 +129,9 @@ def _grid(scenario: Scenario, grid: Mapping[str, Any], folder: Path | None) -> I
     for choice in itertools.product(*axes.values()):
         words = {key: word for key, (word, _) in zip(axes, choice, strict=True)}
         values = {key: value for key, (_, value) in zip(axes, choice, strict=True)}
+        telling = {key: word for key, word in words.items() if len(axes[key]) > 1} or words
         name = ", ".join(
-            "once" if (key, word) == ("every_days", 0) else _AXES[key].format(word) for key, word in words.items()
+            "once" if (key, word) == ("every_days", 0) else _AXES[key].format(word) for key, word in telling.items()
         )
         month = values.pop("start_month", scenario.time.start.month)
         yield Plan(name, _starting_in(_changed(scenario, name, {"releases": values}, folder), month), words)

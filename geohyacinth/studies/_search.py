@@ -169,6 +169,8 @@ class Search:
         while (left := runs - len(self.trials)) > 0:
             if self._goal.met(self.best.loss) and self.best is not trimmed:
                 self._ladder(trimmed := self.best, _TRIMS[:left])
+                if self.best is trimmed:  # this shape of plan can do with no fewer, but a plainer one may
+                    self.attempt(self._moves.plainer(trimmed.design, 0.9 * trimmed.insects), max(left - _RUNGS, 0))
                 continue
             # A target's last runs are kept for trimming what the last batch finds.
             room = left - _RUNGS if self._goal.target is not None and left > _RUNGS else left

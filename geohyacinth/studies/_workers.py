@@ -10,10 +10,9 @@ from concurrent import futures
 from dataclasses import replace
 from typing import Any, Protocol
 
-import psutil
-
 from .._errors import GeohyacinthError, InputError, Warn
 from .._estimate import estimate
+from .._limits import free_memory
 from .._notes import Notes
 from .._setup import Site
 from .._version import __version__
@@ -62,7 +61,7 @@ class Cores:
 
     def room(self, job: Job) -> int:
         needs = estimate(job.setup(self._site, Notes(quiet=True)))
-        fits = int(psutil.virtual_memory().available // needs.memory_bytes)
+        fits = int(free_memory() // needs.memory_bytes)
         # With memory to spare, a short queue keeps the cores busy while results are stored.
         return 2 * self._threads if fits >= self._threads else max(fits, 1)
 

@@ -90,7 +90,7 @@ def test_a_truth_beyond_the_range_is_not_passed_off_as_a_fit():
 
 
 def test_a_flood_s_share_is_recovered_with_every_section_on():
-    site = busy_pond().updated({"parameters.cover_threshold": 30})
+    site = busy_pond(50).updated({"parameters.cover_threshold": 30, "floods.date": "2026-12-18", "time.days": 50})
     study = calibrate(site, surveys(site, {"floods.share": 0.7}, noise=1), {"floods.share": (0, 1)})
     assert study.scenario.floods[0].share == pytest.approx(0.7, abs=0.05)
 
@@ -170,6 +170,21 @@ def test_a_doubtful_raster_is_refused(tmp_path, name, value, message):
     write_raster(tmp_path / name, np.full((30, 30), value))
     with pytest.raises(gh.InputError, match=message):
         read([tmp_path / name])
+
+
+def test_a_mask_whose_clear_water_is_no_data_is_refused(tmp_path):
+    write_raster(tmp_path / "2027-01-01.tif", np.eye(30), nodata=0)
+    with pytest.raises(gh.InputError, match="0 as its no-data value"):
+        read([tmp_path / "2027-01-01.tif"])
+
+
+def test_a_table_lists_rasters_beside_it_and_what_they_say_of_the_land_is_ignored(tmp_path):
+    values = np.full((40, 40), 50.0)
+    values[:30, :30] = np.arange(30) < 12
+    write_raster(tmp_path / "march.tif", values)
+    (tmp_path / "list.csv").write_text("date,raster\n2027-03-01,march.tif\n")
+    observations = read(tmp_path / "list.csv")
+    assert observations.by_date(observations.cover).to_dict() == pytest.approx({90: 40}, abs=0.5)
 
 
 def test_too_few_dates_are_refused():

@@ -140,5 +140,5 @@ def test_the_example_grid_has_the_thesis_s_36_plans():
 def test_the_command_prints_json_and_writes_its_folder(tmp_path):
     pond(60).to_file(tmp_path / "pond.toml")
     done = command("compare", "pond.toml", "--adults", "5,500", "--every-days", "0", "--json", cwd=tmp_path)
-    assert json.loads(done.stdout)["best"] == "500 adults, once", done.stderr
+    assert json.loads(done.stdout)["best"] == "500 adults", done.stderr
     assert len(pd.read_csv(tmp_path / "pond-compare" / "compare.csv")) == 3

@@ -30,10 +30,10 @@ def test_quantiles_are_those_of_the_members_run_one_by_one():
 
 
 def test_a_seed_fixes_the_members_and_a_larger_ensemble_reuses_them(tmp_path):
-    small, large = (ensemble(busy_pond(), members=count, seed=3, output=tmp_path) for count in (3, 5))
-    pd.testing.assert_frame_equal(small.members, ensemble(busy_pond(), members=5, seed=3).members[:3])
+    small, large = (ensemble(busy_pond(70), members=count, seed=3, output=tmp_path) for count in (3, 5))
+    pd.testing.assert_frame_equal(small.members, ensemble(busy_pond(70), members=5, seed=3).members[:3])
     assert large.summary["runs_reused"] == 3
-    assert not np.isin(ensemble(busy_pond(), members=3, seed=4).members["crowding"], small.members["crowding"]).any()
+    assert not np.isin(ensemble(busy_pond(70), members=3, seed=4).members["crowding"], small.members["crowding"]).any()
 
 
 def test_months_vary_by_the_given_deviation_and_move_the_result():
@@ -42,6 +42,18 @@ def test_months_vary_by_the_given_deviation_and_move_the_result():
     # Growth is fastest at the scenario's 30 °C, so any anomaly slows it.
     assert study.members["final_biomass_pct"].corr(study.members["mean_temperature_anomaly"].abs()) < -0.7
     assert "formulations can differ" in study.summary["advice"][-1]
+
+
+def test_members_take_whole_years_from_a_long_weather_record():
+    dates = pd.date_range("2001-01-01", "2006-12-31")
+    record = pd.DataFrame({"date": dates, "tmax": dates.year - 1980.0})
+    site = pond(60, climate={"file": record}, time={"start": "2027-03-01", "days": 80})
+    study = ensemble(site, [], members=4)
+    assert study.summary["weather_years"] == [2001, 2002, 2003, 2004, 2005, 2006]
+    assert study.members["weather_year"].nunique() > 1
+    for member in study.members.itertuples():
+        steady = pond(80, climate={"temperature": member.weather_year - 1980})
+        assert member.final_biomass_pct == pytest.approx(outcome_of(steady).summary["final_biomass_pct"])
 
 
 def test_flight_is_drawn_anew_for_each_member():

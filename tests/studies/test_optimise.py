@@ -119,7 +119,7 @@ def test_the_target_is_reached_with_no_more_insects_than_a_ladder_of_plain_plans
 
     plain = (pond().updated({"releases.adults": n, "releases.every_days": 0}) for n in range(100, 3000, 100))
     by_hand = 3 * next(plan.releases[0].adults for plan in plain if lowest(plan) <= 70)
-    study = optimise(pond(), target_pct=70, by="2027-03-31", runs=120)
+    study = optimise(pond(), target_pct=70, by="2027-03-31", runs=160)
     assert study.summary["target_reached"]
     assert study.summary["target_reached_on"] <= "2027-03-31"
     assert lowest(study.scenario) <= 70
@@ -149,7 +149,7 @@ def test_a_plan_that_only_works_in_one_formulation_changes_the_advice():
 
 def test_treatments_stay_in_the_plan_and_come_out_of_the_budget(tmp_path):
     # The harvest costs R900 and one visit R14,032.05, so R28,500 would pay for two cycles only without it.
-    study = optimise(busy_pond(), budget=28_500, runs=24, output=tmp_path)
+    study = optimise(busy_pond(80), budget=28_500, runs=16, output=tmp_path)
     rerun = outcome_of(gh.Scenario.from_file(tmp_path / "best.toml")).summary
     assert rerun["mean_biomass_pct"] == study.summary["best"]["mean_biomass_pct"]
     assert rerun["treated_hectares"] == pytest.approx(0.018)

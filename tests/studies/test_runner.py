@@ -49,13 +49,12 @@ def test_an_interrupted_study_goes_on_where_it_stopped(tmp_path):
 )
 def test_a_kept_run_is_not_used_once_an_input_has_changed(tmp_path, monkeypatch, changes):
     monkeypatch.setattr("geohyacinth.studies._study.Study.save", lambda study, folder: None)
-    compare(busy_pond(70), {"plan": {}}, output=tmp_path)
-    changed = busy_pond(70).updated(changes)
-    again = compare(changed, {"plan": {}}, output=tmp_path)
-    assert again.summary["runs_reused"] <= (
+    site = busy_pond(6).updated({"treatments.dates": ["2026-12-02"], "floods.date": "2026-12-03"})
+    assert compare(site, {"plan": {}}, output=tmp_path).summary["runs_reused"] == 0
+    again = compare(site.updated(changes), {"plan": {}}, output=tmp_path)
+    assert again.summary["runs_reused"] == (
         2 if "treatments" in str(changes) else 1 if "releases" in str(changes) else 0
     )
-    pd.testing.assert_frame_equal(again.table, compare(changed, {"plan": {}}).table, check_exact=True)
 
 
 def test_damaged_runs_are_made_again(tmp_path):

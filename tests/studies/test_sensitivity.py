@@ -36,8 +36,8 @@ def test_one_at_a_time_takes_the_thesis_s_ranges():
     ],
 )
 def test_a_change_is_what_the_changed_scenario_gives(name, span, changes):
-    before, after = (outcome_of(busy_pond().updated(keys)).summary["water_saved_litres"] for keys in ({}, changes))
-    table = sensitivity(busy_pond(), {name: span}, measure="water_saved_litres").table
+    before, after = (outcome_of(busy_pond(70).updated(keys)).summary["water_saved_litres"] for keys in ({}, changes))
+    table = sensitivity(busy_pond(70), {name: span}, measure="water_saved_litres").table
     assert after != before
     assert table["change_at_high"][0] == pytest.approx(after - before, rel=1e-6)
 
