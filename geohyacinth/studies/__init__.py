@@ -1,6 +1,6 @@
 """Questions that take many runs: which plan is best, what it costs, and how sure that is.
 
-Every study takes a scenario or a scenario file, and these options:
+Every study but ``reproduce`` takes a scenario or a scenario file. All take these options:
 
     output: A folder for the study's files. Finished runs are kept there too, so a study that was
         interrupted goes on where it stopped. Without it nothing is written.
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from ._ensemble import Ensemble, ensemble
     from ._optimisation import Optimisation
     from ._optimise import optimise
+    from ._reproduce import Reproduction, reproduce
     from ._sensitivity import Sensitivity, sensitivity
     from ._study import Study
 
@@ -29,12 +30,14 @@ __all__ = [
     "Comparison",
     "Ensemble",
     "Optimisation",
+    "Reproduction",
     "Sensitivity",
     "Study",
     "calibrate",
     "compare",
     "ensemble",
     "optimise",
+    "reproduce",
     "sensitivity",
 ]
 
@@ -43,12 +46,14 @@ _HOMES = {
     "Comparison": "._compare",
     "Ensemble": "._ensemble",
     "Optimisation": "._optimisation",
+    "Reproduction": "._reproduce",
     "Sensitivity": "._sensitivity",
     "Study": "._study",
     "calibrate": "._calibrate",
     "compare": "._compare",
     "ensemble": "._ensemble",
     "optimise": "._optimise",
+    "reproduce": "._reproduce",
     "sensitivity": "._sensitivity",
 }
 
