@@ -1,6 +1,7 @@
 """Writing one map as a cloud-optimised GeoTIFF."""
 
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import rasterio
@@ -15,15 +16,17 @@ from .output_grid import NO_DATA
 from .views import bands, edges_of
 
 _BLOCK = 512
+_CACHE_BYTES = 128 * 2**20
 
 
 def write_geotiff(values: xr.DataArray, cell_size: float, crs: CRS, path: Path) -> None:
-    """GDAL makes that layout only by copying, so the map goes band by band into a plain file in memory first."""
+    """GDAL makes that layout only by copying, so the map goes band by band into a plain file first."""
     (height, width), (west, _, _, north) = values.shape, edges_of(values, cell_size)
     grid = {"width": width, "height": height, "crs": crs, "transform": Affine(cell_size, 0, west, 0, -cell_size, north)}
     layout = {"tiled": True, "blockxsize": _BLOCK, "blockysize": _BLOCK, "sparse_ok": True}
-    with rasterio.MemoryFile() as memory, replacing(path) as temporary:
-        with memory.open(driver="GTiff", count=1, dtype="float32", nodata=NO_DATA, **grid, **layout) as plain:
+    with TemporaryDirectory() as folder, rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES), replacing(path) as temporary:
+        source = Path(folder) / "plain.tif"
+        with rasterio.open(source, "w", "GTiff", count=1, dtype="float32", nodata=NO_DATA, **grid, **layout) as plain:
             for rows in bands(height, width, _BLOCK):
                 band = np.nan_to_num(values[rows].to_numpy(), nan=NO_DATA)
                 plain.write(band, 1, window=Window.from_slices(rows, (0, width)))
@@ -32,4 +35,4 @@ def write_geotiff(values: xr.DataArray, cell_size: float, crs: CRS, path: Path) 
                 plain.update_tags(date=str(values["time"].to_numpy())[:10])
         # DEFLATE is the compression that every GIS reads.
         options = {"compress": "deflate", "level": 1, "predictor": "yes", "resampling": "average"}
-        rasterio.shutil.copy(memory.name, temporary, driver="COG", **options)
+        rasterio.shutil.copy(source, temporary, driver="COG", **options)
