@@ -95,8 +95,8 @@ def _say_how_many(count: int, features: geopandas.GeoDataFrame, section: Waterbo
     )
 
 
-def read_outline(section: WaterbodySection, warn: Warn) -> tuple[shapely.MultiPolygon, CRS]:
-    """The water before any clip, as valid polygons in the coordinate system that the model runs in."""
+def read_outline(section: WaterbodySection, warn: Warn) -> tuple[shapely.MultiPolygon, CRS, CRS]:
+    """The water before any clip, in the model's coordinate system; that system; and the file's own."""
     label, width = section.label, section.width
     features = read_features(section, warn, "Polygon" if width is None else "LineString", name=section.name)
     if is_tiny_in_degrees(features.crs, features.total_bounds):
@@ -111,4 +111,4 @@ def read_outline(section: WaterbodySection, warn: Warn) -> tuple[shapely.MultiPo
         raise _no_water(features, label)
     if len(water.geoms) > 1 and section.clip is None:
         _say_how_many(len(water.geoms), features, section, warn)
-    return water, crs
+    return water, crs, features.crs

@@ -74,8 +74,14 @@ class Shore:
     """The edge of ``water``, which is ``whole`` within ``clip``. The edges that the clip makes are not shore."""
 
     def __init__(
-        self, water: shapely.MultiPolygon, whole: shapely.MultiPolygon, clip: shapely.Geometry | None, crs: CRS
+        self,
+        water: shapely.MultiPolygon,
+        whole: shapely.MultiPolygon,
+        clip: shapely.Geometry | None,
+        crs: CRS,
+        file_crs: CRS,
     ) -> None:
+        self.file_crs = file_crs
         self.water, self.crs, self._whole, self._clip = water, crs, whole, clip
 
     def _clipped(self, rings: list[shapely.LinearRing]) -> shapely.MultiLineString:

@@ -46,7 +46,7 @@ class Waterbody:
         self.warnings = Notes()
         warn = self.warnings if warn is None else warn
         self.name: str = section.name or (section.path.stem if isinstance(section.path, Path) else "Waterbody")
-        self._whole, crs = read_outline(section, warn)
+        self._whole, crs, self._file_crs = read_outline(section, warn)
         self.crs: CRS = crs
         self.geometry: shapely.MultiPolygon = self._whole
         self._clip = None
@@ -94,7 +94,7 @@ class Waterbody:
 
     @cached_property
     def _shore(self) -> Shore:
-        return Shore(self.geometry, self._whole, self._clip, self.crs)
+        return Shore(self.geometry, self._whole, self._clip, self.crs, self._file_crs)
 
     @cached_property
     def _longitude_latitude(self) -> tuple[float, float]:

@@ -1,13 +1,16 @@
 """From the scenario's release programmes to a list of who goes where, and when."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._errors import InputError, Warn
-from ..geo.points import read_points
+from .._notes import Notes
+from ..geo.point_table import is_table
+from ..geo.points import GivenPoints, read_points
 from ..geo.shore import Shore, distance_text, spread_along
-from ..scenario.control import MOST_POINTS, ReleasesSection
+from ..scenario.control import MOST_POINTS, PointsLayer, ReleasesSection
 from ..scenario.site import TimeSection
 from .calendar import visit_days, within_run
 
@@ -44,10 +47,22 @@ def _visits(section: ReleasesSection, points: int, time: TimeSection, warn: Warn
     return np.repeat(days, [len(group) for group in served]), np.concatenate([np.empty(0, int), *served])
 
 
+def _read_given(source: PointsLayer, shore: Shore, warn: Warn, *, adults_known: bool) -> GivenPoints:
+    """A table's x and y are in the model's system, or in the water file's if only that puts them by the water."""
+    if is_table(source.path) and source.crs is None and shore.file_crs.is_projected and shore.file_crs != shore.crs:
+        as_in_file = source.model_copy(update={"crs": shore.file_crs})
+        with suppress(InputError):  # degrees, or a fault that the reading below reports
+            ours, theirs = (read_points(layer, shore.crs, Notes(quiet=True)).xy for layer in (source, as_in_file))
+            if shore.distance_to_water(theirs).min() < _ELSEWHERE_M < shore.distance_to_water(ours).min():
+                warn(f"The coordinates in {source.label} are taken to be in {shore.file_crs.name}, like the water's.")
+                source = as_in_file
+    return read_points(source, shore.crs, warn, adults_known=adults_known)
+
+
 def _from_points(section: ReleasesSection, shore: Shore, time: TimeSection, warn: Warn) -> Programme:
     assert section.points is not None
     label = section.points.label
-    given = read_points(section.points, shore.crs, warn, adults_known=section.adults is not None)
+    given = _read_given(section.points, shore, warn, adults_known=section.adults is not None)
     if len(given.xy) > (MOST_POINTS if given.dates is None else MOST_RELEASES):
         raise InputError(f"{label} holds {len(given.xy):,} points; the limit is {MOST_POINTS:,}. Use fewer.")
     if section.access is not None or section.exclude is not None:

@@ -38,7 +38,7 @@ def test_points_on_land_or_too_near_it_move_and_points_in_open_water_stay():
 
 
 def test_a_point_far_from_the_water_is_refused():
-    with pytest.raises(gh.InputError, match=r"Point 2 .* 80 m from the water"):
+    with pytest.raises(gh.InputError, match=r"feature 2 .* 80 m from the water"):
         made(points=points((10, 0), (10, -80)))
 
 
@@ -92,3 +92,12 @@ def test_without_a_dew_point_water_saved_is_left_out_and_the_summary_says_why():
     summary = outcome_of(scenario(days=5, climate={"temperature": 26})).summary
     assert summary["water_saved_litres"] is None
     assert "dew point" in summary["warnings"][0]
+
+
+@pytest.mark.parametrize("typed_in", [32733, 32734])
+def test_a_table_may_give_x_and_y_in_the_water_files_system_or_the_models(typed_in, tmp_path):
+    place = points((10, 5)).to_crs(typed_in).geometry[0]
+    (log := tmp_path / "log.csv").write_text(f"x,y\n{place.x},{place.y}\n")
+    wrong_zone = placed(shapely.box(0, 0, 40, 20)).to_crs(32733)
+    outcome = outcome_of(scenario(days=1, waterbody=wrong_zone, releases=[{"adults": 5, "points": log}]))
+    assert (outcome.releases["x"][0], outcome.releases["y"][0]) == pytest.approx((EAST + 10, NORTH + 5), abs=1e-3)
