@@ -1,6 +1,7 @@
 """What the commands of all studies share."""
 
 import json
+import logging
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
@@ -37,6 +38,8 @@ def run(name: str, flags: Mapping[str, Any], **arguments: Any) -> None:
 
     from .. import studies
 
+    # Dask logs tracebacks when a connection drops; the study's own error says what to do.
+    logging.getLogger("distributed.batched").disabled = logging.getLogger("distributed.client").disabled = True
     output = flags["output"] or Path(f"{source.stem}-{name}")
     where = {"output": output, "scheduler": flags["scheduler"], "threads": flags["threads"]}
     study = getattr(studies, name)(scenario, **arguments, **where, progress=console.progress())

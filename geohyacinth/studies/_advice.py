@@ -126,7 +126,7 @@ class _Adviser:
         under += self.figure(best.there) + (", which misses the target" if misses else "")
         if rival is None and not misses:
             others = len({contender.schedule for contender in self.allowed}) - 1
-            return False, f"The advice holds. {under}, and none of {others} other plans is clearly better."
+            return False, f"The advice holds. {under}, and no other plan is clearly better ({others} tried)."
         if rival is not None:
             under += f"; {self.figure(rival.there)} is reached with {describe(rival.schedule, self.time)}"
         return True, (

@@ -127,7 +127,7 @@ def optimise(
     Args:
         budget: The most that the plan may cost, with its treatments.
         max_insects: The most insects over the whole plan.
-        max_points: The most release points; by default one for every 3 m of accessible shore, up to 2,000.
+        max_points: The most release points; by default one for every 3 m of accessible shore, up to 500.
         target_pct: Seek the fewest insects that bring biomass down to this percentage of the start.
         by: The date by which to reach the target; by default the end of the run.
         objective: Without a target, what to improve: ``mean_biomass_pct`` (the default), or another
@@ -159,7 +159,7 @@ def optimise(
         limits = find_limits(runner, goal, budget, max_insects, min(max_points or places.sensible_count, len(places)))
         planner = Planner(replace(runner.base, curves=("biomass_pct",)), places)
         runs = runs or _default_runs(runner)
-        runner.expect(runs + (rivals := min(_MOST_RIVALS, runs // 8)) + 10)
+        runner.expect(runs + (rivals := min(_MOST_RIVALS, max(runs // 8, 4))) + 10)
         if target is None:
             [idle] = runner.all([planner.job(Schedule())], "Searching for a plan")
             goal = replace(goal, measure=find_measure(objective or "mean_biomass_pct", idle, MEASURES))

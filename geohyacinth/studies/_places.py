@@ -14,7 +14,7 @@ _STEP_M = 0.5
 _MOST_PLACES = 50_000
 _CLOSEST_M = 3
 """Points closer than this on average are hardly different places to a crew, and do hardly more."""
-_MOST_POINTS = 2000
+_MOST_POINTS = 500
 _SURROUNDINGS_M = (2, 7, 12, 17)
 """Weevils breed within about 19 m of a release after a year, so that is the weed that a place can reach."""
 

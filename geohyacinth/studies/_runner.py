@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._errors import InputError, Warn
 from .._notes import Notes
@@ -36,6 +36,12 @@ def check_number(name: str, value: Any, least: float, most: float) -> float:
     if isinstance(value, bool | str) or not hasattr(value, "__float__") or not least <= value <= most:
         raise InputError(f"{name} = {value!r} is not possible. Give a number from {least:g} to {most:g}.")
     return float(value)
+
+
+class _Pending(NamedTuple):
+    number: int
+    key: str
+    room: int
 
 
 class Runner:
@@ -76,16 +82,15 @@ class Runner:
 
     def each(self, jobs: Iterable[Job], stage: str) -> Iterator[tuple[int, Record]]:
         """Each job's number and record, in the order in which they finish."""
-        pending: dict[Any, tuple[int, str]] = {}
-        room = 0
+        pending: dict[Any, _Pending] = {}
 
         def collect() -> Iterator[tuple[int, Record]]:
-            finished = [(*pending.pop(future), record) for future, record in self.workers.finished(pending).items()]
-            for _, key, record in finished:
-                self._kept.put(key, record)
+            finished = [(pending.pop(future), record) for future, record in self.workers.finished(pending).items()]
+            for run, record in finished:
+                self._kept.put(run.key, record)
             self.made, self._done = self.made + len(finished), self._done + len(finished)
             self._report(stage)
-            yield from ((number, record) for number, _, record in finished)
+            yield from ((run.number, record) for run, record in finished)
 
         self._report(stage)
         for number, job in enumerate(jobs):
@@ -94,10 +99,10 @@ class Runner:
                 self.reused, self._done = self.reused + 1, self._done + 1
                 yield number, record
                 continue
-            room = room or self.workers.room(job)
-            pending[self.workers.submit(job, conditions)] = number, key
-            while len(pending) >= room:
+            room = self.workers.room(job)
+            while any(len(pending) >= min(room, other.room) for other in pending.values()):
                 yield from collect()
+            pending[self.workers.submit(job, conditions)] = _Pending(number, key, room)
         while pending:
             yield from collect()
         self._kept.save()

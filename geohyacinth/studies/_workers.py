@@ -12,7 +12,7 @@ from typing import Any, Protocol
 
 from .._errors import GeohyacinthError, InputError, Warn
 from .._estimate import estimate
-from .._limits import free_memory
+from .._limits import bytes_text, free_memory
 from .._notes import Notes
 from .._setup import Site
 from .._version import __version__
@@ -22,6 +22,7 @@ from ._job import Job, Record, execute
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.5
+_TILES_THAT_ALWAYS_FIT = 32
 
 
 class Workers(Protocol):
@@ -55,15 +56,21 @@ class Cores:
     """Threads, because the kernels release the GIL: they share one grid and one compiled engine."""
 
     def __init__(self, site: Site, threads: int | None) -> None:
-        self._site, self._stop = site, _Stopper()
+        self._site, self._stop, self._memory = site, _Stopper(), free_memory()
         self._threads = threads or getattr(os, "process_cpu_count", os.cpu_count)() or 1
         self._pool = futures.ThreadPoolExecutor(self._threads, "geohyacinth")
 
     def room(self, job: Job) -> int:
-        needs = estimate(job.setup(self._site, Notes(quiet=True)))
-        fits = int(free_memory() // needs.memory_bytes)
+        fits = self._threads
+        if len(self._site.grid.mesh) > _TILES_THAT_ALWAYS_FIT:
+            needs = estimate(job.setup(self._site, Notes(quiet=True))).further_bytes
+            if not (fits := int(self._memory // needs)):
+                raise InputError(
+                    f"One run of this study needs about {bytes_text(needs)} of memory, and {bytes_text(self._memory)} "
+                    "is free. Use fewer release points (max_points, for optimise) or days, or clip the water."
+                )
         # With memory to spare, a short queue keeps the cores busy while results are stored.
-        return 2 * self._threads if fits >= self._threads else max(fits, 1)
+        return 2 * self._threads if fits >= self._threads else fits
 
     def submit(self, job: Job, conditions: str) -> Any:
         return self._pool.submit(execute, self._site, job, conditions, [self._stop])
@@ -94,6 +101,7 @@ class Cluster:
             raise needs_extra("A scheduler", "Dask") from None
         self._dask, self._site, self._warn = distributed, site, warn
         self._shared: dict[int, tuple[Any, Any]] = {}
+        self._room = 0
         self._borrowed = isinstance(scheduler, distributed.Client)
         if not (self._borrowed or (isinstance(scheduler, str) and scheduler.strip())):
             raise InputError("Give the scheduler's address as `dask scheduler` prints it: tcp://HOST:PORT.")
@@ -126,7 +134,8 @@ class Cluster:
         return threads
 
     def room(self, job: Job) -> int:
-        return max(4 * self._threads(), 64)  # enough for workers that join later
+        self._room = self._room or max(4 * self._threads(), 64)  # enough for workers that join later
+        return self._room
 
     def _submit(self, function: Any, *arguments: Any) -> Any:
         try:

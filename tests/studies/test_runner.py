@@ -73,6 +73,12 @@ def test_a_file_that_is_not_a_store_of_runs_is_left_alone(tmp_path):
     assert (tmp_path / "runs.sqlite").read_text().startswith("somebody's")
 
 
+def test_a_run_too_large_for_the_memory_is_refused_before_it_starts(monkeypatch):
+    monkeypatch.setattr("geohyacinth.studies._workers.free_memory", lambda: 1000)
+    with pytest.raises(gh.InputError, match="One run of this study needs"):
+        compare(pond().updated({"waterbody.path": placed(shapely.box(0, 0, 400, 400))}))
+
+
 def test_the_grid_is_built_once(monkeypatch):
     from geohyacinth.geo.grid import Grid
 
