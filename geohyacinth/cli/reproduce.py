@@ -35,7 +35,7 @@ def reproduce(
     \b
       geohyacinth reproduce --tables 4.5
     """
-    from ..studies._reproduce import reproduce
+    from ..studies import reproduce
 
     where = {"output": output, "scheduler": scheduler, "threads": threads, "progress": console.progress()}
     study = reproduce(tables=tables or None, solvers=solvers, search=search, **where)  # type: ignore[arg-type]

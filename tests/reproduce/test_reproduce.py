@@ -9,7 +9,7 @@ import pytest
 
 from geohyacinth import InputError
 from geohyacinth.cli import main
-from geohyacinth.studies._reproduce import reproduce
+from geohyacinth.studies import reproduce
 from geohyacinth.studies._reproduce.paper_cases import PAPER_FIGURES
 
 pytestmark = pytest.mark.xdist_group("reproduce")
