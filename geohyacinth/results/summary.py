@@ -120,7 +120,7 @@ def _control_lines(s: Mapping[str, Any]) -> list[tuple[str, str]]:
             text += f"; {s['releases_not_made']:,} more found no weed and were not made"
         lines.append(("Released", text))
     if s["treated_hectares"]:
-        lines.append(("Treated", f"{s['treated_hectares']:,.2f} ha, over all visits"))
+        lines.append(("Treated", f"{area_text(1e4 * s['treated_hectares'])}, over all visits"))
     return lines or [("Control", "none")]
 
 

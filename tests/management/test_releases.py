@@ -94,10 +94,10 @@ def test_without_a_dew_point_water_saved_is_left_out_and_the_summary_says_why():
     assert "dew point" in summary["warnings"][0]
 
 
-@pytest.mark.parametrize("typed_in", [32733, 32734])
+@pytest.mark.parametrize("typed_in", [3857, 32734])
 def test_a_table_may_give_x_and_y_in_the_water_files_system_or_the_models(typed_in, tmp_path):
     place = points((10, 5)).to_crs(typed_in).geometry[0]
     (log := tmp_path / "log.csv").write_text(f"x,y\n{place.x},{place.y}\n")
-    wrong_zone = placed(shapely.box(0, 0, 40, 20)).to_crs(32733)
-    outcome = outcome_of(scenario(days=1, waterbody=wrong_zone, releases=[{"adults": 5, "points": log}]))
+    web_mercator = placed(shapely.box(0, 0, 40, 20)).to_crs(3857)
+    outcome = outcome_of(scenario(days=1, waterbody=web_mercator, releases=[{"adults": 5, "points": log}]))
     assert (outcome.releases["x"][0], outcome.releases["y"][0]) == pytest.approx((EAST + 10, NORTH + 5), abs=1e-3)
