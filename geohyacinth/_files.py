@@ -108,6 +108,13 @@ def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
         ) from error
 
 
+def check_netcdf(path: Path, inputs: Iterable[Path] = ()) -> None:
+    """``check_output`` for a result. The suffix keeps a slip from replacing another kind of file."""
+    check_output(path, inputs)
+    if path.suffix.lower() not in (".nc", ".nc4"):
+        raise InputError(f"The name {path.name} must end in .nc. Try {path.stem}.nc.")
+
+
 def _check_not_in_use(path: Path) -> None:
     """Windows cannot replace a file that another program has open. Renaming it to itself shows that, harmlessly."""
     try:

@@ -142,7 +142,7 @@ def read_parameters(scenario: Scenario) -> Parameters:
     return resolve(scenario.parameters, species)
 
 
-def _problem(site: Site, celsius: np.ndarray, parameters: Parameters, scenario: Scenario) -> Problem:
+def _problem(site: Site, celsius: np.ndarray, parameters: Parameters, scenario: Scenario, warn: Warn) -> Problem:
     mesh, vigour = site.grid.mesh, None
     capacity = mesh.constant(parameters["carrying_capacity"])
     if capacities := site.habitat.get("carrying_capacity"):
@@ -150,8 +150,14 @@ def _problem(site: Site, celsius: np.ndarray, parameters: Parameters, scenario: 
     if nutrients := site.habitat.get("nutrient_factor"):
         vigour, parameters = (nutrients.filled(parameters["nutrient_factor"]), {**parameters, "nutrient_factor": 1.0})
     weed = site.infestation.biomass(capacity)
-    if not mesh.total(weed) > 0:
+    if not (start_kg := mesh.total(weed)) > 0:
         raise InputError("There is no weed on the water at the start. Check [infestation].")
+    excess_kg = mesh.total(weed.combine(capacity, lambda kg, most: (kg - most).clip(0)))
+    if excess_kg > 0.02 * start_kg:
+        warn(
+            f"{excess_kg / start_kg:.0%} of the starting weed is above the carrying capacity, and dies back with or "
+            "without control. Check that [infestation] is in kg/m², or raise carrying_capacity."
+        )
     return Problem(mesh, make_forcing(celsius, parameters, scenario.model.formulation), weed, vigour, capacity)
 
 
@@ -193,7 +199,7 @@ def prepare(
     within_run(np.array([time.day_of(flood.date) for flood in scenario.floods]), time, "floods", warn)
 
     celsius = weather.maximum_by_month() if scenario.model.formulation == "published" else weather.maximum
-    problem = _problem(site, celsius, parameters, scenario)
+    problem = _problem(site, celsius, parameters, scenario, warn)
     if programmes:
         _warn_of_formulation(scenario, problem.forcing, celsius, warn)
     evaporation = open_water_evaporation(weather, place[1], warn)

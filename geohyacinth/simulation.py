@@ -13,7 +13,7 @@ import numpy as np
 
 from ._errors import OUT_OF_MEMORY, InputError
 from ._estimate import check_fits, estimate
-from ._files import check_output, replacing, temporary_output
+from ._files import check_netcdf, replacing, temporary_output
 from ._notes import Notes
 from ._progress import Progress, progress_bar, silent
 from ._setup import Setup, prepare
@@ -63,6 +63,10 @@ def _daily(setup: Setup, events: Sequence[Event], totals: Totals, untreated: Tot
     if setup.evaporation is not None:
         # Evapotranspiration is e (1 + k ln(W + 1)), so only the logarithms differ between the two runs.
         fewer = untreated["log_biomass"] - totals["log_biomass"]
+        # Until something harms the weed, all that differs is rounding.
+        harmed = np.cumsum(totals["old_larvae"]) > 0
+        harmed[min((plan.days[0] for plan in setup.treatments if len(plan.days)), default=len(harmed)) :] = True
+        fewer[~harmed] = 0
         litres = setup.evaporation * setup.parameters["transpiration_factor"] * (fewer[1:] + fewer[:-1]) / 2
         daily["water_saved"] = np.r_[litres, 0]
     for event in events:
@@ -202,13 +206,15 @@ def simulate(
         checkpoint_seconds: The least time between checkpoints.
         progress: True or False to show or hide the bar, or a function of the stage and its share done.
     """
+    if not isinstance(scenario, Scenario | str | PathLike):
+        raise InputError("simulate needs a Scenario or a scenario file. Make one from keys with Scenario(**keys).")
     scenario = scenario if isinstance(scenario, Scenario) else Scenario.from_file(scenario)
     if threads is not None and threads < 1:
         raise InputError(f"threads = {threads} is not possible. Give 1 or more.")
     if output is None and resume:
         raise InputError("resume needs the output of the interrupted run. Give output too.")
     path = temporary_output() if output is None else Path(output).expanduser().resolve()
-    check_output(path, scenario._input_files())
+    check_netcdf(path, scenario._input_files())
     notes = Notes()
     with progress_bar(progress) as report:
         report("Reading the inputs", 0)

@@ -1,10 +1,12 @@
 """``geohyacinth compare`` and ``geohyacinth optimise``"""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from .._errors import InputError
 from . import options, study_options
 from .study_options import Output, Scheduler, Seed, Source
 
@@ -14,7 +16,10 @@ def _axis(help_text: str) -> Any:
 
 
 def _values(texts: list[str]) -> list[Any]:
-    return [options.parse_value(part.strip()) for text in texts for part in text.split(",")]
+    parts = [part.strip() for text in texts for part in text.split(",")]
+    if any(re.fullmatch(r"0\d\d", part) for part in parts):
+        raise InputError(f"Commas part the values in {','.join(parts)}. Write thousands without them, as 1000,2000.")
+    return [options.parse_value(part) for part in parts]
 
 
 def _file(text: str) -> Any:

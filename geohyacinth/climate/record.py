@@ -131,6 +131,12 @@ def _maximum(days: pd.DataFrame, daily_range: float | None, label: str, warn: Wa
 
 def _in_order(days: pd.DataFrame, label: str, warn: Warn) -> pd.DataFrame:
     """Without the days on which something lies above the maximum, which many such days make an error."""
+    if "minimum" in days and (zeros := (days["maximum"] == 0) & (days["minimum"] == 0)).any():
+        warn(
+            f"On {zeros.sum():,} days in {label}, from {zeros.idxmax():%Y-%m-%d}, both the maximum and the minimum "
+            "are 0. They count as missing."
+        )
+        days.loc[zeros] = np.nan
     for name in ("minimum", "mean", "dew_point"):
         if name in days and (above := days[name] > days["maximum"] + 0.5).any():
             fault = (

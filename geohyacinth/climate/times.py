@@ -70,6 +70,12 @@ def _from_parts(years: np.ndarray, months: np.ndarray | None, day: Column | None
     return np.asarray(dates.astype("datetime64[s]"))
 
 
+def dates_in_three_columns(table: Table) -> np.ndarray | None:
+    """The dates of a table that has a year, a month and a day column."""
+    year, month, day = map(table.find, (YEAR, _MONTH, _DAY))
+    return _from_parts(_whole(year, 1700, 2300), _months(month), day) if year and month and day else None
+
+
 def _seconds(column: Column) -> np.ndarray:
     """Times of day, written as 14:30, 14 or 1430."""
     texts = column.text()

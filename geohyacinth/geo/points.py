@@ -10,6 +10,7 @@ import shapely
 from pyproj import CRS
 
 from .._errors import InputError, Warn
+from ..climate.times import dates_in_three_columns
 from ..scenario.control import PointsLayer
 from ..tables import Column, Table, Wanted
 from ..tables.names import plain
@@ -102,7 +103,9 @@ def read_points(source: PointsLayer, crs: CRS, warn: Warn, *, adults_known: bool
     xy, row = shapely.get_coordinates(shapes, return_index=True)
 
     dates = adults = None
-    if named.date is not False and (column := _filled_column(table, when, _LIKE_A_DATE, warn)):
+    if named.date is None and table.find(when) is None and (parts := dates_in_three_columns(table)) is not None:
+        dates = parts.astype("datetime64[D]")[row]
+    elif named.date is not False and (column := _filled_column(table, when, _LIKE_A_DATE, warn)):
         dates = column.dates(source.date_order, key="points.date_order").astype("datetime64[D]")[row]
     if named.adults is not False and (column := _filled_column(table, how_many, _LIKE_A_NUMBER, warn)):
         if named.adults or _LIKE_A_NUMBER.search(plain(column.heading)):

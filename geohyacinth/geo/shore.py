@@ -47,6 +47,17 @@ def _within(shapes: np.ndarray, distance_m: float, near: shapely.Geometry) -> sh
     )
 
 
+def _staggered(ring: shapely.LineString, along: np.ndarray) -> np.ndarray:
+    """Even places around a river can pair off across it, and act as half as many. If so, slide them along."""
+    best, widest = np.empty(0), 0.0
+    for share in (0, 0.25, 0.125, 0.375):
+        points = shapely.line_interpolate_point(ring, (along + share * ring.length / len(along)) % ring.length)
+        _, gaps = shapely.STRtree(points).query_nearest(points, return_distance=True, exclusive=True, all_matches=False)
+        if gaps.mean() > 1.5 * widest:
+            best, widest = shapely.get_coordinates(points), gaps.mean()
+    return best
+
+
 def spread_along(lines: np.ndarray, section: ReleasesSection) -> np.ndarray:
     """(n, 2) places on the lines, by the section's ``spacing`` or ``count``."""
     lengths = shapely.length(lines)
@@ -67,6 +78,8 @@ def spread_along(lines: np.ndarray, section: ReleasesSection) -> np.ndarray:
         gap = np.where(shapely.is_closed(lines), lengths / counts, section.spacing)[line]
         number = np.arange(len(line)) - (np.cumsum(counts) - counts)[line]
         along = lengths[line] / 2 + (number - (counts[line] - 1) / 2) * gap
+    if len(lines) == 1 and len(along) > 1 and lines[0].is_closed:
+        return _staggered(lines[0], along)
     return np.asarray(shapely.get_coordinates(shapely.line_interpolate_point(lines[line], along)))
 
 

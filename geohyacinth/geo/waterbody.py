@@ -70,7 +70,7 @@ class Waterbody:
         return cls(_checked(WaterbodySection, {"path": features, **keys}))
 
     @classmethod
-    def from_geometry(cls, geometry: shapely.Geometry, crs: Any, **keys: Any) -> Waterbody:
+    def from_geometry(cls, geometry: shapely.Geometry, crs: Any = None, **keys: Any) -> Waterbody:
         """Take the water from a shapely geometry whose coordinates are in ``crs``."""
         return cls(_checked(WaterbodySection, {"path": geometry, "crs": crs, **keys}))
 

@@ -10,9 +10,12 @@ from ..scenario.site import TimeSection
 def within_run(days: np.ndarray, time: TimeSection, what: str, warn: Warn) -> np.ndarray:
     """Which of these days are stepped. ``what`` is a plural, such as "releases"."""
     inside = (days >= 0) & (days < time.days)
-    span = f"{time.start} to {time.date_of(time.days - 1)}"
+    span = f"{time.start} to the eve of {time.date_of(time.days)}"
     if len(days) and not inside.any():
-        raise InputError(f"The {what} all fall outside the run ({span}). Correct their dates, or [time].")
+        raise InputError(
+            f"The {what} from {time.date_of(days.min())} all fall outside the run ({span}). "
+            "Correct their dates, or [time]."
+        )
     if not inside.all():
         warn(
             f"{(~inside).sum()} of the {len(days)} dates of the {what} fall outside the run ({span}) and are left out."
@@ -29,4 +32,6 @@ def visit_days(section: Repeating, time: TimeSection, what: str, warn: Warn) -> 
         if section.end is not None and section.start is None and last < 0:
             first = last
         days = np.arange(first, max(first, last) + 1, section.every_days) if section.every_days else np.array([first])
+        if section.end is not None and not section.every_days:
+            warn(f"The {what} that end on {section.end} happen only once. To repeat them until then, add every_days.")
     return days[within_run(days, time, what, warn)]

@@ -43,6 +43,8 @@ def _visits(section: ReleasesSection, points: int, time: TimeSection, warn: Warn
             f"{points:,} points on {len(days):,} visits pass the limit of {MOST_RELEASES:,} releases. "
             "Use fewer points, or raise every_days."
         )
+    if len(days) < section.rotate:
+        warn(f"With rotate = {section.rotate}, some points are never served: add every_days, or more dates.")
     served = [np.arange(visit % section.rotate, points, section.rotate) for visit in range(len(days))]
     return np.repeat(days, [len(group) for group in served]), np.concatenate([np.empty(0, int), *served])
 

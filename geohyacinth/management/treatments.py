@@ -37,7 +37,9 @@ def plan_treatment(
     if section.area is not None:
         area = shapely.intersection(area, read_area(section.area, grid.crs, warn))
     if section.exclude is not None:
-        area = shapely.difference(area, read_area(section.exclude, grid.crs, warn))
+        if not (refuge := read_area(section.exclude, grid.crs, warn)).intersection(area).area > 0:
+            warn(f"{section.exclude.label} touches none of the treated water, so it spares nothing.")
+        area = shapely.difference(area, refuge)
     if (area := polygons_of(area)).is_empty:
         raise InputError(f"The {section.kind} treatment touches no water. Check its area, shore_strip and exclude.")
     return PlannedTreatment(section, area, Zone.inside(area, grid), visit_days(section, time, "treatments", warn))

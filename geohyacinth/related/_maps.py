@@ -16,11 +16,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from .._files import replacing, temporary_output
+from .._files import check_netcdf, replacing, temporary_output
 from ..results.fields import Variable
 from ..results.map_file import MapFile, add_shapes, add_times, add_variable
 from ..results.output_grid import OutputGrid
-from ..results.saving import check_named
 from ..results.stored import StoredResult, read_attributes
 from ..scenario.changes import as_tables
 from ..scenario.files import convert_leaves
@@ -34,7 +33,7 @@ if TYPE_CHECKING:
 
 def output_path(output: str | PathLike[str] | None, scenario: RelatedScenario) -> Path:
     path = temporary_output() if output is None else Path(output).expanduser().resolve()
-    check_named(path, (".nc",), scenario.input_files())
+    check_netcdf(path, scenario.input_files())
     return path
 
 

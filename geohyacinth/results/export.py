@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._errors import InputError, did_you_mean
 from .._files import check_output
+from .._notes import log
 from .._progress import Progress, silent
 from .features import release_table, write_geopackage
 from .frames import check_field, frames_of, map_dates
@@ -139,4 +140,11 @@ def export(
     for number, (name, write) in enumerate(jobs.items()):
         progress(f"Writing {name}", number / len(jobs))
         write(folder / name)
+    made = result.path.stat().st_mtime
+    if older := [
+        file for file in folder.glob("*_????-??-??.*") if file.name not in jobs and file.stat().st_mtime < made
+    ]:
+        log.warning(
+            f"{folder} still holds maps of an earlier run, such as {min(older).name}. Remove them, or use a new folder."
+        )
     return [folder / name for name in jobs]

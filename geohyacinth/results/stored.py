@@ -14,7 +14,7 @@ import netCDF4
 from pyproj import CRS
 
 from .._errors import InputError
-from .._files import check_output, replacing
+from .._files import check_netcdf, replacing
 from ..scenario.files import convert_leaves
 from .fields import FORMAT
 
@@ -39,6 +39,14 @@ def read_attributes(path: Path) -> dict[str, Any]:
     return attributes
 
 
+def _stamp(path: Path) -> tuple[int, ...] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
 class StoredResult:
     """Made from a path and its ``read_attributes``."""
 
@@ -47,10 +55,19 @@ class StoredResult:
         self.summary: dict[str, Any] = json.loads(attributes["geohyacinth_summary"])
         self.scenario: dict[str, Any] = json.loads(attributes["geohyacinth_scenario"])
         self._opened: list[xr.Dataset] = []
+        self._stamp = _stamp(path)
+
+    def _check_not_replaced(self) -> None:
+        if _stamp(self.path) != self._stamp:
+            raise InputError(
+                f"{self.path.name} has been replaced or removed since this result was opened, so its maps and "
+                "totals are gone. Give each run its own output, or open the file again with open_result."
+            )
 
     def _open(self, group: str | None = None) -> xr.Dataset:
         import xarray as xr
 
+        self._check_not_replaced()
         self._opened.append(dataset := xr.open_dataset(self.path, group=group, engine="netcdf4"))
         return dataset
 
@@ -71,9 +88,10 @@ class StoredResult:
 
     def to_netcdf(self, path: str | PathLike[str]) -> None:
         """Save the whole result under this name."""
-        target = Path(path)
+        self._check_not_replaced()
+        target = Path(path).expanduser()
         if not (target.exists() and target.samefile(self.path)):
-            check_output(target)
+            check_netcdf(target, self._files())
             with replacing(target) as temporary:
                 shutil.copyfile(self.path, temporary)
 

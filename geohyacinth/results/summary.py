@@ -28,7 +28,7 @@ def control_figures(
         "final_biomass_without_control_pct": float(untreated[-1]),
         "start_cover_pct": min(float(100 * untreated_cover[0] / area_m2), 100.0),
         "final_cover_pct": min(float(100 * cover[-1] / area_m2), 100.0),
-        "final_cleared_m2": float(untreated_cover[-1] - cover[-1]),
+        "final_cleared_m2": round(float(untreated_cover[-1] - cover[-1]), 2) + 0.0,
         "mean_old_larvae": float(daily["total_old_larvae"].mean()),
         "mean_adults": float(daily["total_adults"].mean()),
         "water_saved_litres": float(daily["water_saved"].sum()) if "water_saved" in daily else None,
@@ -66,6 +66,8 @@ def money_figures(
             warn("The cost leaves out the releases. Add their prices under [economics].")
     if prices is not None and prices.water_value_per_litre is not None and water_saved_litres is not None:
         value = water_saved_litres * prices.water_value_per_litre
+    if prices is not None and prices.preset and prices.currency not in ("R", "ZAR"):
+        warn(f"The preset's prices are in rand, and currency only relabels them as {prices.currency}. Give your own.")
     if prices is not None and prices.rearing_limit is not None:
         peak = peak_demand(day, adults, prices.rearing_period_days)
         if peak > prices.rearing_limit:
@@ -102,6 +104,10 @@ def area_text(m2: float) -> str:
     if abs(m2) < 1e4:
         return f"{m2:,.0f} m²"
     return f"{m2 / 1e4:,.2f} ha" if abs(m2) < 1e7 else f"{m2 / 1e6:,.2f} km²"
+
+
+def mass_text(kg: float) -> str:
+    return f"{kg:,.0f} kg" if abs(kg) < 1e4 else f"{kg / 1000:,.0f} tonnes"
 
 
 def money_text(amount: float, currency: str, *, decimals: int = 2) -> str:
@@ -145,6 +151,12 @@ def summary_lines(s: Mapping[str, Any]) -> list[tuple[str, str]]:
             f"control leaves {area_text(max(s['final_cleared_m2'], 0))} more of it open",
         ),
     ]
+    if has_control(s):
+        fewer_kg = s["start_biomass_kg"] * (s["final_biomass_without_control_pct"] - s["final_biomass_pct"]) / 100
+        lines.insert(
+            -1,
+            ("", f"at the end, {mass_text(abs(fewer_kg))} {'less' if fewer_kg > -1 else 'more'} than without control"),
+        )
     if s["water_saved_litres"] is not None:
         worth = "" if s["water_value"] is None else f", worth {money_text(s['water_value'], s['currency'])}"
         lines.append(("Saved", f"{s['water_saved_litres']:z,.0f} litres of water{worth}"))

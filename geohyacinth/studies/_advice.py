@@ -124,6 +124,8 @@ class _Adviser:
         misses = self.met(best.here) and not self.met(best.there)
         under = f"Under the {self.other} formulation, the {self.goal.measure.label} with this plan is "
         under += self.figure(best.there) + (", which misses the target" if misses else "")
+        if self.goal.target is not None and rival is None and not (self.met(best.here) or self.met(best.there)):
+            return False, f"{under}, which misses the target too."
         if rival is None and not misses:
             others = len({contender.schedule for contender in self.allowed}) - 1
             return False, f"The advice holds. {under}, and no other plan is clearly better ({others} tried)."

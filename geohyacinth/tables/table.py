@@ -85,7 +85,7 @@ class Column:
             return math.nan
         values = readings(cell) if isinstance(cell, str) else {".": cell} if isinstance(cell, float) else {}
         if not values or not all(map(math.isfinite, values.values())):
-            raise self.fault(self.cells.index(cell), "is not a number. Correct it, or empty the cell.")
+            raise self.fault(self.cells.index(cell), "is not a number. Write it in figures alone.")
         small, large = min(values.values(), key=abs), max(values.values(), key=abs)
         if small == large or abs(large) > limit:
             return small

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..frames import date_text
-from ..summary import area_text, counted, has_control, money_text, percent_text
+from ..summary import area_text, counted, has_control, mass_text, money_text, percent_text
 
 if TYPE_CHECKING:
     from ..result import Result
@@ -22,10 +22,6 @@ def litres_text(litres: float) -> str:
         if abs(litres) >= size:
             return f"{litres / size:,.1f} {word} litres"
     return f"{round(litres):,} litres"
-
-
-def mass_text(kg: float) -> str:
-    return f"{kg:,.0f} kg" if abs(kg) < 1e4 else f"{kg / 1000:,.0f} tonnes"
 
 
 def _share_text(share: float) -> str:

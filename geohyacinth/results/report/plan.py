@@ -6,8 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from ..frames import date_text
-from ..summary import area_text, counted, money_text
-from .answer import mass_text
+from ..summary import area_text, counted, mass_text, money_text
 from .inputs import file_name
 
 if TYPE_CHECKING:
