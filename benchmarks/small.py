@@ -14,7 +14,7 @@ from ._common import Row, best_seconds
 
 def measure() -> Iterator[Row]:
     scenario = gh.Scenario.from_file(bundled("data") / "kuilsriver/scenario.toml")
-    took = best_seconds(lambda: gh.simulate(scenario, progress=False), 10)
+    took = best_seconds(lambda: gh.simulate(scenario, progress=False), 30)
     yield Row("Kuilsriver, 720 days, in process, from its files to NetCDF", f"{took:.3f} s", "0.1 s")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

@@ -2,12 +2,18 @@
 
 import os
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
 
+import numba
 import numpy as np
 
+from geohyacinth.engine import diffusion, reactions, tile_step
+from geohyacinth.engine.layout import WEED, Terrain, Tiles
+from geohyacinth.engine.problem import Problem
 from geohyacinth.engine.tiled import Engine
 
-from ._common import Row, best_seconds
+from ._common import Row, best_seconds, seconds
 from ._square import CELL_STEPS_PER_DAY, SIDE, engine_rate, square
 
 DAYS, DIFFUSION, CAPACITY = 300, 0.08, 70
@@ -48,20 +54,52 @@ def _devito(start: np.ndarray) -> Callable[[], np.ndarray]:
     return run
 
 
+_PARTS = ("the stencil", "the stencil on a shore tile", "growth", "edges", "daily totals")
+
+
+@numba.njit(_nrt=False)
+def _repeat(part: int, terrain: Terrain, tiles: Tiles, times: int) -> None:
+    inner, corner, tiny = 40, 0, np.float32(1e-7)
+    for _ in range(times):
+        if part < 2:
+            diffusion.diffuse(terrain, tiles, corner if part else inner, WEED, tiny, 0)
+        elif part == 2:
+            reactions.grow(terrain, inner, tiles.planes[tiles.plane_slot[inner, WEED]], tiny)
+        elif part == 3:
+            tile_step.publish_tile(tiles, inner, 1)
+        else:
+            tile_step.measure(terrain, tiles, inner, tiny)
+
+
+def _profile(problem: Problem) -> str:
+    """Each part by itself, in cache. Totals are taken on one step in four."""
+    store, times = Engine(problem).store, (2000, 2000, 2000, 2000, 500)
+    took = [best_seconds(partial(_repeat, part, store.terrain, store.view(), n), 50) for part, n in enumerate(times)]
+    return ", ".join(f"{name} {1e9 * part / 2000:.0f} ns" for name, part in zip(_PARTS, took, strict=True))
+
+
 def measure() -> Iterator[Row]:
+    # Freeing a large array makes the C library keep smaller ones for reuse, which speeds py-pde's temporaries.
+    np.ones(4_000_000).sum()
     # One seedling in each tile: fronts keep every tile awake, and no value is denormal.
     start = np.full((SIDE, SIDE), 1e-12)
     start[16::32, 16::32] = 1e-6
     problem = square(DAYS, start)
     mean = Engine(problem).run()["biomass"][-1] / SIDE**2
-    ours = max(engine_rate(problem, [], 2) for _ in range(5))
+    rivals = {}
+    for name, build in (("py-pde", _py_pde), ("Devito", _devito)):
+        with suppress(ImportError):
+            rivals[name] = build(start)
+            assert abs(rivals[name]().mean() / mean - 1) < 0.25, f"{name} must solve the same problem"
+    # Interleaved, so that a change in the machine's load bears on all three.
+    rounds = [
+        [engine_rate(problem, [], 2), *(CELL_STEPS_PER_DAY * DAYS / seconds(run) for run in rivals.values())]
+        for _ in range(12)
+    ]
+    ours, *theirs = np.max(rounds, axis=0)
     yield Row("Weed alone, 512 × 512, two threads", f"{ours / 1e6:,.0f} M cell-steps/s")
-    for name, build, target in (("py-pde", _py_pde, "8 ×"), ("Devito", _devito, "1 ×")):
-        try:
-            run = build(start)
-        except ImportError:
-            yield Row(f"… against {name}", "not installed", target)
-            continue
-        assert abs(run().mean() / mean - 1) < 0.25, f"{name} must solve the same problem"
-        rate = CELL_STEPS_PER_DAY * DAYS / best_seconds(run)
-        yield Row(f"… against {name}", f"{ours / rate:.2f} × its {rate / 1e6:,.0f} M", target)
+    rates = dict(zip(rivals, theirs, strict=True))
+    for name, target in (("py-pde", "8 ×"), ("Devito", "1 ×")):
+        ratio = f"{ours / rates[name]:.2f} × its {rates[name] / 1e6:,.0f} M" if name in rates else "not installed"
+        yield Row(f"… against {name}", ratio, target)
+    yield Row("… of which, per tile of 1,024 cells and step", _profile(problem))

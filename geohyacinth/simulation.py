@@ -24,7 +24,7 @@ from .management.releases import Releases
 from .results.fields import DAILY, FIELDS, RELEASES
 from .results.outcome import Outcome
 from .results.output_grid import OutputGrid, coarsening
-from .results.result import Result, open_result
+from .results.result import Result
 from .results.summary import control_figures, money_figures
 from .results.workspace import Workspace
 from .results.writer import write_result
@@ -60,18 +60,16 @@ def _daily(setup: Setup, events: Sequence[Event], totals: Totals, untreated: Tot
         "cover_area_without_control": untreated["cover"],
         "temperature": np.r_[setup.celsius, setup.celsius[-1]],
     }
+    for event in events:
+        for name in event.record.keys() & DAILY.keys():
+            daily[name] = daily.get(name, 0) + np.r_[event.record[name], 0]
     if setup.evaporation is not None:
         # Evapotranspiration is e (1 + k ln(W + 1)), so only the logarithms differ between the two runs.
         fewer = untreated["log_biomass"] - totals["log_biomass"]
         # Until something harms the weed, all that differs is rounding.
-        harmed = np.cumsum(totals["old_larvae"]) > 0
-        harmed[min((plan.days[0] for plan in setup.treatments if len(plan.days)), default=len(harmed)) :] = True
-        fewer[~harmed] = 0
+        fewer[np.cumsum(totals["old_larvae"] + daily.get("weed_treated_kg", 0)) == 0] = 0
         litres = setup.evaporation * setup.parameters["transpiration_factor"] * (fewer[1:] + fewer[:-1]) / 2
         daily["water_saved"] = np.r_[litres, 0]
-    for event in events:
-        for name in event.record.keys() & DAILY.keys():
-            daily[name] = daily.get(name, 0) + np.r_[event.record[name], 0]
     return daily
 
 
@@ -138,7 +136,7 @@ def frame_days(scenario: Scenario) -> list[int]:
 
 def _run_to_file(
     setup: Setup, path: Path, notes: Notes, threads: int | None, resume: bool, every_seconds: float, progress: Progress
-) -> None:
+) -> Result:
     scenario, grid, events, days = setup.scenario, setup.site.grid, setup.events(), frame_days(setup.scenario)
     identity = fingerprint(scenario) if math.isfinite(every_seconds) or resume else ""
     with Workspace(path, days, events, identity, every_seconds) as workspace:
@@ -159,7 +157,7 @@ def _run_to_file(
             return workspace.frame(day)
 
         with _NETCDF_LOCK, replacing(path, workspace.folder) as temporary:
-            write_result(
+            attributes = write_result(
                 temporary,
                 OutputGrid(grid, coarsening(grid, scenario.output.cell_size)),
                 _outcome(setup, events, totals, untreated, notes),
@@ -169,6 +167,7 @@ def _run_to_file(
                 shapes=setup.shapes(),
                 scenario=resolved(scenario, {name: setup.parameters[name] for name in TABLE}),
             )
+        return Result(path, attributes)
 
 
 @contextmanager
@@ -222,6 +221,4 @@ def simulate(
         check_fits(estimate(setup), path)
         every_seconds = math.inf if output is None else checkpoint_seconds
         with _explaining_failures(path):
-            _run_to_file(setup, path, notes, threads, resume, every_seconds, report)
-    with _NETCDF_LOCK:
-        return open_result(path)
+            return _run_to_file(setup, path, notes, threads, resume, every_seconds, report)

@@ -24,13 +24,17 @@ def _options(reorder: bool) -> dict[str, Any]:
     return {"fastmath": _SAFE | ({"reassoc"} if reorder else set()), "error_model": "numpy", "nogil": True}
 
 
-def kernel(*, reorder: bool = False, parallel: bool = False) -> Callable[[Callable[..., Any]], Any]:
+def kernel(
+    *, reorder: bool = False, parallel: bool = False, apart: bool = False
+) -> Callable[[Callable[..., Any]], Any]:
     """Compile a function that only other kernels call. ``reorder`` lets its sums run in any order.
 
     Kernels allocate nothing, so reference counting is off: threads would fight over the counters.
+    A call passes every array field by field, so kernels are merged into their callers; but a large one with
+    several callers is kept ``apart``, or compiling takes much longer.
     """
     no_wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    extra = {"parallel": True} if parallel else {"_nrt": False}
+    extra = {"parallel": True} if parallel else {"_nrt": False, "forceinline": not apart}
     return numba.njit(**_options(reorder), **no_wrappers, **extra)
 
 

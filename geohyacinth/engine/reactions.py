@@ -64,7 +64,7 @@ def exceeds(plane: np.ndarray, level: np.float32) -> bool:
     return bool(count > 0)
 
 
-@kernel()
+@kernel(apart=True)
 def breed(weed: np.ndarray, adults: np.ndarray, old: np.ndarray, brood: np.ndarray, today: Any) -> None:
     """One step of death, recruitment, feeding and crowding. ``brood`` is flat."""
     adults_kept, adults_gain = today.adults_kept, today.adults_gain
@@ -115,7 +115,7 @@ def _gather(schedule: Schedule, brood: np.ndarray, history: int, day: int, row: 
             flow[i] += weight * past[i]
 
 
-@kernel()
+@kernel(apart=True)
 def begin_day(schedule: Schedule, brood: np.ndarray, averaged: np.ndarray, log_survival: np.ndarray, day: int) -> None:
     """Work out today's flows between the stages from the histories."""
     # The rows that add up today's steps are free until the loops below reset them.
@@ -142,7 +142,7 @@ def begin_day(schedule: Schedule, brood: np.ndarray, averaged: np.ndarray, log_s
         brood[LAYING * ROW + i] = 0
 
 
-@kernel()
+@kernel(apart=True)
 def end_day(schedule: Schedule, brood: np.ndarray, averaged: np.ndarray, log_survival: np.ndarray, day: int) -> None:
     """Store the day in the histories. S suffers exactly the crowding that the young larvae did."""
     laid, moulted = _stored(schedule, brood, PAST_LAYING, day), _stored(schedule, brood, PAST_MOULTING, day)

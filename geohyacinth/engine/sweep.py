@@ -53,7 +53,7 @@ def _next_in_wave(terrain: Terrain, awake: np.ndarray, wave: np.ndarray, steps: 
     return 0 if wave[0, _NEXT] < wave[0, _END] else -1
 
 
-@kernel()
+@kernel(apart=True)
 def _sweep(
     schedule: Schedule,
     terrain: Terrain,

@@ -29,6 +29,12 @@ from .reactions import begin_day, breed, end_day, exceeds, grow, thin
 from .vectormath import log
 
 f32 = np.float32
+_QUARTER = CELLS // 4
+
+
+@kernel()
+def _covers(weed: np.float32, cover_threshold: np.float32) -> np.float32:
+    return f32(1) if weed >= cover_threshold else f32(0)
 
 
 @kernel(reorder=True)
@@ -44,18 +50,33 @@ def _sum_weed(weed: np.ndarray, fraction: np.ndarray, cover_threshold: np.float3
     biomass, cover, log_biomass = f32(0), f32(0), f32(0)
     for i in range(CELLS):
         biomass += weed[i] * fraction[i]
-        cover += fraction[i] if weed[i] >= cover_threshold else f32(0)
+        cover += fraction[i] * _covers(weed[i], cover_threshold)
         log_biomass += log(f32(1) + weed[i]) * fraction[i]
     sums[SUM_WEED], sums[SUM_COVER], sums[SUM_LOG_WEED] = biomass, cover, log_biomass
 
 
-@kernel()
+@kernel(reorder=True)
+def _sum_open_weed(weed: np.ndarray, cover_threshold: np.float32, sums: np.ndarray) -> None:
+    """Away from the shore all cells weigh the same, so one logarithm of a product serves four of them."""
+    biomass, cover, log_biomass, one = f32(0), f32(0), f32(0), f32(1)
+    for i in range(_QUARTER):
+        a, b, c, d = weed[i], weed[i + _QUARTER], weed[i + 2 * _QUARTER], weed[i + 3 * _QUARTER]
+        biomass += (a + b) + (c + d)
+        cover += _covers(a, cover_threshold) + _covers(b, cover_threshold)
+        cover += _covers(c, cover_threshold) + _covers(d, cover_threshold)
+        log_biomass += log((one + a) * (one + b) * (one + c) * (one + d))
+    sums[SUM_WEED], sums[SUM_COVER], sums[SUM_LOG_WEED] = biomass, cover, log_biomass
+
+
+@kernel(apart=True)
 def measure(terrain: Terrain, tiles: Tiles, tile: int, cover_threshold: np.float32) -> None:
     slots, sums = tiles.plane_slot[tile], tiles.sums[tile]
     fraction = terrain.fraction[terrain.shore_slot[tile]]
     for i in range(len(sums)):
         sums[i] = 0
-    if slots[WEED] >= 0:
+    if slots[WEED] >= 0 and terrain.shore_slot[tile] < 0:
+        _sum_open_weed(tiles.planes[slots[WEED]], cover_threshold, sums)
+    elif slots[WEED] >= 0:
         _sum_weed(tiles.planes[slots[WEED]], fraction, cover_threshold, sums)
     if slots[ADULTS] >= 0:
         sums[SUM_ADULTS] = _sum(tiles.planes[slots[ADULTS]], fraction)

@@ -9,11 +9,13 @@ import datetime
 import math
 import warnings
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import netCDF4
 import numpy as np
 import shapely
+from pyproj import CRS
 
 from .._version import __version__
 from ..engine.mesh import TileField
@@ -24,11 +26,16 @@ COMPRESSION: dict[str, Any] = {"compression": "zlib", "complevel": 1, "shuffle":
 """zlib is the only filter that every GDAL can read."""
 
 
-def add_variable(group: Any, name: str, dimensions: tuple[str, ...], values: np.ndarray, **attributes: Any) -> None:
+def define_variable(group: Any, name: str, dimensions: tuple[str, ...], values: np.ndarray, **attributes: Any) -> Any:
+    """An empty variable that fits these values."""
     packing = COMPRESSION if values.size > 10_000 else {}
     variable = group.createVariable(name, values.dtype, dimensions, fill_value=False, **packing)
     variable.setncatts(attributes)
-    variable[...] = values
+    return variable
+
+
+def add_variable(group: Any, name: str, dimensions: tuple[str, ...], values: np.ndarray, **attributes: Any) -> None:
+    define_variable(group, name, dimensions, values, **attributes)[...] = values
 
 
 def add_times(file: Any, name: str, dimension: str, start: datetime.date, days: Any, **attributes: Any) -> None:
@@ -45,6 +52,13 @@ def add_shapes(file: netCDF4.Dataset, shapes: Mapping[str, shapely.Geometry]) ->
         data = np.frombuffer(shape.wkb, np.uint8)
         group.createDimension(f"{name}_byte", len(data))
         add_variable(group, name, (f"{name}_byte",), data, long_name=f"{name} as well-known binary")
+
+
+@lru_cache(maxsize=8)
+def _grid_mapping(crs: CRS) -> dict[str, Any]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about parameters that CF cannot spell; crs_wkt holds them
+        return crs.to_cf()
 
 
 class MapFile:
@@ -82,9 +96,7 @@ class MapFile:
             file.createDimension(axis, len(centres))
             names = {"standard_name": f"projection_{axis}_coordinate", "long_name": f"{axis} of the cell's centre"}
             add_variable(file, axis, (axis,), centres, units="m", axis=axis.upper(), **names)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about parameters that CF cannot spell; crs_wkt holds them
-            crs = output.grid.crs.to_cf()
+        crs = _grid_mapping(output.grid.crs)
         add_variable(file, "crs", (), np.array(0, np.int32), long_name="coordinate reference system", **crs)
 
         self._add_water_fraction()

@@ -13,7 +13,7 @@ import shapely
 from ..engine.mesh import TILE, TileField
 from ..geo.grid import Grid
 from .fields import DAILY, FIELDS, RELEASES
-from .map_file import COMPRESSION, MapFile, add_shapes, add_times, add_variable
+from .map_file import COMPRESSION, MapFile, add_shapes, add_times, add_variable, define_variable
 from .outcome import Outcome
 from .output_grid import NO_DATA, OutputGrid
 
@@ -25,15 +25,18 @@ _PATCH_BITS = 12
 def _add_outcome(file: netCDF4.Dataset, outcome: Outcome, start: datetime.date) -> None:
     days = np.arange(len(outcome.daily["total_biomass"]))
     add_times(file, "day", "day", start, days, standard_name="time", long_name="date of the daily totals")
-    for name, values in outcome.daily.items():
-        add_variable(
-            file, name, ("day",), values.astype(float), units=DAILY[name].units, long_name=DAILY[name].long_name
-        )
     add_times(file, "release_time", "release", start, outcome.releases["day"], long_name="date of the release")
+    series = [(name, "day", values.astype(float), DAILY[name]) for name, values in outcome.daily.items()]
     for name, variable in RELEASES.items():
         values = outcome.releases[name]
-        values = values.astype(np.int32) if values.dtype.kind == "i" else values
-        add_variable(file, f"release_{name}", ("release",), values, units=variable.units, long_name=variable.long_name)
+        series.append(
+            (f"release_{name}", "release", values.astype(np.int32) if values.dtype.kind == "i" else values, variable)
+        )
+    # All are defined before any is filled, because each switch between the two flushes the file.
+    for name, dimension, values, variable in series:
+        define_variable(file, name, (dimension,), values, units=variable.units, long_name=variable.long_name)
+    for name, _, values, _ in series:
+        file[name][:] = values
 
 
 class _Patches:
@@ -72,8 +75,8 @@ def write_result(
     bred: np.ndarray,
     shapes: Mapping[str, shapely.Geometry],
     scenario: dict[str, Any],
-) -> None:
-    """Stream the frames, which ``frame(day)`` hands over one at a time, into a new file."""
+) -> dict[str, Any]:
+    """Stream the frames, which ``frame(day)`` hands over one at a time, into a new file; return its attributes."""
     summary, start = outcome.summary, datetime.date.fromisoformat(outcome.summary["start"])
     with netCDF4.Dataset(path, "w", format="NETCDF4") as file:
         maps = MapFile(file, output, FIELDS, start, frame_days, title=summary["title"], kind="hyacinth")
@@ -86,3 +89,4 @@ def write_result(
             if patches:
                 patches.write(index, fields["biomass"])
         maps.finish()
+        return dict(file.__dict__)
