@@ -18,8 +18,8 @@ SIDE = 512
 CELL_STEPS_PER_DAY = SIDE * SIDE * 4
 
 
-def square(days: int, weed: np.ndarray | None = None) -> Problem:
-    mesh = Grid.build(shapely.box(0, 0, SIDE, SIDE), CRS.from_epsg(32734), 1.0).mesh
+def square(days: int, weed: np.ndarray | None = None, side: int = SIDE) -> Problem:
+    mesh = Grid.build(shapely.box(0, 0, side, side), CRS.from_epsg(32734), 1.0).mesh
     field = mesh.constant(70)
     if weed is not None:
         field = TileField.of(field.even, np.arange(len(mesh)), weed.reshape(16, 32, 16, 32).swapaxes(1, 2))
@@ -36,7 +36,7 @@ class Everywhere:
         self._cells = [index.ravel() for index in problem.mesh.locate_all()]
 
     def apply(self, day: int, water: Water) -> None:
-        water.add_adults(*self._cells, np.random.default_rng(0).uniform(4, 8, SIDE * SIDE))
+        water.add_adults(*self._cells, np.random.default_rng(0).uniform(4, 8, len(self._cells[0])))
 
 
 class _Stopwatch:
@@ -51,4 +51,4 @@ class _Stopwatch:
 def engine_rate(problem: Problem, events: Sequence[Event], threads: int) -> float:
     """Cell-steps a second, daily totals included, from the moment that day 0 is set up."""
     Engine(problem, threads).run(events, [watch := _Stopwatch()])
-    return CELL_STEPS_PER_DAY * problem.forcing.days / (time.perf_counter() - watch.began)
+    return 4 * problem.mesh.area_m2 * problem.forcing.days / (time.perf_counter() - watch.began)

@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numba
 import numpy as np
 
+from geohyacinth.engine.problem import Problem
 from geohyacinth.engine.twin import Twin
 
 from ._common import Row, best_seconds, seconds
@@ -62,12 +63,16 @@ def _compiled_afresh() -> Iterator[Row]:
     yield Row("Vector arithmetic instructions in the kernels", counts, "some in each")
 
 
+def _one_and_two_threads(problem: Problem) -> np.ndarray:
+    """Interleaved, so that a change in the machine's load bears on both."""
+    rates = [[engine_rate(problem, [Everywhere(problem)], threads) for threads in (1, 2)] for _ in range(8)]
+    return np.max(rates, axis=0)
+
+
 def measure() -> Iterator[Row]:
     yield from _compiled_afresh()
     problem = square(150)
-    # Interleaved, so that a change in the machine's load bears on both.
-    rates = [[engine_rate(problem, [Everywhere(problem)], threads) for threads in (1, 2)] for _ in range(3)]
-    one, two = np.max(rates, axis=0)
+    one, two = _one_and_two_threads(problem)
     yield Row("Full model, 512 × 512, two threads", f"{two / 1e6:.0f} M cell-steps/s")
     for dtype, target in ((np.float64, "25 ×"), (np.float32, "")):
         twin = Twin(problem, dtype)
@@ -81,5 +86,7 @@ def measure() -> Iterator[Row]:
         case = f"… against {bandwidth / 1e9:.0f} GB/s of memory bandwidth, with {what} ({traffic:.0f} bytes)"
         yield Row(case, f"{two / limit:.0%} of {limit / 1e6:.0f} M", target)
     yield Row("Two threads against one", f"{two / one:.2f} ×", "1.7 ×")
+    one, two = _one_and_two_threads(square(150, side=192))
+    yield Row("… on 192 × 192, whose histories fit in cache", f"{two / one:.2f} ×, to {two / 1e6:.0f} M")
     ideal = _scaling_rate(2048, 1_000_000, 2) / _scaling_rate(2048, 1_000_000, 1)
     yield Row("… for a bare vector loop that shares nothing", f"{ideal:.2f} ×")

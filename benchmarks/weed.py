@@ -2,8 +2,10 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from importlib.util import find_spec
+from multiprocessing import get_context
 
 import numba
 import numpy as np
@@ -13,7 +15,7 @@ from geohyacinth.engine.layout import WEED, Terrain, Tiles
 from geohyacinth.engine.problem import Problem
 from geohyacinth.engine.tiled import Engine
 
-from ._common import Row, best_seconds, seconds
+from ._common import Row, best_seconds
 from ._square import CELL_STEPS_PER_DAY, SIDE, engine_rate, square
 
 DAYS, DIFFUSION, CAPACITY = 300, 0.08, 70
@@ -54,6 +56,16 @@ def _devito(start: np.ndarray) -> Callable[[], np.ndarray]:
     return run
 
 
+def _rival_rate(
+    build: Callable[..., Callable[[], np.ndarray]], start: np.ndarray, mean: float, warm_heap: bool
+) -> float:
+    if warm_heap:
+        np.ones(4_000_000).sum()  # once a large array is freed, the C library keeps smaller ones for reuse
+    run = build(start)
+    assert abs(run().mean() / mean - 1) < 0.25, "the rival must solve the same problem"
+    return CELL_STEPS_PER_DAY * DAYS / best_seconds(run, 6)
+
+
 _PARTS = ("the stencil", "the stencil on a shore tile", "growth", "edges", "daily totals")
 
 
@@ -79,27 +91,21 @@ def _profile(problem: Problem) -> str:
 
 
 def measure() -> Iterator[Row]:
-    # Freeing a large array makes the C library keep smaller ones for reuse, which speeds py-pde's temporaries.
-    np.ones(4_000_000).sum()
     # One seedling in each tile: fronts keep every tile awake, and no value is denormal.
     start = np.full((SIDE, SIDE), 1e-12)
     start[16::32, 16::32] = 1e-6
     problem = square(DAYS, start)
     mean = Engine(problem).run()["biomass"][-1] / SIDE**2
-    rivals = {}
-    for name, build in (("py-pde", _py_pde), ("Devito", _devito)):
-        with suppress(ImportError):
-            rivals[name] = build(start)
-            assert abs(rivals[name]().mean() / mean - 1) < 0.25, f"{name} must solve the same problem"
-    # Interleaved, so that a change in the machine's load bears on all three.
-    rounds = [
-        [engine_rate(problem, [], 2), *(CELL_STEPS_PER_DAY * DAYS / seconds(run) for run in rivals.values())]
-        for _ in range(12)
-    ]
-    ours, *theirs = np.max(rounds, axis=0)
+    ours = max(engine_rate(problem, [], 2) for _ in range(12))
     yield Row("Weed alone, 512 × 512, two threads", f"{ours / 1e6:,.0f} M cell-steps/s")
-    rates = dict(zip(rivals, theirs, strict=True))
-    for name, target in (("py-pde", "8 ×"), ("Devito", "1 ×")):
-        ratio = f"{ours / rates[name]:.2f} × its {rates[name] / 1e6:,.0f} M" if name in rates else "not installed"
-        yield Row(f"… against {name}", ratio, target)
+    for name, build, target in (("py-pde", _py_pde, "8 ×"), ("Devito", _devito, "1 ×")):
+        if find_spec(name.lower().removeprefix("py-")) is None:
+            yield Row(f"… against {name}", "not installed", target)
+            continue
+        # A rival's speed varies up to threefold with where the allocator puts its arrays. It gets its best.
+        rate = 0.0
+        for warm_heap in (False, True):
+            with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
+                rate = max(rate, pool.submit(_rival_rate, build, start, mean, warm_heap).result())
+        yield Row(f"… against {name}", f"{ours / rate:.2f} × its {rate / 1e6:,.0f} M", target)
     yield Row("… of which, per tile of 1,024 cells and step", _profile(problem))
