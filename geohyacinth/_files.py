@@ -108,11 +108,15 @@ def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
         ) from error
 
 
+def check_suffix(path: Path, suffixes: tuple[str, ...]) -> None:
+    if path.suffix.lower() not in suffixes and not path.is_dir():
+        raise InputError(f"The name {path.name} must end in {' or '.join(suffixes)}. Try {path.stem}{suffixes[0]}.")
+
+
 def check_netcdf(path: Path, inputs: Iterable[Path] = ()) -> None:
     """``check_output`` for a result. The suffix keeps a slip from replacing another kind of file."""
     check_output(path, inputs)
-    if path.suffix.lower() not in (".nc", ".nc4"):
-        raise InputError(f"The name {path.name} must end in .nc. Try {path.stem}.nc.")
+    check_suffix(path, (".nc", ".nc4"))
 
 
 def _check_not_in_use(path: Path) -> None:
@@ -140,8 +144,15 @@ def replacing(path: Path, folder: Path | None = None) -> Iterator[Path]:
         temporary.unlink(missing_ok=True)
 
 
-def temporary_output() -> Path:
+def _temporary_output() -> Path:
     # Kept until Python exits: a dataset taken from a result reads the file long after the result has gone.
     folder = tempfile.mkdtemp(prefix="geohyacinth-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return Path(folder) / "result.nc"
+
+
+def result_path(output: str | os.PathLike[str] | None, inputs: Iterable[Path]) -> Path:
+    """Where a model's run will write its NetCDF file, checked; without ``output``, a temporary place."""
+    path = _temporary_output() if output is None else Path(output).expanduser().resolve()
+    check_netcdf(path, inputs)
+    return path

@@ -13,7 +13,7 @@ import numpy as np
 
 from ._errors import OUT_OF_MEMORY, InputError
 from ._estimate import check_fits, estimate
-from ._files import check_netcdf, replacing, temporary_output
+from ._files import replacing, result_path
 from ._notes import Notes
 from ._progress import Progress, progress_bar, silent
 from ._setup import Setup, prepare
@@ -212,8 +212,7 @@ def simulate(
         raise InputError(f"threads = {threads} is not possible. Give 1 or more.")
     if output is None and resume:
         raise InputError("resume needs the output of the interrupted run. Give output too.")
-    path = temporary_output() if output is None else Path(output).expanduser().resolve()
-    check_netcdf(path, scenario._input_files())
+    path = result_path(output, scenario._input_files())
     notes = Notes()
     with progress_bar(progress) as report:
         report("Reading the inputs", 0)

@@ -7,7 +7,6 @@ import json
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
-from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +15,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from .._files import check_netcdf, replacing, temporary_output
+from .._files import replacing
 from ..results.fields import Variable
 from ..results.map_file import MapFile, add_shapes, add_times, add_variable
 from ..results.output_grid import OutputGrid
@@ -29,12 +28,6 @@ from ._scenario import RelatedScenario
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-def output_path(output: str | PathLike[str] | None, scenario: RelatedScenario) -> Path:
-    path = temporary_output() if output is None else Path(output).expanduser().resolve()
-    check_netcdf(path, scenario.input_files())
-    return path
 
 
 class MapWriter:

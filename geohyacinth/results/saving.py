@@ -9,8 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._errors import InputError
-from .._files import check_output, replacing
+from .._files import check_output, check_suffix, replacing
 from .._notes import log
 
 if TYPE_CHECKING:
@@ -22,8 +21,7 @@ _PICTURES = (".png", ".pdf", ".svg", ".jpg")
 
 def check_named(path: Path, suffixes: tuple[str, ...], inputs: Iterable[Path] = ()) -> None:
     """``check_output``, for a file whose name must end in one of these ways."""
-    if path.suffix.lower() not in suffixes and not path.is_dir():
-        raise InputError(f"The name {path.name} must end in {' or '.join(suffixes)}. Try {path.stem}{suffixes[0]}.")
+    check_suffix(path, suffixes)
     check_output(path, inputs)
 
 

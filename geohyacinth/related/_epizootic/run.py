@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..._files import result_path
 from ..._notes import Notes
 from ..._progress import Progress, progress_bar
 from ...results.fields import Variable
-from .._maps import MapResult, output_path, writing_maps
+from .._maps import MapResult, writing_maps
 from .._scenario import ScenarioSource
 from .boundary import KINDS
 from .prepare import M2_PER_KM2, check_work, prepare
@@ -91,7 +92,7 @@ def epizootic(
         An object with ``dataset`` (xarray), ``totals`` (a DataFrame), ``summary``, ``path`` and ``plot()``.
     """
     loaded, notes = EpizooticScenario.load(scenario, changes, "epizootic"), Notes()
-    path, title, time = output_path(output, loaded), loaded.title or "Epizootic", loaded.time
+    path, title, time = result_path(output, loaded.input_files()), loaded.title or "Epizootic", loaded.time
     frames = {day: frame for frame, day in enumerate([*range(0, time.days, loaded.output.every_days), time.days])}
     with progress_bar(progress) as report:
         report("Reading the inputs", 0)

@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 
 from ..._errors import InputError, Warn
+from ..._files import result_path
 from ..._notes import Notes
 from ..._progress import Progress, progress_bar
 from ...results.fields import Variable
 from .._ground import Ground
-from .._maps import MapResult, output_path, writing_maps
+from .._maps import MapResult, writing_maps
 from .._scenario import ScenarioSource
 from .landscape import read_ground, read_habitats, read_introduction
 from .model import Densities, Lattice
@@ -130,7 +131,7 @@ def lattice(
         An object with ``dataset`` (xarray), ``totals`` (a DataFrame), ``summary``, ``path`` and ``plot()``.
     """
     loaded, notes = LatticeScenario.load(scenario, changes, "lattice"), Notes()
-    path, title, time = output_path(output, loaded), loaded.title or "Lattice", loaded.time
+    path, title, time = result_path(output, loaded.input_files()), loaded.title or "Lattice", loaded.time
     start = pd.Timestamp(time.start)
     days = [(start + pd.DateOffset(years=year) - start).days for year in range(time.years + 1)]
     fields, variables = {}, {}
