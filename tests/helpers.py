@@ -1,5 +1,6 @@
 """Small waters, scenarios and runs that many tests share."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -19,11 +20,17 @@ from geohyacinth.simulation import run_totals
 
 REPOSITORY = Path(__file__).parent.parent
 SHARED = REPOSITORY.parent / "shared"
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference data in ../shared is absent")
+REFERENCE = Path(__file__).parent / "reference"
+needs_shared = pytest.mark.usefixtures("shared_data")
 
 UTM = CRS.from_epsg(32734)
 EAST, NORTH = 284_000, 6_235_000
 """A place in Cape Town, at 34° S."""
+
+
+def missing(what):
+    """Skip a test for want of data or a program. In CI, where nothing may be missing, fail it."""
+    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(what)
 
 
 def placed(*shapes, **columns):

@@ -14,7 +14,7 @@ import numpy as np
 import psutil
 import pytest
 import shapely
-from helpers import SHARED
+from helpers import SHARED, missing
 from PIL import Image
 
 PLUGIN = "geohyacinth_qgis"
@@ -39,7 +39,7 @@ plugin_installer\checkOnStart=false
 def program(name):
     if found := shutil.which(name, path=_SYSTEM_PATH):
         return found
-    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{name} is not installed; see .ci/run")
+    missing(f"{name} is not installed; see .ci/run")
 
 
 class Home:

@@ -1,14 +1,16 @@
 """The whole product against an independent solver of the same equations."""
 
 import csv
+from functools import cache
 
 import numpy as np
 import pytest
 import shapely
-from helpers import SHARED, needs_shared, outcome_of, points, scenario
+from helpers import REFERENCE, outcome_of, points, scenario
 
-_FILE = SHARED / "reference" / "solver_reference.csv"
-ROWS = list(csv.DictReader(_FILE.read_text().splitlines())) if _FILE.exists() else [{}]
+ROWS = list(csv.DictReader((REFERENCE / "solver_reference.csv").read_text().splitlines()))
+SHARES = {"mean_old_larvae": 0.066, "mean_adults": 0.048, "water_saved_litres": 0.059}
+"""Like the points below, each is just above the figure in docs/validation.md."""
 
 
 def reference_scenario(row):
@@ -42,12 +44,24 @@ def reference_scenario(row):
     )
 
 
-@needs_shared
-@pytest.mark.parametrize("row", ROWS, ids=lambda row: "-".join(list(row.values())[:11]))
-def test_the_reference_row_holds(row):
-    summary = outcome_of(reference_scenario(row)).summary
-    assert summary["mean_biomass_pct"] == pytest.approx(float(row["mean_pct"]), abs=2)
-    assert summary["final_biomass_pct"] == pytest.approx(float(row["final_pct"]), abs=2)
-    for ours, theirs in (("mean_old_larvae",) * 2, ("mean_adults",) * 2, ("water_saved_litres", "water_saved_l")):
-        if float(row[theirs]) > 10:
-            assert summary[ours] == pytest.approx(float(row[theirs]), rel=0.15), ours
+@cache
+def summary_of(number):
+    return outcome_of(reference_scenario(ROWS[number])).summary
+
+
+@pytest.mark.xdist_group("reference")
+@pytest.mark.parametrize("number", range(128), ids=lambda number: "-".join(list(ROWS[number].values())[:11]))
+def test_the_reference_row_holds(number):
+    row, summary = ROWS[number], summary_of(number)
+    assert summary["mean_biomass_pct"] == pytest.approx(float(row["mean_pct"]), abs=0.55)
+    assert summary["final_biomass_pct"] == pytest.approx(float(row["final_pct"]), abs=1.15)
+    for name, share in SHARES.items():
+        if (theirs := float(row[name.replace("litres", "l")])) > 10:
+            assert summary[name] == pytest.approx(theirs, rel=share), name
+
+
+@pytest.mark.xdist_group("reference")
+@pytest.mark.parametrize(("when", "points"), [("mean", 0.075), ("final", 0.17)])
+def test_the_rows_hold_more_closely_on_average(when, points):
+    errors = [summary_of(number)[f"{when}_biomass_pct"] - float(row[f"{when}_pct"]) for number, row in enumerate(ROWS)]
+    assert np.abs(errors).mean() < points

@@ -1,12 +1,18 @@
 """What users stored with any earlier release still opens, whole. Never regenerate these files."""
 
+import json
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+import xarray as xr
 
 import geohyacinth as gh
+from geohyacinth.studies._kept import KeptRuns
 
 
 @pytest.fixture(params=sorted((Path(__file__).parent / "stored").glob("format-*")), ids=lambda folder: folder.name)
@@ -34,3 +40,49 @@ def test_a_stored_scenario_and_its_checkpoint_resume_to_the_stored_result(stored
     assert min(done for stage, done in shares if stage == "Simulating") == 0.5
     earlier = gh.open_result(stored / "result.nc").daily
     np.testing.assert_allclose(resumed.daily[earlier.columns], earlier, rtol=1e-3, atol=1e-2)
+
+
+def rows_in(database):
+    with closing(sqlite3.connect(database)) as connection:
+        return set(connection.execute("SELECT * FROM runs_1"))
+
+
+@pytest.mark.parametrize("study", ["ensemble", "optimise"])
+def test_every_run_that_a_study_kept_can_be_read(stored, study):
+    keys = [row[0] for row in rows_in(stored / study / "runs.sqlite")]
+    with closing(KeptRuns(stored / study, pytest.fail)) as kept:
+        records = [kept.get(key) for key in keys]
+    assert len(records) >= 3
+    for record in records:
+        assert record.arrays["biomass_pct"][-1] == pytest.approx(record.summary["final_biomass_pct"])
+
+
+def test_a_study_goes_on_in_a_stored_folder_keeps_its_runs_and_draws_the_same_members(stored):
+    folder = stored / "ensemble"
+    runs, members = rows_in(folder / "runs.sqlite"), pd.read_csv(folder / "members.csv")
+    again = gh.studies.ensemble(stored / "scenario.toml", members=3, output=folder)
+    assert runs <= rows_in(folder / "runs.sqlite")
+    np.testing.assert_allclose(again.members[members.columns], members, rtol=1e-3)
+
+
+def test_a_stored_best_plan_gives_what_the_optimiser_said(stored):
+    said = json.loads((stored / "optimise" / "optimise.json").read_text())["best"]
+    summary = gh.simulate(stored / "optimise" / "best.toml").summary
+    for name in ("adults_released", "mean_biomass_pct", "cost"):
+        assert summary[name] == pytest.approx(said[name], rel=1e-3)
+
+
+@pytest.mark.parametrize("model", ["epizootic", "lattice"])
+def test_a_related_scenario_gives_its_stored_maps_and_totals(stored, model):
+    with (
+        getattr(gh.related, model)(stored / "related" / f"{model}.toml") as again,
+        xr.open_dataset(stored / "related" / f"{model}.nc") as earlier,
+    ):
+        xr.testing.assert_allclose(again.dataset[list(earlier)], earlier, rtol=1e-4)
+        assert again.summary.keys() >= json.loads(earlier.attrs["geohyacinth_summary"]).keys()
+
+
+def test_a_fishery_scenario_gives_its_stored_trajectory(stored):
+    earlier = pd.read_csv(stored / "related" / "fishery.csv")
+    again = gh.related.fishery(stored / "related" / "fishery.toml").trajectory
+    np.testing.assert_allclose(again[earlier.columns], earlier, rtol=1e-6)

@@ -70,9 +70,10 @@ def test_eggs_become_exactly_the_predicted_adults_under_changing_temperature(cel
 
 
 @CHANGING
-def test_forgetting_the_hour_changes_a_month_of_offspring_by_under_a_thousandth(celsius):
-    expected = followed(celsius, *eggs_laid(celsius, 30), spread_over_the_day=False)
-    assert adults_from_eggs(celsius, 30) == pytest.approx(expected, rel=1e-3)
+@pytest.mark.parametrize(("days", "share"), [(30, 1e-3), (1, 3e-3)])
+def test_forgetting_the_hour_hardly_changes_the_offspring(celsius, days, share):
+    expected = followed(celsius, *eggs_laid(celsius, days), spread_over_the_day=False)
+    assert adults_from_eggs(celsius, days) == pytest.approx(expected, rel=share)
 
 
 @given(st.lists(st.floats(5, 42), min_size=10, max_size=10), st.integers(1, 20))

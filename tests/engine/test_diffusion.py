@@ -25,13 +25,13 @@ def slowest_mode(grid, slope, days):
 
 def test_the_slowest_mode_of_a_disc_decays_at_the_exact_rate():
     disc = shapely.Point(31.3, 20.6).buffer(10, quad_segs=64)
-    assert slowest_mode(grid_of(disc), lambda x, y: x - 31.3, 150) == pytest.approx((1.841184 / 10) ** 2, rel=0.01)
+    assert slowest_mode(grid_of(disc), lambda x, y: x - 31.3, 150) == pytest.approx((1.841184 / 10) ** 2, rel=0.004)
 
 
-@pytest.mark.parametrize("width", [3, 1.5])
-def test_the_slowest_mode_of_a_slanted_channel_decays_at_the_exact_rate(width):
+@pytest.mark.parametrize(("width", "share"), [(3, 0.021), (1.5, 0.04)])
+def test_the_slowest_mode_of_a_slanted_channel_decays_at_the_exact_rate(width, share):
     channel = rotate(shapely.box(0.2, 0.3, 60.2, 0.3 + width), 30)
-    assert slowest_mode(grid_of(channel), lambda x, y: x - 30, 1500) == pytest.approx((np.pi / 60) ** 2, rel=0.05)
+    assert slowest_mode(grid_of(channel), lambda x, y: x - 30, 1500) == pytest.approx((np.pi / 60) ** 2, rel=share)
 
 
 @needs_shared
@@ -43,7 +43,7 @@ def test_diffusion_keeps_mass_on_a_real_shoreline():
     mats = grid.share_inside(shapely.multipoints(shapely.get_coordinates(lake.geometry)[::40]).buffer(12))
     totals = Engine(problem(grid, [25] * 200, mats.map(lambda share: 70 * share), **INERT)).run()
     assert totals["cover"][-1] > 1.5 * totals["cover"][0]
-    np.testing.assert_allclose(totals["biomass"], totals["biomass"][0], rtol=1e-5)
+    np.testing.assert_allclose(totals["biomass"], totals["biomass"][0], rtol=6e-8)
 
 
 @pytest.mark.parametrize("angle", [0, 17, 45])
@@ -99,4 +99,4 @@ def test_a_plant_front_moves_at_the_fisher_speed():
     grid = grid_of(shapely.box(0, 0, 200, 8))
     mat = grid.share_inside(shapely.box(0, 0, 10, 8)).map(lambda share: 70 * share)
     metres = Engine(problem(grid, [30] * 800, mat)).run()["biomass"] / 70 / 8
-    assert (metres[800] - metres[400]) / 400 == pytest.approx(2 * np.sqrt(0.11 * 0.875 * 0.08), rel=0.1)
+    assert (metres[800] - metres[400]) / 400 == pytest.approx(2 * np.sqrt(0.11 * 0.875 * 0.08), rel=0.025)

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from geohyacinth._notes import Notes
 from geohyacinth._setup import prepare
 from geohyacinth.engine import tiled
+from geohyacinth.engine.scheme import TRACE
 from geohyacinth.engine.tiled import Engine
 from geohyacinth.engine.twin import Twin
 
@@ -37,7 +38,13 @@ programmes = st.fixed_dictionaries(
 
 def assert_twins(case):
     setup = prepare(case, Notes(quiet=True))
-    ours, twins = Engine(setup.problem).run(setup.events()), Twin(setup.problem).run(setup.events())
+    engine, twin = Engine(setup.problem), Twin(setup.problem)
+    ours, twins = engine.run(setup.events()), twin.run(setup.events())
+    cells = {"biomass": twin.weed, "young_larvae": twin.young, "old_larvae": twin.old, "adults": twin.adults}
+    for name, field in engine.fields().items():
+        expected = np.where(twin.fraction > 0, cells[name], 0)
+        slack = 1e-4 * expected.max() + TRACE  # a trace may be held back at the edge of a sleeping tile
+        np.testing.assert_allclose(dense(engine.mesh, field), expected, rtol=0, atol=slack, err_msg=name)
     for name in ("biomass", "young_larvae", "old_larvae", "adults", "log_biomass"):
         np.testing.assert_allclose(
             ours[name], twins[name], rtol=1e-3, atol=1e-5 * twins[name].max() + 1e-9, err_msg=name

@@ -1,12 +1,12 @@
 """The report in a real Chromium, with no network."""
 
 import io
-import os
 import shutil
 from contextlib import contextmanager
 
 import numpy as np
 import pytest
+from helpers import missing
 from picture_helpers import MARKUP, meaning_of
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
@@ -21,7 +21,7 @@ QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "
 @pytest.fixture(scope="module")
 def opened(tmp_path_factory):
     if (chromium := shutil.which("chromium") or shutil.which("chromium-browser")) is None:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("Chromium is not on the PATH")
+        missing("Chromium is not on the PATH")
 
     @contextmanager
     def report_of(result, width=1100, **options):

@@ -1,10 +1,12 @@
 """The maps of ensembles and of the related models load as a run's do."""
 
+import shutil
+
 import netCDF4
 import pytest
 import shapely
 import xarray
-from helpers import scenario
+from helpers import REPOSITORY, scenario
 from pyproj import CRS
 from qgis_harness import layers_in, named, one_window
 
@@ -12,6 +14,7 @@ import geohyacinth.related
 import geohyacinth.studies
 
 pytestmark = one_window
+STORED = REPOSITORY / "tests" / "stored"
 
 
 def test_an_ensembles_chance_has_a_ramp_from_0_to_1_whatever_it_reached(qgis, tmp_path):
@@ -41,3 +44,11 @@ def test_a_related_model_plays_its_own_dates_with_its_own_units_and_curves(qgis,
         qgis.click_map(x, y)
         assert qgis.dock()["place_curve"] == list(peak.to_numpy())
         assert qgis.dock()["whole_curves"]
+
+
+@pytest.mark.parametrize("file", sorted(STORED.rglob("*.nc")), ids=lambda file: file.relative_to(STORED).as_posix())
+def test_every_stored_file_of_maps_loads_and_plays(qgis, tmp_path, file):
+    assert qgis.run("load", INPUT=shutil.copy(file, tmp_path))["errors"] == []
+    with xarray.open_dataset(file) as maps:
+        dates = maps["time"].dt.strftime("%Y-%m-%d").to_numpy()
+    assert [(date, set(shown)) for date, shown in qgis.press_play()] == [(date, {date}) for date in dates]

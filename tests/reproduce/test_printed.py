@@ -2,7 +2,7 @@ import csv
 import math
 
 import pytest
-from helpers import SHARED, needs_shared
+from helpers import REFERENCE
 
 from geohyacinth import InputError
 from geohyacinth.studies._reproduce.printed import printed_rows, rows_of
@@ -20,9 +20,8 @@ _SHARED_NAMES = {
 }
 
 
-@needs_shared
 def test_every_row_is_the_thesis_s():
-    lines = csv.DictReader((SHARED / "reference" / "thesis_tables.csv").read_text().splitlines())
+    lines = csv.DictReader((REFERENCE / "thesis_tables.csv").read_text().splitlines())
     for row, line in zip(printed_rows(), lines, strict=True):
         case = row.case
         climate = {12: "dec", 6: "jun"}[case.month] if case.celsius is None else str(case.celsius)

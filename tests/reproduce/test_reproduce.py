@@ -3,6 +3,7 @@
 import json
 import sys
 
+import distributed
 import numpy as np
 import pandas as pd
 import pytest
@@ -105,7 +106,6 @@ def test_the_text_sets_rows_side_by_side_and_names_a_diverged_one(study, monkeyp
 
 
 def test_a_cluster_gives_the_same_figures(study):
-    distributed = pytest.importorskip("distributed")
     loopback = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
     scheduler = {"cls": distributed.Scheduler, "options": loopback | {"port": 0}}
     worker = {"cls": distributed.Worker, "options": loopback | {"nthreads": 2, "memory_limit": 0}}

@@ -4,6 +4,7 @@ import json
 import shutil
 import socket
 
+import distributed
 import pandas as pd
 import psutil
 import pytest
@@ -13,7 +14,6 @@ from study_helpers import busy_pond, pond
 import geohyacinth as gh
 from geohyacinth.studies import compare, ensemble, optimise
 
-distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.xdist_group("cluster")
 
 GRID = {"adults": list(range(100, 2500, 100))}

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from helpers import SHARED, needs_shared, outcome_of, placed, points, scenario
+from helpers import REFERENCE, outcome_of, placed, points, scenario
 from study_helpers import pond
 
 from geohyacinth.management.economics import peak_demand
@@ -27,9 +27,8 @@ def test_the_preset_gives_the_printed_cost_to_the_cent(every_days, cost):
     assert round(outcome_of(kuilsriver(1700, every_days)).summary["cost"], 2) == cost
 
 
-@needs_shared
 def test_every_row_of_tables_6_3_to_6_5_costs_what_was_printed():
-    rows = pd.read_csv(SHARED / "reference" / "thesis_tables.csv", dtype={"table": str})
+    rows = pd.read_csv(REFERENCE / "thesis_tables.csv", dtype={"table": str})
     rows = rows[rows["table"].isin(["6.3", "6.4", "6.5"])]
     assert len(rows) == 12
     for _, row in rows.iterrows():
