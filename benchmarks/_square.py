@@ -9,9 +9,9 @@ from pyproj import CRS
 
 from geohyacinth.biology.forcing import make_forcing
 from geohyacinth.biology.parameters import resolve
+from geohyacinth.engine.interface import Event, Problem, Water
 from geohyacinth.engine.mesh import TileField
-from geohyacinth.engine.problem import Event, Problem, Water
-from geohyacinth.engine.tiled import Engine
+from geohyacinth.engine.still.tiled import Engine
 from geohyacinth.geo.grid import Grid
 
 SIDE = 512

@@ -11,8 +11,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numba
 import numpy as np
 
-from geohyacinth.engine.problem import Problem
-from geohyacinth.engine.twin import Twin
+from geohyacinth.engine.interface import Problem
+from geohyacinth.engine.still.twin import Twin
 
 from ._common import Row, best_seconds, seconds
 from ._square import CELL_STEPS_PER_DAY, Everywhere, engine_rate, square

@@ -10,10 +10,10 @@ from multiprocessing import get_context
 import numba
 import numpy as np
 
-from geohyacinth.engine import diffusion, reactions, tile_step
-from geohyacinth.engine.layout import WEED, Terrain, Tiles
-from geohyacinth.engine.problem import Problem
-from geohyacinth.engine.tiled import Engine
+from geohyacinth.engine.interface import Problem
+from geohyacinth.engine.still import diffusion, reactions, tile_step
+from geohyacinth.engine.still.layout import WEED, Terrain, Tiles
+from geohyacinth.engine.still.tiled import Engine
 
 from ._common import Row, best_seconds
 from ._square import CELL_STEPS_PER_DAY, SIDE, engine_rate, square

@@ -4,18 +4,18 @@ The names in ``__all__`` are the public interface. They load on first use, so th
 package, and ``geohyacinth --help``, stay quick.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from ._version import __version__
+from geohyacinth.common.lazy import lazy_exports
+from geohyacinth.version import __version__
 
 if TYPE_CHECKING:
-    from . import related, studies
-    from ._errors import GeohyacinthError, InputError
-    from .geo.waterbody import Waterbody
-    from .results.result import Result, open_result
-    from .scenario.schema import Scenario
-    from .simulation import simulate
+    from geohyacinth import related, studies
+    from geohyacinth.api.result import Result, open_result
+    from geohyacinth.api.simulation import simulate
+    from geohyacinth.api.waterbody import Waterbody
+    from geohyacinth.common.errors import GeohyacinthError, InputError
+    from geohyacinth.scenario.schema import Scenario
 
 __all__ = [
     "GeohyacinthError",
@@ -30,24 +30,14 @@ __all__ = [
     "studies",
 ]
 
+
 _HOMES = {
-    "GeohyacinthError": "._errors",
-    "InputError": "._errors",
-    "Result": ".results.result",
-    "Scenario": ".scenario.schema",
-    "Waterbody": ".geo.waterbody",
-    "open_result": ".results.result",
-    "simulate": ".simulation",
+    "api.result": "Result open_result",
+    "api.simulation": "simulate",
+    "api.waterbody": "Waterbody",
+    "common.errors": "GeohyacinthError InputError",
+    "scenario.schema": "Scenario",
+    "related": "related",
+    "studies": "studies",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name in ("related", "studies"):
-        return import_module(f".{name}", __name__)
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name], __name__), name)
-
-
-def __dir__() -> list[str]:
-    return sorted(__all__)
+__getattr__, __dir__ = lazy_exports(__name__, _HOMES)

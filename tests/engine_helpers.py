@@ -6,8 +6,8 @@ import numpy as np
 
 from geohyacinth.biology.forcing import make_forcing
 from geohyacinth.biology.parameters import resolve
+from geohyacinth.engine.interface import Problem
 from geohyacinth.engine.mesh import CELLS, TileField
-from geohyacinth.engine.problem import Problem
 
 INERT = {"growth_max": 0, "oviposition_max": 0, "adult_mortality": 0}
 """Leaves nothing but diffusion."""

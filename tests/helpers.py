@@ -13,10 +13,10 @@ from pyproj import CRS
 from shapely.affinity import translate
 
 import geohyacinth as gh
-from geohyacinth._notes import Notes
-from geohyacinth._setup import prepare
+from geohyacinth.api.simulation import run_totals
+from geohyacinth.common.warning_log import Notes
 from geohyacinth.geo.grid import Grid
-from geohyacinth.simulation import run_totals
+from geohyacinth.run.setup import prepare
 
 REPOSITORY = Path(__file__).parent.parent
 SHARED = REPOSITORY.parent / "shared"

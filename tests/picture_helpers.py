@@ -5,7 +5,7 @@ from helpers import EAST, NORTH
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgb
 
-from geohyacinth.results.style import LAND, OPEN_WATER, WEED
+from geohyacinth.plotting.style import LAND, OPEN_WATER, WEED
 
 MARKUP = '</title></script><img src=x onerror="document.title=1"> $x_$ {{7*7}} & Ōhau'
 _MEANINGS = {"land": LAND, "open": OPEN_WATER, "weed": WEED(1.0), "thin weed": WEED(0.2)}

@@ -40,8 +40,8 @@ def test_the_demo_runs_from_a_wheel_even_where_no_cache_can_be_written(tmp_path)
     call(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", REPOSITORY)
     scripts, packages = install(next(tmp_path.glob("dist/*.whl")), tmp_path / "environment")
     # A file where each cache folder would go stops even root from writing there.
-    for folder in ("engine", "results"):
-        (packages / "geohyacinth" / folder / "__pycache__").rename(tmp_path / folder)
+    for folder in ("engine/still", "storage"):
+        (packages / "geohyacinth" / folder / "__pycache__").rename(tmp_path / Path(folder).name)
         (packages / "geohyacinth" / folder / "__pycache__").touch()
     (blocked := tmp_path / "blocked").touch()
     assert_demo_runs(scripts, packages, tmp_path, XDG_CACHE_HOME=str(blocked), NUMBA_CACHE_DIR=str(blocked))

@@ -12,7 +12,7 @@ import pytest
 import xarray as xr
 
 import geohyacinth as gh
-from geohyacinth.studies._kept import KeptRuns
+from geohyacinth.studies.core.run_cache import KeptRuns
 
 
 @pytest.fixture(params=sorted((Path(__file__).parent / "stored").glob("format-*")), ids=lambda folder: folder.name)

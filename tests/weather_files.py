@@ -5,10 +5,10 @@ import textwrap
 
 import pandas as pd
 
-from geohyacinth._notes import Notes
 from geohyacinth.climate.weather import daily_weather
-from geohyacinth.scenario.climate import ClimateSection
-from geohyacinth.scenario.site import TimeSection
+from geohyacinth.common.warning_log import Notes
+from geohyacinth.scenario.sections.climate import ClimateSection
+from geohyacinth.scenario.sections.site import TimeSection
 
 CAPE_TOWN = (18.6, -34.0)
 

@@ -1,1 +1,1 @@
-"""Parameters, their response to temperature, and the weights that stand for the delays. Internal."""
+"""Parameters, their response to temperature, and the weights that stand for the delays."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .rates import Stage
+from geohyacinth.biology.rates import Stage
 
 _DEAD = 25.0
 """A cohort whose summed mortality passes this (1e-11 survive) is forgotten, which bounds the history."""

@@ -5,9 +5,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from . import rates
-from .delays import Delay, follow_cohorts, look_back
-from .parameters import STAGES, Parameters
+from geohyacinth.biology import rates
+from geohyacinth.biology.delays import Delay, follow_cohorts, look_back
+from geohyacinth.biology.parameters import STAGES, Parameters
 
 Formulation = Literal["published", "cohort"]
 

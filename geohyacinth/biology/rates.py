@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .parameters import Parameters
+from geohyacinth.biology.parameters import Parameters
 
 
 def tent(celsius: np.ndarray, parameters: Parameters, prefix: str) -> np.ndarray:

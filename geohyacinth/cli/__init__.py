@@ -1,4 +1,4 @@
-"""The command line. Internal.
+"""The command line.
 
 Every module here that has a ``register(app)`` function adds commands. Such modules import the rest of
 the package inside their commands, so that ``--help`` starts at once.
@@ -12,9 +12,9 @@ from typing import Annotated
 
 import typer
 
-from .._errors import OUT_OF_MEMORY, GeohyacinthError, InputError
-from .._version import __version__
-from . import console
+from geohyacinth.cli import console
+from geohyacinth.common.errors import OUT_OF_MEMORY, GeohyacinthError, InputError
+from geohyacinth.version import __version__
 
 
 def _show_version(wanted: bool) -> None:

@@ -12,8 +12,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from .._notes import log
-from .._progress import Progress
+from geohyacinth.common.progress import Progress
+from geohyacinth.common.warning_log import log
 
 
 def _for_a_program() -> bool:

@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
-from .._errors import InputError, did_you_mean
-from .._files import bundled, check_output
-from . import console, options
+from geohyacinth.cli import console, options
+from geohyacinth.common.errors import InputError, did_you_mean
+from geohyacinth.common.files import bundled, check_output
 
 _SITES = sorted(scenario.parent.name for scenario in bundled("data").glob("*/scenario.toml"))
 
@@ -23,8 +23,8 @@ def demo(
     if name not in _SITES:
         raise InputError(f"There is no example {name!r}. {did_you_mean(name, _SITES)}")
 
-    from ..results.saving import save_figure
-    from ..simulation import simulate
+    from geohyacinth.api.simulation import simulate
+    from geohyacinth.plotting.saving import save_figure
 
     result_file, map_file, report_file = (folder / f"{name}{suffix}" for suffix in (".nc", ".png", ".html"))
     check_output(map_file)

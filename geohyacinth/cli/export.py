@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from .._progress import progress_bar
-from . import console
-from .report import ResultFile, reading
+from geohyacinth.cli import console
+from geohyacinth.cli.report import ResultFile, reading
+from geohyacinth.common.progress import progress_bar
 
 
 def export(
@@ -33,7 +33,7 @@ def export(
     ] = None,
 ) -> None:
     """Write a result as GeoTIFFs, a GeoPackage, tables or pictures."""
-    from ..results import export as exporting
+    from geohyacinth.export import folder as exporting
 
     with reading(source) as result, progress_bar(console.progress()) as progress:
         folder, formats = folder or source.with_name(f"{source.stem}-export"), formats or ["geotiff", "gpkg", "csv"]

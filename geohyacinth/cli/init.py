@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 import typer
 
-from .._errors import InputError
-from .._files import check_input, check_output, for_shell, replacing
-from .._notes import Notes
-from . import options
+from geohyacinth.cli import options
+from geohyacinth.common.errors import InputError
+from geohyacinth.common.files import check_input, check_output, for_shell, replacing
+from geohyacinth.common.warning_log import Notes
 
 
 def init(
@@ -34,12 +34,12 @@ def init(
     if output.suffix.lower() != ".toml":
         raise InputError(f"A scenario's name must end in .toml. Try -o {output.stem}.toml.")
 
-    from .._limits import check_limits
-    from ..geo.waterbody import Waterbody
-    from ..results.summary import area_text
-    from ..scenario.files import relative_to
-    from ..scenario.schema import Scenario
-    from ..scenario.template import commented_scenario
+    from geohyacinth.analysis.summary import area_text
+    from geohyacinth.api.waterbody import Waterbody
+    from geohyacinth.common.limits import check_limits
+    from geohyacinth.scenario.files import relative_to
+    from geohyacinth.scenario.schema import Scenario
+    from geohyacinth.scenario.template import commented_scenario
 
     sections: dict[str, dict[str, Any]] = {
         "waterbody": {"path": water.absolute()},

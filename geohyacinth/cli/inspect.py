@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from .._errors import InputError
-from .._notes import Notes
-from . import console, options
+from geohyacinth.cli import console, options
+from geohyacinth.common.errors import InputError
+from geohyacinth.common.warning_log import Notes
 
 
 def inspect(
@@ -40,13 +40,13 @@ def inspect(
         changes = {f"climate.{key}": value for key, value in options.STAND_IN_CLIMATE.items()} | changes
     scenario = options.load_scenario(source, changes)
 
-    from .._estimate import check_fits, estimate, time_text
-    from .._limits import bytes_text
-    from .._setup import prepare
-    from ..geo.shore import distance_text
-    from ..results.maps import plot_plan
-    from ..results.saving import check_picture, save_figure
-    from ..results.summary import area_text
+    from geohyacinth.analysis.summary import area_text
+    from geohyacinth.common.limits import bytes_text
+    from geohyacinth.geo.layers.shore import distance_text
+    from geohyacinth.plotting.map_figures import plot_plan
+    from geohyacinth.plotting.saving import check_picture, save_figure
+    from geohyacinth.run.estimate import check_fits, estimate, time_text
+    from geohyacinth.run.setup import prepare
 
     output = output or Path(f"{source.stem}-preview.png")
     check_picture(output, scenario._input_files())

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .._errors import InputError
-from .._files import check_input
+from geohyacinth.common.errors import InputError
+from geohyacinth.common.files import check_input
 
 if TYPE_CHECKING:
-    from ..scenario.schema import Scenario
+    from geohyacinth.scenario.schema import Scenario
 
 Set = Annotated[
     list[str] | None,
@@ -62,7 +62,7 @@ _ALTERNATIVES = (
 
 def parse_value(text: str) -> Any:
     """As TOML if it is that; else as the text itself, so that names need no quotes."""
-    from ..scenario.toml_text import with_literal_paths
+    from geohyacinth.scenario.toml_text import with_literal_paths
 
     try:
         return tomllib.loads(with_literal_paths(f"value = {text}"))["value"]
@@ -102,8 +102,8 @@ def is_scenario(path: Path) -> bool:
 
 def load_scenario(path: Path, changes: dict[str, Any]) -> Scenario:
     """A scenario file with these changes; or any other file as the water, with an illustrative plan."""
-    from ..scenario.schema import Scenario
-    from . import console
+    from geohyacinth.cli import console
+    from geohyacinth.scenario.schema import Scenario
 
     if is_scenario(path):
         return Scenario.from_file(path, changes)

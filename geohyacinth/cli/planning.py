@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from .._errors import InputError
-from . import options, study_options
-from .study_options import Output, Scheduler, Seed, Source
+from geohyacinth.cli import options, study_options
+from geohyacinth.cli.study_options import Output, Scheduler, Seed, Source
+from geohyacinth.common.errors import InputError
 
 
 def _axis(help_text: str) -> Any:

@@ -12,9 +12,9 @@ from typing import Annotated
 
 import typer
 
-from .._errors import InputError, did_you_mean
-from .._files import bundled, check_output, replacing
-from .._version import __version__
+from geohyacinth.common.errors import InputError, did_you_mean
+from geohyacinth.common.files import bundled, check_output, replacing
+from geohyacinth.version import __version__
 
 _FOLDER = "geohyacinth_qgis"
 """Also the name that QGIS imports it by. Plain "geohyacinth" would hide an engine in the same Python."""

@@ -8,10 +8,10 @@ from typing import Annotated, Any
 
 import typer
 
-from .. import related
-from .._errors import InputError, did_you_mean
-from .._files import bundled, check_output
-from . import console, options
+from geohyacinth import related
+from geohyacinth.cli import console, options
+from geohyacinth.common.errors import InputError, did_you_mean
+from geohyacinth.common.files import bundled, check_output
 
 _Scenario = Annotated[
     Path | None, typer.Argument(metavar="[SCENARIO]", help="A scenario (.toml).  [default: the bundled example]")
@@ -26,7 +26,7 @@ _Set = Annotated[
 
 
 def _run(model: Callable[[], Any], output: Path | None, plot: Path | None, as_json: bool) -> None:
-    from ..results.saving import check_picture, save_figure
+    from geohyacinth.plotting.saving import check_picture, save_figure
 
     if plot:
         check_picture(plot)

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .._errors import InputError
-from .._progress import progress_bar
-from . import console
+from geohyacinth.cli import console
+from geohyacinth.common.errors import InputError
+from geohyacinth.common.progress import progress_bar
 
 if TYPE_CHECKING:
-    from ..results.result import Result
+    from geohyacinth.api.result import Result
 
 ResultFile = Annotated[Path, typer.Argument(metavar="RESULT.nc", help="The file that a run wrote.")]
 
@@ -20,7 +20,7 @@ ResultFile = Annotated[Path, typer.Argument(metavar="RESULT.nc", help="The file 
 @contextmanager
 def reading(source: Path) -> Iterator["Result"]:
     """Damage in the middle of a file shows only when that part is read."""
-    from ..results.result import open_result
+    from geohyacinth.api.result import open_result
 
     try:
         with open_result(source) as result:
@@ -38,7 +38,7 @@ def report(
     ] = None,
 ) -> None:
     """Write a result as one web page that works offline."""
-    from ..results.report import write_report
+    from geohyacinth.report.run_report import write_report
 
     with reading(source) as result, progress_bar(console.progress()) as progress:
         output = output or source.with_suffix(".html")

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from . import console, options, study_options
+from geohyacinth.cli import console, options, study_options
 
 
 def reproduce(
@@ -35,7 +35,7 @@ def reproduce(
     \b
       geohyacinth reproduce --tables 4.5
     """
-    from ..studies import reproduce
+    from geohyacinth.studies import reproduce
 
     where = {"output": output, "scheduler": scheduler, "threads": threads, "progress": console.progress()}
     study = reproduce(tables=tables or None, solvers=solvers, search=search, **where)  # type: ignore[arg-type]

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from . import console, options
+from geohyacinth.cli import console, options
 
 
 def run(
@@ -49,7 +49,7 @@ def run(
     """
     scenario = options.load_scenario(source, options.changes_from(settings, locals()))
 
-    from ..simulation import simulate
+    from geohyacinth.api.simulation import simulate
 
     output = output or Path(f"{source.stem}.nc")
     result = simulate(

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from .._errors import InputError
-from .._files import check_output, replacing
-from .._progress import progress_bar
-from . import console, options
+from geohyacinth.cli import console, options
+from geohyacinth.common.errors import InputError
+from geohyacinth.common.files import check_output, replacing
+from geohyacinth.common.progress import progress_bar
 
 
 def shoreline(
@@ -41,8 +41,8 @@ def shoreline(
         count = options.ILLUSTRATIVE_PLAN["count"]
         console.tell("note", f"Using an illustrative number of points: --count {count}")
 
-    from ..geo.shore import distance_text
-    from ..geo.waterbody import Waterbody
+    from geohyacinth.api.waterbody import Waterbody
+    from geohyacinth.geo.layers.shore import distance_text
 
     with progress_bar(console.progress()) as report:
         report("Reading the water", 0)

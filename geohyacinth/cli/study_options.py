@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
-from .._errors import InputError
-from . import console, options
+from geohyacinth.cli import console, options
+from geohyacinth.common.errors import InputError
 
 Source = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario file (.toml).")]
 Output = Annotated[
@@ -36,7 +36,7 @@ def run(name: str, flags: Mapping[str, Any], **arguments: Any) -> None:
         raise InputError(f"{name} needs a scenario file (.toml). Make one with: geohyacinth init {source}")
     scenario = options.load_scenario(source, options.changes_from(flags["settings"]))
 
-    from .. import studies
+    from geohyacinth import studies
 
     # Dask logs tracebacks when a connection drops; the study's own error says what to do.
     logging.getLogger("distributed.batched").disabled = logging.getLogger("distributed.client").disabled = True

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from .._errors import InputError
-from . import options, study_options
-from .study_options import Output, Scheduler, Seed, Source
+from geohyacinth.cli import options, study_options
+from geohyacinth.cli.study_options import Output, Scheduler, Seed, Source
+from geohyacinth.common.errors import InputError
 
 Vary = Annotated[
     list[str] | None,

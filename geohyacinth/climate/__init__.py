@@ -1,1 +1,1 @@
-"""Daily weather for a run, and the evaporation that follows from it. Internal."""
+"""Daily weather for a run, and the evaporation that follows from it."""

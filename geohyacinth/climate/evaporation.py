@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._errors import Warn
-from .weather import Weather
+from geohyacinth.climate.weather import Weather
+from geohyacinth.common.errors import Warn
 
 
 def open_water_evaporation(weather: Weather, latitude: float, warn: Warn) -> np.ndarray | None:

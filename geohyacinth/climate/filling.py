@@ -5,8 +5,8 @@ import calendar
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, Warn
-from .record import Record
+from geohyacinth.climate.record import Record
+from geohyacinth.common.errors import InputError, Warn
 
 LONGEST_SHORT_GAP_DAYS = 5
 _FEW_DAYS = 10

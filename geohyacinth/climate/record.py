@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, Warn
-from ..scenario.climate import ClimateSection
-from .headings import QUANTITIES
-from .readings import LongitudeLatitude, Readings, choose_place
-from .table_files import read_weather_table
+from geohyacinth.climate.readers.headings import QUANTITIES
+from geohyacinth.climate.readers.readings import LongitudeLatitude, Readings, choose_place
+from geohyacinth.climate.readers.table_files import read_weather_table
+from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.scenario.sections.climate import ClimateSection
 
 _HOUR, _DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
 
@@ -43,7 +43,7 @@ def _read_file(source: Any, climate: ClimateSection, site: LongitudeLatitude, wa
     if start == b"GRIB":
         raise InputError(f"{source.name} is in GRIB format. Download it again as NetCDF.")
     if start.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")):
-        from .netcdf import read_netcdf
+        from geohyacinth.climate.readers.netcdf import read_netcdf
 
         return [read_netcdf(source, climate, site, warn)]
     return read_weather_table(source, climate, warn)

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import Warn
-from ..scenario.climate import ClimateSection
-from ..scenario.site import TimeSection
-from .filling import daily_maxima, daily_values, month_names
-from .record import read_record
+from geohyacinth.climate.filling import daily_maxima, daily_values, month_names
+from geohyacinth.climate.record import read_record
+from geohyacinth.common.errors import Warn
+from geohyacinth.scenario.sections.climate import ClimateSection
+from geohyacinth.scenario.sections.site import TimeSection
 
 _HOTTER_THAN_ANY_LAKE = 45
 

@@ -1,1 +1,1 @@
-"""The solver. Arrays in, arrays out: it knows no files and no coordinate systems. Internal."""
+"""The solver. Arrays in, arrays out: it knows no files and no coordinate systems."""

@@ -13,11 +13,10 @@ _SAFE = {"contract", "nnan", "ninf", "nsz"}
 
 
 @cache
-def _sources_digest() -> str:
-    digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parent.glob("*.py")):
-        digest.update(source.read_bytes())
-    return digest.hexdigest()[:10]
+def _sources_digest(folder: Path) -> str:
+    """Of the kernels in a folder, and of the modules beside this one, which every engine's kernels may call."""
+    sources = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")})
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:10]
 
 
 def _options(reorder: bool) -> dict[str, Any]:
@@ -46,7 +45,7 @@ def inlined(function: Callable[..., Any]) -> Any:
 def entry_point(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls, and keep it on disk if anywhere is writable."""
     # Numba only notices edits to the function's own file. The name carries those to the files it calls.
-    function.__qualname__ += f"_{_sources_digest()}"
+    function.__qualname__ += f"_{_sources_digest(Path(function.__code__.co_filename).parent)}"
     try:
         return numba.njit(cache=True, **_options(False))(function)
     except (RuntimeError, OSError):

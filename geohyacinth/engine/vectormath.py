@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from .jit import kernel
+from geohyacinth.engine.jit import kernel
 
 f32 = np.float32
 _LN2 = f32(np.log(2))

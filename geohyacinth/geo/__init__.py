@@ -1,1 +1,1 @@
-"""Vectors, rasters, coordinate systems, the masked grid and the shoreline. Internal."""
+"""Vectors, rasters, coordinate systems, the masked grid and the shoreline."""

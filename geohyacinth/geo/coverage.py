@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..engine.mesh import CELLS, STEPS_TO_SIDES, TILE, key_position, tile_key
+from geohyacinth.engine.mesh import CELLS, STEPS_TO_SIDES, TILE, key_position, tile_key
 
 _BATCH = 2048
 

@@ -9,10 +9,10 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from .._errors import InputError
-from ..engine.mesh import TILE, Mesh, TileField, index_of, key_position, tile_key
-from .coverage import Coverage, coverage
-from .shapes import polygons_of
+from geohyacinth.common.errors import InputError
+from geohyacinth.engine.mesh import TILE, Mesh, TileField, index_of, key_position, tile_key
+from geohyacinth.geo.coverage import Coverage, coverage
+from geohyacinth.geo.shapes import polygons_of
 
 _LEAST_FRACTION = 1e-4
 """Cells with less water than this count as land."""

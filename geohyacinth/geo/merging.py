@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from .shapes import parts_of, polygons_of
+from geohyacinth.geo.shapes import parts_of, polygons_of
 
 _HAIRLINE_M = 0.08
 """Gaps between polygons that are narrower than this come of rounding and reprojection, not of land."""

@@ -3,22 +3,17 @@
 Each function takes a scenario file, or a dict of its sections. Without one it runs its bundled example.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from geohyacinth.common.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from ._epizootic.run import epizootic
-    from ._fishery.run import fishery
-    from ._lattice.run import lattice
+    from geohyacinth.related.epizootic_model.run import epizootic
+    from geohyacinth.related.fishery_model.run import fishery
+    from geohyacinth.related.lattice_model.run import lattice
 
 __all__ = ["epizootic", "fishery", "lattice"]
 
 
-def __getattr__(name: str) -> Any:
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"._{name}.run", __name__), name)
-
-
-def __dir__() -> list[str]:
-    return sorted(__all__)
+_HOMES = {"epizootic_model.run": "epizootic", "fishery_model.run": "fishery", "lattice_model.run": "lattice"}
+__getattr__, __dir__ = lazy_exports(__name__, _HOMES)

@@ -1,1 +1,1 @@
-"""The scenario file: its schema, loading and the commented template. Internal."""
+"""The scenario file: its schema, loading and the commented template."""

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from .._errors import InputError
+from geohyacinth.common.errors import InputError
 
 
 def as_tables(value: Any, *, defaults: bool = False) -> Any:

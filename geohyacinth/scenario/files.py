@@ -7,10 +7,10 @@ from typing import Any
 
 import tomli_w
 
-from .._errors import InputError
-from .._files import check_input, check_output, replacing
-from .base import in_memory
-from .toml_text import parse_toml
+from geohyacinth.common.errors import InputError
+from geohyacinth.common.files import check_input, check_output, replacing
+from geohyacinth.scenario.sections.base import in_memory
+from geohyacinth.scenario.toml_text import parse_toml
 
 
 def read_toml(path: Path) -> dict[str, Any]:

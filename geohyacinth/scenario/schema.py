@@ -9,17 +9,23 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, ValidationError, field_validator, model_validator
 
-from .._errors import InputError
-from .._files import check_output, with_side_files
-from ..biology.parameters import check_value
-from .base import File, Positive, Section, Whole
-from .changes import as_tables, change_key
-from .climate import ClimateSection
-from .control import EconomicsSection, ReleasesSection, TreatmentSection
-from .environment import FlightSection, FloodSection, HabitatSection, OpenEndSection, SeedBankSection
-from .explain import explain
-from .files import convert_leaves, read_toml, write_toml
-from .site import InfestationSection, TimeSection, WaterbodySection
+from geohyacinth.biology.parameters import check_value
+from geohyacinth.common.errors import InputError
+from geohyacinth.common.files import check_output, with_side_files
+from geohyacinth.scenario.changes import as_tables, change_key
+from geohyacinth.scenario.explain import explain
+from geohyacinth.scenario.files import convert_leaves, read_toml, write_toml
+from geohyacinth.scenario.sections.base import File, Positive, Section, Whole
+from geohyacinth.scenario.sections.climate import ClimateSection
+from geohyacinth.scenario.sections.control import EconomicsSection, ReleasesSection, TreatmentSection
+from geohyacinth.scenario.sections.environment import (
+    FlightSection,
+    FloodSection,
+    HabitatSection,
+    OpenEndSection,
+    SeedBankSection,
+)
+from geohyacinth.scenario.sections.site import InfestationSection, TimeSection, WaterbodySection
 
 
 class ModelSection(Section):

@@ -7,7 +7,7 @@ from typing import Any
 
 import tomli_w
 
-from ..biology.parameters import TABLE, resolve
+from geohyacinth.biology.parameters import TABLE, resolve
 
 _TEMPLATE = """\
 # A geohyacinth scenario. Paths are relative to this file. Remove a line's # to use it.

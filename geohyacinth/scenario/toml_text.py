@@ -5,8 +5,8 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
-from .._notes import log
+from geohyacinth.common.errors import InputError
+from geohyacinth.common.warning_log import log
 
 _MOST_BYTES = 10e6
 _TOKENS = re.compile(
@@ -51,7 +51,7 @@ def _text_of(path: Path) -> str:
     data = path.read_bytes()
     if data.isascii() and b"\0" not in data and b"\r" not in data:
         return data.decode()
-    from ..tables.text import decode  # slow to import
+    from geohyacinth.tables.text import decode  # slow to import
 
     try:
         text = decode(data, path.name)

@@ -12,18 +12,19 @@ Every study but ``reproduce`` takes a scenario or a scenario file. All take thes
 Each returns a ``Study``, with a ``table``, a ``summary``, ``plot()`` and ``save(folder)``.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from geohyacinth.common.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from ._calibrate import Calibration, calibrate
-    from ._compare import Comparison, compare
-    from ._ensemble import Ensemble, ensemble
-    from ._optimisation import Optimisation
-    from ._optimise import optimise
-    from ._reproduce import Reproduction, reproduce
-    from ._sensitivity import Sensitivity, sensitivity
-    from ._study import Study
+    from geohyacinth.studies.calibration.study import Calibration, calibrate
+    from geohyacinth.studies.comparison.study import Comparison, compare
+    from geohyacinth.studies.core.study import Study
+    from geohyacinth.studies.ensembles.study import Ensemble, ensemble
+    from geohyacinth.studies.optimisation.result import Optimisation
+    from geohyacinth.studies.optimisation.study import optimise
+    from geohyacinth.studies.reproduction.study import Reproduction
+    from geohyacinth.studies.sensitivities.study import Sensitivity, sensitivity
 
 __all__ = [
     "Calibration",
@@ -41,28 +42,15 @@ __all__ = [
     "sensitivity",
 ]
 
+
 _HOMES = {
-    "Calibration": "._calibrate",
-    "Comparison": "._compare",
-    "Ensemble": "._ensemble",
-    "Optimisation": "._optimisation",
-    "Reproduction": "._reproduce",
-    "Sensitivity": "._sensitivity",
-    "Study": "._study",
-    "calibrate": "._calibrate",
-    "compare": "._compare",
-    "ensemble": "._ensemble",
-    "optimise": "._optimise",
-    "reproduce": "._reproduce",
-    "sensitivity": "._sensitivity",
+    "calibration.study": "Calibration calibrate",
+    "comparison.study": "Comparison compare",
+    "core.study": "Study",
+    "ensembles.study": "Ensemble ensemble",
+    "optimisation.result": "Optimisation",
+    "optimisation.study": "optimise",
+    "reproduction.study": "Reproduction reproduce",
+    "sensitivities.study": "Sensitivity sensitivity",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name], __name__), name)
-
-
-def __dir__() -> list[str]:
-    return sorted(__all__)
+__getattr__, __dir__ = lazy_exports(__name__, _HOMES)

@@ -1,7 +1,7 @@
-"""The one reader of tables that people save or type: delimited text, workbooks and DataFrames. Internal."""
+"""The one reader of tables that people save or type: delimited text, workbooks and DataFrames."""
 
-from .names import Wanted
-from .reader import SUFFIXES, read_table
-from .table import Column, Table
+from geohyacinth.tables.names import Wanted
+from geohyacinth.tables.reader import SUFFIXES, read_table
+from geohyacinth.tables.table import Column, Table
 
 __all__ = ["SUFFIXES", "Column", "Table", "Wanted", "read_table"]

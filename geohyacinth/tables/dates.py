@@ -4,8 +4,8 @@ import datetime
 import re
 from typing import NamedTuple
 
-from .names import plain
-from .numbers import tidy
+from geohyacinth.tables.names import plain
+from geohyacinth.tables.numbers import tidy
 
 ORDERS = ("dmy", "mdy", "ymd")
 

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from .._errors import InputError, Warn
-from .dates import month_number
-from .names import Wanted, compact
-from .table import Cell, Table, as_text
-from .text import is_value
+from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.tables.dates import month_number
+from geohyacinth.tables.names import Wanted, compact
+from geohyacinth.tables.table import Cell, Table, as_text
+from geohyacinth.tables.text import is_value
 
 Rows = Sequence[tuple[int, Sequence[Cell]]]
 """Each row of a file or sheet, with its number."""

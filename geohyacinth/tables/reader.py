@@ -9,12 +9,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from .._errors import InputError, Warn
-from .._files import check_input
-from .layout import Rows, find_headings, lay_out
-from .names import Wanted
-from .table import Table, as_cell
-from .text import decode, split_rows
+from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.common.files import check_input
+from geohyacinth.tables.layout import Rows, find_headings, lay_out
+from geohyacinth.tables.names import Wanted
+from geohyacinth.tables.table import Table, as_cell
+from geohyacinth.tables.text import decode, split_rows
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 MOST_BYTES = 200_000_000

@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError
-from .dates import ORDERS, Written, possible_orders, read_date
-from .names import Wanted
-from .numbers import is_blank, readings
+from geohyacinth.common.errors import InputError
+from geohyacinth.tables.dates import ORDERS, Written, possible_orders, read_date
+from geohyacinth.tables.names import Wanted
+from geohyacinth.tables.numbers import is_blank, readings
 
 Cell = str | float | datetime.datetime | None
 

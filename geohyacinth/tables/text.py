@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 
-from .._errors import InputError
-from .dates import read_date, split_clock
-from .numbers import readings
+from geohyacinth.common.errors import InputError
+from geohyacinth.tables.dates import read_date, split_clock
+from geohyacinth.tables.numbers import readings
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from geohyacinth.biology import rates
 from geohyacinth.biology.delays import follow_cohorts
 from geohyacinth.biology.parameters import STAGES, resolve
-from geohyacinth.engine.tiled import Engine
+from geohyacinth.engine.still.tiled import Engine
 
 GRID = grid_of(shapely.box(0, 0, 4, 4))
 FINE = 5000

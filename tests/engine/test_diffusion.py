@@ -8,8 +8,8 @@ from helpers import SHARED, dense, grid_of, needs_shared, outcome_of, points, sc
 from shapely.affinity import rotate
 
 import geohyacinth as gh
-from geohyacinth.engine.layout import AVERAGED
-from geohyacinth.engine.tiled import Engine
+from geohyacinth.engine.still.layout import AVERAGED
+from geohyacinth.engine.still.tiled import Engine
 from geohyacinth.geo.grid import Grid
 
 

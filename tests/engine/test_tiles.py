@@ -10,12 +10,13 @@ from engine_helpers import Act, Watch, problem
 from helpers import grid_of, points, scenario
 
 import geohyacinth as gh
-from geohyacinth._notes import Notes
-from geohyacinth._setup import prepare
-from geohyacinth.engine import pool, vectormath
-from geohyacinth.engine.layout import OLD
-from geohyacinth.engine.tiled import Engine
-from geohyacinth.engine.twin import Twin
+from geohyacinth.common.warning_log import Notes
+from geohyacinth.engine import vectormath
+from geohyacinth.engine.still import pool
+from geohyacinth.engine.still.layout import OLD
+from geohyacinth.engine.still.tiled import Engine
+from geohyacinth.engine.still.twin import Twin
+from geohyacinth.run.setup import prepare
 
 
 def awake(engine):

@@ -8,12 +8,12 @@ from helpers import dense, placed, points, scenario
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from geohyacinth._notes import Notes
-from geohyacinth._setup import prepare
-from geohyacinth.engine import tiled
-from geohyacinth.engine.scheme import TRACE
-from geohyacinth.engine.tiled import Engine
-from geohyacinth.engine.twin import Twin
+from geohyacinth.common.warning_log import Notes
+from geohyacinth.engine.still import tiled
+from geohyacinth.engine.still.scheme import TRACE
+from geohyacinth.engine.still.tiled import Engine
+from geohyacinth.engine.still.twin import Twin
+from geohyacinth.run.setup import prepare
 
 
 @st.composite

@@ -8,8 +8,8 @@ from helpers import UTM, placed, points, scenario
 from input_helpers import DAM, DAM_M2, POND, assert_is_the_dam, refusal, said, saved
 
 import geohyacinth as gh
-from geohyacinth._notes import Notes
-from geohyacinth._setup import prepare
+from geohyacinth.common.warning_log import Notes
+from geohyacinth.run.setup import prepare
 
 read = gh.Waterbody.from_file
 FEET = "+proj=utm +zone=34 +south +datum=WGS84 +units=us-ft"

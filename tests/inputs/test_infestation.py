@@ -10,8 +10,8 @@ from input_helpers import raster, said
 from pyproj import Transformer
 
 import geohyacinth as gh
-from geohyacinth._notes import Notes
-from geohyacinth._setup import prepare
+from geohyacinth.common.warning_log import Notes
+from geohyacinth.run.setup import prepare
 
 FULL = 800 * 70
 WEST_HALF = np.array([[1, 1, 0, 0]] * 2)

@@ -10,12 +10,13 @@ from helpers import placed, scenario
 from input_helpers import DAM, in_process, refusal, saved
 
 import geohyacinth as gh
-from geohyacinth import _estimate, _limits
-from geohyacinth._files import check_output
-from geohyacinth._notes import Notes
-from geohyacinth._setup import prepare
-from geohyacinth.engine.tiled import Engine
+from geohyacinth.common import limits as _limits
+from geohyacinth.common.files import check_output
+from geohyacinth.common.warning_log import Notes
+from geohyacinth.engine.still.tiled import Engine
 from geohyacinth.geo.grid import Grid
+from geohyacinth.run import estimate as _estimate
+from geohyacinth.run.setup import prepare
 
 SEA = shapely.box(0, 0, 150_000, 150_000)
 RELEASES = [{"adults": 1000, "count": 4}]

@@ -10,9 +10,9 @@ from helpers import EAST, NORTH, UTM, placed, scenario
 from input_helpers import DAM, raster, refusal, zipped
 
 import geohyacinth as gh
-from geohyacinth._notes import Notes
-from geohyacinth._setup import prepare
-from geohyacinth.geo.offline import offline_vectors
+from geohyacinth.common.warning_log import Notes
+from geohyacinth.geo.read.offline import offline_vectors
+from geohyacinth.run.setup import prepare
 
 
 @pytest.fixture

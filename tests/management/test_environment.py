@@ -8,8 +8,8 @@ from helpers import EAST, NORTH, UTM, outcome_of, placed, points, scenario
 from rasterio.transform import Affine
 
 import geohyacinth as gh
-from geohyacinth.management.flight import flight_distances
-from geohyacinth.scenario.environment import FlightSection
+from geohyacinth.events.flight import flight_distances
+from geohyacinth.scenario.sections.environment import FlightSection
 
 STILL = {"growth_max": 0, "weed_diffusion": 0}
 CLEARED = [{"kind": "removal", "efficacy": 1}]

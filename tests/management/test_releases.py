@@ -4,7 +4,7 @@ import shapely
 from helpers import EAST, NORTH, dense, grid_of, outcome_of, placed, points, scenario
 
 import geohyacinth as gh
-from geohyacinth.management.footprints import footprints
+from geohyacinth.events.footprints import footprints
 
 STILL = {"growth_max": 0, "weed_diffusion": 0, "adult_mortality": 0, "oviposition_max": 0}
 

@@ -11,7 +11,7 @@ from picture_helpers import MARKUP, meaning_of
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
-from geohyacinth.results.style import OPEN_WATER
+from geohyacinth.plotting.style import OPEN_WATER
 
 pytestmark = pytest.mark.xdist_group("pictures")
 

@@ -12,7 +12,7 @@ from helpers import EAST, NORTH, UTM, local, placed, scenario
 from picture_helpers import MARKUP
 
 import geohyacinth as gh
-from geohyacinth.results.saving import write_csv
+from geohyacinth.plotting.saving import write_csv
 
 pytestmark = pytest.mark.xdist_group("pictures")
 

@@ -12,9 +12,9 @@ from PIL import Image
 from pyproj import CRS
 
 import geohyacinth as gh
-from geohyacinth.results import views
-from geohyacinth.results.geometry import north_bearing
-from geohyacinth.results.saving import save_figure
+from geohyacinth.plotting import map_views as views
+from geohyacinth.plotting.map_extent import north_bearing
+from geohyacinth.plotting.saving import save_figure
 
 pytestmark = pytest.mark.xdist_group("pictures")
 

@@ -10,9 +10,9 @@ from helpers import placed, scenario
 
 import geohyacinth as gh
 from geohyacinth.biology.parameters import DEFAULT_SPECIES
-from geohyacinth.results.report import drawings
-from geohyacinth.results.report.answer import headline
-from geohyacinth.results.report.inputs import file_name
+from geohyacinth.report import drawings
+from geohyacinth.report.answer import headline
+from geohyacinth.report.inputs import file_name
 
 pytestmark = pytest.mark.xdist_group("pictures")
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 
-from geohyacinth.studies._reproduce.conclusions import check_conclusions
+from geohyacinth.studies.reproduction.conclusions import check_conclusions
 
 _PLAN = {"width_m": 30, "height_m": 30, "days": 720, "month": 12, "edges": 1, "spacing_m": 15, "points": 1}
 

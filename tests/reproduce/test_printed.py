@@ -5,7 +5,7 @@ import pytest
 from helpers import REFERENCE
 
 from geohyacinth import InputError
-from geohyacinth.studies._reproduce.printed import printed_rows, rows_of
+from geohyacinth.studies.reproduction.printed import printed_rows, rows_of
 
 _SHARED_NAMES = {
     "mean_pct": "mean_biomass_pct",

@@ -11,7 +11,7 @@ import pytest
 from geohyacinth import InputError
 from geohyacinth.cli import main
 from geohyacinth.studies import reproduce
-from geohyacinth.studies._reproduce.paper_cases import PAPER_FIGURES
+from geohyacinth.studies.reproduction.paper_cases import PAPER_FIGURES
 
 pytestmark = pytest.mark.xdist_group("reproduce")
 SOLVERS = ["thesis", "published", "cohort"]

@@ -3,16 +3,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from geohyacinth._notes import Notes
-from geohyacinth._setup import prepare
 from geohyacinth.biology.parameters import resolve
-from geohyacinth.studies._reproduce import thesis_solver
-from geohyacinth.studies._reproduce.cases import Case
-from geohyacinth.studies._reproduce.elements import Elements
-from geohyacinth.studies._reproduce.printed import printed_rows
-from geohyacinth.studies._reproduce.runs import ByEngine, ByThesisSolver
-from geohyacinth.studies._reproduce.scores import agreement, side_by_side
-from geohyacinth.studies._reproduce.thesis_solver import Visits, solve
+from geohyacinth.common.warning_log import Notes
+from geohyacinth.run.setup import prepare
+from geohyacinth.studies.reproduction import thesis_solver
+from geohyacinth.studies.reproduction.cases import Case
+from geohyacinth.studies.reproduction.elements import Elements
+from geohyacinth.studies.reproduction.printed import printed_rows
+from geohyacinth.studies.reproduction.runs import ByEngine, ByThesisSolver
+from geohyacinth.studies.reproduction.scores import agreement, side_by_side
+from geohyacinth.studies.reproduction.thesis_solver import Visits, solve
 
 SMALL = Case(width_m=10, height_m=10, days=90, celsius=25, adults=100)
 

@@ -10,10 +10,10 @@ from rasterio.transform import from_origin
 from study_helpers import busy_pond
 
 import geohyacinth as gh
-from geohyacinth._setup import load_site
+from geohyacinth.run.setup import load_site
 from geohyacinth.studies import calibrate
-from geohyacinth.studies._fitting import fit
-from geohyacinth.studies._observations import find_sources, read_observations
+from geohyacinth.studies.calibration.fitting import fit
+from geohyacinth.studies.calibration.observations import find_sources, read_observations
 
 TRUTH = {"growth_max": 0.08, "damage_max": 0.13}
 

@@ -74,7 +74,7 @@ def test_results_equal_the_local_ones_when_a_worker_is_killed_halfway(cluster):
 
 
 def test_an_address_where_nothing_listens_is_one_clear_error(monkeypatch):
-    monkeypatch.setattr("geohyacinth.studies._workers._CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("geohyacinth.studies.core.workers._CONNECT_SECONDS", 0.5)
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
         with pytest.raises(gh.InputError, match="No Dask scheduler answers"):

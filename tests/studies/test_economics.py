@@ -5,7 +5,7 @@ import shapely
 from helpers import REFERENCE, outcome_of, placed, points, scenario
 from study_helpers import pond
 
-from geohyacinth.management.economics import peak_demand
+from geohyacinth.analysis.economics import peak_demand
 
 PRINTED_COSTS = {0: 14_032.05, 7: 360_737.80, 14: 345_264.40, 28: 337_376.00}
 """By days between releases: the same in each of the thesis's Tables 6.3, 6.4 and 6.5."""

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from study_helpers import SEASONS, busy_pond, pond
 
 import geohyacinth as gh
-from geohyacinth.scenario.control import EconomicsSection
+from geohyacinth.scenario.sections.control import EconomicsSection
 from geohyacinth.studies import optimise
-from geohyacinth.studies._designs import Design, Limits
+from geohyacinth.studies.optimisation.designs import Design, Limits
 
 grouped = pytest.mark.xdist_group("optimised")
 BUDGET = 30_000
@@ -157,7 +157,9 @@ def test_treatments_stay_in_the_plan_and_come_out_of_the_budget(tmp_path):
 
 
 def test_a_rotating_plan_is_saved_as_it_was_run(monkeypatch):
-    monkeypatch.setattr("geohyacinth.studies._search.Search.run", lambda search, seeds, runs: search.attempt(seeds))
+    monkeypatch.setattr(
+        "geohyacinth.studies.optimisation.search.Search.run", lambda search, seeds, runs: search.attempt(seeds)
+    )
     rotating = pond(120).updated({"releases.spacing": 6, "releases.rotate": 2})
     study = optimise(rotating)
     assert study.scenario.releases[0].rotate == 2

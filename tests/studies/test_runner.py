@@ -48,7 +48,7 @@ def test_an_interrupted_study_goes_on_where_it_stopped(tmp_path):
     ids=lambda changes: next(iter(changes)),
 )
 def test_a_kept_run_is_not_used_once_an_input_has_changed(tmp_path, monkeypatch, changes):
-    monkeypatch.setattr("geohyacinth.studies._study.Study.save", lambda study, folder: None)
+    monkeypatch.setattr("geohyacinth.studies.core.study.Study.save", lambda study, folder: None)
     site = busy_pond(6).updated({"treatments.dates": ["2026-12-02"], "floods.date": "2026-12-03"})
     assert compare(site, {"plan": {}}, output=tmp_path).summary["runs_reused"] == 0
     again = compare(site.updated(changes), {"plan": {}}, output=tmp_path)
@@ -74,7 +74,7 @@ def test_a_file_that_is_not_a_store_of_runs_is_left_alone(tmp_path):
 
 
 def test_a_run_too_large_for_the_memory_is_refused_before_it_starts(monkeypatch):
-    monkeypatch.setattr("geohyacinth.studies._workers.free_memory", lambda: 1000)
+    monkeypatch.setattr("geohyacinth.studies.core.workers.free_memory", lambda: 1000)
     with pytest.raises(gh.InputError, match="One run of this study needs"):
         compare(pond().updated({"waterbody.path": placed(shapely.box(0, 0, 400, 400))}))
 

@@ -10,8 +10,8 @@ from study_helpers import busy_pond, pond
 
 import geohyacinth as gh
 from geohyacinth.studies import sensitivity
-from geohyacinth.studies._factors import Factor
-from geohyacinth.studies._sensitivity import sobol
+from geohyacinth.studies.core.factors import Factor
+from geohyacinth.studies.sensitivities.study import sobol
 
 
 def test_one_at_a_time_takes_the_thesis_s_ranges():

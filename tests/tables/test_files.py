@@ -7,8 +7,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from geohyacinth._errors import InputError
-from geohyacinth._notes import Notes
+from geohyacinth.common.errors import InputError
+from geohyacinth.common.warning_log import Notes
 from geohyacinth.tables import Wanted, read_table, reader
 
 DATE, DEPTH = Wanted("dates", ("date",)), Wanted("depths", ("depth",), key="columns.depth")

@@ -8,9 +8,9 @@ import shapely
 from helpers import EAST, NORTH, UTM, placed, points, scenario
 
 import geohyacinth as gh
-from geohyacinth._errors import InputError
-from geohyacinth._notes import Notes
-from geohyacinth._setup import prepare
+from geohyacinth.common.errors import InputError
+from geohyacinth.common.warning_log import Notes
+from geohyacinth.run.setup import prepare
 
 PLACES = [(10, 5), (30, 12), (10, 5)]
 DATES = ["2026-12-03", "2026-12-15", "2027-01-20"]

@@ -7,8 +7,8 @@ from pytest import approx
 from weather_files import daily, weather_of
 
 import geohyacinth as gh
-from geohyacinth._errors import InputError
-from geohyacinth.scenario.record import fingerprint
+from geohyacinth.common.errors import InputError
+from geohyacinth.scenario.fingerprint import fingerprint
 
 
 def test_a_gap_of_five_days_is_bridged_and_counted():

@@ -1,0 +1,87 @@
+"""Piecing a close-up together from a result's fine patches and its coarse maps."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+import xarray as xr
+from rasterio.features import geometry_mask
+from rasterio.transform import Affine
+
+from geohyacinth.engine.mesh import TILE
+
+_LEAST_REST = 0.01
+"""For a smaller share of a cell, the patches' rounding would swamp what is left of it."""
+
+
+class _Patch(NamedTuple):
+    top: int
+    left: int
+    """In model cells from the corner of the coarse cells that are read."""
+    biomass: np.ndarray
+    water: np.ndarray
+
+
+def _patches_on(patches: xr.Dataset, size: float, west: int, north: int, height: int, width: int) -> Iterator[_Patch]:
+    top = north - np.rint(patches["north"].to_numpy() / size).astype(int)
+    left = np.rint(patches["west"].to_numpy() / size).astype(int) - west
+    biomass, water = patches["biomass"].variable, patches["water_fraction"].variable
+    for patch in np.flatnonzero((top > -TILE) & (top < height) & (left > -TILE) & (left < width)):
+        rows = slice(patch * TILE, (patch + 1) * TILE)
+        yield _Patch(top[patch], left[patch], biomass[:, rows].to_numpy(), water[rows].to_numpy())
+
+
+def _without_patches(coarse: xr.Dataset, factor: int, patches: list[_Patch]) -> np.ndarray:
+    """The mean of the rest of each coarse cell. Its whole mean would smear a patch's clearing beyond the patch."""
+    means, water = coarse["biomass"].to_numpy(), coarse["water_fraction"].to_numpy().astype(float) * factor**2
+    kg, patched = np.zeros(means.shape), np.zeros(water.shape)
+    for patch in patches:
+        rows, columns = ((start + np.arange(TILE)) // factor for start in (patch.top, patch.left))
+        down, across = np.unique(rows.clip(0, len(water) - 1)), np.unique(columns.clip(0, water.shape[1] - 1))
+        in_row, in_column = down[:, None] == rows, columns[:, None] == across
+        kg[:, down[:, None], across] += in_row @ np.nan_to_num(patch.biomass * patch.water) @ in_column
+        patched[down[:, None], across] += in_row @ patch.water @ in_column
+    shared = (patched > 0) & (water - patched > _LEAST_REST * water)
+    rest = means.copy()
+    rest[:, shared] = ((means[:, shared] * water[shared] - kg[:, shared]) / (water - patched)[shared]).clip(0)
+    return rest
+
+
+def read_window(
+    dataset: xr.Dataset, patches: xr.Dataset | None, water: shapely.Geometry, size: float, edges: tuple[int, ...]
+) -> xr.DataArray:
+    """``edges`` are west, south, east and north, counted in model cells of ``size`` from the map's origin."""
+    west, south, east, north = edges
+    x, y = (np.arange(west, east) + 0.5) * size, (np.arange(north, south, -1) - 0.5) * size
+    maps, coarse_size = dataset["biomass"], float(dataset["x"][1] - dataset["x"][0])
+    columns = np.rint((x - float(dataset["x"][0])) / coarse_size).astype(int)
+    rows = np.rint((float(dataset["y"][0]) - y) / coarse_size).astype(int)
+    coarse = dataset.isel(y=slice(rows[0], rows[-1] + 1), x=slice(columns[0], columns[-1] + 1))
+    factor = round(coarse_size / size)
+    left = round((float(coarse["x"][0]) - coarse_size / 2) / size)
+    top = round((float(coarse["y"][0]) + coarse_size / 2) / size)
+    span = coarse.sizes["y"] * factor, coarse.sizes["x"] * factor
+    found = [] if patches is None else list(_patches_on(patches, size, left, top, *span))
+    means = _without_patches(coarse, factor, found) if found else coarse["biomass"].to_numpy()
+    values = means[:, rows[:, None] - rows[0], columns - columns[0]]
+    if factor > 1:
+        transform = Affine(size, 0, west * size, 0, -size, north * size)
+        near = shapely.box(*(size * np.add(edges, (-1, -1, 1, 1))))
+        wet = water.intersection(near).buffer(-1e-3 * size)
+        values[:, True if wet.is_empty else geometry_mask([wet], values.shape[1:], transform, all_touched=True)] = (
+            np.nan
+        )
+    for patch in found:
+        row, column = patch.top - (top - north), patch.left - (west - left)
+        if -TILE < row < len(y) and -TILE < column < len(x):
+            part = patch.biomass[:, max(-row, 0) : len(y) - row, max(-column, 0) : len(x) - column]
+            values[:, max(row, 0) : row + TILE, max(column, 0) : column + TILE] = part
+    coordinates = {
+        "time": dataset["time"],
+        "y": ("y", y, dataset["y"].attrs),
+        "x": ("x", x, dataset["x"].attrs),
+        "crs": dataset["crs"],
+    }
+    attributes = {key: value for key, value in maps.attrs.items() if key != "actual_range"}
+    return xr.DataArray(values, coordinates, ("time", "y", "x"), "biomass", attributes)

@@ -1,0 +1,1 @@
+"""Reading weather files: tables, NOAA's formats and NetCDF."""

@@ -1,0 +1,118 @@
+"""Telling what a heading or a variable holds, and in which unit.
+
+A heading must be made wholly of known words, so that "soil_temperature_max" and "Max wind" are passed over.
+"""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from geohyacinth.scenario.sections.climate import WeatherColumns
+from geohyacinth.tables import Wanted
+from geohyacinth.tables.names import plain
+
+QUANTITIES = {
+    "maximum": "daily maximum temperatures",
+    "mean": "mean temperatures",
+    "minimum": "daily minimum temperatures",
+    "dew_point": "dew points",
+    "humidity": "relative humidities",
+    "humidity_maximum": "highest humidities",
+    "humidity_minimum": "lowest humidities",
+    "range": "daily ranges of temperature",
+}
+TEMPERATURES = ("maximum", "mean", "minimum", "dew_point")
+
+_VOCABULARY = {
+    "temperature": "t temp temps temperature temperatures temperatuur temperatur temperatura tas tmp",
+    "maximum": "max maximum maxima maximo maximale maks maksimum massima hi high highs mx",
+    "minimum": "min minimum minima minimo minimale lo low lows mn",
+    "mean": "mean avg ave av average med media medio moy moyenne gem gemiddeld gemiddelde mittel",
+    "dew_point": "dew dewp dewpoint dewpt dwpt dpt doupunt dauwpunt taupunkt rosee rocio orvalho",
+    "humidity": "rh rhum hum humid humidity hurs humidite humedad umidade humiditeit luftfeuchte luftfeuchtigkeit",
+    "range": "range",
+    "C": "c oc celsius centigrade",
+    "F": "f fahrenheit",
+    "K": "k kelvin",
+    "tenths": "01 tenths",
+    "": "air aire daily day monthly 2m 2metre 2meter 2meters deg degree degrees at de of point punto ponto "
+    "rel relative relativa percent pct outdoor outside ambient drybulb out 24h normal mly dly",
+}
+_WORDS = {word: {meaning} for meaning, words in _VOCABULARY.items() for word in words.split()}
+_CODES = {
+    **{code: {"temperature", "maximum"} for code in ("tx", "mx2t", "tmmx")},
+    **{code: {"temperature", "minimum"} for code in ("tn", "mn2t", "tmmn")},
+    **{code: {"temperature", "mean"} for code in ("tg", "tm", "2t")},
+    **{code: {"dew_point"} for code in ("td", "tdps", "d2m", "2d")},
+}
+_OTHER_THINGS = re.compile(
+    r"water|soil|ground|sea|grass|wet|apparent|feel|record|extreme|absolute|indoor|inside|anomal|flag"
+)
+
+
+class Meaning(NamedTuple):
+    quantity: str
+    rank: int
+    """Lower is a better name for it."""
+
+
+@lru_cache(maxsize=4096)
+def _words(text: str) -> frozenset[str] | None:
+    """What the words that make up this text stand for; None unless all are known."""
+    if not text:
+        return frozenset()
+    for word, meanings in (_WORDS | _CODES).items():
+        if text.startswith(word) and (rest := _words(text[len(word) :])) is not None:
+            return rest | meanings
+    return None
+
+
+def _letters(heading: str) -> str:
+    # In a file that went through the wrong code page, the degree sign becomes Â° or ¬∞.
+    text = plain(re.sub(r"Â(?=[°º])", "", re.sub(r"\boF\b", "F", heading)))
+    # "in" is known only before a unit, because "In Temp" is measured indoors.
+    return re.sub(r"\bin\b(?=\W*(deg|celsius|fahrenheit|kelvin|[cfk]\b|%))|[^a-z0-9]", "", text)[:80]
+
+
+def unit_in(heading: str) -> str | None:
+    """C, F, K or tenths (of a degree Celsius), if a heading or a unit's name says so."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)
+    found = re.findall(r"(?<![a-z])(?:deg(?:rees?)?)?(c|f|k|celsius|fahrenheit|kelvin)(?![a-z0-9])", text.lower())
+    units = {word[0].upper() for word in found} or {"C", "F", "K"} & (_words(_letters(heading)) or set())
+    if re.search(r"tenths|(?<![\d.])0[.,]1(?!\d)|1/10", heading, re.I) and units <= {"C"}:
+        return "tenths"
+    return next(iter(units)) if len(units) == 1 else None
+
+
+def meaning_of(heading: str) -> Meaning | None:
+    words = _words(_letters(heading))
+    if words is None and not _OTHER_THINGS.search(plain(heading)):
+        words = _words(_letters(re.sub(r"\(.*?\)|\[.*?\]", "", heading)))
+        if words and words.isdisjoint({"temperature", "dew_point", "humidity"}) and not unit_in(heading):
+            return None  # Max (mm)
+    if not words or len(extreme := words & {"maximum", "minimum", "range"}) > 1:
+        return None
+    if "dew_point" in words:
+        return None if extreme else Meaning("dew_point", int("mean" not in words))
+    if "humidity" in words:
+        return None if "range" in extreme else Meaning("_".join(["humidity", *extreme]), int("mean" not in words))
+    if "range" in extreme and "temperature" not in words:
+        return None
+    if re.search(r"%|\b(kt|ft)\b", heading, re.I) or words.isdisjoint({"temperature", "mean", *extreme}):
+        return None
+    return Meaning(next(iter(extreme), "mean"), 2 * ("temperature" not in words) + ("mean" not in words))
+
+
+def wanted_quantities(named: WeatherColumns) -> dict[str, Wanted]:
+    taken = [Wanted("", (), name) for name in named.model_dump(exclude_none=True).values()]
+
+    def wanted(quantity: str) -> Wanted:
+        def rank(heading: str) -> int | None:
+            meaning = meaning_of(heading)
+            free = meaning and meaning.quantity == quantity and all(other.rank(heading) is None for other in taken)
+            return meaning.rank if meaning and free else None
+
+        key = f"columns.{quantity} under [climate]" if quantity in WeatherColumns.model_fields else None
+        return Wanted(QUANTITIES[quantity], rank, getattr(named, quantity, None), key)
+
+    return {quantity: wanted(quantity) for quantity in QUANTITIES}

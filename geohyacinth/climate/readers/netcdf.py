@@ -1,0 +1,160 @@
+"""Weather from NetCDF, such as ERA5: on a grid or by location, by hour or by day."""
+
+import re
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from geohyacinth.climate.readers.headings import QUANTITIES, meaning_of, unit_in
+from geohyacinth.climate.readers.readings import LongitudeLatitude, Place, Readings, rank_places
+from geohyacinth.climate.readers.units import converted
+from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.scenario.sections.climate import ClimateSection, WeatherColumns
+
+_STANDARD_NAMES = {"air_temperature": "mean", "dew_point_temperature": "dew_point", "relative_humidity": "humidity"}
+_MOST_CELLS_TRIED = 50
+_GRAVITY = 9.80665
+
+
+def _quantity(variable: xr.DataArray, file_name: str) -> tuple[str | None, int]:
+    """What a variable holds, and how sure its name makes that; lower is surer."""
+    meaning = meaning_of(str(variable.name))
+    quantity, rank = meaning or (_STANDARD_NAMES.get(variable.attrs.get("standard_name", "")), 9)
+    if quantity in ("mean", "dew_point", "humidity"):
+        # ERA5's daily statistics are all called t2m, and only the name of the file tells them apart.
+        statistic = re.search(r"\w*time: (max|min)", variable.attrs.get("cell_methods", "")) or re.search(
+            r"daily[-_ ](max|min)", file_name.lower()
+        )
+        if statistic:
+            return f"{statistic[1]}imum" if quantity == "mean" else None, rank + 10
+    return quantity, rank
+
+
+def _variables(data: xr.Dataset, named: WeatherColumns, label: str) -> dict[str, str]:
+    chosen = named.model_dump(exclude_none=True, exclude={"date"})
+    names = ", ".join(map(str, data.data_vars))
+    ranked = sorted((_quantity(data[name], label)[1], str(name)) for name in data.data_vars)
+    found: dict[str, str] = {}
+    for _, name in ranked:
+        if (quantity := _quantity(data[name], label)[0]) and name not in chosen.values():
+            found.setdefault(quantity, name)
+    found |= {quantity: name for quantity, name in chosen.items() if name in data}
+    if absent := [name for name in chosen.values() if name not in data]:
+        raise InputError(f'{label} has no variable "{absent[0]}". Set columns under [climate] to one of: {names}.')
+    if not found:
+        raise InputError(
+            f"{label} has no air temperature; its variables are: {names}. "
+            "If one of them is, name it with columns.maximum under [climate]."
+        )
+    return {quantity: found[quantity] for quantity in QUANTITIES if quantity in found}
+
+
+def _coordinate(data: xr.Dataset, *names: str) -> xr.DataArray | None:
+    for name, variable in data.variables.items():
+        if str(name).lower() in names or variable.attrs.get("standard_name") == names[0]:
+            return data[name]
+    return None
+
+
+def _time(data: xr.Dataset, variable: xr.DataArray, label: str) -> tuple[str, pd.DatetimeIndex]:
+    """The variable's dimension of time, and its moments. Days that only a model's calendar has are NaT."""
+    for name in sorted(map(str, data.coords), key=lambda name: name != "valid_time"):
+        axis = data[name]
+        if axis.ndim == 1 and axis.size and axis.dims[0] in variable.dims:
+            if axis.dtype.kind == "M":
+                return str(axis.dims[0]), pd.DatetimeIndex(axis.to_numpy())
+            if hasattr(axis.to_numpy()[0], "calendar"):
+                moments = [moment.isoformat() for moment in axis.to_numpy()]
+                return str(axis.dims[0]), pd.to_datetime(moments, format="ISO8601", errors="coerce")
+    raise InputError(f"{variable.name} in {label} has no axis of dates. Download a daily or hourly series.")
+
+
+def _elevation_m(point: xr.Dataset) -> float | None:
+    height = _coordinate(point, "surface_altitude", "orog", "elevation", "altitude", "elev", "z")
+    if height is None or height.dtype.kind not in "fi":
+        return None
+    unit = re.sub(r"[\s*^]", "", height.attrs.get("units", "m")).lower()
+    metres = float(height.mean()) * {"m": 1, "meters": 1, "metres": 1, "m2s-2": 1 / _GRAVITY}.get(unit, np.nan)
+    return metres if -450 <= metres <= 6000 else None
+
+
+def _candidates(
+    data: xr.Dataset, variable: xr.DataArray, wanted: str | list[float] | None, site: LongitudeLatitude, label: str
+) -> tuple[list[tuple[dict[str, int], Place]], int]:
+    """The places to try, best first, as indices into the file; and how many places it has."""
+    east, north = _coordinate(data, "longitude", "lon"), _coordinate(data, "latitude", "lat")
+    naming = [
+        data[name]
+        for name, values in data.variables.items()
+        if values.dtype.kind in "USO" and values.ndim == 1 and values.dims[0] in variable.dims
+        if isinstance(values.to_numpy()[0], str | bytes) and name != "expver"
+    ]
+    axes = xr.broadcast(east, north) if east is not None and north is not None else naming[:1]
+    if not axes:
+        return [({}, Place())], 1
+    naming = [names for names in naming if names.dims == axes[0].dims]
+    texts = zip(*(np.char.decode(n.data) if n.dtype.kind == "S" else n.to_numpy() for n in naming), strict=True)
+    names = [tuple(map(str, row)) for row in texts]
+    positions = np.array([axis.to_numpy().ravel() for axis in axes], float) if len(axes) == 2 else None
+    order = rank_places(names, positions, wanted, site, label)
+    return [
+        (
+            dict(zip(map(str, axes[0].dims), map(int, np.unravel_index(i, axes[0].shape)), strict=True)),
+            Place(names[i] if names else (), None if positions is None else (positions[0, i], positions[1, i])),
+        )
+        for i in order[:_MOST_CELLS_TRIED]
+    ], axes[0].size
+
+
+def _series(variable: xr.DataArray, time: str, label: str) -> np.ndarray:
+    if "expver" in variable.dims:  # final and provisional ERA5, each blank where the other has values
+        variable = variable.mean("expver")
+    if extra := [str(name) for name, size in variable.sizes.items() if name != time and size > 1]:
+        raise InputError(
+            f"{variable.name} in {label} has several values along {extra[0]}. "
+            "Download the temperature 2 m above the ground, as one series."
+        )
+    return np.asarray(variable.to_numpy(), float).ravel()
+
+
+def _read(data: xr.Dataset, climate: ClimateSection, site: LongitudeLatitude, label: str, warn: Warn) -> Readings:
+    variables = _variables(data, climate.columns or WeatherColumns(), label)
+    first = data[next(iter(variables.values()))]
+    time, moments = _time(data, first, label)
+    candidates, count = _candidates(data, first, climate.place, site, label)
+    for indices, place in candidates:  # ERA5-Land is blank over the sea and large lakes
+        point = data.isel(indices)
+        series = {key: _series(point[name], time, label) for key, name in variables.items() if time in data[name].dims}
+        if (raw := pd.DataFrame(series, moments)[moments.notna()]).notna().any(axis=None):
+            units = {
+                key: climate.units or unit_in(data[name].attrs.get("units", "")) for key, name in variables.items()
+            }
+            place = Place(place.names, place.position, _elevation_m(point))
+            return Readings(label, place, converted(raw, units, label, warn), one_of_many=count > 1)
+    raise InputError(f"{label} has no values near the water. Download an area that includes land around it.")
+
+
+def read_netcdf(path: Path, climate: ClimateSection, site: LongitudeLatitude, warn: Warn) -> Readings:
+    """The readings of the place named, or else of the nearest that has any. Only that place is loaded."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", xr.SerializationWarning)
+            with xr.open_dataset(path, engine="netcdf4", decode_timedelta=False) as data:
+                _refuse_if_cut_short(path, data)
+                return _read(data, climate, site, path.name, warn)
+    except InputError:
+        raise
+    except (OSError, RuntimeError, ValueError) as error:
+        cause = str(getattr(error, "strerror", None) or error).partition(". ")[0]
+        raise InputError(f"{path.name} cannot be read as NetCDF ({cause:.150}). Download it again.") from None
+
+
+def _refuse_if_cut_short(path: Path, data: xr.Dataset) -> None:
+    """The library reads what is missing from a classic NetCDF file as zeros. Such a file is never compressed."""
+    stored = sum(part.size * np.dtype(part.encoding.get("dtype", "b")).itemsize for part in data.variables.values())
+    with path.open("rb") as stream:
+        if stream.read(3) == b"CDF" and path.stat().st_size < stored:
+            raise InputError(f"{path.name} is cut short. Download it again.")

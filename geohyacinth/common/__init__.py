@@ -1,0 +1,1 @@
+"""What every layer needs: errors, warnings, progress, files, text, dates and number formats."""

@@ -1,0 +1,158 @@
+"""Finding the files that ship with the package, and writing files without ever losing one."""
+
+import atexit
+import os
+import re
+import secrets
+import shlex
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from difflib import get_close_matches
+from pathlib import Path
+
+from geohyacinth.common.errors import InputError
+
+ONLY_LOCAL_FILES = "Only files on this computer are read. Download it, and give its path."
+_READ_SIDE_FILES = {".shx", ".dbf", ".prj", ".cpg", ".tfw", ".pgw", ".jgw", ".wld", ".hdr", ".map", ".id", ".mid"}
+SIDE_FILES = _READ_SIDE_FILES | {".qpj", ".qix", ".sbn", ".sbx", ".qmd", ".qml", ".ovr", ".msk", ".xsd", ".gfs"}
+SIDE_FILES |= {".gpkg-wal", ".gpkg-shm"}
+
+
+def bundled(folder: str) -> Path:
+    """A top-level folder of the repository, which a wheel carries inside the package."""
+    package = Path(__file__).parents[1]
+    installed = package / "_bundled" / folder
+    return installed if installed.is_dir() else package.parent / folder
+
+
+def for_shell(word: str) -> str:
+    """A word of a suggested command, quoted so that it can be pasted on this system."""
+    return subprocess.list2cmdline([word]) if os.name == "nt" else shlex.quote(word)
+
+
+def is_address(text: str) -> bool:
+    """Whether this is a URL, also after ``Path`` has tidied it, or lies in one of GDAL's virtual file systems."""
+    return bool(re.search(r"(?i)(^|[/\\])[a-z][a-z0-9+]+:(//|[/\\][^/\\]+[.:])|^[/\\]vsi\w+[/\\?]", text.strip()))
+
+
+def check_input(path: Path) -> None:
+    """Refuse a path that leads to no file or folder, and name the nearest one that is there."""
+    if is_address(str(path)):
+        raise InputError(f"{path.name} is given as an address. {ONLY_LOCAL_FILES}")
+    try:
+        if path.is_file() or path.is_dir():
+            return
+        if path.exists():
+            raise InputError(f"{path} is not an ordinary file. Save the data to a file first.")
+        lost = next(step for step in reversed([path, *path.parents]) if not step.exists())
+        beside = {
+            entry.name.lower(): entry.name for entry in lost.parent.iterdir() if entry.suffix.lower() not in SIDE_FILES
+        }
+    except PermissionError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Copy it to a folder of your own.") from None
+    except OSError:
+        lost, beside = path, {}
+    near = get_close_matches(lost.name.lower(), beside, n=1, cutoff=0.7)
+    advice = f"Did you mean {beside[near[0]]} for {lost.name}?" if near else "Check its name and folder."
+    raise InputError(f"There is no file {path}. {advice}")
+
+
+def with_side_files(files: Iterable[Path]) -> list[Path]:
+    """These files, and the side files that decide what is read from them."""
+    found = list(files)
+    for file in found.copy():
+        with suppress(OSError):  # its reader will say what is wrong with it
+            beside = sorted(file.parent.iterdir()) if file.is_file() else []
+            named_alike = (part for part in beside if part.stem.lower() == file.stem.lower())
+            found += [part for part in named_alike if part.suffix.lower() in _READ_SIDE_FILES]
+    return found
+
+
+def _belongs_to(path: Path, source: Path) -> bool:
+    """Whether writing ``path`` would change the input ``source``: it, a side file, or a file in its folder."""
+    if not os.path.exists(source):  # noqa: PTH110 (Path.exists raises in a folder that is closed to us)
+        return False
+    if path.exists() and (path.samefile(source) or source.resolve() in path.resolve().parents):
+        return True
+    name, suffix = path.name.lower(), path.suffix.lower()
+    named_alike = name.removesuffix(suffix) in (source.stem.lower(), source.name.lower(), f"{source.name.lower()}.aux")
+    return (
+        named_alike and suffix in SIDE_FILES | {".xml"} and path.parent.exists() and path.parent.samefile(source.parent)
+    )
+
+
+def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
+    """Refuse, before any work is done, an output that is an input or cannot be written."""
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Give the output a file name.")
+        if source := next((source for source in inputs if _belongs_to(path, source)), None):
+            part = "one of the inputs" if source.name == path.name else f"part of {source.name}, one of the inputs"
+            raise InputError(f"{path} is {part}. Give the output another name.")
+        if path.exists():
+            if not path.is_file():
+                raise InputError(f"{path} is not an ordinary file. Give the output another name.")
+            if not os.access(path, os.W_OK):
+                raise InputError(f"{path} is read-only. Give the output another name.")
+            _check_not_in_use(path)
+        if blocker := next((folder for folder in path.parents if folder.is_file()), None):
+            raise InputError(f"Cannot write {path}: {blocker} is a file, not a folder. Choose another place.")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {path}: {error.strerror or error}. Choose a name and a folder that you can write to."
+        ) from error
+
+
+def check_suffix(path: Path, suffixes: tuple[str, ...]) -> None:
+    if path.suffix.lower() not in suffixes and not path.is_dir():
+        raise InputError(f"The name {path.name} must end in {' or '.join(suffixes)}. Try {path.stem}{suffixes[0]}.")
+
+
+def check_netcdf(path: Path, inputs: Iterable[Path] = ()) -> None:
+    """``check_output`` for a result. The suffix keeps a slip from replacing another kind of file."""
+    check_output(path, inputs)
+    check_suffix(path, (".nc", ".nc4"))
+
+
+def _check_not_in_use(path: Path) -> None:
+    """Windows cannot replace a file that another program has open. Renaming it to itself shows that, harmlessly."""
+    try:
+        if os.name == "nt":
+            path.rename(path)
+    except PermissionError:
+        raise InputError(
+            f"{path} is open in another program. Close it there, or give the output another name."
+        ) from None
+
+
+@contextmanager
+def replacing(path: Path, folder: Path | None = None) -> Iterator[Path]:
+    """Yield a temporary name that becomes ``path`` only if the block succeeds.
+
+    The temporary file lies in ``folder``, which must be on the same disk; by default beside ``path``.
+    """
+    temporary = (folder or path.parent) / f".{path.stem[:40]}-{secrets.token_hex(4)}{path.suffix}"
+    try:
+        yield temporary
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def _temporary_output() -> Path:
+    # Kept until Python exits: a dataset taken from a result reads the file long after the result has gone.
+    folder = tempfile.mkdtemp(prefix="geohyacinth-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder) / "result.nc"
+
+
+def result_path(output: str | os.PathLike[str] | None, inputs: Iterable[Path]) -> Path:
+    """Where a model's run will write its NetCDF file, checked; without ``output``, a temporary place."""
+    path = _temporary_output() if output is None else Path(output).expanduser().resolve()
+    check_netcdf(path, inputs)
+    return path

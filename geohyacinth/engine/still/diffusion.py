@@ -1,0 +1,114 @@
+"""Diffusion on one tile, and the edges through which tiles see each other.
+
+A tile is updated in place, so its neighbours never read its cells: they read the copy of its edges
+that it published at the end of the last step. That makes a step independent of the order of tiles,
+and so of the number of threads. A side whose neighbour holds no plane for the field lets nothing
+through, which keeps mass exact; the neighbour is woken while what reaches it is still a trace.
+"""
+
+import numpy as np
+
+from geohyacinth.engine.jit import inlined, kernel
+from geohyacinth.engine.mesh import CELLS, EAST, NORTH, SOUTH, TILE, WEST
+from geohyacinth.engine.still.layout import WEED, Terrain, Tiles
+from geohyacinth.engine.still.row_vectors import east_of, filled, load, store, west_of
+from geohyacinth.engine.still.scheme import TRACE, VANISHING
+
+f32 = np.float32
+WEED_TOLERANCE = 1e-4
+"""A sleeping tile wakes when the weed beside it differs from its own by this share."""
+
+
+@kernel()
+def flushed(density: np.float32) -> np.float32:
+    return density if density >= f32(VANISHING) else f32(0)
+
+
+@inlined
+def _edge(plane: np.ndarray, copy: int, side: int) -> np.ndarray:
+    return plane[CELLS + (copy * 4 + side) * TILE :]
+
+
+@inlined
+def _facing(tiles: Tiles, tile: int, neighbour: int, field: int, side: int, copy: int) -> np.ndarray:
+    """The cells just beyond one side; the tile's own edge where nothing may cross."""
+    if neighbour >= 0 and tiles.plane_slot[neighbour, field] >= 0:
+        return _edge(tiles.planes[tiles.plane_slot[neighbour, field]], copy, side ^ 1)
+    return _edge(tiles.planes[tiles.plane_slot[tile, field]], copy, side)
+
+
+@kernel()
+def diffuse(terrain: Terrain, tiles: Tiles, tile: int, field: int, mixing: np.float32, copy: int) -> None:
+    """u += mixing × Σ face × (neighbour − u) / fraction, where mixing = D dt / dx²."""
+    plane = tiles.planes[tiles.plane_slot[tile, field]]
+    north = _facing(tiles, tile, terrain.neighbours[tile, NORTH], field, NORTH, copy)
+    south = _facing(tiles, tile, terrain.neighbours[tile, SOUTH], field, SOUTH, copy)
+    west = _facing(tiles, tile, terrain.neighbours[tile, WEST], field, WEST, copy)
+    east = _facing(tiles, tile, terrain.neighbours[tile, EAST], field, EAST, copy)
+
+    above, here, mixings, shore = load(north, 0), load(plane, 0), filled(mixing), terrain.shore_slot[tile]
+    if shore < 0:
+        for row in range(TILE):
+            below = load(plane, (row + 1) * TILE) if row < TILE - 1 else load(south, 0)
+            around = (west_of(here, west[row]) + east_of(here, east[row])) + (above + below)
+            store(plane, row * TILE, here + mixings * (around - filled(f32(4)) * here))
+            above, here = here, below
+        return
+    fraction, west_faces, north_faces = terrain.fraction[shore], terrain.west_faces[shore], terrain.north_faces[shore]
+    for row in range(TILE):
+        at = row * TILE
+        below = load(plane, at + TILE) if row < TILE - 1 else load(south, 0)
+        inflow = (
+            load(west_faces, at + row) * (west_of(here, west[row]) - here)
+            + load(west_faces, at + row + 1) * (east_of(here, east[row]) - here)
+            + load(north_faces, at) * (above - here)
+            + load(north_faces, at + TILE) * (below - here)
+        )
+        store(plane, at, here + mixings * inflow / (load(fraction, at) + filled(f32(1e-20))))  # land has no inflow
+        above, here = here, below
+
+
+@kernel()
+def _reaches(terrain: Terrain, tile: int, side: int, edge: np.ndarray, level: np.float32, slack: np.float32) -> bool:
+    """Whether an open face on this side holds anything further than ``slack`` from ``level``."""
+    shore, differs = terrain.shore_slot[tile], False
+    for i in range(TILE):
+        differs |= abs(edge[i] - level) > slack
+    if shore < 0 or not differs:
+        return differs
+    for i in range(TILE):
+        if side < WEST:
+            face = terrain.north_faces[shore, side * CELLS + i]
+        else:
+            face = terrain.west_faces[shore, i * (TILE + 1) + (side - WEST) * TILE]
+        if face > 0 and abs(edge[i] - level) > slack:
+            return True
+    return False
+
+
+@kernel()
+def publish(tiles: Tiles, tile: int, field: int, copy: int) -> None:
+    """Write the tile's edges."""
+    plane = tiles.planes[tiles.plane_slot[tile, field]]
+    edges = _edge(plane, copy, NORTH)
+    store(edges, NORTH * TILE, load(plane, 0))
+    store(edges, SOUTH * TILE, load(plane, CELLS - TILE))
+    for i in range(TILE):
+        edges[WEST * TILE + i] = plane[i * TILE]
+        edges[EAST * TILE + i] = plane[i * TILE + TILE - 1]
+
+
+@kernel()
+def sides_to_wake(terrain: Terrain, tiles: Tiles, tile: int, field: int, copy: int) -> int:
+    """The ``wants`` bits of the sides where the field is about to cross into a tile that does not hold it."""
+    plane, wants = tiles.planes[tiles.plane_slot[tile, field]], 0
+    for side in range(4):
+        neighbour = terrain.neighbours[tile, side]
+        if neighbour >= 0 and tiles.plane_slot[neighbour, field] < 0:
+            level, slack = f32(0), f32(TRACE)
+            if field == WEED:
+                level = f32(tiles.group_weed[tiles.group[neighbour]])
+                slack = level * f32(WEED_TOLERANCE)
+            if _reaches(terrain, tile, side, _edge(plane, copy, side), level, slack):
+                wants |= 1 << 4 * field + side
+    return wants

@@ -1,0 +1,74 @@
+"""The tiled state as events see it: see ``problem.Water``."""
+
+import numpy as np
+
+from geohyacinth.engine.mesh import CELLS, TILE
+from geohyacinth.engine.still.layout import ADULTS, OLD, PAST_CROWDING, PAST_HATCHING, PAST_LAYING, WEED, YOUNG
+from geohyacinth.engine.still.store import Store
+
+
+class TiledWater:
+    def __init__(self, store: Store, clock: int) -> None:
+        self._store, self._clock = store, clock
+
+    def weed_at(self, tile: np.ndarray, cell: np.ndarray) -> np.ndarray:
+        store = self._store
+        slot = store.plane_slot[tile, WEED]
+        return np.where(slot >= 0, store.planes.blocks[slot, cell], store.group_weed[store.group[tile]])
+
+    def weed_on(self, tiles: np.ndarray) -> np.ndarray:
+        store = self._store
+        weed, asleep = store.read(WEED, tiles), store.plane_slot[tiles, WEED] < 0
+        weed[asleep] = store.group_weed[store.group[tiles[asleep]], None]
+        return weed.reshape(-1, TILE, TILE)
+
+    def surely_above(self, tiles: np.ndarray, weed: float) -> np.ndarray:
+        store = self._store
+        return np.asarray((store.plane_slot[tiles, WEED] < 0) & (store.group_weed[store.group[tiles]] >= weed))
+
+    def adults_by_tile(self) -> tuple[np.ndarray, np.ndarray]:
+        tiles = self._store.holding(ADULTS)
+        return tiles, self._store.read(ADULTS, tiles).reshape(-1, TILE, TILE)
+
+    def add_adults(self, tile: np.ndarray, cell: np.ndarray, density: np.ndarray) -> None:
+        store = self._store
+        store.give_plane(ADULTS, tile)
+        # Wake first, so that the history shows the adults from before the release.
+        store.wake_brood(tile[density > store.schedule.days[0]["breeding_threshold"]], self._clock)
+        np.add.at(store.planes.blocks, (store.plane_slot[tile, ADULTS], cell), density)
+        store.stale.append(tile)
+
+    def add_weed(self, tiles: np.ndarray, density: np.ndarray) -> None:
+        store = self._store
+        store.wake_weed(tiles)
+        store.write(WEED, tiles, store.read(WEED, tiles) + density.reshape(-1, CELLS) * store.wet(tiles))
+
+    def _keep(self, field: int, tiles: np.ndarray, share: np.ndarray) -> None:
+        held = self._store.plane_slot[tiles, field] >= 0
+        kept = self._store.read(field, tiles[held]).reshape(-1, TILE, TILE) * share[held]
+        self._store.write(field, tiles[held], kept.reshape(-1, CELLS))
+
+    def keep_adults(self, tiles: np.ndarray, share: np.ndarray) -> None:
+        self._keep(ADULTS, tiles, share)
+
+    def keep_plants(self, tiles: np.ndarray, share: np.ndarray) -> None:
+        self._store.wake_weed(tiles[self._store.group_weed[self._store.group[tiles]] > 0])
+        self._keep_awake_plants(tiles, share)
+
+    def _keep_awake_plants(self, tiles: np.ndarray, share: np.ndarray) -> None:
+        store, rows = self._store, self._store.schedule.history_row
+        self._keep(WEED, tiles, share)
+        self._keep(OLD, tiles, share)
+        for i in np.flatnonzero(store.brood_slot[tiles] >= 0):
+            brood, kept = store.brood(tiles[i]), share[i].ravel().astype(np.float32)
+            brood[YOUNG] *= kept
+            brood[rows[PAST_HATCHING] : rows[PAST_CROWDING]] *= kept
+            laid = brood[rows[PAST_LAYING] : rows[PAST_HATCHING]]
+            np.minimum(laid, laid * kept, out=laid)  # days below the Allee threshold hold no eggs to lose
+
+    def keep_everywhere(self, share: float) -> None:
+        tiles = self._store.awake
+        shares = np.full((len(tiles), 1, 1), share, np.float32)
+        self._store.group_weed *= share
+        self._keep_awake_plants(tiles, shares)
+        self.keep_adults(tiles, shares)

@@ -1,0 +1,1 @@
+"""What acts on the weed and insects from outside the equations: releases, treatments, floods, seeds and flight."""

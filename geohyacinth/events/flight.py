@@ -1,0 +1,58 @@
+"""Adults that fly off in groups.
+
+They jump in groups because a thin, even rain of adults would never pass the Allee threshold, and would
+wake every tile.
+"""
+
+import math
+
+import numpy as np
+
+from geohyacinth.engine.interface import Water
+from geohyacinth.engine.mesh import CELLS
+from geohyacinth.events.footprints import footprints
+from geohyacinth.geo.grid import Grid
+from geohyacinth.scenario.sections.environment import FlightSection
+
+
+def flight_distances(section: FlightSection, random: np.random.Generator, count: int) -> np.ndarray:
+    """Metres flown. Every kernel has ``mean_distance`` as its mean."""
+    if section.kernel == "gaussian":
+        return random.rayleigh(section.mean_distance / math.sqrt(math.pi / 2), count)
+    if section.kernel == "exponential":
+        return random.exponential(section.mean_distance, count)
+    return section.mean_distance * random.pareto(2, count)  # the chance of passing d is (1 + d / mean)^-2
+
+
+class Flight:
+    """An engine event. A group is drawn from the adults of one tile; one that comes down on land is lost."""
+
+    def __init__(self, section: FlightSection, grid: Grid, celsius: np.ndarray) -> None:
+        self._section, self._grid = section, grid
+        self.days = frozenset(np.flatnonzero(celsius > section.above_temperature).tolist())
+        self.record = {"adults_flown": np.zeros(len(celsius)), "adults_lost_in_flight": np.zeros(len(celsius))}
+
+    def apply(self, day: int, water: Water) -> None:
+        section, grid, mesh = self._section, self._grid, self._grid.mesh
+        random = np.random.default_rng([section.seed, day])  # by the day, so that a resumed run draws the same
+        tiles, density = water.adults_by_tile()
+        adults = (density * mesh.fraction.on(tiles)).reshape(-1, CELLS)
+        possible = adults.sum(axis=1, dtype=np.float64) * mesh.cell_size**2 / section.group_size
+        ready = np.flatnonzero(possible >= 1)
+        groups = np.minimum(random.poisson(section.share_per_day * possible[ready]), possible[ready].astype(int))
+        sources, groups = ready[groups > 0], groups[groups > 0]
+        if not len(sources):
+            return
+        cells = [
+            random.choice(CELLS, count, p=weights / weights.sum())
+            for count, weights in zip(groups, adults[sources].astype(np.float64), strict=True)
+        ]
+        start = np.c_[grid.centres(*mesh.position(np.repeat(tiles[sources], groups), np.concatenate(cells)))]
+        bearing = random.uniform(0, 2 * math.pi, len(start))
+        distance = flight_distances(section, random, len(start)).clip(max=1e7)
+        landings = footprints(grid, start + distance[:, None] * np.c_[np.cos(bearing), np.sin(bearing)], exact=False)
+
+        water.keep_adults(tiles[sources], (1 - groups / possible[sources])[:, None, None])
+        landings.add_adults(water, np.full(len(start), section.group_size))
+        self.record["adults_flown"][day] = len(start) * section.group_size
+        self.record["adults_lost_in_flight"][day] = (~landings.weight.any(axis=1)).sum() * section.group_size

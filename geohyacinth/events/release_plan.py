@@ -1,0 +1,114 @@
+"""From the scenario's release programmes to a list of who goes where, and when."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.common.warning_log import Notes
+from geohyacinth.events.calendar import visit_days, within_run
+from geohyacinth.geo.layers.release_points import GivenPoints, read_points
+from geohyacinth.geo.layers.shore import Shore, distance_text, spread_along
+from geohyacinth.geo.read.point_table import is_table
+from geohyacinth.scenario.sections.control import MOST_POINTS, PointsLayer, ReleasesSection
+from geohyacinth.scenario.sections.site import TimeSection
+
+MOST_RELEASES = 5_000_000
+_ELSEWHERE_M = 10_000
+
+
+@dataclass(frozen=True)
+class Programme:
+    xy: np.ndarray
+    inward: np.ndarray
+    """(points, 2) where each point stands, and the unit direction away from the shore."""
+    day: np.ndarray
+    point: np.ndarray
+    adults: np.ndarray
+    """One entry per planned release, in order of day."""
+    when_bare: str
+    reach_m: float
+    shoreline: np.ndarray
+    """The accessible stretches, as shapely lines; none where points were given."""
+
+
+def _visits(section: ReleasesSection, points: int, time: TimeSection, warn: Warn) -> tuple[np.ndarray, np.ndarray]:
+    """The day and point of each release. With ``rotate = n``, a visit serves every n-th point."""
+    days = visit_days(section, time, "releases", warn)
+    if section.rotate > points:
+        raise InputError(f"rotate = {section.rotate} needs at least that many points; there are {points}. Lower it.")
+    if len(days) * points / section.rotate > MOST_RELEASES:
+        raise InputError(
+            f"{points:,} points on {len(days):,} visits pass the limit of {MOST_RELEASES:,} releases. "
+            "Use fewer points, or raise every_days."
+        )
+    if len(days) < section.rotate:
+        warn(f"With rotate = {section.rotate}, some points are never served: add every_days, or more dates.")
+    served = [np.arange(visit % section.rotate, points, section.rotate) for visit in range(len(days))]
+    return np.repeat(days, [len(group) for group in served]), np.concatenate([np.empty(0, int), *served])
+
+
+def _read_given(source: PointsLayer, shore: Shore, warn: Warn, *, adults_known: bool) -> GivenPoints:
+    """A table's x and y are in the model's system, or in the water file's if only that puts them by the water."""
+    if is_table(source.path) and source.crs is None and shore.file_crs.is_projected and shore.file_crs != shore.crs:
+        as_in_file = source.model_copy(update={"crs": shore.file_crs})
+        with suppress(InputError):  # degrees, or a fault that the reading below reports
+            ours, theirs = (read_points(layer, shore.crs, Notes(quiet=True)).xy for layer in (source, as_in_file))
+            if shore.distance_to_water(theirs).min() < _ELSEWHERE_M < shore.distance_to_water(ours).min():
+                warn(f"The coordinates in {source.label} are taken to be in {shore.file_crs.name}, like the water's.")
+                source = as_in_file
+    return read_points(source, shore.crs, warn, adults_known=adults_known)
+
+
+def _from_points(section: ReleasesSection, shore: Shore, time: TimeSection, warn: Warn) -> Programme:
+    assert section.points is not None
+    label = section.points.label
+    given = _read_given(section.points, shore, warn, adults_known=section.adults is not None)
+    if len(given.xy) > (MOST_POINTS if given.dates is None else MOST_RELEASES):
+        raise InputError(f"{label} holds {len(given.xy):,} points; the limit is {MOST_POINTS:,}. Use fewer.")
+    if section.access is not None or section.exclude is not None:
+        warn(f"The points in {label} stand as given; access and exclude only apply to spacing and count.")
+    gap = shore.distance_to_water(given.xy)
+    if (far := np.flatnonzero(gap > section.access_distance + 1e-6)).size:
+        repair = "Check their coordinates, or raise access_distance."
+        if gap.min() > _ELSEWHERE_M:
+            repair = "Look for swapped columns or a missing minus sign, or give their system with points.crs."
+        raise InputError(
+            f"The point in {given.place(far[0])} is {distance_text(gap[far[0]])} from the water ({far.size} of "
+            f"{len(gap)} are over {section.access_distance:g} m away). {repair}"
+        )
+    if given.adults is None and section.adults is None:
+        raise InputError(
+            f"{label} has no column of adults. Add one, name it with points.columns.adults, "
+            "or add adults under [[releases]]."
+        )
+    if given.adults is not None and section.adults is not None:
+        warn(f"The numbers of adults come from {label}; adults = {section.adults:g} is not used.")
+    adults = np.full(len(gap), section.adults) if given.adults is None else given.adults
+
+    if given.dates is None:
+        xy, (day, point) = given.xy, _visits(section, len(gap), time, warn)
+        adults = adults[point]
+    else:
+        if section.dates or section.start or section.end or section.every_days or section.rotate > 1:
+            raise InputError(
+                f"{label} gives its own dates. Remove dates, start, every_days, end and rotate from its "
+                "[[releases]], or set points.columns.date = false."
+            )
+        day = (given.dates - np.datetime64(time.start)).astype(int)
+        rows = np.flatnonzero(within_run(day, time, f"releases in {label}", warn))
+        rows = rows[np.argsort(day[rows], kind="stable")]
+        xy, point = np.unique(given.xy[rows], axis=0, return_inverse=True)
+        day, point, adults = day[rows], point.ravel(), adults[rows]
+    return Programme(*shore.off_shore(xy), day, point, adults, section.when_bare, section.reach, np.empty(0, object))
+
+
+def plan_programme(section: ReleasesSection, shore: Shore, time: TimeSection, warn: Warn) -> Programme:
+    if section.points is not None:
+        return _from_points(section, shore, time, warn)
+    lines = shore.accessible(section, warn)
+    xy, inward = shore.off_shore(spread_along(lines, section))
+    day, point = _visits(section, len(xy), time, warn)
+    adults = np.full(len(day), section.adults)
+    return Programme(xy, inward, day, point, adults, section.when_bare, section.reach, lines)

@@ -1,0 +1,104 @@
+"""What happens at a site with or without control: floods, the seed bank and open ends."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.engine.interface import Water
+from geohyacinth.events.zone import Zone
+from geohyacinth.geo.grid import Grid
+from geohyacinth.geo.layers.shore import Shore, distance_text
+from geohyacinth.geo.read.vectors import read_area, read_shapes
+from geohyacinth.geo.shapes import lines_of
+from geohyacinth.scenario.sections.environment import FloodSection, OpenEndSection, SeedBankSection
+
+_OPEN_END_DEPTH_M = 1.0
+"""Whatever is within this distance of an open end has reached it, whatever the cell size."""
+
+
+def flood_zone(section: FloodSection, grid: Grid, warn: Warn) -> Zone | None:
+    if section.area is None:
+        return None
+    zone = Zone.inside(read_area(section.area, grid.crs, warn), grid)
+    if not len(zone.tiles):
+        raise InputError(f"The flood area in {section.area.label} touches no water. Check its coordinate system.")
+    return zone
+
+
+class Flood:
+    """An engine event: a share of the weed and of every stage washes out, in a zone or everywhere."""
+
+    def __init__(self, day: int, share: float, zone: Zone | None) -> None:
+        self.days, self._share, self._zone = {day}, share, zone
+        self.record: dict[str, np.ndarray] = {}
+
+    def apply(self, day: int, water: Water) -> None:
+        if self._zone is None:
+            water.keep_everywhere(1 - self._share)
+        else:
+            self._zone.take(water, self._share, adults_too=True)
+
+
+class SeedBank:
+    """An engine event: on warm days, seedlings come up wherever the zone is clear of weed."""
+
+    def __init__(self, section: SeedBankSection, zone: Zone, celsius: np.ndarray, cover_threshold: float) -> None:
+        self._zone, self._kg_per_m2, self._cover_threshold = zone, section.kg_per_m2_day, cover_threshold
+        self.days = frozenset(np.flatnonzero(celsius > section.above_temperature).tolist())
+        self.record: dict[str, np.ndarray] = {}
+
+    def apply(self, day: int, water: Water) -> None:
+        tiles = self._zone.tiles[~water.surely_above(self._zone.tiles, self._cover_threshold)]
+        for batch, inside in self._zone.batches(tiles):
+            sown = self._kg_per_m2 * inside * (water.weed_on(batch) < self._cover_threshold)
+            changed = sown.any(axis=(1, 2))
+            water.add_weed(batch[changed], sown[changed])
+
+
+@dataclass(frozen=True)
+class OpenStretch:
+    section: OpenEndSection
+    lines: shapely.MultiLineString
+    zone: Zone
+
+
+def find_open_stretch(section: OpenEndSection, grid: Grid, shore: Shore, warn: Warn) -> OpenStretch:
+    if section.stretch is None:
+        if (lines := shore.cut_edges).is_empty:
+            raise InputError("[[open_ends]] needs stretch: a file that marks the open part of the boundary.")
+    else:
+        marks = shapely.get_parts(read_shapes(section.stretch, grid.crs, warn))
+        areas = shapely.get_dimensions(marks) == 2
+        marked = shapely.union_all(shapely.buffer(marks, np.where(areas, 0.01, section.distance)))
+        if (lines := lines_of(shapely.intersection(grid.water.boundary, marked))).is_empty:
+            gap = shapely.distance(grid.water.boundary, marks).min()
+            raise InputError(
+                f"{section.stretch.label} is {distance_text(gap)} from the water's edge, so it opens nothing. "
+                "Move it onto the edge, or raise distance under [[open_ends]]."
+            )
+    # Edge by edge: a flat-ended buffer of a whole line loses area where the line turns near its end.
+    edges = [shapely.LineString(ends) for line in lines.geoms for ends in pairwise(line.coords)]
+    band = shapely.union_all(shapely.buffer(edges, _OPEN_END_DEPTH_M, cap_style="flat"))
+    return OpenStretch(section, lines, Zone.inside(band, grid))
+
+
+class OpenEnd:
+    """An engine event: each day a share of all that lies at the stretch leaves, and then new weed comes in."""
+
+    def __init__(self, stretch: OpenStretch, last_day: int) -> None:
+        self._zone, self._loss = stretch.zone, stretch.section.loss_per_day
+        self._inflow_kg = stretch.section.inflow_kg_per_m_day * stretch.lines.length
+        self._inflow_kg_per_m2 = self._inflow_kg / stretch.zone.area_m2
+        self.days = range(last_day)
+        self.record = {"weed_lost_kg": np.zeros(last_day), "weed_inflow_kg": np.zeros(last_day)}
+
+    def apply(self, day: int, water: Water) -> None:
+        if self._loss:
+            self.record["weed_lost_kg"][day] = self._zone.take(water, self._loss, adults_too=True)
+        if self._inflow_kg:
+            for tiles, inside in self._zone.batches(self._zone.tiles):
+                water.add_weed(tiles, self._inflow_kg_per_m2 * inside)
+            self.record["weed_inflow_kg"][day] = self._inflow_kg

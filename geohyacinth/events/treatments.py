@@ -1,0 +1,59 @@
+"""Herbicide and mechanical removal."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.engine.interface import Water
+from geohyacinth.events.calendar import visit_days
+from geohyacinth.events.zone import Zone
+from geohyacinth.geo.grid import Grid
+from geohyacinth.geo.layers.shore import Shore
+from geohyacinth.geo.read.vectors import read_area
+from geohyacinth.geo.shapes import polygons_of
+from geohyacinth.scenario.sections.control import TreatmentSection
+from geohyacinth.scenario.sections.site import TimeSection
+
+
+@dataclass(frozen=True)
+class PlannedTreatment:
+    section: TreatmentSection
+    area: shapely.MultiPolygon
+    zone: Zone
+    days: np.ndarray
+
+    @property
+    def hectares(self) -> float:
+        """Over all visits. The whole area is paid for each time, whatever weed is left in it."""
+        return float(self.area.area / 1e4 * len(self.days))
+
+
+def plan_treatment(
+    section: TreatmentSection, grid: Grid, shore: Shore, time: TimeSection, warn: Warn
+) -> PlannedTreatment:
+    area = grid.water if section.shore_strip is None else shore.strip(section.shore_strip)
+    if section.area is not None:
+        area = shapely.intersection(area, read_area(section.area, grid.crs, warn))
+    if section.exclude is not None:
+        if not (refuge := read_area(section.exclude, grid.crs, warn)).intersection(area).area > 0:
+            warn(f"{section.exclude.label} touches none of the treated water, so it spares nothing.")
+        area = shapely.difference(area, refuge)
+    if (area := polygons_of(area)).is_empty:
+        raise InputError(f"The {section.kind} treatment touches no water. Check its area, shore_strip and exclude.")
+    return PlannedTreatment(section, area, Zone.inside(area, grid), visit_days(section, time, "treatments", warn))
+
+
+class Treatment:
+    """An engine event. Eggs, larvae and pupae share the fate of their plants; under herbicide adults survive."""
+
+    def __init__(self, planned: PlannedTreatment, last_day: int) -> None:
+        self._planned = planned
+        self.days = frozenset(planned.days.tolist())
+        self.record = {"weed_treated_kg": np.zeros(last_day)}
+
+    def apply(self, day: int, water: Water) -> None:
+        section = self._planned.section
+        taken = self._planned.zone.take(water, section.efficacy, adults_too=section.kind == "removal")
+        self.record["weed_treated_kg"][day] = taken

@@ -1,0 +1,51 @@
+"""A part of the water that something acts on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from geohyacinth.engine.interface import Water
+from geohyacinth.engine.mesh import Mesh, TileField
+from geohyacinth.geo.grid import Grid
+from geohyacinth.geo.shapes import polygons_of
+
+_BATCH = 2048
+
+
+@dataclass(frozen=True)
+class Zone:
+    area: shapely.MultiPolygon
+    mesh: Mesh
+    share: TileField
+    """The share of each cell's water that belongs to the zone."""
+    tiles: np.ndarray
+
+    @classmethod
+    def inside(cls, area: shapely.Geometry, grid: Grid) -> Zone:
+        share = grid.share_inside(area)
+        return cls(polygons_of(shapely.intersection(area, grid.water)), grid.mesh, share, share.nonzero_tiles())
+
+    @property
+    def area_m2(self) -> float:
+        return self.mesh.total(self.share)
+
+    def batches(self, tiles: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Tiles and their shares, a few at a time, so that a whole lake needs no array of its size."""
+        for first in range(0, len(tiles), _BATCH):
+            batch = tiles[first : first + _BATCH]
+            yield batch, self.share.on(batch)
+
+    def take(self, water: Water, share: float, *, adults_too: bool) -> float:
+        """Remove a share of the weed with the insects inside it. Returns the kg of weed removed."""
+        removed = 0.0
+        for tiles, inside in self.batches(self.tiles):
+            taken = np.float32(share) * inside
+            removed += (water.weed_on(tiles) * taken * self.mesh.fraction.on(tiles)).sum(dtype=np.float64)
+            water.keep_plants(tiles, 1 - taken)
+            if adults_too:
+                water.keep_adults(tiles, 1 - taken)
+        return float(removed * self.mesh.cell_size**2)

@@ -1,0 +1,150 @@
+"""A result as files for a GIS, a spreadsheet or a talk."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from geohyacinth.analysis.frames import check_field, frames_of, map_dates
+from geohyacinth.common.errors import InputError, did_you_mean
+from geohyacinth.common.files import check_output
+from geohyacinth.common.progress import Progress, silent
+from geohyacinth.common.warning_log import log
+from geohyacinth.export.geotiff import write_geotiff
+from geohyacinth.export.gis_layers import release_table, write_geopackage
+from geohyacinth.plotting.saving import save_figure, write_csv
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from geohyacinth.api.result import Result
+
+FORMATS = ("geotiff", "gpkg", "csv", "png", "gif")
+_OTHER_NAMES = {"tif": "geotiff", "tiff": "geotiff", "cog": "geotiff", "geopackage": "gpkg"}
+_FILE_SUFFIXES = (".tif", ".tiff", ".gpkg", ".csv", ".png", ".gif")
+_WITH_UNITS = {
+    "total_biomass": "total_biomass_kg",
+    "total_biomass_without_control": "total_biomass_without_control_kg",
+    "cover_area": "cover_area_m2",
+    "cover_area_without_control": "cover_area_without_control_m2",
+    "temperature": "temperature_celsius",
+    "water_saved": "water_saved_litres",
+}
+"""A CSV file has nowhere else to keep them."""
+
+Jobs = Iterator[tuple[str, Callable[[Path], None]]]
+"""A file's name, and what writes it."""
+
+
+def _names(given: Sequence[str]) -> list[str]:
+    """From one name, a list, or names joined by commas."""
+    return [name.strip().lower() for text in ([given] if isinstance(given, str) else given) for name in text.split(",")]
+
+
+def _formats(given: Sequence[str]) -> set[str]:
+    formats = {_OTHER_NAMES.get(name, name) for name in _names(given)}
+    for name in sorted(formats - set(FORMATS)):
+        raise InputError(f"There is no format {name!r}. {did_you_mean(name, FORMATS)}")
+    return formats
+
+
+def _map(result: Result, field: str, frame: int | None, bounds: Sequence[float] | None) -> tuple[xr.DataArray, float]:
+    """The cells of one GeoTIFF, and their size."""
+    if bounds is not None and field == "biomass" and frame is not None:
+        return result._window(bounds, [frame])[0], result.summary["cell_size_m"]
+    values = result.dataset[field] if frame is None else result.dataset[field][frame]
+    size = float(values["x"][1] - values["x"][0])
+    if bounds is not None:
+        (west, south, east, north), reach = bounds, 0.4999 * size
+        values = values.sel(x=slice(west - reach, east + reach), y=slice(north + reach, south - reach))
+    return values, size
+
+
+def _geotiffs(result: Result, fields: list[str], frames: list[int], bounds: Sequence[float] | None) -> Jobs:
+    def write(field: str, frame: int | None, path: Path) -> None:
+        write_geotiff(*_map(result, field, frame, bounds), result.crs, path)
+
+    dates, part = map_dates(result), "" if bounds is None else "window_"
+    if bounds is None:
+        yield "water_fraction.tif", partial(write, "water_fraction", None)
+    for field in fields:
+        for frame in frames:
+            yield f"{part}{field}_{dates[frame]}.tif", partial(write, field, frame)
+
+
+def _summary_table(summary: dict[str, Any]) -> pd.DataFrame:
+    rows = [(name, value) for name, value in summary.items() if not isinstance(value, list | dict)]
+    for number, figures in enumerate(summary["treatments"], 1):
+        rows += [(f"treatment_{number}_{name}", value) for name, value in figures.items()]
+    return pd.DataFrame([*rows, *(("warning", text) for text in summary["warnings"])], columns=["name", "value"])
+
+
+def _tables(result: Result) -> Jobs:
+    daily = result.daily.rename(columns=_WITH_UNITS)
+    daily["adults_released"] = result.releases.groupby("date")["adults"].sum().reindex(daily.index, fill_value=0)
+    if floods := result.scenario["floods"]:
+        kept = pd.Series([1 - flood["share"] for flood in floods], pd.to_datetime([flood["date"] for flood in floods]))
+        daily["flood_share"] = (1 - kept.groupby(level=0).prod()).reindex(daily.index[:-1]).round(12)
+        daily = daily.fillna({"flood_share": 0})
+    yield "daily.csv", partial(write_csv, daily.reset_index())
+    yield "releases.csv", partial(write_csv, release_table(result))
+    yield "summary.csv", partial(write_csv, _summary_table(result.summary))
+
+
+def _pictures(result: Result, fields: list[str], dates: Any, bounds: Sequence[float] | None) -> Jobs:
+    def saved(draw: Callable[[], Any]) -> Callable[[Path], None]:
+        return lambda path: save_figure(draw(), path)
+
+    stored, part = map_dates(result), "" if bounds is None else "window_"
+    for field in fields:
+        for date in dates or stored[-1:]:
+            yield f"{part}{field}_{date}.png", saved(partial(result.plot, date, field=field, bounds=bounds))
+        yield f"{part}{field}_dates.png", saved(partial(result.plot_dates, field=field, bounds=bounds))
+    yield "curves.png", saved(result.plot_curves)
+
+
+def export(
+    result: Result,
+    folder: Path,
+    formats: Sequence[str],
+    dates: Any,
+    fields: Sequence[str],
+    bounds: Sequence[float] | None,
+    progress: Progress = silent,
+) -> list[Path]:
+    """Every name is checked before the first file is written. Other files in the folder are left alone."""
+    wanted, frames = _formats(formats), frames_of(result, dates)
+    fields = [check_field(field) for field in _names(fields)]
+    bounds = None if bounds is None else result._checked_bounds(bounds)
+    if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in _FILE_SUFFIXES):
+        raise InputError(f"An export writes several files, so it needs a folder. Give one in place of {folder}.")
+    jobs: dict[str, Callable[[Path], Any]] = {}
+    if "csv" in wanted:
+        jobs.update(_tables(result))
+    if "gpkg" in wanted:
+        jobs["features.gpkg"] = partial(write_geopackage, result, frames)
+    if "geotiff" in wanted:
+        jobs.update(_geotiffs(result, fields, frames, bounds))
+    if "png" in wanted:
+        jobs.update(_pictures(result, fields, dates is not None and [map_dates(result)[i] for i in frames], bounds))
+    if "gif" in wanted:
+        part = "" if bounds is None else "window_"
+        jobs |= {f"{part}{field}.gif": partial(result.animate, field=field, bounds=bounds) for field in fields}
+    inputs = result._files()
+    for name in jobs:
+        check_output(folder / name, inputs)
+    for number, (name, write) in enumerate(jobs.items()):
+        progress(f"Writing {name}", number / len(jobs))
+        write(folder / name)
+    made = result.path.stat().st_mtime
+    if older := [
+        file for file in folder.glob("*_????-??-??.*") if file.name not in jobs and file.stat().st_mtime < made
+    ]:
+        log.warning(
+            f"{folder} still holds maps of an earlier run, such as {min(older).name}. Remove them, or use a new folder."
+        )
+    return [folder / name for name in jobs]

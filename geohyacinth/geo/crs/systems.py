@@ -1,0 +1,92 @@
+"""Choosing the coordinate system that the model runs in."""
+
+import math
+import re
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import shapely
+from pyproj import CRS, Geod, Transformer
+from pyproj.exceptions import CRSError
+
+from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.common.limits import MOST_SPAN_M
+
+GLOBE = Geod(ellps="WGS84")
+_DEGREES = CRS.from_epsg(4326)
+_AREA_TOLERANCE = 0.003
+
+
+def parse_crs(text: Any) -> CRS:
+    """An EPSG code, WKT, a PROJ string, a ``CRS``, or a Lo zone as surveyors name it: "Lo19"."""
+    if isinstance(text, str) and (zone := re.fullmatch(r"\s*lo\s*(1[579]|2[13579]|3[13])\s*", text, re.IGNORECASE)):
+        text = 2046 + (int(zone[1]) - 15) // 2
+    try:
+        crs = CRS.from_user_input(text)
+    except CRSError:
+        raise InputError(f'crs = {text!r:.80} is not a known coordinate system. Write it like "EPSG:32734".') from None
+    if not (crs.is_projected or crs.is_geographic):
+        raise InputError(f'crs = {text!r:.80} ({crs.name}) is not a system for maps. Give one like "EPSG:32734".')
+    return crs.to_2d() if len(crs.axis_info) > 2 else crs
+
+
+@lru_cache(maxsize=32)
+def _transformer(source: CRS, target: CRS) -> Transformer:
+    return Transformer.from_crs(source, target, always_xy=True)
+
+
+def reproject(geometry: Any, source: CRS, target: CRS) -> Any:
+    """A shapely geometry, or an array of them, in another coordinate system."""
+    if source == target:
+        return geometry
+    return shapely.transform(geometry, _transformer(source, target).transform, interleaved=False)
+
+
+def transform_xy(x: Any, y: Any, source: CRS, target: CRS) -> tuple[Any, Any]:
+    return _transformer(source, target).transform(x, y)
+
+
+def to_degrees(x: Any, y: Any, crs: CRS) -> tuple[Any, Any]:
+    """Longitude and latitude."""
+    return transform_xy(x, y, crs, _DEGREES)
+
+
+def _area_error(crs: CRS, x: float, y: float) -> float:
+    side = 100
+    corners = to_degrees(x + side * np.array([0, 1, 1, 0]), y + side * np.array([0, 0, 1, 1]), crs)
+    return abs(side**2 / max(abs(GLOBE.polygon_area_perimeter(*corners)[0]), 1e-9) - 1)
+
+
+def _fault(crs: CRS, x: float, y: float) -> str | None:
+    """Why the model cannot run in this coordinate system at this place, if it cannot."""
+    if not crs.is_projected:
+        return "is in degrees"
+    if not math.isclose(crs.axis_info[0].unit_conversion_factor, 1):
+        return f"has the {crs.axis_info[0].unit_name} as its unit"
+    if {axis.direction for axis in crs.axis_info[:2]} != {"east", "north"}:
+        return "has axes that do not point east and north"
+    error = _area_error(crs, x, y)
+    return None if error <= _AREA_TOLERANCE else f"is {error:.1%} out in area here"
+
+
+def working_crs(crs: CRS, bounds: np.ndarray, label: str, warn: Warn) -> CRS:
+    """The data's own system if it is in metres and true to area at the site; else the local UTM zone."""
+    x, y = (bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2
+    xs, ys = bounds[[0, 2, 2, 0]], bounds[[1, 3, 1, 3]]
+    longitudes, latitudes = to_degrees(xs, ys, crs)
+    longitude, latitude = to_degrees(x, y, crs)
+    span_m = 2 * GLOBE.inv(np.full(4, longitude), np.full(4, latitude), longitudes, latitudes)[2].max()
+    if not span_m <= MOST_SPAN_M:
+        raise InputError(
+            f"The water in {label} spreads over more than {MOST_SPAN_M / 1e3:,.0f} km, the limit for one map. "
+            "Pick a part of it with name, where or clip under [waterbody]."
+        )
+    chosen = crs
+    if fault := _fault(crs, x, y):
+        chosen = CRS.from_epsg((32600 if latitude >= 0 else 32700) + int((longitude + 180) % 360 // 6) + 1)
+        warn(f"The coordinate system of {label} ({crs.name}) {fault}, so the model and its results use {chosen.name}.")
+    corners = zip(*transform_xy(xs, ys, crs, chosen), strict=True)
+    if span_m > 1e5 and (error := max(_area_error(chosen, *corner) for corner in corners)) > _AREA_TOLERANCE:
+        warn(f"The water spreads over {span_m / 1e3:,.0f} km, so at its far ends areas are up to {error:.1%} out.")
+    return chosen

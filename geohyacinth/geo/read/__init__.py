@@ -1,0 +1,1 @@
+"""Reading vector and raster files, whatever they stand for."""

@@ -1,0 +1,198 @@
+"""The layers in a vector file, a zip or a folder, and reading one of them whole or not at all."""
+
+import json
+import re
+import shutil
+import tempfile
+import warnings
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import geopandas
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.common.files import SIDE_FILES, check_input
+from geohyacinth.common.limits import MOST_FILE_BYTES, bytes_text
+from geohyacinth.geo.read.archives import is_archive, unpack
+from geohyacinth.geo.read.offline import offline_vectors, refuse_pointers
+from geohyacinth.geo.read.shapefile import declared_kind, read_shapefile
+from geohyacinth.geo.shapes import KINDS, parts_of
+from geohyacinth.tables.text import decode
+
+_TEXT = {".geojson", ".json", ".kml"}
+_USUAL = {*_TEXT, ".shp", ".gpkg", ".gdb", ".gml", ".gpx", ".fgb", ".tab", ".mif", ".sqlite", ".dxf"}
+_HARMLESS = re.compile(r"measured|several features with id|style|user_version|application_id|date|Z type", re.I)
+
+
+@contextmanager
+def _reading(path: Path, label: str, warn: Warn) -> Iterator[None]:
+    """GDAL's errors as ours. Its warnings are passed on, because some mean that a shape was changed."""
+    try:
+        with warnings.catch_warnings(record=True) as caught, offline_vectors():
+            warnings.simplefilter("always")
+            yield
+    except InputError:
+        raise
+    except (DataSourceError, DataLayerError, ValueError, shapely.errors.GEOSException) as error:
+        detail = str(error).replace(str(path), path.name).split("; It might help")[0].rstrip(".")[:200]
+        if "not recognized as" not in detail:
+            raise InputError(f"{label} is damaged: {detail}. Get a fresh copy, or save it again.") from None
+        if path.suffix.lower() in _USUAL:
+            raise InputError(
+                f"{label} is damaged, or is not a {path.suffix} file of shapes. Get a fresh copy."
+            ) from None
+        raise InputError(f"{label} is not a file of shapes. Give a shapefile, GeoPackage, GeoJSON or KML.") from None
+    said = [str(warning.message) for warning in caught if warning.category is RuntimeWarning]
+    if any(sentence.startswith("Non closed ring") for sentence in said):
+        warn(f"Rings in {label} that did not end where they began were closed.")
+    if said := [text for text in said if not _HARMLESS.search(text) and not text.startswith("Non closed ring")]:
+        warn(f"{label} may be damaged; check it in QGIS. On reading it, GDAL said: {said[0][:200]}")
+
+
+@dataclass
+class StoredLayer:
+    name: str
+    declared: str
+    """The kind of shape that the file says it holds. KML and mixed layers say "Unknown"."""
+    _path: Path
+    _inner_name: str | None
+    _label: str
+    _scratch: Path
+
+    @cached_property
+    def _content(self) -> tuple[geopandas.GeoDataFrame, list[str]]:
+        notes: list[str] = []
+        options = {"force_2d": True, "on_invalid": "fix"}
+        with _reading(self._path, self._label, notes.append):
+            if self._inner_name is None:
+                scratch = Path(tempfile.mkdtemp(dir=self._scratch))
+                return read_shapefile(self._path, self._label, scratch, notes.append, **options), notes
+            return pyogrio.read_dataframe(self._path, layer=self._inner_name, **options), notes
+
+    def read(self, warn: Warn) -> geopandas.GeoDataFrame:
+        features, notes = self._content
+        for note in notes:
+            warn(note)
+        return features
+
+    def holds(self, kind: str) -> bool:
+        """Whether it has a shape of this kind, or of any kind for ""."""
+        if any(other in self.declared for other in KINDS):
+            # A GPX file declares five layers, whether or not it uses them.
+            return kind in self.declared and (self._path.suffix.lower() != ".gpx" or len(self._content[0]) > 0)
+        shapes = self._content[0].geometry.to_numpy()
+        return any(len(parts_of(shapes, dimension)) for name, dimension in KINDS.items() if kind in name)
+
+
+def _readable(path: Path, label: str, scratch: Path) -> Path:
+    """The file, or a copy that GDAL can take."""
+    if path.is_dir():
+        return path
+    suffix, size = path.suffix.lower(), path.stat().st_size
+    if size == 0:
+        raise InputError(f"{label} is empty. Download or save it again.")
+    if size > MOST_FILE_BYTES:
+        raise InputError(
+            f"{label} is {bytes_text(size)}; the limit is {bytes_text(MOST_FILE_BYTES)}. "
+            "Select the features you need in QGIS, and export them."
+        )
+    if suffix == ".shp":
+        return path
+    copy = Path(tempfile.mkdtemp(dir=scratch)) / re.sub(r"[!?#;]", "_", path.name)
+    if suffix in _TEXT and (text := _as_utf8(path.read_bytes(), label)) is not None:
+        copy.write_text(text, encoding="utf-8")
+        path = copy
+    elif re.search(r"[!?#;]", str(path)):  # pyogrio takes these for parts of an address
+        path = Path(shutil.copyfile(path, copy))
+    refuse_pointers(path, label)
+    if suffix in (".geojsonl", ".geojsons"):
+        _check_lines(path, label)
+    return path
+
+
+def _check_lines(path: Path, label: str) -> None:
+    """GDAL skips a broken feature in a GeoJSON sequence without a word."""
+    data = path.read_bytes()
+    for number, record in enumerate(filter(bytes.strip, data.split(b"\x1e" if b"\x1e" in data else b"\n")), 1):
+        try:
+            json.loads(record)
+        except ValueError:
+            raise InputError(f"{label} is damaged: feature {number:,} cannot be read. Get a fresh copy.") from None
+
+
+def _as_utf8(data: bytes, label: str) -> str | None:
+    """The text of a JSON or XML file that an editor has saved in a way GDAL rejects; None if it is fine."""
+    try:
+        if data.startswith((b"{", b"<")) and "\0" not in (text := data.decode()) and text.rstrip()[-1] in "}>":
+            return None
+    except UnicodeDecodeError:
+        pass
+    if declared := re.match(rb"""\s*<\?xml[^>]*encoding=["']((?:windows|iso)-[\d-]+)""", data, re.I):
+        try:
+            data = data.decode(declared[1].decode(), errors="replace").encode()
+        except LookupError:
+            raise InputError(f"{label} names an unknown encoding. Save it as UTF-8.") from None
+    try:
+        return re.sub(r"^<\?xml[^>]*>", "", decode(data, label).strip()) or " "
+    except InputError:
+        raise InputError(f"{label} is damaged: it is not text. Get a fresh copy.") from None
+
+
+def _layers_in(file: Path, label: str, scratch: Path) -> list[StoredLayer]:
+    path = _readable(file, label, scratch)
+    if path.suffix.lower() == ".shp":
+        return [StoredLayer(file.stem, declared_kind(path), path, None, label, scratch)]
+    with _reading(path, label, lambda sentence: None):
+        listed = pyogrio.list_layers(path)
+    return [StoredLayer(name, kind, path, name, label, scratch) for name, kind in listed if kind]
+
+
+def _layers_among(files: Iterator[Path], folder: Path, label: str, scratch: Path) -> list[StoredLayer]:
+    found = [
+        (file.relative_to(folder).as_posix(), layer)
+        for file in sorted(files)
+        if file.suffix.lower() in _USUAL and not file.name.startswith(".")
+        if file.suffix.lower() != ".json" or b'"Feature' in file.read_bytes()  # portals add metadata as JSON
+        for layer in _layers_in(file, f"{file.name} in {label}", scratch)
+    ]
+    times = Counter(layer.name for _, layer in found)
+    for place, layer in found:
+        if times[layer.name] > 1:
+            layer.name = place if Path(place).stem == layer.name else f"{place}/{layer.name}"
+    return [layer for _, layer in found]
+
+
+@contextmanager
+def open_layers(path: Path) -> Iterator[list[StoredLayer]]:
+    """Every layer of shapes; there is at least one. They can be read until the block ends."""
+    check_input(path)
+    if path.suffix.lower() in SIDE_FILES:
+        raise InputError(f"{path.name} is only one part of a layer. Give the main file, such as {path.stem}.shp.")
+    with tempfile.TemporaryDirectory(prefix="geohyacinth-", ignore_cleanup_errors=True) as temporary:
+        scratch = Path(temporary)
+        try:
+            if path.is_dir() and path.suffix.lower() != ".gdb":
+                layers = _layers_among(path.iterdir(), path, path.name, scratch)
+            elif is_archive(path):
+                (folder := scratch / "unpacked").mkdir()
+                unpack(path, folder)
+                layers = _layers_among(folder.rglob("*"), folder, path.name, scratch)
+            else:
+                layers = _layers_in(path, path.name, scratch)
+            if not layers:
+                raise InputError(
+                    f"{path.name} holds no shapes. Give a shapefile, GeoPackage, GeoJSON or KML that does."
+                    + (" If it holds another zip, unzip it first." if is_archive(path) else "")
+                )
+            yield layers
+        except OSError as error:
+            raise InputError(
+                f"Cannot read {error.filename or path}: {error.strerror or error}. Check its permissions and free disk."
+            ) from None

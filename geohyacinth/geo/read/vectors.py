@@ -1,0 +1,174 @@
+"""The one reader of vector data, from files or from memory."""
+
+import math
+from pathlib import Path
+
+import geopandas
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.common.limits import MOST_VERTICES
+from geohyacinth.geo.crs.placement import settle_crs
+from geohyacinth.geo.crs.systems import GLOBE, reproject
+from geohyacinth.geo.merging import enclosed, merged
+from geohyacinth.geo.read.point_table import is_table, table_features
+from geohyacinth.geo.read.raster_files import is_raster
+from geohyacinth.geo.read.selection import listing, no_such_name, rows_named, rows_where
+from geohyacinth.geo.read.vector_files import StoredLayer, open_layers
+from geohyacinth.geo.shapes import parts_of, polygons_of
+from geohyacinth.scenario.sections.base import Layer
+
+_EVERY_LAYER = "*"
+_PLURALS = {"Polygon": "polygons", "LineString": "lines", "Point": "points", "": "shapes"}
+_INSTEAD = {"Polygon": "LineString", "LineString": "Polygon"}
+
+
+def _fitting(layers: list[StoredLayer], source: Layer, kind: str, name: str | None) -> list[StoredLayer]:
+    """The one layer that is meant, or every fitting one where the scenario asks for them all."""
+    if source.layer not in (None, _EVERY_LAYER):
+        found = [layer for layer in layers if layer.name == source.layer]
+        if not (found := found or [layer for layer in layers if layer.name.casefold() == source.layer.casefold()]):
+            names = listing(repr(layer.name) for layer in layers)
+            raise InputError(f"{source.label} has no layer {source.layer!r}. Set layer to one of: {names}.")
+        return found[:1]
+    if len(layers) == 1:
+        return layers
+    for held in (kind, _INSTEAD.get(kind, ""), ""):
+        if found := [layer for layer in layers if layer.holds(held)]:
+            break
+    else:
+        return layers[:1]
+    if len(found) > 1 and name is not None:
+        tables = [layer.read(lambda sentence: None) for layer in found]
+        found = [layer for layer, table in zip(found, tables, strict=True) if rows_named(table, name).any()]
+        if not found:
+            raise no_such_name(tables, name, source.label)
+    if len(found) > 1 and source.layer is None:
+        raise InputError(
+            f"{source.label} has {len(found)} layers of {_PLURALS[held]}: {listing(repr(one.name) for one in found)}. "
+            f'To pick one, {source.how_to_set("layer", "NAME")}; layer = "{_EVERY_LAYER}" takes them all.'
+        )
+    return found
+
+
+def _read_file(source: Layer, kind: str, name: str | None, warn: Warn) -> geopandas.GeoDataFrame:
+    if is_raster(source):
+        raise InputError(
+            f"{source.label} is a raster, and shapes are needed here. Trace it with Polygonize in QGIS; "
+            "a raster of the weed goes under [infestation]."
+        )
+    with open_layers(source.path) as layers:
+        tables = [layer.read(warn) for layer in _fitting(layers, source, kind, name)]
+    if len(tables) == 1:
+        return tables[0]
+    if any(table.crs != tables[0].crs for table in tables):
+        raise InputError(f"The layers of {source.label} differ in their coordinate systems. Set layer to one of them.")
+    return pd.concat(tables, ignore_index=True)
+
+
+def _in_memory(source: Layer, bare_crs: CRS | None) -> geopandas.GeoDataFrame:
+    data = source.path
+    if source.layer is not None:
+        raise InputError(f"layer picks from a file, but this is {source.label} itself. Remove layer.")
+    if isinstance(data, geopandas.GeoDataFrame):
+        if data.active_geometry_name is None:
+            raise InputError(f"{source.label} has no shapes. Name their column with its set_geometry().")
+        return data
+    if isinstance(data, geopandas.GeoSeries):
+        return geopandas.GeoDataFrame(geometry=data)
+    if not isinstance(data, shapely.Geometry):
+        raise InputError(f"{source.label} cannot be read as shapes. Give a GeoDataFrame or a shapely geometry.")
+    return geopandas.GeoDataFrame(geometry=[data], crs=bare_crs if source.crs is None else None)
+
+
+def read_features(
+    source: Layer, warn: Warn, kind: str = "", bare_crs: CRS | None = None, *, name: str | None = None
+) -> geopandas.GeoDataFrame:
+    """The features that have a shape, in their own coordinate system, which is sure to be set.
+
+    ``kind`` (such as "Polygon") picks among a file's layers. A shapely geometry is taken to be in ``bare_crs``.
+    With ``name``, only features that have it in some column are taken.
+    """
+    label = source.label
+    if is_table(source.path):
+        features = table_features(source, warn, bare_crs)
+    elif isinstance(source.path, Path):
+        features = _read_file(source, kind, name, warn)
+    else:
+        features = _in_memory(source, bare_crs)
+    if source.where is not None and len(features):
+        features = features[rows_where(features, source.where, label)]
+    if name is not None and len(features):
+        if not (named := rows_named(features, name)).any():
+            raise no_such_name([features], name, label)
+        features = features[named]
+    shapes = features.geometry.to_numpy()
+    if (blank := shapely.is_missing(shapes) | shapely.is_empty(shapes)).all():
+        picked = " among the features picked" if len(features) and (name or source.where) else ""
+        raise InputError(f"{label} holds no shapes{picked}. Open it in QGIS to see what it does hold.")
+    if blank.any():
+        warn(f"{blank.sum()} of the {len(features)} features in {label} have no shape and were left out.")
+        features = features[~blank]
+    return features.set_crs(settle_crs(features.crs, source, features.total_bounds, warn), allow_override=True)
+
+
+def metres_per_unit(crs: CRS) -> float:
+    """For a system in degrees, along a meridian."""
+    return crs.axis_info[0].unit_conversion_factor * (GLOBE.a if crs.is_geographic else 1)
+
+
+def moved(shapes: np.ndarray, source: CRS, target: CRS, label: str) -> np.ndarray:
+    """Valid shapes in another system, where they are still valid."""
+    if source == target:
+        return shapes
+    shapes = reproject(shapes, source, target)
+    if not np.isfinite(shapely.get_coordinates(shapes)).all():
+        raise InputError(f"{label} lies too far from the water to be mapped with it. Check its coordinate system.")
+    bent = ~shapely.is_valid(shapes)  # a vertex that lay on an edge can end up across it
+    shapes[bent] = shapely.make_valid(shapes[bent], method="structure")
+    return np.asarray(shapes)
+
+
+def valid_shapes(features: geopandas.GeoDataFrame, crs: CRS, label: str, warn: Warn) -> np.ndarray:
+    """One valid, flat geometry per feature, in ``crs``."""
+    shapes = features.geometry.to_numpy()
+    if (vertices := shapely.get_num_coordinates(shapes).sum()) > MOST_VERTICES:
+        raise InputError(
+            f"{label} has {vertices:,} vertices; the limit is {MOST_VERTICES:,}. Take only the features you need "
+            "with where, or simplify it to half a metre in QGIS."
+        )
+    if not all(map(math.isfinite, shapely.get_coordinates(shapes).sum(axis=0))):
+        raise InputError(f"{label} has coordinates that are not numbers. Remove those shapes in QGIS.")
+    shapes = shapely.force_2d(shapes)
+    if count := (broken := ~shapely.is_valid(shapes)).sum():
+        reason = shapely.is_valid_reason(shapes[broken][0]).partition("[")[0].lower()
+        warn(f"{count} invalid {'shape' if count == 1 else 'shapes'} in {label} ({reason}) had to be repaired.")
+        shapes[broken] = shapely.make_valid(shapes[broken], method="structure")
+    return moved(shapes, features.crs, crs, label)
+
+
+def read_shapes(source: Layer, crs: CRS, warn: Warn, kind: str = "") -> np.ndarray:
+    return valid_shapes(read_features(source, warn, kind, crs), crs, source.label, warn)
+
+
+def area_of(features: geopandas.GeoDataFrame, crs: CRS, label: str, warn: Warn) -> shapely.MultiPolygon:
+    """The union of the polygons, in ``crs``; without polygons, what closed lines enclose. It may be empty."""
+    shapes, unit = valid_shapes(features, features.crs, label, warn), metres_per_unit(features.crs)
+    polygons, lines = parts_of(shapes, 2), parts_of(shapes, 1)
+    if len(lines) and len(polygons):
+        warn(f"Only the polygons in {label} were taken; its lines ({len(lines):,}) were left out.")
+    elif len(lines) and len(polygons := enclosed(lines, unit)):
+        warn(f"{label} holds closed lines rather than polygons, so the area inside them was taken.")
+    # Reprojection bends edges, so what touches must be joined first.
+    return polygons_of(moved(np.array([merged(polygons, unit)]), features.crs, crs, label)[0])
+
+
+def read_area(source: Layer, crs: CRS, warn: Warn) -> shapely.MultiPolygon:
+    """The union of a source's polygons."""
+    area = area_of(read_features(source, warn, "Polygon", crs), crs, source.label, warn)
+    if area.is_empty:
+        raise InputError(f"{source.label} holds no polygons. Draw the area as polygons.")
+    return area

@@ -1,1 +1,0 @@
-"""What people do to the water: releases, treatments and their costs. Internal."""

@@ -1,0 +1,1 @@
+"""Maps, charts and animations, drawn with Matplotlib."""

@@ -1,0 +1,68 @@
+"""The daily curves as a figure."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from geohyacinth.plotting.chart_data import Chart, charts_of, date_ticks, tick_text
+from geohyacinth.plotting.map_elements import Picture, wrapped
+from geohyacinth.plotting.style import INK, MARKS, MUTED
+
+if TYPE_CHECKING:
+    from geohyacinth.api.result import Result
+
+
+def _draw(axes: Axes, chart: Chart, dates: np.ndarray) -> None:
+    for curve in chart.curves:
+        if curve.kind == "bars":
+            days = np.flatnonzero(curve.values)
+            width = float(np.clip(200 / max(len(days), 1), 0.6, 3))
+            axes.vlines(
+                dates[days], 0, curve.values[days], color=curve.colour, lw=width, clip_on=False, label=curve.label
+            )
+        else:
+            style: dict[str, Any] = {
+                "ls": "--" if curve.kind == "dashed" else "-",
+                "ds": "steps-post" if curve.kind == "steps" else None,
+            }
+            axes.plot(dates, curve.values, color=curve.colour, lw=1.6, label=curve.label, clip_on=False, **style)
+    for number, day in enumerate(chart.floods):
+        axes.axvline(dates[day], color=MARKS["flooded"].colour, ls=":", lw=1.4, label=None if number else "flood")
+    ticks = chart.ticks
+    axes.set_yticks(ticks, [tick_text(tick) for tick in ticks])
+    axes.set_ylim(ticks[0], ticks[-1])
+    axes.set_title(chart.title, loc="left", size=10.5, color=INK)
+    axes.grid(color="#e4e4df", lw=0.7)
+    axes.set_axisbelow(True)
+    axes.tick_params(length=0, labelsize=9, labelcolor=MUTED, pad=5)
+    axes.spines[:].set_visible(False)
+    if len(chart.curves) > 1 or chart.floods:
+        legend = axes.legend(
+            loc="lower right",
+            bbox_to_anchor=(1, 1),
+            ncols=4,
+            frameon=False,
+            fontsize=9,
+            borderaxespad=0,
+            labelcolor=INK,
+        )
+        legend.set_in_layout(False)
+
+
+def plot_curves(result: Result) -> Figure:
+    charts, dates = list(charts_of(result)), result.daily.index.to_numpy()
+    heights = [1.5 if chart.tall else 0.7 for chart in charts]
+    figure = Picture(figsize=(8.5, sum(heights) + 0.4 * len(charts) + 0.6), layout="constrained")
+    panels = figure.subplots(len(charts), sharex=True, height_ratios=heights)
+    for axes, chart in zip(panels, charts, strict=True):
+        _draw(axes, chart, dates)
+    days, labels = zip(*date_ticks(result), strict=True)
+    panels[-1].set_xticks(dates[list(days)], labels)
+    panels[-1].set_xlim(dates[0], dates[-1])
+    title = wrapped(result.summary["title"], 65)
+    figure.suptitle(title, x=0.01, ha="left", size=14, weight="bold", color=INK, parse_math=False)
+    return figure

@@ -1,0 +1,153 @@
+"""What every map is drawn with: a figure that fits the water, the site, a scale bar and a north arrow."""
+
+import io
+import math
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Affine2D, ScaledTranslation
+from pyproj import CRS
+
+from geohyacinth.geo.shapes import parts_of
+from geohyacinth.plotting.map_extent import emptiest_corners, north_bearing, padded, scale_length
+from geohyacinth.plotting.saving import one_font_warning
+from geohyacinth.plotting.style import INK, LAND, MARKS, OPEN_WATER
+
+_HALO = [withStroke(linewidth=2.5, foreground="white")]
+
+
+class Picture(Figure):
+    """A figure that shows itself in Jupyter without pyplot, which would keep every figure alive."""
+
+    def _repr_png_(self) -> bytes:
+        with one_font_warning():
+            self.savefig(buffer := io.BytesIO(), format="png", dpi=100)
+        return buffer.getvalue()
+
+
+def wrapped(text: str, letters: int) -> str:
+    """At most two lines. Draw users' text with ``parse_math=False``, or a $ in it starts a formula."""
+    return textwrap.fill(text, letters, max_lines=2, placeholder=" …")
+
+
+def path_of(geometry: shapely.Geometry) -> Path:
+    """Polygons, with their holes, or lines."""
+    if len(polygons := parts_of(geometry, 2)):
+        rings = shapely.get_rings(shapely.orient_polygons(polygons))
+        return Path.make_compound_path(*(Path(shapely.get_coordinates(ring), closed=True) for ring in rings))
+    return Path.make_compound_path(*(Path(shapely.get_coordinates(line)) for line in parts_of(geometry, 1)))
+
+
+def frame_map(axes: Axes, bounds: Sequence[float]) -> None:
+    """Show (west, south, east, north), true to shape, on a ground of land."""
+    axes.set(xlim=bounds[::2], ylim=bounds[1::2], xticks=[], yticks=[], aspect="equal", facecolor=LAND)
+    axes.spines[:].set_color("#c9c5ba")
+
+
+def map_figure(water: shapely.Geometry, title: str) -> tuple[Figure, Axes]:
+    """An empty map shaped like the water, with room for a colour bar and an "outside lower center" legend."""
+    west, south, east, north = bounds = padded(water.bounds)
+    inches = 7.5 / max(east - west, north - south)
+    size = max((east - west) * inches + 1, 6), (north - south) * inches + 1
+    figure = Picture(figsize=size, layout="compressed")
+    frame_map(axes := figure.add_subplot(), bounds)
+    axes.set_title(wrapped(title, int(size[0] * 8)), parse_math=False, color=INK)
+    return figure, axes
+
+
+def draw_site(axes: Axes, shapes: Mapping[str, shapely.Geometry], *, small: bool = False) -> list[Artist]:
+    """Draw the ``water`` and whichever of ``MARKS`` are given, and return the handles for a legend.
+
+    The shore is stroked beneath the water, so that it never hides a narrow river. Add a field with ``draw_field``.
+    """
+    scale, water = 0.6 if small else 1.0, path_of(shapes["water"])
+    # add_artist, because add_patch walks every vertex in Python to find limits that are already set.
+    axes.add_artist(PathPatch(water, fill=False, ec=INK, lw=1.1 * scale, joinstyle="round", zorder=1))
+    axes.add_artist(PathPatch(water, fc=OPEN_WATER, lw=0, zorder=1.5))
+    handles: list[Artist] = []
+    for name, (label, colour) in MARKS.items():
+        if (shape := shapes.get(name)) is None or shape.is_empty:
+            continue
+        style: dict[str, Any]
+        if name == "release_points":
+            xy = shapely.get_coordinates(shape)
+            size = scale * np.clip(45 / math.sqrt(max(_visible(axes, xy), 1)), 2, 6)
+            style = {"ls": "", "marker": "o", "ms": size, "mec": "white", "mew": size / 9, "color": colour}
+            axes.add_artist(Line2D(xy[:, 0], xy[:, 1], zorder=4, **style))
+            handles.append(Line2D([], [], label=label, **style | {"ms": 6}))
+        elif shapely.get_dimensions(shape) == 1:
+            width = scale * (7 if name == "open_ends" else 4.5 if np.ptp(axes.get_xlim()) < 1000 else 2.4)
+            style = {"ec": colour, "lw": width, "joinstyle": "round", "capstyle": "butt"}
+            axes.add_artist(PathPatch(path_of(shape), fill=False, zorder=0.9, **style))
+            handles.append(Line2D([], [], color=colour, lw=3, label=label))
+        else:
+            style = {"lw": 1.2 * scale, "ls": _DASHES[name], "color": colour, "path_effects": _HALO[: not small]}
+            axes.add_artist(PathPatch(path_of(shape), fill=False, zorder=3, **style))
+            handles.append(Line2D([], [], label=label, **style))
+    return handles
+
+
+_DASHES = {"treated": "--", "flooded": "-.", "seed_bank": ":"}
+
+
+def _visible(axes: Axes, xy: np.ndarray) -> int:
+    low, high = axes.viewLim.get_points()
+    return int(((xy >= low) & (xy <= high)).all(axis=1).sum())
+
+
+def draw_field(axes: Axes, values: Any, bounds: Sequence[float], water: shapely.Geometry, **colours: Any) -> Any:
+    """An image, north row first, that fills (west, south, east, north) and is cut off at the shoreline."""
+    limits, extent = axes.axis(), (bounds[0], bounds[2], bounds[1], bounds[3])
+    colours.setdefault("interpolation", "nearest")
+    image = axes.imshow(values, extent=extent, zorder=2, **colours)
+    image.set_clip_path(path_of(water), axes.transData)
+    axes.axis(limits)
+    return image
+
+
+def _corner(axes: Any, x: float, y: float) -> Any:
+    """A transform from points, measured from this corner of the axes."""
+    return Affine2D().scale(1 / 72) + axes.figure.dpi_scale_trans + ScaledTranslation(x, y, axes.transAxes)
+
+
+def scale_bar(axes: Axes, *, left: bool = True) -> None:
+    """A bar of a round length in a lower corner. Call it once the limits are set."""
+    west, east = axes.get_xlim()
+    metres, label = scale_length(east - west)
+    start = west + 0.04 * (east - west) if left else east - 0.04 * (east - west) - metres
+    lifted = axes.get_xaxis_transform() + ScaledTranslation(0, 7 / 72, axes.figure.dpi_scale_trans)
+    style: dict[str, Any] = {"color": INK, "zorder": 6, "transform": lifted}
+    halo = [withStroke(linewidth=4.2, foreground=LAND)]
+    axes.add_artist(Line2D([start, start + metres], [0, 0], lw=2.2, solid_capstyle="butt", path_effects=halo, **style))
+    style["transform"] = lifted + ScaledTranslation(0, 4 / 72, axes.figure.dpi_scale_trans)
+    plate = {"boxstyle": "round,pad=0.12", "fc": LAND, "lw": 0}
+    axes.text(start + metres / 2, 0, label, ha="center", va="bottom", size=8.5, bbox=plate, **style)
+
+
+def north_arrow(axes: Axes, crs: CRS | None = None, *, left: bool = False) -> None:
+    """An arrow in an upper corner, to true north. Without ``crs`` it points up the grid."""
+    bearing = 0 if crs is None else north_bearing(crs, float(np.mean(axes.get_xlim())), float(np.mean(axes.get_ylim())))
+    turn = Affine2D().rotate_deg(-bearing).translate(18 if left else -18, -22)
+    place = turn + _corner(axes, 0 if left else 1, 1)
+    needle = Path([(0, 5), (4.5, -11), (0, -7.5), (-4.5, -11), (0, 5)], closed=True)
+    axes.add_artist(PathPatch(needle, fc=INK, lw=0, transform=place, zorder=6, path_effects=_HALO))
+    axes.text(0, 11, "N", ha="center", va="center", size=9, color=INK, transform=place, zorder=6, path_effects=_HALO)
+
+
+def furnish(axes: Axes, water: shapely.Geometry, crs: CRS | None = None, *, arrow: bool = True) -> None:
+    """A scale bar and a north arrow, each in the corner where it hides less."""
+    west, east, south, north = axes.axis()
+    bar_left, arrow_left = emptiest_corners((west, south, east, north), water)
+    scale_bar(axes, left=bar_left)
+    if arrow:
+        north_arrow(axes, crs, left=arrow_left)

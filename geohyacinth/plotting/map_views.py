@@ -1,0 +1,113 @@
+"""A part of a result's maps, read at about the detail that a screen can show."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+from scipy import ndimage
+
+from geohyacinth.geo.shapes import lines_of, parts_of, polygons_of
+from geohyacinth.plotting.map_extent import Bounds, padded
+from geohyacinth.plotting.style import MARKS
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from geohyacinth.api.result import Result
+
+_BAND_CELLS = 8_000_000
+"""Maps are read in bands of about this size, since one of a big lake at 1 m would fill the memory."""
+
+
+def cell_size_of(maps: xr.Dataset | xr.DataArray) -> float:
+    return float(maps["x"][1] - maps["x"][0])
+
+
+def edges_of(maps: xr.Dataset | xr.DataArray, size: float) -> Bounds:
+    x, y = maps["x"].to_numpy(), maps["y"].to_numpy()
+    return x[0] - size / 2, y[-1] - size / 2, x[-1] + size / 2, y[0] + size / 2
+
+
+def bands(height: int, width: int, multiple: int = 1) -> list[slice]:
+    rows = multiple * max(1, _BAND_CELLS // (width * multiple))
+    return [slice(top, min(top + rows, height)) for top in range(0, height, rows)]
+
+
+def _block_sums(values: np.ndarray, factor: int) -> np.ndarray:
+    values = np.pad(values, [(0, -length % factor) for length in values.shape])
+    rows = sum(values[offset::factor] for offset in range(factor))
+    return np.asarray(sum(np.asarray(rows)[:, offset::factor] for offset in range(factor)))
+
+
+class View:
+    """The maps within ``bounds``; by default the whole water.
+
+    ``cells`` are the edges of the arrays that ``read`` gives, and ``cell_size`` is their resolution.
+    """
+
+    def __init__(
+        self, result: Result, field: str, bounds: Sequence[float] | None = None, name: str = "", pixels: int = 1000
+    ) -> None:
+        self.name, self._result, self._field = name, result, field
+        west, south, east, north = padded(result.shapes["water"].bounds) if bounds is None else bounds
+        self.bounds: Bounds = west, south, east, north
+        size, model_size = cell_size_of(result.dataset), result.summary["cell_size_m"]
+        self._fine = (
+            bounds is not None and field == "biomass" and max(east - west, north - south) <= pixels * model_size
+        )
+        if self._fine:
+            self.cell_size = model_size
+            self.cells = edges_of(result._window(self.bounds, [0]), model_size)
+            return
+        self._maps = result.dataset.sel(x=slice(west - size, east + size), y=slice(north + size, south - size))
+        height, width = self._maps["water_fraction"].shape
+        self._factor = math.ceil(max(height, width) / pixels)
+        self.cell_size = size * self._factor
+        left, _, _, top = edges_of(self._maps, size)
+        down, across = (math.ceil(length / self._factor) * self.cell_size for length in (height, width))
+        self.cells = left, top - down, left + across, top
+
+    @cached_property
+    def shapes(self) -> dict[str, shapely.Geometry]:
+        """The site's shapes, cut well outside the view and no finer than can be seen."""
+        west, south, east, north = self.bounds
+        side = max(east - west, north - south)
+        box = shapely.box(west - side / 2, south - side / 2, east + side / 2, north + side / 2)
+        shapes = {}
+        for name, shape in self._result.shapes.items():
+            if name == "water" or name in MARKS:
+                part = shape.intersection(box).simplify(side / 3000)
+                if (dimensions := shapely.get_dimensions(shape)) > 0:
+                    shapes[name] = polygons_of(part) if dimensions == 2 else lines_of(part)
+                else:
+                    shapes[name] = shapely.MultiPoint(list(parts_of(part, 0)))
+        return shapes
+
+    def means(self, frames: Sequence[int]) -> Iterator[np.ndarray]:
+        """Per m² of water, from the stored maps; NaN on land."""
+        fraction, factor = self._maps["water_fraction"].variable, self._factor
+        parts = bands(fraction.shape[0], fraction.shape[1], factor)
+        fraction = fraction.compute() if len(parts) == 1 else fraction
+        water = np.concatenate([_block_sums(fraction[rows].to_numpy(), factor) for rows in parts])
+        for frame in frames:
+            maps = self._maps[self._field].variable[frame]
+            sums = [
+                _block_sums(np.fmax(maps[rows].to_numpy(), 0) * fraction[rows].to_numpy(), factor) for rows in parts
+            ]
+            yield np.divide(np.concatenate(sums), water, out=np.full_like(water, np.nan), where=water > 0)
+
+    def read(self, frames: Sequence[int]) -> Iterator[np.ndarray]:
+        """For drawing. Land next to the water repeats its value, so that smoothing leaves no fringe."""
+        fringe = None
+        for values in self._result._window(self.bounds, frames).to_numpy() if self._fine else self.means(frames):
+            if fringe is None:
+                distance, nearest = ndimage.distance_transform_edt(np.isnan(values), return_indices=True)
+                fringe = (distance > 0) & (distance < 3)
+                source = tuple(nearest[:, fringe])
+            values[fringe] = values[source]
+            yield np.nan_to_num(values, copy=False)

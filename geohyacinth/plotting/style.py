@@ -1,0 +1,94 @@
+"""The colours that every picture shares. They differ in lightness too, so they hold for colour-blind readers."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from matplotlib.colors import LinearSegmentedColormap, Normalize, PowerNorm, to_hex
+from matplotlib.ticker import MaxNLocator
+
+from geohyacinth.storage.variables import FIELDS
+
+if TYPE_CHECKING:
+    from geohyacinth.api.result import Result
+
+INK = "#26302b"
+MUTED = "#66706b"
+LAND = "#f1eee7"
+OPEN_WATER = "#7fbde6"
+SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+"""For curves: the palette of Okabe and Ito."""
+
+WEED = LinearSegmentedColormap.from_list("weed", ["#fbfbd4", "#c9e49a", "#74bb70", "#2d8649", "#0d4d2d"])
+INSECTS = LinearSegmentedColormap.from_list("insects", ["#fffdf7", "#fdc98a", "#f0783c", "#b5293c", "#4d0f3f"])
+
+
+class Mark(NamedTuple):
+    label: str
+    colour: str
+
+
+MARKS = {
+    "accessible_shore": Mark("accessible shore", "#e69f00"),
+    "open_ends": Mark("open end", "#0050b2"),
+    "treated": Mark("treated area", "#7a3fb0"),
+    "flooded": Mark("flood area", "#0072b2"),
+    "seed_bank": Mark("seed bank", "#a8702f"),
+    "release_points": Mark("release point", "#d81b60"),
+}
+"""How a site's shapes are drawn, by their names in ``Result.shapes``."""
+
+
+def weed_colours(top: float, cover_threshold: float = 1.0) -> dict[str, Any]:
+    """``cmap`` and ``norm`` for biomass up to ``top``. Too little weed to cover the surface shows as open water."""
+    return {
+        "cmap": WEED.with_extremes(under=OPEN_WATER),
+        "norm": Normalize(cover_threshold, max(top, 2 * cover_threshold)),
+    }
+
+
+class Scale(NamedTuple):
+    """How one field of one result is coloured, the same on every date."""
+
+    label: str
+    colours: dict[str, Any]
+    ticks: list[float]
+    below: str = ""
+    """What lies under the scale."""
+    exceeded: bool = False
+
+    @property
+    def ramp(self) -> list[str]:
+        """Evenly spaced colours, for a gradient on a web page."""
+        return [to_hex(self.colours["cmap"](step / 8)) for step in range(9)]
+
+    @property
+    def places(self) -> list[tuple[float, float]]:
+        """Each tick, and how far along the ramp it stands, in per cent."""
+        return [(tick, round(100 * float(self.colours["norm"](tick)), 1)) for tick in self.ticks]
+
+
+def _rounded_down(value: float) -> float:
+    power = 10.0 ** math.floor(math.log10(value))
+    return math.floor(value / power) * power
+
+
+def _ticks(low: float, high: float) -> list[float]:
+    round_values = MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(0, high)
+    return [low, *(float(tick) for tick in round_values if low + 0.1 * (high - low) < tick <= high * 1.0001)]
+
+
+def scale_of(result: Result, field: str) -> Scale:
+    highest = float(result.dataset[field].attrs["actual_range"][1])
+    if field != "biomass":
+        top = max(highest, 1)
+        # Square roots, or the crowd at a release point would hide the colony around it.
+        colours: dict[str, Any] = {"cmap": INSECTS, "norm": PowerNorm(0.5, 0, top)}
+        ticks = [0, *(_rounded_down(top * share) for share in (1 / 12, 1 / 3, 1))]
+        return Scale(f"{field.replace('_', ' ')} {FIELDS[field].label}", colours, ticks)
+    parameters = result.scenario["parameters"]
+    least, uneven = parameters["cover_threshold"], "carrying_capacity" in result.scenario.get("habitat", {})
+    colours = weed_colours(highest if uneven else parameters["carrying_capacity"], least)
+    top = colours["norm"].vmax
+    return Scale("water hyacinth (kg/m²)", colours, _ticks(least, top), "open water", highest > 1.01 * top)

@@ -1,0 +1,1 @@
+"""What the related models share: their scenario, grid, result and panels."""

@@ -1,0 +1,127 @@
+"""The ground that the two spatial models stand on: its outline, its grid, and values on it as plain arrays."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import shapely
+from pyproj import CRS
+
+from geohyacinth.api.waterbody import Waterbody
+from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.common.limits import bytes_text, free_memory
+from geohyacinth.engine.mesh import TILE, TileField
+from geohyacinth.geo.grid import Grid
+from geohyacinth.geo.read.rasters import read_raster
+from geohyacinth.geo.read.vectors import read_shapes
+from geohyacinth.scenario.sections.base import Layer
+from geohyacinth.scenario.sections.site import WaterbodySection
+
+
+def check_memory(cells: float, bytes_per_cell: float, heading: str) -> None:
+    if (needed := cells * bytes_per_cell) > (free := free_memory()):
+        raise InputError(
+            f"This run has {cells:,.0f} cells and needs about {bytes_text(needed)} of memory, and {bytes_text(free)} "
+            f"is free. Raise cell_size under [{heading}], or study a smaller area."
+        )
+
+
+def box_cells(area: shapely.Geometry, cell_size: float) -> float:
+    """The cells of the bounding box, with the tiles that stick out of it."""
+    west, south, east, north = area.bounds
+    return float(((east - west) / cell_size + TILE) * ((north - south) / cell_size + TILE))
+
+
+@contextmanager
+def worded_for(heading: str, warn: Warn) -> Iterator[Warn]:
+    """The toolkit's readers advise on [waterbody] and on the flags of ``run``, which these models do not have."""
+
+    def reworded(message: str) -> str:
+        message = re.sub(r" \(or --[^)]*\)", "", message)
+        return message.replace("[waterbody]", f"[{heading}]").replace("separate waters", "separate areas")
+
+    try:
+        yield lambda sentence: warn(reworded(sentence))
+    except InputError as error:
+        raise InputError(reworded(str(error))) from None
+
+
+def grid_of_polygons(section: WaterbodySection, heading: str, bytes_per_cell: float, warn: Warn) -> Grid:
+    with worded_for(heading, warn) as reworded:
+        region = Waterbody(section, reworded)
+        check_memory(box_cells(region.geometry, section.cell_size), bytes_per_cell, heading)
+        return Grid.build(region.geometry, region.crs, section.cell_size)
+
+
+class Ground:
+    """A grid whose values are arrays the size of its bounding box, north row first."""
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid = grid
+        self._located = grid.mesh.locate(*np.indices(grid.shape))
+        self.fraction = self.array(grid.mesh.fraction)
+        self.area_m2 = self.fraction * grid.cell_size**2
+
+    @property
+    def crs(self) -> CRS:
+        return self.grid.crs
+
+    def array(self, field: TileField) -> np.ndarray:
+        return field.at(*self._located).astype(np.float64)
+
+    def field(self, values: np.ndarray) -> TileField:
+        mesh = self.grid.mesh
+        padded = np.pad(values.astype(np.float32), [(0, -length % TILE) for length in values.shape])
+        planes = padded.reshape(len(padded) // TILE, TILE, -1, TILE)[mesh.tile_row, :, mesh.tile_column]
+        return TileField.of(np.zeros(len(mesh)), np.arange(len(mesh)), planes)
+
+    def faces(self) -> tuple[np.ndarray, np.ndarray]:
+        """The open share of each cell's west face, and of its north face."""
+        return self.grid.mesh.faces_at(*self._located)
+
+    def raster(
+        self, source: Layer, band: int | None, convert: Callable[[np.ndarray], np.ndarray], warn: Warn
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The mean of a raster's values in each cell, 0 where it has none; and the share of the cell that has."""
+        values = read_raster(source, self.grid, band, convert, warn=warn)
+        weighted, covered = self.array(values.weighted), self.array(values.covered)
+        if not (covered * self.fraction).any():
+            raise InputError(f"{source.label} has no values in the study area. Check its place and coordinate system.")
+        return np.divide(weighted, covered, out=np.zeros_like(weighted), where=covered > 0), covered
+
+    def nearest_cells(self, xy: np.ndarray, label: str) -> tuple[np.ndarray, np.ndarray]:
+        """The row and column of the cell at each point. One on the edge, or up to a cell beyond, counts as inside."""
+        grid = self.grid
+        if (gap := shapely.distance(grid.water, shapely.points(xy))).max() > grid.cell_size:
+            x, y = xy[gap.argmax()]
+            raise InputError(
+                f"The point ({x:.0f}, {y:.0f}) of {label} lies {gap.max():,.0f} m outside the study area. "
+                f"Move it, or check its coordinate system: the model uses {grid.crs.name}."
+            )
+        rows, columns = (
+            np.floor(index).astype(np.int64).clip(0, length - 1)
+            for index, length in zip(grid.to_cells(*xy.T), grid.shape, strict=True)
+        )
+        # A sliver would turn a few animals into a huge density.
+        enough = self.fraction >= self.fraction.max() / 2
+        if len(astray := np.flatnonzero(~enough[rows, columns])):
+            for point in astray:
+                top, left = max(rows[point] - 2, 0), max(columns[point] - 2, 0)
+                window = np.s_[top : rows[point] + 3, left : columns[point] + 3]
+                found = np.argwhere(enough[window] if enough[window].any() else self.fraction[window] > 0)
+                if not len(found):
+                    raise InputError(f"A point of {label} lies on ground too narrow for the cells. Lower cell_size.")
+                found += (top, left)
+                nearest = np.hypot(*(np.c_[grid.centres(*found.T)] - xy[point]).T).argmin()
+                rows[point], columns[point] = found[nearest]
+        return rows, columns
+
+    def points(self, source: Layer | None, at: tuple[float, float] | None, heading: str, warn: Warn) -> np.ndarray:
+        """The x and y of the points of a layer, or else of one point given in the model's coordinate system."""
+        if source is None:
+            return np.array([at], float)
+        shapes = read_shapes(source, self.crs, warn, "Point")
+        if (shapely.get_dimensions(shapes) > 0).any():
+            raise InputError(f"{source.label} holds lines or polygons, but points under {heading} needs points.")
+        return np.asarray(shapely.get_coordinates(shapes))

@@ -1,0 +1,43 @@
+"""The region as a list of cells, and of the faces between them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geohyacinth.related.core.dense_grid import Ground
+
+
+class Faces(NamedTuple):
+    """Each open face, with the four cells in a line across it. A missing outer cell repeats the inner one."""
+
+    cells: np.ndarray
+    """(faces, 4), from west to east or from north to south."""
+    share: np.ndarray
+    southward: np.ndarray
+
+
+class Cells:
+    """The cells that lie at least partly in the region, numbered in reading order."""
+
+    def __init__(self, ground: Ground) -> None:
+        self.ground, self.inside = ground, ground.fraction > 0
+        self.fraction = ground.fraction[self.inside]
+        self.number = np.full(self.inside.shape, -1, np.int32)
+        self.number[self.inside] = np.arange(len(self.fraction))
+        west, north = ground.faces()
+        eastward, southward = _faces_along_rows(self.number, west), _faces_along_rows(self.number.T, north.T)
+        cells, share = (np.concatenate(both) for both in zip(eastward, southward, strict=True))
+        self.faces = Faces(cells, share, np.arange(len(share)) >= len(eastward[1]))
+
+    def on_map(self, values: np.ndarray) -> np.ndarray:
+        whole = np.zeros(self.inside.shape)
+        whole[self.inside] = values
+        return whole
+
+
+def _faces_along_rows(number: np.ndarray, share: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    is_open = np.zeros((number.shape[0], number.shape[1] + 1), bool)
+    is_open[:, 1:-1] = (share[:, 1:] > 0) & (number[:, 1:] >= 0) & (number[:, :-1] >= 0)
+    row, column = np.nonzero(is_open)
+    line = (column - 1 - is_open[row, column - 1], column - 1, column, column + is_open[row, column + 1])
+    return np.stack([number[row, index] for index in line], axis=1), share[row, column].astype(np.float64)

@@ -1,0 +1,119 @@
+"""From the epizootic's scenario to a solver that is ready to step."""
+
+import math
+
+import numpy as np
+
+from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.geo.read.raster_files import open_raster
+from geohyacinth.related.core.dense_grid import Ground, grid_of_polygons
+from geohyacinth.related.epizootic_model.boundary import Edge, read_edge
+from geohyacinth.related.epizootic_model.cells import Cells
+from geohyacinth.related.epizootic_model.exits import find_exits
+from geohyacinth.related.epizootic_model.schema import AnimalsSection, EpizooticScenario, OutbreakSection
+from geohyacinth.related.epizootic_model.solver import Rates, Solver
+from geohyacinth.related.epizootic_model.transport import transport
+from geohyacinth.scenario.sections.base import Layer
+
+M2_PER_KM2 = 1e6
+_BYTES_PER_CELL = 450
+_MANY_CELL_STEPS = 2e10
+_MOST_CELL_STEPS = 1e12
+_LEAST_CELLS_PER_STEP = 1000
+"""A step costs about this many cells, however few there are."""
+
+
+def _read(cells: Cells, source: Layer, band: int | None, warn: Warn, lowest: float = -math.inf) -> np.ndarray:
+    def possible(values: np.ndarray) -> np.ndarray:
+        if (wrong := (values < lowest) | (np.abs(values) > 1e15) | (values == -9999)).any():
+            raise InputError(f"{source.label} holds the value {values[wrong][0]:g}. Correct it, or mark it as no-data.")
+        return values
+
+    values, covered = (array[cells.inside] for array in cells.ground.raster(source, band, possible, warn))
+    if (share := np.average(covered > 0, weights=cells.fraction)) < 0.999:
+        warn(f"{source.label} covers {share:.1%} of the region; the rest is taken as 0.")
+    return values
+
+
+def _velocity(cells: Cells, section: AnimalsSection, warn: Warn) -> np.ndarray:
+    if (source := section.drift_raster) is None:
+        return np.tile(section.drift or (0.0, 0.0), (len(cells.fraction), 1))
+    with open_raster(source) as raster:
+        if raster.count != 2:
+            raise InputError(
+                f"{source.label} must have 2 bands, the drift to the east and to the north, but has {raster.count}."
+            )
+    return np.stack([_read(cells, source, band, warn) for band in (1, 2)], axis=1)
+
+
+def _initial(cells: Cells, section: AnimalsSection, default: float, warn: Warn) -> np.ndarray:
+    if (source := section.initial_raster) is not None:
+        return _read(cells, source, source.band, warn, lowest=0)
+    return np.full(len(cells.fraction), default if section.initial_per_km2 is None else section.initial_per_km2)
+
+
+def _outbreak(cells: Cells, section: OutbreakSection, warn: Warn) -> np.ndarray:
+    """The density that puts exactly ``animals`` in the region at each point."""
+    ground, density = cells.ground, np.zeros(len(cells.fraction))
+    xy = ground.points(section.points, section.at, "[[outbreaks]]", warn)
+    nearest = cells.number[ground.nearest_cells(xy, section.points.label if section.points else "[[outbreaks]]")]
+    area_km2 = ground.area_m2[cells.inside] / M2_PER_KM2
+    if section.spread is None:
+        return np.asarray(np.bincount(nearest, minlength=len(density)) * section.animals / area_km2)
+    centres = np.c_[ground.grid.centres(*np.nonzero(cells.inside))]
+    for point in xy:
+        squared = ((centres - point) ** 2).sum(axis=1)
+        bell = np.exp((squared.min() - squared) / (2 * section.spread**2))
+        density += section.animals * bell / (bell @ area_km2)
+    return density
+
+
+def _rates(scenario: EpizooticScenario) -> Rates:
+    susceptible, infected, contagion = scenario.susceptible, scenario.infected, scenario.contagion
+    values = (
+        susceptible.growth,
+        susceptible.capacity_per_km2,
+        susceptible.mortality,
+        infected.mortality,
+        infected.disease_mortality,
+        contagion.mean,
+        contagion.amplitude,
+        2 * math.pi / contagion.period_days,
+    )
+    return Rates(*map(float, values))  # a default of 0 would compile the kernel anew, for integers
+
+
+def check_work(solver: Solver, days: float, warn: Warn | None = None) -> None:
+    """Refuse a run that would take many hours, which a slip of units nearly always causes."""
+    steps, cells = solver.steps_a_day() * days, solver.state.shape[1]
+    if (work := steps * max(cells, _LEAST_CELLS_PER_STEP)) < _MANY_CELL_STEPS:
+        return
+    advice = (
+        f"it needs about {steps:.1e} steps of {cells:,} cells. Raise cell_size under [region], or check the units: "
+        "diffusion is in m² a day, and contagion in km² per animal a day."
+    )
+    if work > _MOST_CELL_STEPS:
+        raise InputError(f"This run would take many hours: {advice}")
+    if warn is not None:
+        warn(f"This run may be slow: {advice}")
+
+
+def prepare(scenario: EpizooticScenario, warn: Warn) -> tuple[Cells, Edge, Solver]:
+    susceptible, infected = scenario.susceptible, scenario.infected
+    cells = Cells(Ground(grid_of_polygons(scenario.region, "region", _BYTES_PER_CELL, warn)))
+    edge = read_edge(scenario.boundaries, cells.ground.grid, warn)
+    start = np.stack(
+        [_initial(cells, susceptible, susceptible.capacity_per_km2, warn), _initial(cells, infected, 0.0, warn)]
+    )
+    for section in scenario.outbreaks:
+        start[1] += _outbreak(cells, section, warn)
+    if not start[1].any():
+        warn("No animal is infected at the start, so there is no disease. Add [[outbreaks]].")
+    exits, emptied = find_exits(cells, edge)
+    first, second = (
+        transport(cells, exits, emptied, section.diffusion, _velocity(cells, section, warn))
+        for section in (susceptible, infected)
+    )
+    solver = Solver(cells, (first, second), _rates(scenario), start, scenario.time.longest_step)
+    check_work(solver, scenario.time.days, warn)
+    return cells, edge, solver

@@ -1,0 +1,136 @@
+"""The equations, for susceptible S, infected I and dead M. Arrays in, arrays out.
+
+    ∂S/∂t = kS ∇²S − ∇·(VS S) − σS S + λ S (1 − (S + I)/K) − α(t) S I
+    ∂I/∂t = kI ∇²I − ∇·(VI I) − σI I + α(t) S I − β I
+    ∂M/∂t = β I                                       α(t) = mean + amplitude sin(γ t)
+
+Finite volumes, with Koren's limiter on the drift, and Heun's predictor and corrector. Heun's step is a mean of
+Euler steps, so it stays non-negative as long as no cell can lose all its animals in one of them.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from geohyacinth.engine.jit import entry_point, inlined
+from geohyacinth.related.epizootic_model.cells import Cells
+from geohyacinth.related.epizootic_model.transport import Transport, fastest_loss
+
+FLOWS = ("net_births", "infections", "other_deaths", "emigrated")
+_MOVING_SHARE = 0.8
+"""Of a cell's animals, at most this share moves out in one step."""
+_REACTING_SHARE = 0.02
+"""And at most this share is born, infected or dies. This bound is for accuracy."""
+_VANISHING = 1e-200
+"""Smaller densities become 0, before they turn into the slow denormal numbers."""
+
+
+class Rates(NamedTuple):
+    growth: float
+    """λ"""
+    capacity: float
+    """K"""
+    susceptible_mortality: float
+    """σS"""
+    infected_mortality: float
+    """σI"""
+    disease_mortality: float
+    """β"""
+    contagion: float
+    amplitude: float
+    frequency: float
+    """γ"""
+
+
+@inlined
+def _at_face(behind: float, here: float, ahead: float) -> float:
+    """The density that drifts from ``here`` to ``ahead``: third order where it is smooth, and never a new extreme."""
+    rise, next_rise = here - behind, ahead - here
+    smooth = (rise + 2 * next_rise) / 6
+    return here + max(min(rise, next_rise, smooth), 0.0) + min(max(rise, next_rise, smooth), 0.0)
+
+
+@entry_point
+def _move(density: np.ndarray, cells: np.ndarray, diffusion: np.ndarray, drift: np.ndarray, gain: np.ndarray) -> None:
+    gain[:] = 0
+    for face in range(len(cells)):
+        first, second = cells[face, 1], cells[face, 2]
+        flux = diffusion[face] * (density[first] - density[second])
+        if drift[face] > 0:
+            flux += drift[face] * _at_face(density[cells[face, 0]], density[first], density[second])
+        elif drift[face] < 0:
+            flux += drift[face] * _at_face(density[cells[face, 3]], density[second], density[first])
+        gain[first] -= flux
+        gain[second] += flux
+
+
+@entry_point
+def _euler(
+    state: np.ndarray,
+    gain: np.ndarray,
+    drain: np.ndarray,
+    fraction: np.ndarray,
+    rates: Rates,
+    contagion: float,
+    step: float,
+    flows: np.ndarray,
+) -> None:
+    """Step ``state`` in place, and add half of what flowed to ``flows``: Heun's method takes the mean of two."""
+    born = infections = died = left = 0.0
+    for cell in range(len(fraction)):
+        susceptible, infected, share = state[0, cell], state[1, cell], fraction[cell]
+        births = rates.growth * susceptible * (1 - (susceptible + infected) / rates.capacity)
+        caught, killed = contagion * susceptible * infected, rates.disease_mortality * infected
+        dying = rates.susceptible_mortality * susceptible, rates.infected_mortality * infected
+        leaving = drain[0, cell] * susceptible, drain[1, cell] * infected
+        susceptible += step * (gain[0, cell] / share + births - caught - dying[0] - leaving[0])
+        infected += step * (gain[1, cell] / share + caught - killed - dying[1] - leaving[1])
+        state[0, cell] = 0 if abs(susceptible) < _VANISHING else susceptible
+        state[1, cell] = 0 if abs(infected) < _VANISHING else infected
+        state[2, cell] += step * killed
+        born += share * births
+        infections += share * caught
+        died += share * (dying[0] + dying[1])
+        left += share * (leaving[0] + leaving[1])
+    for index, flow in enumerate((born, infections, died, left)):
+        flows[index] += step / 2 * flow
+
+
+class Solver:
+    """``state`` is S, I and M of each cell, and ``flows`` each of ``FLOWS`` so far, as density × cells."""
+
+    def __init__(
+        self, cells: Cells, moves: tuple[Transport, Transport], rates: Rates, start: np.ndarray, longest_step: float
+    ) -> None:
+        self.state, self.flows, self.day = np.vstack([start, np.zeros_like(start[0])]), np.zeros(len(FLOWS)), 0.0
+        self._cells, self._moves, self._rates = cells, moves, rates
+        self._drain, self._gain = np.stack([move.drain for move in moves]), np.empty_like(start)
+        moving = max(fastest_loss(cells, move) for move in moves)
+        self._least_steps_a_day = max(moving / _MOVING_SHARE, 1 / longest_step)
+
+    def steps_a_day(self) -> float:
+        """What the present densities call for."""
+        rates, crowd = self._rates, float((self.state[0] + self.state[1]).max())
+        susceptible = rates.growth * max(1, crowd / rates.capacity) + rates.susceptible_mortality
+        infected = rates.disease_mortality + rates.infected_mortality
+        reacting = max(susceptible, infected) + (rates.contagion + abs(rates.amplitude)) * crowd
+        season = rates.frequency if rates.amplitude else 0
+        return max(self._least_steps_a_day, max(reacting, season) / _REACTING_SHARE)
+
+    def _stage(self, state: np.ndarray, day: float, step: float) -> None:
+        for row, move in enumerate(self._moves):
+            _move(state[row], self._cells.faces.cells, move.diffusion, move.drift, self._gain[row])
+        rates = self._rates
+        contagion = rates.contagion + rates.amplitude * math.sin(rates.frequency * day)
+        _euler(state, self._gain, self._drain, self._cells.fraction, rates, contagion, step, self.flows)
+
+    def advance(self, until: float) -> None:
+        while self.day < until:
+            steps = math.ceil((until - self.day) * self.steps_a_day() * (1 - 1e-12))
+            step, ahead = (until - self.day) / steps, self.state.copy()
+            self._stage(ahead, self.day, step)
+            self._stage(ahead, self.day + step, step)
+            self.state += ahead
+            self.state /= 2
+            self.day = until if steps == 1 else self.day + step

@@ -1,0 +1,136 @@
+"""The equations, for fish x under the weed, fish y in open water, and fishing effort E.
+
+dx/dt = r x (1 − x/K) − (1 − η) q E x − (σ + α + β) x
+dy/dt = s y (1 − y/L) + σ x − q E y
+dE/dt = θ E (p q (1 − η) x + p q y − c)
+"""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+from geohyacinth.common.errors import InputError
+from geohyacinth.related.fishery_model.schema import CaseSection, FisheryScenario
+
+_MOST_CALLS = 500_000
+_UNSOLVABLE = "The fish or the effort swing too fast to follow. Check that all rates are per the unit under [time]."
+
+
+@dataclass(frozen=True)
+class Fishery:
+    weed_growth: float
+    """r"""
+    weed_capacity: float
+    """K"""
+    open_growth: float
+    """s"""
+    open_capacity: float
+    """L"""
+    catch_reduction: float
+    """η"""
+    migration: float
+    """σ"""
+    mortality: float
+    """α + β"""
+    catchability: float
+    """q"""
+    effort: float
+    """E, for good or at the start."""
+    effort_response: float
+    """θ; 0 holds the effort fixed."""
+    price: float
+    """p"""
+    cost: float
+    """c"""
+
+    @classmethod
+    def of(cls, scenario: FisheryScenario, case: CaseSection | None = None) -> Fishery:
+        weed = scenario.weed_zone.model_copy(update=case.model_dump(exclude_none=True) if case else None)
+        water, fishing = scenario.open_water, scenario.fishing
+        return cls(
+            weed.growth,
+            weed.capacity,
+            water.growth,
+            water.capacity,
+            weed.catch_reduction,
+            weed.migration,
+            weed.oxygen_mortality + weed.pollution_mortality,
+            fishing.catchability,
+            fishing.effort,
+            fishing.effort_response or 0,
+            fishing.price or 0,
+            fishing.cost or 0,
+        )
+
+    def catch_per_effort(self, under_weed: float, in_open: float) -> float:
+        return self.catchability * ((1 - self.catch_reduction) * under_weed + in_open)
+
+    def profit_per_effort(self, under_weed: float, in_open: float) -> float:
+        return self.price * self.catch_per_effort(under_weed, in_open) - self.cost
+
+    def growth_when_scarce(self, effort: float) -> tuple[float, float]:
+        """The net rate of each zone's own fish before crowding."""
+        fished = self.catchability * effort
+        lost = (1 - self.catch_reduction) * fished + self.migration + self.mortality
+        return self.weed_growth - lost, self.open_growth - fished
+
+    def jacobian(self, under_weed: float, in_open: float, effort: float) -> np.ndarray:
+        """2 × 2 for fixed effort, else 3 × 3."""
+        weed_rate, open_rate = self.growth_when_scarce(effort)
+        caught = self.catchability * np.array([1 - self.catch_reduction, 1])
+        matrix = np.zeros((3, 3))
+        matrix[0, 0] = weed_rate - 2 * self.weed_growth * under_weed / self.weed_capacity
+        matrix[1, :2] = self.migration, open_rate - 2 * self.open_growth * in_open / self.open_capacity
+        matrix[:2, 2] = -caught * (under_weed, in_open)
+        matrix[2, :2] = self.effort_response * effort * self.price * caught
+        matrix[2, 2] = self.effort_response * self.profit_per_effort(under_weed, in_open)
+        return matrix if self.effort_response else matrix[:2, :2]
+
+
+def trajectory(fishery: Fishery, start: tuple[float, float], times: np.ndarray) -> dict[str, np.ndarray]:
+    """Integrate from ``times[0]``.
+
+    The unknowns are logarithms, so that a stock or an effort that all but vanishes stays positive and can recover.
+    """
+    scale, calls = fishery.weed_capacity + fishery.open_capacity, count()
+
+    def rates(time: float, state: np.ndarray) -> tuple[float, ...]:
+        if next(calls) > _MOST_CALLS:
+            raise InputError(_UNSOLVABLE)
+        under_weed, in_open, effort_factor = np.exp(state[:3])
+        effort = fishery.effort * effort_factor
+        weed_rate, open_rate = fishery.growth_when_scarce(effort)
+        arriving = fishery.migration * np.exp(state[0] - state[1]) if fishery.migration else 0
+        return (
+            weed_rate - fishery.weed_growth * under_weed / fishery.weed_capacity,
+            open_rate - fishery.open_growth * in_open / fishery.open_capacity + arriving,
+            fishery.effort_response * fishery.profit_per_effort(under_weed, in_open),
+            effort * fishery.catch_per_effort(under_weed, in_open) / scale,
+        )
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # a trial step may overflow; a real failure is reported below
+        solution = solve_ivp(
+            rates,
+            (times[0], times[-1]),
+            [*np.log(np.maximum(start, np.finfo(float).tiny)), 0, 0],
+            method="LSODA",
+            t_eval=times,
+            rtol=1e-9,
+            atol=1e-10,
+        )
+    if not (solution.success and np.isfinite(solution.y).all()):
+        raise InputError(_UNSOLVABLE)
+    under_weed, in_open, effort = np.exp(solution.y[:3]) * np.array([[1], [1], [fishery.effort]])
+    return {
+        "fish_under_weed": under_weed,
+        "fish_in_open_water": in_open,
+        "effort": effort,
+        "catch_rate": effort * fishery.catch_per_effort(under_weed, in_open),
+        "total_catch": solution.y[3] * scale,
+    }

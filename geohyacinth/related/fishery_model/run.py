@@ -1,0 +1,99 @@
+"""Fishery scenario → trajectory, equilibria and harvesting rule."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from geohyacinth.common.warning_log import Notes
+from geohyacinth.plotting.saving import check_named, write_csv
+from geohyacinth.related.core.scenario import ScenarioSource
+from geohyacinth.related.fishery_model.control import with_and_without_control
+from geohyacinth.related.fishery_model.equilibria import equilibria
+from geohyacinth.related.fishery_model.harvest import harvesting_rule
+from geohyacinth.related.fishery_model.model import Fishery, trajectory
+from geohyacinth.related.fishery_model.schema import DAYS_IN, FisheryScenario
+from geohyacinth.related.fishery_model.text import describe
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_ROWS = 501
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class FisheryResult:
+    trajectory: pd.DataFrame
+    """Fish, effort and catch over time."""
+    summary: dict[str, Any]
+    """The catch, and the equilibria and the harvesting rule of each case."""
+    _inputs: list[Path]
+
+    def plot(self) -> Figure:
+        """Fish and catch over time."""
+        from geohyacinth.related.fishery_model.plot import draw
+
+        return draw(self.trajectory, self.summary)
+
+    def __repr__(self) -> str:
+        return describe(self.summary)
+
+
+def _trajectory(scenario: FisheryScenario, notes: Notes) -> pd.DataFrame:
+    model, start = Fishery.of(scenario), (scenario.weed_zone.start, scenario.open_water.start)
+    if scenario.hyacinth is None:
+        times = np.linspace(0, scenario.time.duration or 0, _ROWS)
+        return pd.DataFrame({"time": times, **trajectory(model, start, times)})
+    table = with_and_without_control(model, sum(start), scenario.hyacinth.result, DAYS_IN[scenario.time.unit])
+    notes(
+        "The catch with and without control is geohyacinth's own extension of the published fishery model, "
+        "and has not been calibrated. Do not use it as a forecast."
+    )
+    return table
+
+
+def fishery(
+    scenario: ScenarioSource = None,
+    output: str | PathLike[str] | None = None,
+    *,
+    changes: Mapping[str, Any] | None = None,
+) -> FisheryResult:
+    """Run the two-zone fishery of Mpele, Nkansah-Gyekye and Makinde (2014). docs/fishery.md lists the keys.
+
+    Args:
+        scenario: A TOML file, or a dict of its sections. By default the paper's example.
+        output: A CSV file to write the trajectory to.
+        changes: Keys to change, such as ``{"fishing.effort": 20, "hyacinth.result": "dam.nc"}``.
+
+    Returns:
+        An object with ``trajectory`` (a DataFrame), ``summary`` (a dict) and ``plot()``.
+    """
+    loaded, notes = FisheryScenario.load(scenario, changes, "fishery"), Notes()
+    if path := None if output is None else Path(output).expanduser():
+        check_named(path, (".csv",), loaded.input_files())
+    table, fishing = _trajectory(loaded, notes), loaded.fishing
+    last, models = table.iloc[-1], [Fishery.of(loaded, case) for case in (None, *loaded.cases)]
+    summary = {
+        "title": loaded.title or "Fishery",
+        "time_unit": loaded.time.unit,
+        "duration": float(last["time"]),
+        "final_fish_under_weed": float(last["fish_under_weed"]),
+        "final_fish_in_open_water": float(last["fish_in_open_water"]),
+        "final_effort": float(last["effort"]),
+        "total_catch": float(last["total_catch"]),
+        "total_catch_without_control": float(last["total_catch_without_control"]) if loaded.hyacinth else None,
+        "cases": [
+            {"equilibria": equilibria(model), "harvest": harvesting_rule(model, fishing.rule, fishing.discount_rate)}
+            for model in models
+        ],
+        "warnings": list(notes),
+    }
+    if path:
+        write_csv(table, path)
+    return FisheryResult(table, summary, loaded.input_files())

@@ -1,0 +1,135 @@
+"""What a run comes to, in plain words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from geohyacinth.analysis.frames import date_text
+from geohyacinth.analysis.summary import area_text, counted, has_control, mass_text, money_text, percent_text
+
+if TYPE_CHECKING:
+    from geohyacinth.api.result import Result
+
+_NOTHING = 1e-7
+"""A smaller share of the weed than this is rounding."""
+
+
+def litres_text(litres: float) -> str:
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(litres) >= size:
+            return f"{litres / size:,.1f} {word} litres"
+    return f"{round(litres):,} litres"
+
+
+def _share_text(share: float) -> str:
+    """Never 0% for something, nor 100% for not quite all."""
+    if share < 1e-4:
+        return "under 0.01%"
+    return f"{share:.2%}" if share < 0.01 else "over 99%" if 0.995 <= share < 1 else f"{share:.0%}"
+
+
+def _reduction(result: Result) -> np.ndarray:
+    """The share of the weed that control has taken, on each day."""
+    planned, untreated = (result.daily[name].to_numpy() for name in ("total_biomass", "total_biomass_without_control"))
+    return 1 - np.divide(planned, untreated, out=np.ones_like(planned), where=untreated > 0)
+
+
+def headline(result: Result) -> str:
+    s, reduction = result.summary, _reduction(result)
+    if not has_control(s):
+        return f"Without control, weed covers {s['final_cover_pct']:.0f}% of the water at the end."
+    last, most = reduction[-1], reduction.max()
+    if most < _NOTHING:
+        return "This plan does not reduce the weed."
+    if result.daily["cover_area"].iloc[-1] == 0 < s["final_cleared_m2"]:
+        return "This plan leaves the water open at the end."
+    if last < most / 2:
+        weed = result.daily["total_biomass"].to_numpy()
+        but = "it grows back" if weed[-1] > weed[reduction.argmax()] else "the weed declines without it too"
+        return f"This plan cuts the weed by {_share_text(most)} at best, but {but}."
+    if last < 0.01:
+        return f"This plan barely changes the water as a whole: it leaves {_share_text(last)} less weed."
+    if s["final_biomass_pct"] > 105:
+        return f"The weed still grows under this plan, but ends {_share_text(last)} lower than without it."
+    return f"This plan leaves {_share_text(last)} less weed than doing nothing."
+
+
+def _weed(result: Result) -> Iterator[str]:
+    s, pct, daily = result.summary, percent_text(result.summary), result.daily
+    against = f", against {pct(s['final_biomass_without_control_pct'])} without control" if has_control(s) else ""
+    yield f"On {date_text(s['end'])} the weed stands at {pct(s['final_biomass_pct'])} of its starting biomass{against}."
+    if 0 < _reduction(result)[-1] < 0.01:
+        gap = (daily["total_biomass_without_control"] - daily["total_biomass"]).iloc[-1]
+        yield f"That is {mass_text(gap)} less."
+    if s["lowest_biomass_pct"] < min(s["final_biomass_pct"], 100) - 1:
+        yield f"It is lowest, at {pct(s['lowest_biomass_pct'])}, on {date_text(s['lowest_biomass_date'])}."
+    yield f"It covers {pct(s['start_cover_pct'])} of the water at the start and {pct(s['final_cover_pct'])} at the end."
+    if s["final_cleared_m2"] >= 1:
+        yield f"Control leaves {area_text(s['final_cleared_m2'])} more of the water open."
+
+
+def _partly_priced(result: Result) -> bool:
+    unpriced_releases = result.summary["adults_released"] > 0 and "economics" not in result.scenario
+    return unpriced_releases or any(figures["cost"] is None for figures in result.summary["treatments"])
+
+
+def _effort(result: Result) -> Iterator[str]:
+    s, deeds = result.summary, []
+    if s["release_points"]:
+        deeds.append(f"releases {counted(s['adults_released'], 'adult')} at {counted(s['release_points'], 'point')}")
+    if s["treated_hectares"]:
+        deeds.append(f"treats {area_text(1e4 * s['treated_hectares'])}, over all visits")
+    yield f"The plan {' and '.join(deeds)}."
+    if s["adults_released"] and not result.daily["total_young_larvae"].any():
+        yield "The insects never breed in this run."
+    if s["water_saved_litres"] is not None:
+        worth = "" if s["water_value"] is None else f", worth {money_text(s['water_value'], s['currency'])}"
+        yield f"It saves {litres_text(s['water_saved_litres'])} of water{worth}."
+    if s["cost"] is not None:
+        verdict = ""
+        if s["net_benefit"] is not None:
+            verdict = f", so the water alone {'pays' if s['net_benefit'] >= 0 else 'does not pay'} for it"
+        cost = money_text(s["cost"], s["currency"])
+        yield (
+            f"The parts of it that have a price cost {cost}."
+            if _partly_priced(result)
+            else f"It costs {cost}{verdict}."
+        )
+
+
+def paragraphs(result: Result) -> list[str]:
+    return [" ".join(_weed(result)), *([" ".join(_effort(result))] if has_control(result.summary) else [])]
+
+
+def key_figures(result: Result) -> list[tuple[str, str]]:
+    s, pct = result.summary, percent_text(result.summary)
+    figures = [
+        (pct(s["final_biomass_pct"]), "of the starting weed at the end"),
+        (pct(s["final_cover_pct"]), "of the water covered at the end"),
+    ]
+    if has_control(s) and s["water_saved_litres"] is not None:
+        figures.append((litres_text(s["water_saved_litres"]).removesuffix(" litres"), "litres of water saved"))
+    if has_control(s) and s["cost"] is not None:
+        meaning = "cost of what has a price" if _partly_priced(result) else "cost"
+        figures.append((money_text(s["cost"], s["currency"], decimals=0), meaning))
+    return figures
+
+
+def money_rows(result: Result) -> list[tuple[str, str]]:
+    """Only the figures that the scenario gives the means for."""
+    s = result.summary
+    amounts = [
+        ("Value of that water", s["water_value"]),
+        ("Cost of the releases", s["release_cost"] if s["release_points"] else None),
+        *((f"Cost of treatment {n} ({t['kind']})", t["cost"]) for n, t in enumerate(s["treatments"], 1)),
+        ("Total of these costs" if _partly_priced(result) else "Total cost", s["cost"]),
+        ("Value of the water less the cost", s["net_benefit"]),
+    ]
+    rows = [] if s["water_saved_litres"] is None else [("Water saved", f"{round(s['water_saved_litres']):,} litres")]
+    rows += [(name, money_text(amount, s["currency"])) for name, amount in amounts if amount is not None]
+    if (each := s["break_even_cost_per_insect"]) is not None:
+        rows.append(("Value of the water for each insect released", money_text(each, s["currency"], decimals=4)))
+    return rows if has_control(s) else []

@@ -1,0 +1,60 @@
+"""The scenario and the parameters of a run, as tables. Reports are passed around, so folders are left out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from pathlib import PurePosixPath, PureWindowsPath
+from typing import TYPE_CHECKING, Any
+
+from geohyacinth.biology.parameters import TABLE, resolve
+
+if TYPE_CHECKING:
+    from geohyacinth.api.result import Result
+
+
+def file_name(text: str) -> str:
+    """The last part of a path, whichever system wrote it. Other text stays as it is."""
+    for path in (PureWindowsPath(text), PurePosixPath(text)):
+        if path.is_absolute():
+            return path.name
+    return "a layer given in Python" if text.startswith("<") and text.endswith(" in memory>") else text
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        items = [f"({_text(item)})" if isinstance(item, list) else _text(item) for item in value]
+        return items[0] if len(set(items)) == 1 else ", ".join(items)
+    return f"{value:.10g}" if isinstance(value, float) else file_name(str(value))
+
+
+def _rows(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _rows(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}".removesuffix(".path"), _text(value)
+
+
+def sections(result: Result) -> list[tuple[str, list[tuple[str, str]]]]:
+    """Under the headings of the scenario file."""
+    found = []
+    for name, section in result.scenario.items():
+        if isinstance(section, list):
+            found += [(f"[[{name}]]", list(_rows(table))) for table in section]
+        elif isinstance(section, dict) and name != "parameters":
+            found.append((f"[{name}]", list(_rows(section))))
+    return found
+
+
+def parameters(result: Result) -> list[dict[str, Any]]:
+    """Each with its default, where the run departs from that."""
+    defaults = resolve()
+    return [
+        {
+            "row": TABLE[name],
+            "value": _text(value),
+            "default": None if value == defaults[name] else _text(defaults[name]),
+        }
+        for name, value in result.scenario["parameters"].items()
+        if name in TABLE
+    ]

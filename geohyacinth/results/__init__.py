@@ -1,1 +1,0 @@
-"""The result file, its summary and its pictures. Internal."""

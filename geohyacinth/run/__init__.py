@@ -1,0 +1,1 @@
+"""From a scenario to its outcome or its file, for any engine."""

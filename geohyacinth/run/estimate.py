@@ -1,0 +1,130 @@
+"""What a run will need, worked out before it starts."""
+
+import math
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from geohyacinth.common.errors import InputError
+from geohyacinth.common.limits import MOST_SECONDS, bytes_text, free_memory, grid_bytes
+from geohyacinth.engine.mesh import CELLS, TILE, index_of, tile_key
+from geohyacinth.engine.still.layout import PLANE_FIELDS, PLANE_SIZE, ROW
+from geohyacinth.engine.still.scheme import history_rows, steps_per_day
+from geohyacinth.run.setup import Setup
+from geohyacinth.storage.output_grid import coarsening
+
+# Measured on the benchmarks' two cores; see docs/performance.md.
+_BREEDING_CELL_STEPS_PER_SECOND = 3e8
+_WEED_CELL_STEPS_PER_SECOND = 2e9
+_MAP_CELLS_PER_SECOND = 4e7
+_SHORE_CELLS_PER_SECOND = 2.5e8
+"""Cells of shore tiles averaged into one map. Building a shore tile costs as much as 30 maps."""
+_LIBRARY_BYTES = 300e6
+
+
+@dataclass(frozen=True)
+class Estimate:
+    memory_bytes: float
+    further_bytes: float
+    """The part of that which is not yet in use once the grid is built."""
+    disk_bytes: float
+    """At the peak: frames and checkpoints as well as the result."""
+    seconds: float
+    steps_per_day: int
+    output_cell_size_m: float
+
+
+def _tiles_within(setup: Setup, tiles: np.ndarray, distance_m: float) -> int:
+    """About how many tiles of water lie this near to any of these."""
+    mesh = setup.problem.mesh
+    reached = np.zeros(len(mesh), bool)
+    reached[front := np.unique(tiles[tiles >= 0])] = True
+    for ring in range(round(distance_m / mesh.cell_size / TILE)):
+        # Taking the diagonals on every other ring makes the front nearly round.
+        steps = [(r, c) for r in (-1, 0, 1) for c in (-1, 0, 1) if not (r and c and ring % 2)]
+        keys = [tile_key(mesh.tile_row[front] + r, mesh.tile_column[front] + c) for r, c in steps]
+        found = index_of(mesh.keys, np.unique(np.concatenate(keys)))
+        if not len(front := found[(found >= 0) & ~reached[found]]):
+            break
+        reached[front] = True
+    return int(reached.sum())
+
+
+def _breeding_tiles(setup: Setup) -> int:
+    if not setup.programmes:
+        return 0
+    grid, days = setup.site.grid, setup.scenario.time.days
+    xy = np.concatenate([programme.xy for programme in setup.programmes])
+    # At 28 °C and 0.09 m²/day, weevils breed within 19 m of a release after one year and 35 m after two.
+    spread_m = (5 + 0.045 * days) * math.sqrt(setup.parameters["adult_diffusion"] / 0.09)
+    # Near the points, where they stand in their tiles matters; further out, whole tiles will do.
+    near_m = min(spread_m, 1.5 * TILE * grid.cell_size)
+    turns = np.exp(2j * np.pi * np.arange(12) / 12)
+    places = (xy @ [1, 1j])[:, None] + near_m * np.r_[0, turns[::2] / 2, turns]
+    rows, columns = (np.floor(index.ravel()).astype(np.int64) for index in grid.to_cells(places.real, places.imag))
+    return _tiles_within(setup, grid.mesh.locate(rows, columns)[0], spread_m - near_m)
+
+
+def _weed_tiles(setup: Setup) -> int:
+    problem, parameters = setup.problem, setup.parameters
+    weed, beside = problem.weed, problem.mesh.neighbours
+    uneven = (weed.slot >= 0) | ((beside >= 0) & (weed.even[beside] != weed.even[:, None])).any(axis=1)
+    for field in problem.habitat():
+        uneven |= field.slot >= 0
+    for treatment in setup.treatments:
+        uneven[treatment.zone.tiles] = True
+    front_m = float((2 * np.sqrt(problem.forcing.growth * parameters["weed_diffusion"])).sum())
+    return _tiles_within(setup, np.flatnonzero(uneven), front_m) if uneven.any() else 0
+
+
+def estimate(setup: Setup) -> Estimate:
+    """docs/limits.md compares it with real runs. Flight can spread weevils further than it allows for."""
+    scenario, grid, mesh, forcing = setup.scenario, setup.site.grid, setup.problem.mesh, setup.problem.forcing
+    breeding, weedy, steps = _breeding_tiles(setup), _weed_tiles(setup), steps_per_day(mesh, forcing)
+    factor, frames = (coarsening(grid, scenario.output.cell_size), forcing.days // scenario.output.every_days + 2)
+    brood_floats = int(history_rows(forcing)[-1]) * ROW + 2 * PLANE_FIELDS * PLANE_SIZE
+    state = 4.0 * (breeding * brood_floats + weedy * PLANE_SIZE)
+    frame = 4.0 * CELLS * (6 * breeding + weedy) + 32 * len(mesh)
+    map_cells = len(mesh) * CELLS / factor**2
+    geometry = 4.0 * CELLS * 5 * len(mesh.fraction.planes) + 200 * len(mesh) + 4 * map_cells
+    runs = 2 if setup.programmes or setup.treatments else 1
+    per_step = CELLS * (breeding / _BREEDING_CELL_STEPS_PER_SECOND + runs * weedy / _WEED_CELL_STEPS_PER_SECOND)
+    running = geometry + state + frame + min(frames * frame, 200e6)
+    mapping = 4 * frames * map_cells / _MAP_CELLS_PER_SECOND
+    shore = (30 + frames) * CELLS * len(mesh.fraction.planes) / _SHORE_CELLS_PER_SECOND
+    return Estimate(
+        memory_bytes=_LIBRARY_BYTES + max(running, grid_bytes(grid.water, grid.cell_size)),
+        further_bytes=running - 4.0 * CELLS * 3 * len(mesh.fraction.planes),
+        disk_bytes=2 * state + frames * (frame + 0.3 * map_cells),
+        seconds=2 + 0.7 * per_step * steps * forcing.days + mapping + shore,
+        steps_per_day=steps,
+        output_cell_size_m=factor * grid.cell_size,
+    )
+
+
+def time_text(seconds: float) -> str:
+    for unit, size in (("days", 86400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.0f} {unit}"
+    return f"{seconds:.0f} s"
+
+
+def check_fits(needs: Estimate, output: Path) -> None:
+    if needs.seconds > MOST_SECONDS:
+        raise InputError(
+            f"This run would take about {time_text(needs.seconds)} to compute, at {needs.steps_per_day:,} steps "
+            f"a day; the limit is {time_text(MOST_SECONDS)}. Use fewer days or release points, clip the water, or "
+            "raise cell_size if it is under 1."
+        )
+    if needs.further_bytes > (free := free_memory()):
+        raise InputError(
+            f"This run needs about {bytes_text(needs.further_bytes)} of memory, and {bytes_text(free)} is free. "
+            "Use fewer release points or days, or clip the water to the part that matters."
+        )
+    if needs.disk_bytes > (free := shutil.disk_usage(output.parent).free):
+        raise InputError(
+            f"This run needs about {bytes_text(needs.disk_bytes)} of disk in {output.parent}, and "
+            f"{bytes_text(free)} is free. Write it elsewhere, or raise every_days under [output]."
+        )

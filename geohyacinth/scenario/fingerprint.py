@@ -1,0 +1,49 @@
+"""A scenario as it is kept in results and recognised by checkpoints."""
+
+import datetime
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from geohyacinth.scenario.changes import as_tables
+from geohyacinth.scenario.files import convert_leaves
+from geohyacinth.scenario.schema import Scenario
+from geohyacinth.scenario.sections.base import in_memory
+
+
+def _as_text(data: Any) -> str:
+    if hasattr(data, "wkt") and not hasattr(data, "to_csv"):
+        return str(data.wkt)
+    return f"{getattr(data, 'crs', '')}\n{data.to_csv(index=False)}"
+
+
+def for_json(value: Any, name: str) -> Any:
+    if in_memory(value):
+        return f"<{type(value).__name__} in memory>"
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    return value if isinstance(value, str | int | float) else str(value)
+
+
+def resolved(scenario: Scenario, parameters: dict[str, Any]) -> dict[str, Any]:
+    """Every key with its value or its default, fit for JSON."""
+    return dict(convert_leaves(as_tables(scenario, defaults=True) | {"parameters": parameters}, for_json))
+
+
+def fingerprint(scenario: Scenario) -> str:
+    """Changes when a given key or the content of an input does, but not when the folder moves."""
+    digest = hashlib.sha256()
+
+    def content(value: Any, name: str) -> Any:
+        if in_memory(value):
+            digest.update(_as_text(value).encode())
+        return value.name if isinstance(value, Path) else for_json(value, name)
+
+    digest.update(json.dumps(convert_leaves(scenario._given_keys(), content), sort_keys=True).encode())
+    for path in sorted(set(scenario._input_files()) - {scenario._file}, key=lambda path: (path.name, path)):
+        for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
+            if file.is_file() and ".checkpoint" not in file.parent.name and (file == path or file.suffix != ".nc"):
+                with file.open("rb") as stream:
+                    digest.update(hashlib.file_digest(stream, "sha256").digest())
+    return digest.hexdigest()

@@ -1,0 +1,108 @@
+"""The building blocks of a scenario's sections."""
+
+import datetime
+import os
+import re
+from pathlib import Path
+from typing import Annotated, Any, ClassVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
+
+from geohyacinth.common.files import ONLY_LOCAL_FILES, is_address
+
+
+def _not_a_switch(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("Give a number.")
+    return value
+
+
+def _date(value: Any) -> datetime.date:
+    if isinstance(value, datetime.date):
+        parts = value.year, value.month, value.day
+    elif match := re.fullmatch(
+        r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))(?:[T ][\d:.]+Z?)?", str(value).strip()
+    ):
+        parts = tuple(int(part) for part in match.groups() if part)  # type: ignore[assignment]
+    else:
+        raise ValueError("Write a date as year-month-day, such as 2026-12-01.")
+    if not 1700 <= parts[0] <= 2150:  # so that the longest run ends within the dates that pandas can hold
+        raise ValueError("Give a year from 1700 to 2150.")
+    try:
+        return datetime.date(*parts)
+    except ValueError:
+        raise ValueError("There is no such day. Write it as year-month-day, such as 2026-12-01.") from None
+
+
+def in_memory(source: Any) -> bool:
+    """Whether this is a GeoDataFrame, a GeoSeries, a DataFrame or a shapely geometry."""
+    # Asking the object itself would compute its __geo_interface__, vertex by vertex.
+    return hasattr(type(source), "__geo_interface__") or hasattr(type(source), "to_csv")
+
+
+def _path(value: Any, info: ValidationInfo) -> Path:
+    if not isinstance(value, str | Path) or not str(value).strip():
+        raise ValueError("Give the name of a file, in quotes.")
+    folder, text = (info.context or {}).get("folder", Path.cwd()), str(value)
+    if is_address(text):
+        raise ValueError(ONLY_LOCAL_FILES)
+    if "\0" in text or len(text) > 4000:
+        raise ValueError("Give the name of a file, not its content.")
+    if isinstance(value, str) and os.name != "nt" and not os.path.exists(folder / text):  # noqa: PTH110 (never raises)
+        if re.match(r"[A-Za-z]:[\\/]|\\\\", text):
+            raise ValueError("That is a place on a Windows computer. Give the file's path from the scenario's folder.")
+        text = text.replace("\\", "/")
+    return Path(folder / os.path.expanduser(text))  # noqa: PTH111 (Path's raises on a file named ~dam.shp)
+
+
+def _source(value: Any, info: ValidationInfo) -> Any:
+    return value if in_memory(value) else _path(value, info)
+
+
+Number = Annotated[float, BeforeValidator(_not_a_switch)]
+Whole = Annotated[int, BeforeValidator(_not_a_switch)]
+Positive = Annotated[Number, Field(gt=0)]
+NotNegative = Annotated[Number, Field(ge=0)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+Celsius = Annotated[Number, Field(ge=-60, le=60)]
+Text = Annotated[str, Field(coerce_numbers_to_str=True, min_length=1)]
+Date = Annotated[datetime.date, BeforeValidator(_date)]
+File = Annotated[Path, BeforeValidator(_path)]
+Source = Annotated[Any, BeforeValidator(_source)]
+"""An absolute ``Path``, or data in memory."""
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    def _given(self, *keys: str) -> list[str]:
+        return [key for key in keys if getattr(self, key) is not None]
+
+
+class Layer(Section):
+    """A file of shapes or a raster. A bare path stands for a table with only ``path``."""
+
+    path: Source
+    layer: Text | None = None
+    where: Annotated[str, Field(min_length=1)] | None = None
+    crs: Any = None
+
+    _heading: ClassVar[str | None] = None
+    """The section that it is, if it is one rather than the value of a key."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_bare_source(cls, value: Any) -> Any:
+        return value if isinstance(value, dict | Layer) else {"path": value}
+
+    @property
+    def label(self) -> str:
+        """What messages call it."""
+        return self.path.name if isinstance(self.path, Path) else f"the {type(self.path).__name__}"
+
+    def how_to_set(self, key: str, value: str) -> str:
+        """A repair for a message: how to give this key, in the form that the scenario needs here."""
+        if self._heading:
+            return f'add {key} = "{value}" under [{self._heading}]'
+        path = f'"{self.path.name}"' if isinstance(self.path, Path) else "…"
+        return f'give it as {{ path = {path}, {key} = "{value}" }}'

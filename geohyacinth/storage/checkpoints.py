@@ -1,0 +1,148 @@
+"""The folder ``OUT.nc.checkpoint``, where a run keeps its frames and checkpoints until its result is whole.
+
+Files are NumPy archives, whose checksums show any damage. They hold no pickles and are never unpickled.
+"""
+
+import json
+import os
+import shutil
+import time
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.common.files import replacing
+from geohyacinth.common.warning_log import log
+from geohyacinth.engine.interface import Event
+from geohyacinth.engine.mesh import TileField
+from geohyacinth.engine.still import snapshot
+from geohyacinth.engine.still.tiled import Engine
+from geohyacinth.storage.variables import FIELDS
+
+CHECKPOINT_FORMAT = 1
+_FRAME_BYTES_IN_MEMORY = 200e6
+_PARTS = ("even", "slot", "planes")
+
+
+def _save(path: Path, arrays: Mapping[str, np.ndarray], *, durably: bool) -> None:
+    with replacing(path) as temporary, temporary.open("wb") as file:
+        np.savez(file, **arrays)  # type: ignore[arg-type]
+        if durably:
+            file.flush()
+            os.fsync(file.fileno())
+
+
+class Workspace:
+    """An engine observer that keeps each frame, and a checkpoint now and then. Use it in a ``with`` block."""
+
+    def __init__(
+        self, output: Path, frame_days: Sequence[int], events: Sequence[Event], fingerprint: str, every_seconds: float
+    ) -> None:
+        self.folder = output.with_name(f"{output.name}.checkpoint")
+        self.days, self._events, self._fingerprint = frozenset(frame_days), events, fingerprint
+        self._state, self._owner = self.folder / "state.npz", self.folder / "owner.json"
+        self._every_seconds, self._due = every_seconds, time.monotonic() + every_seconds
+        self._frames: dict[int, dict[str, TileField]] = {}
+        self._frame_bytes = 0
+
+    def _in_use(self) -> bool:
+        try:
+            owner = json.loads(self._owner.read_text())
+            process = psutil.Process(owner["pid"])
+            return bool(process.create_time() == owner["started"] and process.status() != psutil.STATUS_ZOMBIE)
+        except (OSError, ValueError, KeyError, TypeError, psutil.Error):
+            return False
+
+    def __enter__(self) -> "Workspace":
+        ours = self._owner.exists() or self._state.exists()
+        if not ours and self.folder.exists() and (not self.folder.is_dir() or any(self.folder.iterdir())):
+            raise InputError(f"{self.folder} is in the way of this run. Move it, or rename the output.")
+        if self._in_use():
+            raise InputError(f"Another run is writing {self.folder.stem}. Wait for it, or rename the output.")
+        self.folder.mkdir(exist_ok=True)
+        self._owner.write_text(json.dumps({"pid": os.getpid(), "started": psutil.Process().create_time()}))
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *details: object) -> None:
+        if kind is not None and self._state.exists():
+            self._owner.unlink(missing_ok=True)
+            if issubclass(kind, KeyboardInterrupt):
+                log.warning(f"Stopped. To go on from the checkpoint in {self.folder.name}, run again with --resume.")
+        else:
+            shutil.rmtree(self.folder, ignore_errors=True)
+
+    def start_afresh(self, warn: Warn) -> None:
+        if self._state.exists():
+            warn("An unfinished run to this output was discarded. To go on with one instead, add --resume.")
+        self._state.unlink(missing_ok=True)
+        for leftover in self.folder.iterdir():
+            if leftover != self._owner:
+                leftover.unlink()
+
+    def resume(self, engine: Engine, warn: Warn) -> None:
+        if not self._state.exists():
+            warn(f"There is no checkpoint in {self.folder.name}, so the run starts from day 0.")
+            self.start_afresh(warn)
+            return
+        with self._reading(self._state) as saved:
+            if saved["format"] > CHECKPOINT_FORMAT:
+                raise InputError(f"{self.folder.name} was written by a newer geohyacinth. Upgrade to resume it.")
+            if saved["fingerprint"] != self._fingerprint:
+                raise InputError(
+                    f"{self.folder.name} belongs to another scenario, or an input file has changed since. "
+                    "Restore the scenario, or run without --resume to start again."
+                )
+            snapshot.restore(engine, saved)
+            for number, event in enumerate(self._events):
+                for name, values in event.record.items():
+                    values[...] = saved[f"event{number}_{name}"]
+        for day in self.days:
+            if day <= engine.day:
+                self.frame(day)  # find damage now, not after the run
+
+    @contextmanager
+    def _reading(self, path: Path) -> Iterator[Mapping[str, np.ndarray]]:
+        try:
+            with path.open("rb") as file, np.load(file, allow_pickle=False) as saved:
+                yield saved
+        except InputError:
+            raise
+        except (OSError, ValueError, KeyError, EOFError, TypeError, RuntimeError, zipfile.BadZipFile) as error:
+            raise InputError(
+                f"The checkpoint {self.folder.name} is damaged ({path.name} cannot be read). "
+                "Run without --resume to start again."
+            ) from error
+
+    def observe(self, engine: Engine) -> None:
+        if engine.day in self.days:
+            self._frames[engine.day] = fields = engine.fields()
+            self._frame_bytes += sum(getattr(field, part).nbytes for field in fields.values() for part in _PARTS)
+            if self._frame_bytes > _FRAME_BYTES_IN_MEMORY:
+                self._spill()
+        if (began := time.monotonic()) >= self._due:
+            self._spill()
+            records = {
+                f"event{i}_{name}": v for i, event in enumerate(self._events) for name, v in event.record.items()
+            }
+            header = {"format": np.array(CHECKPOINT_FORMAT), "fingerprint": np.array(self._fingerprint)}
+            _save(self._state, header | snapshot.capture(engine) | records, durably=True)
+            # On a slow disk, wait longer, so that checkpoints stay a small part of the run.
+            pause = max(self._every_seconds, 15 * (time.monotonic() - began)) if self._every_seconds else 0
+            self._due = time.monotonic() + pause
+
+    def _spill(self) -> None:
+        for day, fields in self._frames.items():
+            arrays = {f"{name}_{part}": getattr(field, part) for name, field in fields.items() for part in _PARTS}
+            _save(self.folder / f"frame-{day}.npz", arrays, durably=False)
+        self._frames, self._frame_bytes = {}, 0
+
+    def frame(self, day: int) -> dict[str, TileField]:
+        if day in self._frames:
+            return self._frames[day]
+        with self._reading(self.folder / f"frame-{day}.npz") as saved:
+            return {name: TileField(*(saved[f"{name}_{part}"] for part in _PARTS)) for name in FIELDS}

@@ -1,0 +1,131 @@
+"""The map grid of a result: the model's cells, or whole multiples of them, cut into chunks that hold water."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from geohyacinth.common.errors import InputError
+from geohyacinth.engine.jit import entry_point
+from geohyacinth.engine.mesh import TILE, TileField, key_position, tile_key
+from geohyacinth.geo.grid import Grid
+
+CHUNK = 256
+NO_DATA = -9999.0
+_DEFAULT_FRAME_CELLS = 4e6
+_MOST_FRAME_CELLS = 2e9
+
+
+def coarsening(grid: Grid, cell_size: float | None) -> int:
+    """How many model cells lie along the side of an output cell."""
+    cells = grid.shape[0] * grid.shape[1]
+    if cell_size is None:
+        return max(1, math.ceil(math.sqrt(cells / _DEFAULT_FRAME_CELLS)))
+    factor = round(cell_size / grid.cell_size)
+    if factor < 1 or not math.isclose(factor * grid.cell_size, cell_size):
+        raise InputError(
+            f"cell_size = {cell_size:g} under [output] must be a whole multiple of the model's "
+            f"{grid.cell_size:g} m cells, such as {max(factor, 1) * grid.cell_size:g}."
+        )
+    if cells / factor**2 > _MOST_FRAME_CELLS:
+        raise InputError(
+            f"Maps with {cell_size:g} m cells would have {cells / factor**2:.1e} cells each; the limit is "
+            f"{_MOST_FRAME_CELLS:.0e}. Raise cell_size under [output], or remove it."
+        )
+    return factor
+
+
+@entry_point
+def _add_tiles(
+    block: np.ndarray,
+    factor: int,
+    top: np.ndarray,
+    left: np.ndarray,
+    even: np.ndarray,
+    slot: np.ndarray,
+    planes: np.ndarray,
+    shore_slot: np.ndarray,
+    fraction: np.ndarray,
+) -> None:
+    """Add density × fraction of some tiles, whose corners are given in model cells from the block's."""
+    for tile in range(len(top)):
+        if slot[tile] < 0 and even[tile] == 0:
+            continue
+        for row in range(max(top[tile] // factor, 0), min((top[tile] + TILE - 1) // factor + 1, len(block))):
+            first_row, end_row = max(row * factor - top[tile], 0), min((row + 1) * factor - top[tile], TILE)
+            last = min((left[tile] + TILE - 1) // factor + 1, block.shape[1])
+            for column in range(max(left[tile] // factor, 0), last):
+                first, end = (max(column * factor - left[tile], 0), min((column + 1) * factor - left[tile], TILE))
+                if slot[tile] < 0 and shore_slot[tile] < 0:
+                    block[row, column] += np.float64(even[tile]) * (end_row - first_row) * (end - first)
+                    continue
+                total = 0.0
+                for r in range(first_row, end_row):
+                    for c in range(first, end):
+                        density = np.float64(even[tile] if slot[tile] < 0 else planes[slot[tile], r, c])
+                        total += density if shore_slot[tile] < 0 else density * fraction[shore_slot[tile], r, c]
+                block[row, column] += total
+
+
+@dataclass
+class Chunk:
+    rows: slice
+    columns: slice
+    tiles: np.ndarray
+    water: np.ndarray
+    """Model cells of water in each output cell."""
+
+
+class OutputGrid:
+    def __init__(self, grid: Grid, factor: int) -> None:
+        self.grid, self.factor, self.cell_size = grid, factor, factor * grid.cell_size
+        first_column, first_row = round(grid.west / grid.cell_size), round(grid.north / grid.cell_size)
+        # Model cells between the output's corner, which lies on a multiple of its cell size, and the mesh's.
+        margin_rows, margin_columns = -first_row % factor, first_column % factor
+        # At least two cells each way: GDAL cannot tell the size of a single one.
+        height = max(2, math.ceil((margin_rows + grid.shape[0]) / factor))
+        width = max(2, math.ceil((margin_columns + grid.shape[1]) / factor))
+        self.x = (first_column - margin_columns) * grid.cell_size + (np.arange(width) + 0.5) * self.cell_size
+        self.y = (first_row + margin_rows) * grid.cell_size - (np.arange(height) + 0.5) * self.cell_size
+        self._top = grid.mesh.tile_row * TILE + margin_rows
+        self._left = grid.mesh.tile_column * TILE + margin_columns
+        self.chunks = list(self._find_chunks())
+
+    def _find_chunks(self) -> Iterator[Chunk]:
+        mesh, span, ones = self.grid.mesh, CHUNK * self.factor, self.grid.mesh.constant(1)
+        corners = [(r, c) for r in (0, TILE - 1) for c in (0, TILE - 1)]
+        keys = np.concatenate([tile_key((self._top + r) // span, (self._left + c) // span) for r, c in corners])
+        order = np.argsort(keys, kind="stable")
+        for members in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
+            row, column = (int(index) * CHUNK for index in key_position(keys[members[0]]))
+            if row < len(self.y) and column < len(self.x):
+                rows, columns = (
+                    slice(row, min(row + CHUNK, len(self.y))),
+                    slice(column, min(column + CHUNK, len(self.x))),
+                )
+                chunk = Chunk(rows, columns, np.unique(members % len(mesh)), np.empty(0))
+                chunk.water = self._amounts(chunk, ones).astype(np.float32)
+                if chunk.water.any():
+                    yield chunk
+
+    def _amounts(self, chunk: Chunk, field: TileField) -> np.ndarray:
+        block = np.zeros((chunk.rows.stop - chunk.rows.start, chunk.columns.stop - chunk.columns.start))
+        tiles, fraction = chunk.tiles, self.grid.mesh.fraction
+        _add_tiles(
+            block,
+            self.factor,
+            self._top[tiles] - chunk.rows.start * self.factor,
+            self._left[tiles] - chunk.columns.start * self.factor,
+            field.even[tiles],
+            field.slot[tiles],
+            field.planes,
+            fraction.slot[tiles],
+            fraction.planes,
+        )
+        return block
+
+    def means(self, chunk: Chunk, field: TileField) -> np.ndarray:
+        """The water-weighted mean of a field in each output cell; ``NO_DATA`` on land."""
+        means = np.full(chunk.water.shape, NO_DATA, np.float32)
+        return np.divide(self._amounts(chunk, field), chunk.water, out=means, where=chunk.water > 0)

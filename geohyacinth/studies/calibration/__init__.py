@@ -1,0 +1,1 @@
+"""``calibrate``: parameters fitted to observations."""

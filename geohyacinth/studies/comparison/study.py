@@ -1,0 +1,197 @@
+"""Ranking plans against each other and against no control."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from geohyacinth.common.errors import InputError
+from geohyacinth.common.progress import Progress
+from geohyacinth.common.warning_log import Notes
+from geohyacinth.scenario.schema import Scenario
+from geohyacinth.studies.comparison.plans import NO_CONTROL, Plan, gather_plans
+from geohyacinth.studies.core.job import Job, Record
+from geohyacinth.studies.core.measures import (
+    BREAK_EVEN,
+    MEASURES,
+    Measure,
+    decimals_for,
+    find_measure,
+    formulation_caveat,
+    plan_row,
+    plans_text,
+)
+from geohyacinth.studies.core.runner import PathName, Runner, as_scenario, running
+from geohyacinth.studies.core.study import Study, records
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_RANKINGS = MEASURES | {BREAK_EVEN.name: BREAK_EVEN}
+_MOST_PRINTED = 40
+
+
+class Comparison(Study):
+    """``table`` has no control as its first row, and then the plans from best to worst.
+
+    ``curves`` holds each plan's biomass, in percent of the start, by day. ``scenarios`` holds each plan
+    as a ``Scenario``, by name.
+    """
+
+    _name = "compare"
+    curves: pd.DataFrame
+    scenarios: dict[str, Scenario]
+
+    def plot(self) -> Figure:
+        from geohyacinth.studies.optimisation.figure import plot_comparison
+
+        return plot_comparison(self, _RANKINGS[self.summary["rank_by"]])
+
+    def _table_text(self) -> str:
+        decimals, shown = decimals_for(self.table["mean_biomass_pct"]), self.table.head(_MOST_PRINTED + 1)
+        text = plans_text(shown, _RANKINGS[self.summary["rank_by"]], decimals, self.summary["currency"])
+        return text + (f"\n  and {more:,} more in the table" if (more := len(self.table) - len(shown)) else "")
+
+
+def _job(runner: Runner, plan: Plan, notes: Notes) -> Job:
+    try:
+        return replace(runner.job(plan.scenario, notes), curves=("biomass_pct",))
+    except InputError as error:
+        raise InputError(f'Plan "{plan.name}": {error}') from None
+
+
+def _ranked(plans: Sequence[Plan], jobs: Sequence[Job], results: Sequence[Record], measure: Measure) -> pd.DataFrame:
+    """Indexed by each plan's place in ``plans``, of which the first is no control."""
+    settings = pd.DataFrame([plan.settings for plan in plans], index=range(len(plans))).convert_dtypes()
+    figures = pd.DataFrame([plan_row(job, record) for job, record in zip(jobs, results, strict=True)])
+    figures["within_rearing_limit"] = figures["within_rearing_limit"].astype(object)
+    keys = figures[1:].assign(loss=measure.loss(figures[measure.name]))
+    order = keys.sort_values(["loss", "cost", "adults_planned"], kind="stable").index
+    table = pd.concat([pd.DataFrame({"plan": [plan.name for plan in plans]}), settings, figures], axis=1)
+    table = table.loc[[0, *order]]
+    table.insert(0, "rank", pd.array([None, *range(1, len(plans))], "Int64"))
+    return table
+
+
+def _releases_alone(plans: Sequence[Plan], jobs: Sequence[Job], integrated: int) -> int | None:
+    """Which plan has this one's releases and no treatments."""
+
+    def releases(job: Job) -> list[Any]:
+        arrays = [(p.xy.tobytes(), p.day.tobytes(), p.adults.tobytes(), p.when_bare, p.reach_m) for p in job.programmes]
+        return [job.scenario.time.start, *arrays]
+
+    wanted = releases(jobs[integrated])
+    return next((i for i in range(len(plans)) if not jobs[i].treatments and releases(jobs[i]) == wanted), None)
+
+
+def _pass_on_warnings(plans: Sequence[Plan], notes: Sequence[Notes], results: Sequence[Record], warn: Notes) -> None:
+    """Each once, and with the plan's name unless it concerns most of them."""
+    told = [[*own, *record.summary["warnings"]] for own, record in zip(notes, results, strict=True)]
+    for sentence in dict.fromkeys(sentence for sentences in told for sentence in sentences):
+        names = [plan.name for plan, sentences in zip(plans, told, strict=True) if sentence in sentences]
+        if "rearing limit" in sentence:  # the table has a column for that
+            continue
+        if len(names) > (len(plans) - 1) / 2 or sentence in warn:
+            warn(sentence)
+        else:
+            warn(f'Plan "{names[0]}"{f" and {len(names) - 1} more" if names[1:] else ""}: {sentence}')
+
+
+def _advice(table: pd.DataFrame, measure: Measure, pair: tuple[int, int] | None, currency: str) -> list[str]:
+    decimals = decimals_for(table["mean_biomass_pct"])
+
+    def figure(row: pd.Series) -> str:
+        if measure is BREAK_EVEN:
+            return "none" if pd.isna(row[measure.name]) else f"{currency}{row[measure.name]:.4f}"
+        return measure.text(row[measure.name], decimals, currency)
+
+    none, best = table.iloc[0], table.iloc[1]
+    advice = [f'The best plan by {measure.label} is "{best["plan"]}": {figure(best)}']
+    advice[0] += "." if measure is BREAK_EVEN else f", against {figure(none)} with no control."
+    if measure.loss(best[measure.name]) >= measure.loss(none[measure.name]):
+        advice[0] += " So by this measure no plan is better than doing nothing."
+    if best["within_rearing_limit"] is False:
+        fitting = table[1:][table["within_rearing_limit"][1:].astype(bool)]
+        advice.append(
+            f'It needs more insects than can be reared. The best within the limit is "{fitting["plan"].iloc[0]}": '
+            f"{figure(fitting.iloc[0])}."
+            if len(fitting)
+            else "Every plan needs more insects than can be reared."
+        )
+    if pair is not None:
+        together, alone = table.loc[pair[0]], table.loc[pair[1]]
+        advice.append(
+            f'The best integrated plan, "{together["plan"]}", gives {figure(together)}; '
+            f'its releases alone ("{alone["plan"]}") give {figure(alone)}.'
+        )
+    return advice
+
+
+def compare(
+    scenario: Scenario | PathName,
+    plans: Mapping[str, Mapping[str, Any]] | PathName | None = None,
+    *,
+    grid: Mapping[str, Any] | None = None,
+    rank_by: str = "mean_biomass_pct",
+    output: PathName | None = None,
+    scheduler: Any = None,
+    threads: int | None = None,
+    progress: Progress | bool | None = None,
+) -> Comparison:
+    """Run plans on one site and rank them. With neither ``plans`` nor ``grid``, take the scenario's own.
+
+    >>> compare("scenario.toml", {"Few": {"releases.adults": 500}, "No harvest": {"treatments": []}})
+    >>> compare("scenario.toml", grid={"adults": [500, 1000], "every_days": [0, 28], "start_month": [12, 6]})
+
+    Args:
+        plans: A TOML file of plans; or names, each with changes to the scenario's releases, treatments or
+            economics, as ``Scenario.updated`` takes them.
+        grid: Values for keys of ``[[releases]]``, and for ``start_month``, which puts off the whole run.
+            Every combination is a plan.
+        rank_by: A column of the table, such as ``final_cover_pct``, ``water_saved_litres`` or ``net_benefit``.
+
+    ``geohyacinth.studies`` describes the other options.
+    """
+    scenario = as_scenario(scenario)
+    file = Path(plans).expanduser().absolute() if isinstance(plans, str | PathLike) else None
+    listed = [Plan(NO_CONTROL, scenario.updated({"releases": [], "treatments": []}))]
+    listed += gather_plans(scenario, file or plans, grid)
+    inputs = [*scenario._input_files(), *{path for plan in listed for path in plan.scenario._data_files()}]
+    inputs += [file] if file else []
+    with running(listed[0].scenario, Comparison._files(), inputs, output, scheduler, threads, progress) as runner:
+        notes = [Notes(quiet=True) for _ in listed]
+        jobs = [_job(runner, plan, own) for plan, own in zip(listed, notes, strict=True)]
+        runner.expect(len(jobs))
+        results = runner.all(jobs[:1], "Running the plans")
+        measure = find_measure(rank_by, results[0], _RANKINGS)
+        results += runner.all(jobs[1:], "Running the plans")
+        table, pair = _ranked(listed, jobs, results, measure), None
+
+        if integrated := [i for i in table.index if jobs[i].programmes and jobs[i].treatments]:
+            if (alone := _releases_alone(listed, jobs, best := integrated[0])) is None:
+                alone, plan = len(listed), listed[best]
+                listed.append(
+                    Plan(f"{plan.name}, releases alone", plan.scenario.updated({"treatments": []}), plan.settings)
+                )
+                notes.append(Notes(quiet=True))
+                jobs.append(replace(jobs[best], treatments=[]))
+                results += runner.all(jobs[-1:], "Running the plans")
+                table = _ranked(listed, jobs, results, measure)
+            pair = best, alone
+
+        _pass_on_warnings(listed, notes, results, runner.notes)
+        currency = results[table.index[1]].summary["currency"]
+        advice = _advice(table, measure, pair, currency) + formulation_caveat(jobs[0])
+        summary = runner.summary(
+            currency=currency, rank_by=rank_by, best=table["plan"].iloc[1], advice=advice, plans=records(table)
+        )
+    comparison = Comparison(table.reset_index(drop=True), summary, inputs)
+    curves = {listed[i].name: results[i].arrays["biomass_pct"] for i in table.index}
+    comparison.curves = pd.DataFrame(curves).rename_axis("day")
+    comparison.scenarios = {listed[i].name: listed[i].scenario for i in table.index}
+    return comparison._saved_to(output)

@@ -1,0 +1,1 @@
+"""What all studies share: jobs, workers, the cache of finished runs, measures and uncertain factors."""

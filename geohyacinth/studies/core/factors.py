@@ -1,0 +1,156 @@
+"""The uncertain figures that sensitivity, ensemble and calibrate can vary, and how each changes a run."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from geohyacinth.biology.parameters import STAGES, TABLE, resolve
+from geohyacinth.climate.weather import Weather
+from geohyacinth.common.errors import InputError, did_you_mean
+from geohyacinth.studies.core.job import Job
+
+Ranges = Mapping[str, Sequence[float] | None] | Sequence[str] | str
+"""Names, with or without a (low, high) for each."""
+
+THESIS_FACTORS = (
+    "carrying_capacity",
+    "growth_max",
+    "weed_diffusion",
+    "damage_max",
+    "half_saturation",
+    "oviposition_max",
+    "allee_threshold",
+    "crowding",
+    "adult_diffusion",
+    "old_larva_spread",
+    *(f"{stage}_{what}_max" for what in ("development", "survival") for stage in STAGES),
+    "adult_mortality_factor",
+    "release_factor",
+)
+_MULTIPLIERS = ("adult_mortality_factor", "release_factor", "evaporation_factor", "water_value_factor")
+_SCENARIO_KEYS = {
+    "treatments.efficacy": (0, 1),
+    "floods.share": (0, 1),
+    "flight.share_per_day": (0, 1),
+    "flight.mean_distance": (1e-3, 1e6),
+    "seed_bank.kg_per_m2_day": (0, 100),
+}
+_BOUNDS: dict[str, tuple[float, float]] = {
+    **{name: (row.least, row.most) for name, row in TABLE.items() if name != "adult_mortality"},
+    **dict.fromkeys(_MULTIPLIERS, (0, 100)),
+    "temperature_shift": (-20, 20),
+    **_SCENARIO_KEYS,
+}
+_TEMPERATURE_SPREAD = 2.0
+"""°C either way: a share of a temperature would mean nothing."""
+
+
+@dataclass(frozen=True)
+class Factor:
+    name: str
+    base: float
+    low: float
+    high: float
+
+    def at(self, share: Any) -> Any:
+        """The value that lies this share of the way through the range."""
+        return self.low + share * (self.high - self.low)
+
+
+def _base(name: str, job: Job) -> float:
+    prices = job.scenario.economics
+    if name == "release_factor" and not job.programmes:
+        raise InputError("release_factor needs [[releases]] in the scenario. Add them, or leave it out.")
+    if name == "water_value_factor" and (prices is None or prices.water_value_per_litre is None):
+        raise InputError("water_value_factor needs water_value_per_litre under [economics]. Add it, or leave it out.")
+    if name not in _SCENARIO_KEYS:
+        return float(job.parameters.get(name, name in _MULTIPLIERS))
+    section, key = name.split(".")
+    if not (given := getattr(job.scenario, section)):
+        raise InputError(f"The scenario has no {section}, so {name} cannot vary. Add them, or leave it out.")
+    values = {getattr(entry, key) for entry in (given if isinstance(given, list) else [given])}
+    if len(values) > 1:
+        raise InputError(f"The scenario's {section} differ in {key}, so no one figure stands for it. Leave {name} out.")
+    return float(values.pop())
+
+
+def _usual_range(name: str, base: float, span: tuple[float, float]) -> tuple[float, float]:
+    if name == "temperature_shift" or (name in TABLE and TABLE[name].unit == "°C"):
+        return base - _TEMPERATURE_SPREAD, base + _TEMPERATURE_SPREAD
+    if name == "allee_threshold":  # nobody has measured it, so the thesis tries 1 to 5 around its 3
+        span = min(span[0], 1 / 3), max(span[1], 5 / 3)
+    return base * span[0], base * span[1]
+
+
+def _factor(name: str, given: Any, job: Job, span: tuple[float, float]) -> Factor:
+    if name == "adult_mortality":
+        raise InputError("adult_mortality is a curve. Vary adult_mortality_factor, which multiplies all of it.")
+    if name not in _BOUNDS:
+        raise InputError(f"There is no parameter {name} to vary. {did_you_mean(name, _BOUNDS)}")
+    base, (least, most) = _base(name, job), _BOUNDS[name]
+    if given is None:
+        low, high = np.clip(_usual_range(name, base, span), least, most)
+        if low == high:
+            raise InputError(f"{name} is {base:g}, so it has no usual range. Give a low and a high value.")
+        return Factor(name, base, float(low), float(high))
+    try:
+        low, high = map(float, () if isinstance(given, str) else given)
+    except (TypeError, ValueError):
+        raise InputError(f"The range of {name} must be two numbers, low and high, not {given!r}.") from None
+    if not least <= low < high <= most:
+        raise InputError(
+            f"{name} cannot vary from {low:g} to {high:g}. "
+            f"Give a low and then a higher value, from {least:g} to {most:g}."
+        )
+    return Factor(name, base, low, high)
+
+
+def find_factors(ranges: Ranges, job: Job, span: tuple[float, float] = (0.8, 1.2)) -> list[Factor]:
+    """A name without a range varies between these multiples of its value; the default is the thesis's."""
+    pairs = ranges if isinstance(ranges, Mapping) else dict.fromkeys([ranges] if isinstance(ranges, str) else ranges)
+    factors = [_factor(str(name), given, job, span) for name, given in pairs.items()]
+    for factor in factors:  # so that a range which upsets the order of low, best and high fails before any run
+        for value in (factor.low, factor.high):
+            varied(job, {factor.name: value})
+    return factors
+
+
+def usual_names(job: Job, names: Iterable[str] = THESIS_FACTORS) -> list[str]:
+    """Those of the names that can matter in this scenario: without releases, only the weed's."""
+    weed = [name for name, row in TABLE.items() if row.weed_default is not None]
+    return [name for name in names if (job.programmes or name in weed) and job.parameters.get(name) != 0]
+
+
+def warmer(weather: Weather, celsius: float | np.ndarray) -> Weather:
+    """The dew point moves too, so the air stays about as dry."""
+    series = {name: getattr(weather, name) for name in ("maximum", "mean", "dew_point")}
+    return replace(weather, **{name: values + celsius for name, values in series.items() if values is not None})
+
+
+def varied(job: Job, values: Mapping[str, float]) -> Job:
+    values = {name: float(value) for name, value in values.items()}
+    parameters = {**job.parameters, **{name: value for name, value in values.items() if name in TABLE}}
+    if (factor := values.get("adult_mortality_factor")) is not None:
+        most = TABLE["adult_mortality"].most
+        parameters["adult_mortality"] = [[at, min(rate * factor, most)] for at, rate in parameters["adult_mortality"]]
+    resolve({name: parameters[name] for name in TABLE})  # refuses a low, best and high that are out of order
+    keys = {name: value for name, value in values.items() if name in _SCENARIO_KEYS}
+    if (factor := values.get("water_value_factor")) is not None:
+        keys["economics.water_value_per_litre"] = factor * job.scenario.economics.water_value_per_litre  # type: ignore[union-attr, operator]
+    scenario = job.scenario.updated(keys) if keys else job.scenario
+    return replace(
+        job,
+        scenario=scenario,
+        parameters=parameters,
+        weather=warmer(job.weather, values.get("temperature_shift", 0.0)),
+        programmes=[replace(plan, adults=plan.adults * values.get("release_factor", 1.0)) for plan in job.programmes],
+        treatments=[replace(t, section=new) for t, new in zip(job.treatments, scenario.treatments, strict=True)],
+        evaporation_factor=values.get("evaporation_factor", 1.0),
+    )
+
+
+def in_ranges(job: Job, factors: Sequence[Factor], shares: Iterable[float]) -> Job:
+    """With each factor at its share of the way through its range."""
+    return varied(job, {factor.name: factor.at(share) for factor, share in zip(factors, shares, strict=True)})

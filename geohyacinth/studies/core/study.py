@@ -1,0 +1,102 @@
+"""What every study gives: a table, a figure, a summary, and the files that hold them."""
+
+from __future__ import annotations
+
+import json
+import textwrap
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import pandas as pd
+
+from geohyacinth.common.errors import InputError
+from geohyacinth.common.files import check_output, replacing
+from geohyacinth.plotting.saving import save_figure, write_csv
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_FORMAT = 1
+_FILE_SUFFIXES = {".csv", ".gpkg", ".gpx", ".html", ".json", ".nc", ".png", ".toml", ".xlsx"}
+
+
+def check_folder(output: str | PathLike[str], files: Sequence[str], inputs: Sequence[Path]) -> Path:
+    folder = Path(output).expanduser().absolute()
+    if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in _FILE_SUFFIXES):
+        raise InputError(f"A study writes several files, so its output is a folder. Give one in place of {output}.")
+    for name in files:
+        check_output(folder / name, inputs)
+    return folder
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """A table's rows, fit for JSON."""
+    return list(table.astype(object).where(table.notna(), None).to_dict("records"))
+
+
+def aligned(rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> str:
+    """Rows of cells as columns of text. Those not named in ``left`` are aligned right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = (
+        "  ".join(cell.ljust(widths[i]) if i in left else cell.rjust(widths[i]) for i, cell in enumerate(row))
+        for row in rows
+    )
+    return "\n".join(f"  {line}".rstrip() for line in lines)
+
+
+class Study(ABC):
+    """A finished study. Printing it gives its findings in words.
+
+    ``table`` is its main table. ``summary`` holds the main figures, the ``advice`` as a list of
+    sentences, and the ``warnings``.
+    """
+
+    _name: ClassVar[str]
+    _other_files: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, table: pd.DataFrame, summary: dict[str, Any], inputs: Sequence[Path]) -> None:
+        self.table, self.summary, self._inputs = table, summary, inputs
+
+    @classmethod
+    def _files(cls) -> list[str]:
+        return [*(f"{cls._name}.{suffix}" for suffix in ("csv", "png", "json")), *cls._other_files]
+
+    @abstractmethod
+    def plot(self) -> Figure:
+        """The study's figure."""
+
+    @abstractmethod
+    def _table_text(self) -> str: ...
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        """The further tables, by the names of their files."""
+        return {}
+
+    def _save_others(self, folder: Path) -> None:  # noqa: B027
+        """Write those of ``_other_files`` that are not tables."""
+
+    def save(self, folder: str | PathLike[str]) -> list[Path]:
+        """Write the study's files into a folder, and return their paths."""
+        folder = check_folder(folder, self._files(), self._inputs)
+        for name, table in ({f"{self._name}.csv": self.table} | self._tables()).items():
+            write_csv(table, folder / name)
+        self._save_others(folder)
+        save_figure(self.plot(), folder / f"{self._name}.png")
+        with replacing(folder / f"{self._name}.json") as temporary:
+            temporary.write_text(json.dumps({"geohyacinth_format": _FORMAT} | self.summary, indent=1), "utf-8")
+        return [folder / name for name in self._files()]
+
+    def _saved_to(self, output: str | PathLike[str] | None) -> Self:
+        if output is not None:
+            self.save(output)
+        return self
+
+    def __repr__(self) -> str:
+        s = self.summary
+        heading = (
+            f"{s['title']}: {s['days']:,} days from {s['start']}, {s['formulation']} formulation, {s['runs']:,} runs"
+        )
+        return "\n\n".join([heading, self._table_text(), *(textwrap.fill(advice, 110) for advice in s["advice"])])

@@ -1,0 +1,175 @@
+"""Where runs are made: on this computer's cores, or on a Dask cluster."""
+
+import os
+import pickle
+import secrets
+import threading
+import warnings
+from collections.abc import Collection
+from concurrent import futures
+from dataclasses import replace
+from typing import Any, Protocol
+
+from geohyacinth.common.errors import GeohyacinthError, InputError, Warn
+from geohyacinth.common.limits import bytes_text, free_memory
+from geohyacinth.common.warning_log import Notes
+from geohyacinth.engine.still.tiled import Engine
+from geohyacinth.events.zone import Zone
+from geohyacinth.run.estimate import estimate
+from geohyacinth.run.setup import Site
+from geohyacinth.studies.core.job import Job, Record, execute
+from geohyacinth.version import __version__
+
+_CONNECT_SECONDS = 10
+_POLL_SECONDS = 0.5
+_TILES_THAT_ALWAYS_FIT = 32
+
+
+class Workers(Protocol):
+    def room(self, job: Job) -> int:
+        """How many jobs like this one to have under way at once."""
+
+    def submit(self, job: Job, conditions: str) -> Any:
+        """Start a job and return its future."""
+
+    def finished(self, pending: Collection[Any]) -> dict[Any, Record]:
+        """Wait a moment, and return what is done; perhaps nothing."""
+
+    def close(self) -> None: ...
+
+
+def needs_extra(what: str, library: str) -> InputError:
+    return InputError(f'{what} needs {library}. In the geohyacinth folder, run: pip install ".[studies]"')
+
+
+class _Stopper(threading.Event):
+    """An observer that ends the runs under way when a study is cancelled."""
+
+    days = ()
+
+    def observe(self, engine: Engine) -> None:
+        if self.is_set():
+            raise futures.CancelledError
+
+
+class Cores:
+    """Threads, because the kernels release the GIL: they share one grid and one compiled engine."""
+
+    def __init__(self, site: Site, threads: int | None) -> None:
+        self._site, self._stop, self._memory = site, _Stopper(), free_memory()
+        self._threads = threads or getattr(os, "process_cpu_count", os.cpu_count)() or 1
+        self._pool = futures.ThreadPoolExecutor(self._threads, "geohyacinth")
+
+    def room(self, job: Job) -> int:
+        fits = self._threads
+        if len(self._site.grid.mesh) > _TILES_THAT_ALWAYS_FIT:
+            needs = estimate(job.setup(self._site, Notes(quiet=True))).further_bytes
+            if not (fits := int(self._memory // needs)):
+                raise InputError(
+                    f"One run of this study needs about {bytes_text(needs)} of memory, and {bytes_text(self._memory)} "
+                    "is free. Use fewer release points (max_points, for optimise) or days, or clip the water."
+                )
+        # With memory to spare, a short queue keeps the cores busy while results are stored.
+        return 2 * self._threads if fits >= self._threads else fits
+
+    def submit(self, job: Job, conditions: str) -> Any:
+        return self._pool.submit(execute, self._site, job, conditions, [self._stop])
+
+    def finished(self, pending: Collection[Any]) -> dict[Any, Record]:
+        return {done: done.result() for done in futures.wait(pending, _POLL_SECONDS, futures.FIRST_COMPLETED).done}
+
+    def close(self) -> None:
+        self._stop.set()
+        self._pool.shutdown(cancel_futures=True)
+
+
+def _on_worker(version: str, site: Site, zones: list[Zone], packed: bytes, conditions: str) -> Record:
+    if version != __version__:
+        raise GeohyacinthError(f"A worker has geohyacinth {__version__}. Install {version} on every worker.")
+    job = pickle.loads(packed)
+    treatments = [replace(planned, zone=zone) for planned, zone in zip(job.treatments, zones, strict=True)]
+    return execute(site, replace(job, treatments=treatments), conditions)
+
+
+class Cluster:
+    """Everything travels through the scheduler, so workers need no shared disk."""
+
+    def __init__(self, site: Site, scheduler: Any, warn: Warn) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise needs_extra("A scheduler", "Dask") from None
+        self._dask, self._site, self._warn = distributed, site, warn
+        self._shared: dict[int, tuple[Any, Any]] = {}
+        self._room = 0
+        self._borrowed = isinstance(scheduler, distributed.Client)
+        if not (self._borrowed or (isinstance(scheduler, str) and scheduler.strip())):
+            raise InputError("Give the scheduler's address as `dask scheduler` prints it: tcp://HOST:PORT.")
+        try:
+            self._client = (
+                scheduler
+                if self._borrowed
+                else distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+            )
+        except (OSError, ValueError, TypeError, RuntimeError):
+            raise InputError(
+                f"No Dask scheduler answers at {scheduler}. Give the address that `dask scheduler` prints "
+                "(tcp://HOST:PORT), or leave it out to use this computer."
+            ) from None
+
+    def _lost(self, error: BaseException) -> GeohyacinthError:
+        return GeohyacinthError(
+            f"The cluster could not finish a run ({type(error).__name__}: {str(error).strip():.300}). Check that the "
+            f"scheduler is up, and that it and its workers have geohyacinth {__version__} and memory enough. "
+            "Then start the study again: with an output folder, it goes on where it stopped."
+        )
+
+    def _threads(self) -> int:
+        try:
+            threads = int(sum(self._client.nthreads().values()))
+        except Exception as error:
+            raise self._lost(error) from error
+        if not threads:
+            self._warn("The scheduler has no workers. The study waits until one joins; Ctrl-C stops it.")
+        return threads
+
+    def room(self, job: Job) -> int:
+        self._room = self._room or max(4 * self._threads(), 64)  # enough for workers that join later
+        return self._room
+
+    def _submit(self, function: Any, *arguments: Any) -> Any:
+        try:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                return self._client.submit(function, *arguments, key=f"geohyacinth-{secrets.token_hex(16)}")
+        except Exception as error:
+            raise self._lost(error) from error
+
+    def _share(self, value: Any) -> Any:
+        """Send something large once. As a task it outlives every worker, which scattered data would not."""
+        if id(value) not in self._shared:
+            self._shared[id(value)] = value, self._submit(pickle.loads, pickle.dumps(value))
+        return self._shared[id(value)][1]
+
+    def submit(self, job: Job, conditions: str) -> Any:
+        zones = [self._share(planned.zone) for planned in job.treatments]
+        light = replace(job, treatments=[replace(t, zone=None) for t in job.treatments])  # type: ignore[arg-type]
+        return self._submit(_on_worker, __version__, self._share(self._site), zones, pickle.dumps(light), conditions)
+
+    def finished(self, pending: Collection[Any]) -> dict[Any, Record]:
+        try:
+            with self._client.as_current():
+                done = self._dask.wait(list(pending), 4 * _POLL_SECONDS, "FIRST_COMPLETED").done
+            return {future: future.result() for future in done}
+        except TimeoutError:
+            self._threads()
+            return {}
+        except GeohyacinthError:
+            raise
+        except (Exception, futures.CancelledError) as error:
+            raise self._lost(error) from error
+
+    def close(self) -> None:
+        self._shared.clear()
+        if not self._borrowed:
+            self._client.close()

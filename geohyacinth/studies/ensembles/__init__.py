@@ -1,0 +1,1 @@
+"""``ensemble``: the range of outcomes."""

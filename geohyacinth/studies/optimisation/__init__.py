@@ -1,0 +1,1 @@
+"""``optimise``: the search for a release plan."""

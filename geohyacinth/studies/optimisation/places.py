@@ -1,0 +1,85 @@
+"""The places that the optimiser chooses among, in order along the shore."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from geohyacinth.events.release_plan import Programme
+from geohyacinth.geo.layers.shore import Shore
+from geohyacinth.run.setup import Setup
+
+_STEP_M = 0.5
+_MOST_PLACES = 50_000
+_CLOSEST_M = 3
+"""Points closer than this on average are hardly different places to a crew, and do hardly more."""
+_MOST_POINTS = 500
+_SURROUNDINGS_M = (2, 7, 12, 17)
+"""Weevils breed within about 19 m of a release after a year, so that is the weed that a place can reach."""
+
+
+def _along(lines: np.ndarray) -> np.ndarray:
+    step = max(_STEP_M, shapely.length(lines).sum() / _MOST_PLACES)
+    places = [np.empty((0, 2))]
+    for line in lines:
+        xy = shapely.get_coordinates(line)
+        metres = np.r_[0, np.cumsum(np.hypot(*np.diff(xy, axis=0).T))]
+        count = max(round(metres[-1] / step), 1)
+        at = (np.arange(count) + 0.5) * metres[-1] / count
+        places.append(np.c_[np.interp(at, metres, xy[:, 0]), np.interp(at, metres, xy[:, 1])])
+    return np.concatenate(places)
+
+
+def _weed_around(xy: np.ndarray, setup: Setup) -> np.ndarray:
+    """How much untreated weed lies around each place, as a share of the most. It only guides first guesses."""
+    grid, total = setup.site.grid, np.zeros(len(xy))
+    for radius in _SURROUNDINGS_M:
+        for angle in np.linspace(0, 2 * np.pi, 12, endpoint=False):
+            rows, columns = grid.to_cells(xy[:, 0] + radius * np.cos(angle), xy[:, 1] + radius * np.sin(angle))
+            cells = grid.mesh.locate(np.floor(rows).astype(np.int64), np.floor(columns).astype(np.int64))
+            weed = setup.problem.weed.at(*cells) * grid.mesh.fraction.at(*cells)
+            for planned in setup.treatments:
+                weed = weed * (1 - planned.section.efficacy * planned.zone.share.at(*cells))
+            total += weed
+    return total / total.max() if total.any() else np.ones(len(xy))
+
+
+@dataclass(frozen=True)
+class Places:
+    xy: np.ndarray
+    weed: np.ndarray
+    lines: np.ndarray
+    """The accessible stretches of shore."""
+    shore: Shore
+    sensible_count: int
+    """The most of them that a plan should use, unless the user says otherwise."""
+
+    @classmethod
+    def on(cls, lines: np.ndarray, points: np.ndarray, favourites: np.ndarray, setup: Setup) -> "Places":
+        """Closely spaced along the lines, and then the points. ``favourites`` replace places within a metre."""
+        xy = _along(lines)
+        if len(xy) and len(favourites):
+            tree = shapely.STRtree(shapely.points(xy))
+            given, near = tree.query_nearest(shapely.points(favourites), max_distance=1, all_matches=False)
+            xy[near] = favourites[given]
+        xy = np.concatenate([xy, points])
+        count = max(min(int(shapely.length(lines).sum() / _CLOSEST_M), _MOST_POINTS) + len(points), len(favourites), 1)
+        return cls(xy, _weed_around(xy, setup), lines, setup.site.waterbody._shore, count)
+
+    def __len__(self) -> int:
+        return len(self.xy)
+
+    def nearest(self, programme: Programme) -> tuple[int, ...]:
+        found = shapely.STRtree(shapely.points(self.xy)).nearest(shapely.points(programme.xy))
+        return tuple(np.unique(found).tolist())
+
+    def spread(self, count: int, *, phase: float = 0.5, greed: float = 0) -> tuple[int, ...]:
+        """Evenly spaced; or, the greater ``greed``, the closer together where there is more weed."""
+        weight = np.cumsum(self.weed**greed)
+        chosen = np.searchsorted(weight, (np.arange(count) + phase) / count * weight[-1], "right")
+        return tuple(np.unique(chosen.clip(max=len(self) - 1)).tolist())
+
+    def afloat(self, chosen: Sequence[int]) -> np.ndarray:
+        """Where releases at these places stand, just off the shore."""
+        return self.shore.off_shore(self.xy[list(chosen)])[0] if chosen else np.empty((0, 2))

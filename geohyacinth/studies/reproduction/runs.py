@@ -1,0 +1,108 @@
+"""One case under one solver, in the same form whichever solver it is.
+
+A record's arrays are the daily totals of ``FIELDS``, ``cover`` (m²), ``released`` and, with a dew point,
+``water_saved``. ``biomass_DAY`` and ``adults_DAY`` are maps of 1 m cells, indexed by [x, y].
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from geohyacinth.api.simulation import run_totals
+from geohyacinth.common.warning_log import Notes
+from geohyacinth.engine.still.tiled import Engine
+from geohyacinth.run.setup import Setup
+from geohyacinth.storage.variables import FIELDS
+from geohyacinth.studies.core.job import Record
+from geohyacinth.studies.reproduction.searches import search_order
+
+SOLVERS = ("thesis", "published", "cohort")
+_MAPPED = ("biomass", "adults")
+
+_MOST_WEED = 1.05
+"""Times the carrying capacity. The equations cannot pass 1, so a run whose mean passes this has diverged."""
+_MOST_INSECTS_M2 = 1e5
+"""Likewise for the mean of any stage: over a thousand insects to each kilogram of a full mat."""
+
+
+def _cells(setup: Setup) -> tuple[np.ndarray, np.ndarray]:
+    """Where the engine keeps the rectangle's cells, by [x, y]."""
+    grid = setup.site.grid
+    west, south, east, north = np.rint(grid.water.bounds)
+    rows, columns = grid.to_cells(*np.mgrid[west + 0.5 : east, south + 0.5 : north])
+    return grid.mesh.locate(np.floor(rows).astype(int), np.floor(columns).astype(int))
+
+
+def _between(values: np.ndarray) -> np.ndarray:
+    """The mean of each four neighbours: from nodes to cells, or back."""
+    return np.asarray(values[1:, 1:] + values[1:, :-1] + values[:-1, 1:] + values[:-1, :-1]) / 4
+
+
+@dataclass
+class _Maps:
+    days: tuple[int, ...]
+    cells: tuple[np.ndarray, np.ndarray]
+    arrays: dict[str, np.ndarray] = field(default_factory=dict)
+
+    def observe(self, engine: Engine) -> None:
+        if engine.day in self.days:
+            self.arrays |= {f"{name}_{engine.day}": engine.fields()[name].at(*self.cells) for name in _MAPPED}
+
+
+@dataclass(frozen=True)
+class ByEngine:
+    map_days: tuple[int, ...] = ()
+
+    def __call__(self, setup: Setup) -> Record:
+        maps = _Maps(self.map_days, _cells(setup))
+        outcome = run_totals(setup, Notes(quiet=True), observers=[maps])
+        daily, releases = outcome.daily, outcome.releases
+        arrays = {name: daily[f"total_{name}"] for name in FIELDS} | {"cover": daily["cover_area"]}
+        arrays["released"] = np.bincount(releases["day"], releases["adults"], setup.scenario.time.days + 1)
+        if "water_saved" in daily:
+            arrays["water_saved"] = daily["water_saved"]
+        return Record({"diverged_on_day": None}, arrays | maps.arrays)
+
+
+@dataclass(frozen=True)
+class ByThesisSolver:
+    map_days: tuple[int, ...] = ()
+    search: str = "inward"
+
+    def __call__(self, setup: Setup) -> Record:
+        from geohyacinth.studies.reproduction.elements import elements_of  # scikit-fem is optional
+        from geohyacinth.studies.reproduction.thesis_solver import Visits, solve
+
+        p, cells = setup.parameters, setup.problem.weed.at(*_cells(setup)).astype(float)
+        elements, corner = elements_of(*cells.shape), np.array(setup.site.grid.water.bounds[:2])
+        visits = Visits(np.empty(0), np.empty(0), [])
+        if setup.programmes:
+            (plan,) = setup.programmes
+            orders = [search_order(elements.shape, (xy - corner).round(6), self.search) for xy in plan.xy]
+            visits = Visits(plan.day, plan.adults, [orders[point] for point in plan.point])
+
+        area, weed = elements.area_m2, _between(np.pad(cells, 1, "edge")).ravel()
+        limits = cells.size * np.r_[_MOST_WEED * p["carrying_capacity"], [_MOST_INSECTS_M2] * 3]
+        daily = defaultdict(list)
+        maps: dict[str, np.ndarray] = {}
+        for day, state in enumerate(solve(elements, weed, setup.celsius, p, visits)):
+            totals = {name: getattr(state, name) @ area for name in FIELDS}
+            if not np.all(list(totals.values()) <= limits):  # NaN fails too
+                return Record({"diverged_on_day": day}, {})
+            totals |= {
+                "cover": (state.biomass >= p["cover_threshold"]) @ area,
+                "log_biomass": np.log1p(state.biomass) @ area,
+                "released": state.released,
+            }
+            for name, total in totals.items():
+                daily[name].append(total)
+            if day in self.map_days:
+                maps |= {f"{name}_{day}": _between(getattr(state, name).reshape(elements.shape)) for name in _MAPPED}
+
+        arrays = {name: np.array(values) for name, values in daily.items()}
+        # As in the thesis, water saved is measured against a full mat.
+        fewer = cells.size * np.log1p(p["carrying_capacity"]) - arrays.pop("log_biomass")
+        if setup.evaporation is not None:
+            arrays["water_saved"] = np.r_[setup.evaporation * p["transpiration_factor"] * fewer[1:], 0]
+        return Record({"diverged_on_day": None}, arrays | maps)
