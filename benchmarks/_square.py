@@ -9,9 +9,9 @@ from pyproj import CRS
 
 from geohyacinth.biology.forcing import make_forcing
 from geohyacinth.biology.parameters import resolve
-from geohyacinth.engine.interface import Event, Problem, Water
+from geohyacinth.engine.interface import Event, ModelState, Problem
 from geohyacinth.engine.mesh import TileField
-from geohyacinth.engine.still.tiled import Engine
+from geohyacinth.engine.still.tiled import TiledEngine
 from geohyacinth.geo.grid import Grid
 
 SIDE = 512
@@ -22,7 +22,7 @@ def square(days: int, weed: np.ndarray | None = None, side: int = SIDE) -> Probl
     mesh = Grid.build(shapely.box(0, 0, side, side), CRS.from_epsg(32734), 1.0).mesh
     field = mesh.constant(70)
     if weed is not None:
-        field = TileField.of(field.even, np.arange(len(mesh)), weed.reshape(16, 32, 16, 32).swapaxes(1, 2))
+        field = TileField.of(field.uniform, np.arange(len(mesh)), weed.reshape(16, 32, 16, 32).swapaxes(1, 2))
     return Problem(mesh, make_forcing(np.full(days, 26.0), resolve(), "published"), field)
 
 
@@ -32,17 +32,17 @@ class Everywhere:
     days = (0,)
 
     def __init__(self, problem: Problem) -> None:
-        self.record: dict[str, np.ndarray] = {}
+        self.state: dict[str, np.ndarray] = {}
         self._cells = [index.ravel() for index in problem.mesh.locate_all()]
 
-    def apply(self, day: int, water: Water) -> None:
-        water.add_adults(*self._cells, np.random.default_rng(0).uniform(4, 8, len(self._cells[0])))
+    def apply(self, day: int, model: ModelState) -> None:
+        model.add_adults(*self._cells, np.random.default_rng(0).uniform(4, 8, len(self._cells[0])))
 
 
 class _Stopwatch:
     days = (0,)
 
-    def observe(self, engine: Engine) -> None:
+    def observe(self, engine: TiledEngine) -> None:
         if engine.day == 0:
             self.began = time.perf_counter()
         assert len(engine.store.awake) == len(engine.mesh), "a sleeping tile would flatter the rate"
@@ -50,5 +50,5 @@ class _Stopwatch:
 
 def engine_rate(problem: Problem, events: Sequence[Event], threads: int) -> float:
     """Cell-steps a second, daily totals included, from the moment that day 0 is set up."""
-    Engine(problem, threads).run(events, [watch := _Stopwatch()])
+    TiledEngine(problem, threads).run(events, [watch := _Stopwatch()])
     return 4 * problem.mesh.area_m2 * problem.forcing.days / (time.perf_counter() - watch.began)

@@ -21,15 +21,15 @@ from ._square import CELL_STEPS_PER_DAY, Everywhere, engine_rate, square
 # read and written, and three rows read. Per day: 11 histories read, 5 written, 3 rows written, S read and written.
 STREAMED_BYTES = 4 * (2 * 4 + 2 * 3 + 3) + 4 * (11 + 5 + 3 + 2) / 4
 # The same if a whole day ran from cache: five fields read and written, and the histories.
-LEAST_BYTES = 4 * (2 * 5 + 11 + 5) / 4
+MIN_BYTES = 4 * (2 * 5 + 11 + 5) / 4
 
 _COMPILE = """
 import time
-from benchmarks._square import Engine, Everywhere, square
+from benchmarks._square import TiledEngine, Everywhere, square
 from geohyacinth.engine import diffusion, reactions
 problem = square(1)
 began = time.perf_counter()
-Engine(problem).run([Everywhere(problem)])
+TiledEngine(problem).run([Everywhere(problem)])
 print(time.perf_counter() - began)
 for kernel in diffusion.diffuse, reactions.grow, reactions.breed, reactions.begin_day, reactions.end_day:
     print("KERNEL", kernel.__name__, kernel.inspect_asm(kernel.signatures[0]))
@@ -81,7 +81,7 @@ def measure() -> Iterator[Row]:
         rate = CELL_STEPS_PER_DAY / min(seconds(lambda twin=twin, day=day: twin.step_day(day)) for day in range(1, 8))
         yield Row(f"… against the NumPy twin in {dtype.__name__}", f"{two / rate:.1f} × its {rate / 1e6:.1f} M", target)
     bandwidth = 8 * _scaling_rate(50_000_000, 2, 2)
-    for traffic, what, target in ((STREAMED_BYTES, "a sweep per step", "50%"), (LEAST_BYTES, "a sweep per day", "")):
+    for traffic, what, target in ((STREAMED_BYTES, "a sweep per step", "50%"), (MIN_BYTES, "a sweep per day", "")):
         limit = bandwidth / traffic
         case = f"… against {bandwidth / 1e9:.0f} GB/s of memory bandwidth, with {what} ({traffic:.0f} bytes)"
         yield Row(case, f"{two / limit:.0%} of {limit / 1e6:.0f} M", target)

@@ -8,7 +8,7 @@ import numpy as np
 import rasterio
 
 from geohyacinth import related
-from geohyacinth.common.files import bundled
+from geohyacinth.common import bundled
 
 from ._common import Row, seconds
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import geohyacinth as gh
-from geohyacinth.common.files import bundled
+from geohyacinth.common import bundled
 
 from ._command import run_command
 from ._common import Row, best_seconds

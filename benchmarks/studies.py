@@ -8,7 +8,7 @@ import geopandas
 import shapely
 
 import geohyacinth as gh
-from geohyacinth.common.files import bundled
+from geohyacinth.common import bundled
 from geohyacinth.studies import compare, optimise
 
 from ._common import SHARED_DATA, Row, best_seconds

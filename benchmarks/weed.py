@@ -12,8 +12,8 @@ import numpy as np
 
 from geohyacinth.engine.interface import Problem
 from geohyacinth.engine.still import diffusion, reactions, tile_step
-from geohyacinth.engine.still.layout import WEED, Terrain, Tiles
-from geohyacinth.engine.still.tiled import Engine
+from geohyacinth.engine.still.layout import WEED, StateArrays, StaticArrays
+from geohyacinth.engine.still.tiled import TiledEngine
 
 from ._common import Row, best_seconds
 from ._square import CELL_STEPS_PER_DAY, SIDE, engine_rate, square
@@ -70,7 +70,7 @@ _PARTS = ("the stencil", "the stencil on a shore tile", "growth", "edges", "dail
 
 
 @numba.njit(_nrt=False)
-def _repeat(part: int, terrain: Terrain, tiles: Tiles, times: int) -> None:
+def _repeat(part: int, terrain: StaticArrays, tiles: StateArrays, times: int) -> None:
     inner, corner, tiny = 40, 0, np.float32(1e-7)
     for _ in range(times):
         if part < 2:
@@ -85,7 +85,7 @@ def _repeat(part: int, terrain: Terrain, tiles: Tiles, times: int) -> None:
 
 def _profile(problem: Problem) -> str:
     """Each part by itself, in cache. Totals are taken on one step in four."""
-    store, times = Engine(problem).store, (2000, 2000, 2000, 2000, 500)
+    store, times = TiledEngine(problem).store, (2000, 2000, 2000, 2000, 500)
     took = [best_seconds(partial(_repeat, part, store.terrain, store.view(), n), 50) for part, n in enumerate(times)]
     return ", ".join(f"{name} {1e9 * part / 2000:.0f} ns" for name, part in zip(_PARTS, took, strict=True))
 
@@ -95,7 +95,7 @@ def measure() -> Iterator[Row]:
     start = np.full((SIDE, SIDE), 1e-12)
     start[16::32, 16::32] = 1e-6
     problem = square(DAYS, start)
-    mean = Engine(problem).run()["biomass"][-1] / SIDE**2
+    mean = TiledEngine(problem).run()["biomass"][-1] / SIDE**2
     ours = max(engine_rate(problem, [], 2) for _ in range(12))
     yield Row("Weed alone, 512 × 512, two threads", f"{ours / 1e6:,.0f} M cell-steps/s")
     for name, build, target in (("py-pde", _py_pde, "8 ×"), ("Devito", _devito, "1 ×")):

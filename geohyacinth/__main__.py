@@ -1,3 +1,5 @@
+"""``python -m geohyacinth``"""
+
 from geohyacinth.cli import main
 
 if __name__ == "__main__":

@@ -31,7 +31,7 @@ class Act:
 
     days: tuple
     action: object
-    record: dict = field(default_factory=dict)
+    state: dict = field(default_factory=dict)
 
     def apply(self, day, water):
         self.action(water)

@@ -13,9 +13,9 @@ from pyproj import CRS
 from shapely.affinity import translate
 
 import geohyacinth as gh
-from geohyacinth.api.simulation import run_totals
-from geohyacinth.common.warning_log import Notes
+from geohyacinth.common import WarningLog
 from geohyacinth.geo.grid import Grid
+from geohyacinth.run.outcome import run_totals
 from geohyacinth.run.setup import prepare
 
 REPOSITORY = Path(__file__).parent.parent
@@ -66,7 +66,7 @@ def scenario(water=None, days=90, **sections):
 
 def outcome_of(scenario):
     """Totals, releases and summary, without writing a file."""
-    return run_totals(prepare(scenario, notes := Notes()), notes)
+    return run_totals(prepare(scenario, notes := WarningLog()), notes)
 
 
 def dense(mesh, field):

@@ -12,7 +12,7 @@ import pytest
 import xarray as xr
 
 import geohyacinth as gh
-from geohyacinth.studies.core.run_cache import KeptRuns
+from geohyacinth.studies.core.run_cache import RunCache
 
 
 @pytest.fixture(params=sorted((Path(__file__).parent / "stored").glob("format-*")), ids=lambda folder: folder.name)
@@ -50,7 +50,7 @@ def rows_in(database):
 @pytest.mark.parametrize("study", ["ensemble", "optimise"])
 def test_every_run_that_a_study_kept_can_be_read(stored, study):
     keys = [row[0] for row in rows_in(stored / study / "runs.sqlite")]
-    with closing(KeptRuns(stored / study, pytest.fail)) as kept:
+    with closing(RunCache(stored / study, lambda code, sentence: pytest.fail(sentence))) as kept:
         records = [kept.get(key) for key in keys]
     assert len(records) >= 3
     for record in records:

@@ -6,7 +6,7 @@ import textwrap
 import pandas as pd
 
 from geohyacinth.climate.weather import daily_weather
-from geohyacinth.common.warning_log import Notes
+from geohyacinth.common import WarningLog
 from geohyacinth.scenario.sections.climate import ClimateSection
 from geohyacinth.scenario.sections.site import TimeSection
 
@@ -20,7 +20,7 @@ def written(folder, text, name="weather.csv"):
 
 def weather_of(file, start="2025-01-01", days=2, site=CAPE_TOWN, **keys):
     """The run's weather, and all that the user is told, as one string."""
-    notes = Notes(quiet=True)
+    notes = WarningLog(quiet=True)
     time = TimeSection(start=datetime.date.fromisoformat(start), days=days)
     return daily_weather(ClimateSection(file=file, **keys), time, site, notes), " ".join(notes)
 

@@ -1,6 +1,7 @@
 """Piecing a close-up together from a result's fine patches and its coarse maps."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +10,12 @@ import xarray as xr
 from rasterio.features import geometry_mask
 from rasterio.transform import Affine
 
+from geohyacinth.common import InputError
 from geohyacinth.engine.mesh import TILE
+from geohyacinth.storage.result_file import StoredRun, stored_details
 
-_LEAST_REST = 0.01
+_MAX_WINDOW_VALUES = 5e8
+_MIN_REST = 0.01
 """For a smaller share of a cell, the patches' rounding would swamp what is left of it."""
 
 
@@ -42,13 +46,13 @@ def _without_patches(coarse: xr.Dataset, factor: int, patches: list[_Patch]) -> 
         in_row, in_column = down[:, None] == rows, columns[:, None] == across
         kg[:, down[:, None], across] += in_row @ np.nan_to_num(patch.biomass * patch.water) @ in_column
         patched[down[:, None], across] += in_row @ patch.water @ in_column
-    shared = (patched > 0) & (water - patched > _LEAST_REST * water)
+    shared = (patched > 0) & (water - patched > _MIN_REST * water)
     rest = means.copy()
     rest[:, shared] = ((means[:, shared] * water[shared] - kg[:, shared]) / (water - patched)[shared]).clip(0)
     return rest
 
 
-def read_window(
+def _pieced_together(
     dataset: xr.Dataset, patches: xr.Dataset | None, water: shapely.Geometry, size: float, edges: tuple[int, ...]
 ) -> xr.DataArray:
     """``edges`` are west, south, east and north, counted in model cells of ``size`` from the map's origin."""
@@ -85,3 +89,29 @@ def read_window(
     }
     attributes = {key: value for key, value in maps.attrs.items() if key != "actual_range"}
     return xr.DataArray(values, coordinates, ("time", "y", "x"), "biomass", attributes)
+
+
+def checked_bounds(result: StoredRun, bounds: Sequence[float]) -> tuple[float, float, float, float]:
+    try:
+        west, south, east, north = (float(edge) for edge in bounds)
+    except (TypeError, ValueError):
+        west = south = east = north = math.nan
+    if not (0 < east - west < math.inf and 0 < north - south < math.inf):
+        raise InputError(f"{bounds} is not a window. Give (west, south, east, north) in {result.crs.name}.")
+    water = result.shapes["water"]
+    if not shapely.box(west, south, east, north).intersection(water.envelope).area > 1e-6:
+        around = ", ".join(f"{edge:.0f}" for edge in water.bounds)
+        raise InputError(f"That window misses the water, which lies within ({around}) in {result.crs.name}.")
+    return west, south, east, north
+
+
+def read_window(result: StoredRun, bounds: Sequence[float], frames: Sequence[int]) -> xr.DataArray:
+    """Biomass in kg/m² at the model's own cells, within (west, south, east, north)."""
+    size, water, bounds = result.summary["cell_size_m"], result.shapes["water"], checked_bounds(result, bounds)
+    west, south = (math.floor(edge / size + 1e-6) for edge in np.maximum(bounds[:2], water.bounds[:2]))
+    east, north = (math.ceil(edge / size - 1e-6) for edge in np.minimum(bounds[2:], water.bounds[2:]))
+    if (east - west) * (north - south) * len(frames) > _MAX_WINDOW_VALUES:
+        raise InputError("That window is too large to hold at the model's cells. Ask for a smaller one.")
+    if (patches := stored_details(result, "patches")) is not None:
+        patches = patches.isel(frame=list(frames))
+    return _pieced_together(result.dataset.isel(time=list(frames)), patches, water, size, (west, south, east, north))

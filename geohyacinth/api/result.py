@@ -1,107 +1,36 @@
-"""A result file, opened."""
+"""``Result``: a finished run, and all that can be made from it."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import geopandas
-import numpy as np
-import pandas as pd
-import shapely
-
-from geohyacinth.analysis.frames import check_field, frame_of, frames_of
-from geohyacinth.analysis.summary import describe
-from geohyacinth.common.errors import InputError
-from geohyacinth.storage.result_file import StoredResult, read_attributes
-from geohyacinth.storage.variables import DAILY, RELEASES
+from geohyacinth.analysis.frames import check_field, frame_of
+from geohyacinth.analysis.summary_text import describe
+from geohyacinth.analysis.window import read_window
+from geohyacinth.common import InputError
+from geohyacinth.storage.result_file import StoredRun, read_attributes
 
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
 
-_MOST_WINDOW_VALUES = 5e8
 
-
-class Result(StoredResult):
+class Result(StoredRun):
     """A finished run. Get one from ``simulate`` or ``open_result``; maps are read only when asked for.
 
     ``summary`` holds the main figures and the warnings, ``scenario`` every key as it was resolved, and
     ``path`` the file.
     """
 
-    @cached_property
-    def daily(self) -> pd.DataFrame:
-        """The totals for the whole water, one row a day."""
-        series = {name: self.dataset[name].to_numpy() for name in DAILY if name in self.dataset}
-        return pd.DataFrame(series, index=pd.DatetimeIndex(self.dataset["day"].to_numpy(), name="date"))
-
-    @cached_property
-    def releases(self) -> geopandas.GeoDataFrame:
-        """Every release that was made, where it was made."""
-        columns = {name: self.dataset[f"release_{name}"].to_numpy() for name in ("time", *RELEASES)}
-        places = shapely.points(columns.pop("x"), columns.pop("y"))
-        table = pd.DataFrame(columns).rename(columns={"time": "date", "moved": "moved_m"})
-        return geopandas.GeoDataFrame(table, geometry=places, crs=self.crs)
-
-    @cached_property
-    def shapes(self) -> geopandas.GeoSeries:
-        """The ``water``, and the ``accessible_shore``, ``release_points`` and ``treated`` areas of the plan."""
-        try:
-            group = self._open("details/shapes")
-        except OSError:
-            advice = "Give the file that the run wrote, not a copy saved by another program."
-            raise InputError(f"{self.path.name} has lost the outline of its water. {advice}") from None
-        shapes = {name: shapely.from_wkb(data.to_numpy().tobytes()) for name, data in group.items()}
-        return geopandas.GeoSeries(shapes, crs=self.crs)
-
-    @cached_property
-    def _patches(self) -> xr.Dataset | None:
-        try:
-            return self._open("details/patches")
-        except OSError:  # the maps are at the model's own cells, or no weevil bred
-            return None
-
     def window(self, bounds: Sequence[float]) -> xr.DataArray:
         """Biomass ``(time, y, x)`` at the model's own cells, within ``(west, south, east, north)`` in ``crs``.
 
         Where the maps are coarser than the model and no weevil bred, the mean of the rest of the coarse cell stands in.
         """
-        return self._window(bounds, range(self.dataset.sizes["time"]))
-
-    def _checked_bounds(self, bounds: Sequence[float]) -> tuple[float, float, float, float]:
-        try:
-            west, south, east, north = (float(edge) for edge in bounds)
-        except (TypeError, ValueError):
-            west = south = east = north = math.nan
-        if not (0 < east - west < math.inf and 0 < north - south < math.inf):
-            raise InputError(f"{bounds} is not a window. Give (west, south, east, north) in {self.crs.name}.")
-        water = self.shapes["water"]
-        if not shapely.box(west, south, east, north).intersection(water.envelope).area > 1e-6:
-            around = ", ".join(f"{edge:.0f}" for edge in water.bounds)
-            raise InputError(f"That window misses the water, which lies within ({around}) in {self.crs.name}.")
-        return west, south, east, north
-
-    def _window(self, bounds: Sequence[float], frames: Sequence[int]) -> xr.DataArray:
-        from geohyacinth.analysis.window import read_window
-
-        size, water, bounds = self.summary["cell_size_m"], self.shapes["water"], self._checked_bounds(bounds)
-        west, south = (math.floor(edge / size + 1e-6) for edge in np.maximum(bounds[:2], water.bounds[:2]))
-        east, north = (math.ceil(edge / size - 1e-6) for edge in np.minimum(bounds[2:], water.bounds[2:]))
-        if (east - west) * (north - south) * len(frames) > _MOST_WINDOW_VALUES:
-            raise InputError("That window is too large to hold at the model's cells. Ask for a smaller one.")
-        patches = None if self._patches is None else self._patches.isel(frame=list(frames))
-        return read_window(self.dataset.isel(time=list(frames)), patches, water, size, (west, south, east, north))
-
-    @cached_property
-    def _active_places(self) -> list[tuple[float, float, float, float]]:
-        from geohyacinth.plotting.close_ups import active_places
-
-        return active_places(self)
+        return read_window(self, bounds, range(self.dataset.sizes["time"]))
 
     def plot(
         self, date: Any = None, *, field: str = "biomass", bounds: Sequence[float] | None = None, close_ups: bool = True
@@ -113,9 +42,9 @@ class Result(StoredResult):
             bounds: Show only ``(west, south, east, north)``, in ``crs``.
             close_ups: On a big water, add close-ups of the places where control acts.
         """
-        from geohyacinth.plotting.map_figures import map_sheet
+        from geohyacinth.plotting.map_figures import plot_map
 
-        return map_sheet(self, check_field(field), [frame_of(self, date)], bounds, close_ups)[0].figure
+        return plot_map(self, check_field(self, field), frame_of(self, date), bounds, close_ups)
 
     def plot_dates(
         self,
@@ -128,7 +57,7 @@ class Result(StoredResult):
         """Small maps of these dates; by default of six, from the first to the last. The options are ``plot``'s."""
         from geohyacinth.plotting.map_figures import plot_dates
 
-        return plot_dates(self, check_field(field), frames_of(self, dates, 6), bounds, close_ups)
+        return plot_dates(self, check_field(self, field), dates, bounds, close_ups)
 
     def plot_curves(self) -> Figure:
         """The daily totals: weed with and without control, insects, releases, treatments, temperature and water."""
@@ -140,10 +69,10 @@ class Result(StoredResult):
         self, path: str | PathLike[str], *, field: str = "biomass", bounds: Sequence[float] | None = None
     ) -> Path:
         """Write the map through time as a GIF of up to 100 frames, and return its path."""
-        from geohyacinth.plotting.animation import MOST_FRAMES, write_animation
+        from geohyacinth.plotting.animation import write_animation
 
         file = Path(path).expanduser()
-        write_animation(self, file, check_field(field), frames_of(self, None, MOST_FRAMES), bounds)
+        write_animation(self, file, check_field(self, field), bounds)
         return file
 
     def report(self, path: str | PathLike[str]) -> Path:
@@ -178,7 +107,7 @@ class Result(StoredResult):
         """An interactive folium map, for Jupyter. ``tiles`` is the base map; None leaves it out."""
         from geohyacinth.report.web_map import explore_result
 
-        return explore_result(self, check_field(field), frame_of(self, date), tiles)
+        return explore_result(self, check_field(self, field), frame_of(self, date), tiles)
 
     def __repr__(self) -> str:
         return describe(self.summary)
@@ -194,4 +123,4 @@ def open_result(path: str | PathLike[str]) -> Result:
     attributes = read_attributes(file := Path(path).absolute())
     if (kind := attributes.get("geohyacinth_kind")) != "hyacinth":
         raise InputError(f"{file.name} holds {kind} maps, not a hyacinth run. Open it with xarray or in QGIS.")
-    return Result(file, attributes)
+    return Result(file)

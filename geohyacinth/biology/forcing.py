@@ -26,8 +26,8 @@ class Delays(NamedTuple):
     """G[R2] → pupae (RP)."""
     emerging: Delay
     """RP → adults (RA)."""
-    relief: Delay
-    """Crowding that no longer bears on S, because the larvae that suffered it have left."""
+    expired_crowding: Delay
+    """Past crowding that drops out of S, because the larvae that it thinned have moulted."""
 
 
 @dataclass(frozen=True)
@@ -62,18 +62,18 @@ def make_forcing(celsius: np.ndarray, parameters: Parameters, formulation: Formu
             moulting=look_back(young.stay_days),
             pupating=look_back(old.stay_days, old.survival),
             emerging=look_back(pupa.stay_days, pupa.survival),
-            relief=look_back(young.stay_days),
+            expired_crowding=look_back(young.stay_days),
         )
         cap = np.log(young.survival, out=np.full(len(celsius), NO_SURVIVAL), where=young.survival > 0)
         floor = -parameters["allee_threshold"]
     else:
-        moulting, relief = follow_cohorts(young)
+        moulting, expired_crowding = follow_cohorts(young)
         delays = Delays(
             hatching=follow_cohorts(egg, laying)[0],
             moulting=moulting,
             pupating=follow_cohorts(old)[0],
             emerging=follow_cohorts(pupa)[0],
-            relief=relief,
+            expired_crowding=expired_crowding,
         )
         cap, floor = np.zeros(len(celsius)), 0.0
     fastest_growth = parameters["growth_max"] * parameters["nutrient_factor"]

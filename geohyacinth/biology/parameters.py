@@ -12,7 +12,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from geohyacinth.common.errors import InputError, did_you_mean
+from geohyacinth.common import InputError, did_you_mean
 
 Parameters = Mapping[str, Any]
 """A value for every name in ``TABLE``: numbers, and (°C, rate) pairs for ``adult_mortality``.

@@ -1,10 +1,8 @@
 """The command line.
 
-Every module here that has a ``register(app)`` function adds commands. Such modules import the rest of
-the package inside their commands, so that ``--help`` starts at once.
+The modules here import the rest of the package inside their commands, so that ``--help`` starts at once.
 """
 
-import pkgutil
 import signal
 import sys
 from importlib import import_module
@@ -12,9 +10,13 @@ from typing import Annotated
 
 import typer
 
-from geohyacinth.cli import console
-from geohyacinth.common.errors import OUT_OF_MEMORY, GeohyacinthError, InputError
+from geohyacinth.cli import console, plugin, related
+from geohyacinth.common import OUT_OF_MEMORY, GeohyacinthError, InputError
 from geohyacinth.version import __version__
+
+_COMMANDS = ["demo", "export", "init", "inspect", "planning.compare", "planning.optimise", "report", "reproduce", "run"]
+_COMMANDS += ["shoreline", "uncertainty.sensitivity", "uncertainty.ensemble", "uncertainty.calibrate"]
+"""Each as module.function, or by one name where the two are the same."""
 
 
 def _show_version(wanted: bool) -> None:
@@ -43,9 +45,11 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
-    for found in pkgutil.iter_modules(__path__):
-        if register := getattr(import_module(f"{__name__}.{found.name}"), "register", None):
-            register(app)
+    for command in _COMMANDS:
+        module, _, function = command.partition(".")
+        app.command()(getattr(import_module(f"{__name__}.{module}"), function or module))
+    app.add_typer(plugin.group, name="plugin")
+    app.add_typer(related.group, name="related")
     return app
 
 

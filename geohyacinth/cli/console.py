@@ -12,8 +12,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from geohyacinth.common.progress import Progress
-from geohyacinth.common.warning_log import log
+from geohyacinth.common import Progress, log
 
 
 def _for_a_program() -> bool:

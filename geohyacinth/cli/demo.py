@@ -8,8 +8,7 @@ from typing import Annotated
 import typer
 
 from geohyacinth.cli import console, options
-from geohyacinth.common.errors import InputError, did_you_mean
-from geohyacinth.common.files import bundled, check_output
+from geohyacinth.common import InputError, bundled, check_output, did_you_mean
 
 _SITES = sorted(scenario.parent.name for scenario in bundled("data").glob("*/scenario.toml"))
 
@@ -41,7 +40,3 @@ def demo(
         return
     print(f"{result}\nWrote {result_file}, {map_file} and {report_file}; open the last in a browser.")
     print(f"To try your own plan, edit {inputs / 'scenario.toml'} and give it to `geohyacinth run`.")
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(demo)

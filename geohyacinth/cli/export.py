@@ -8,7 +8,7 @@ import typer
 
 from geohyacinth.cli import console
 from geohyacinth.cli.report import ResultFile, reading
-from geohyacinth.common.progress import progress_bar
+from geohyacinth.common import progress_bar
 
 
 def export(
@@ -41,7 +41,3 @@ def export(
     counts = Counter(file.suffix for file in files)
     names = [file.name if counts[file.suffix] < 4 else f"{counts[file.suffix]} {file.suffix} files" for file in files]
     print(f"Wrote to {folder}: {', '.join(dict.fromkeys(names))}")
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(export)

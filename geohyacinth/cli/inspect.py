@@ -2,62 +2,47 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from geohyacinth.cli import console, options
-from geohyacinth.common.errors import InputError
-from geohyacinth.common.warning_log import Notes
+from geohyacinth.common import InputError, WarningLog
 
 
+@options.scenario_flags(without="dew_point start adults every_days formulation")
 def inspect(
-    source: Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario (.toml), or a file of the water.")],
+    changes: dict[str, Any],
+    source: options.Source,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="The preview map.  [default: SCENARIO-preview.png, here]")
     ] = None,
     as_json: options.Json = False,
-    settings: options.Set = None,
-    temperature: options.Temperature = None,
-    weather: options.Weather = None,
-    preset: options.Preset = None,
-    name: options.Name = None,
-    where: options.Where = None,
-    clip: options.Clip = None,
-    layer: options.LayerName = None,
-    crs: options.Crs = None,
-    width: options.Width = None,
-    days: options.Days = None,
-    spacing: options.Spacing = None,
-    count: options.Count = None,
-    points: options.Points = None,
-    access: options.Access = None,
 ) -> None:
     """Check a scenario, or a file of the water, without running it, and draw a preview map."""
-    changes = options.changes_from(settings, locals())
     stand_in = not options.is_scenario(source) and not options.gives_climate(changes)
     if stand_in:
         changes = {f"climate.{key}": value for key, value in options.STAND_IN_CLIMATE.items()} | changes
     scenario = options.load_scenario(source, changes)
 
-    from geohyacinth.analysis.summary import area_text
-    from geohyacinth.common.limits import bytes_text
-    from geohyacinth.geo.layers.shore import distance_text
+    from geohyacinth.common import area_text, bytes_text, distance_text, time_text
     from geohyacinth.plotting.map_figures import plot_plan
     from geohyacinth.plotting.saving import check_picture, save_figure
-    from geohyacinth.run.estimate import check_fits, estimate, time_text
+    from geohyacinth.run.engines import estimate_needs
+    from geohyacinth.run.limits import check_fits
     from geohyacinth.run.setup import prepare
+    from geohyacinth.scenario.loading import input_files
 
     output = output or Path(f"{source.stem}-preview.png")
-    check_picture(output, scenario._input_files())
+    check_picture(output, input_files(scenario))
     if stand_in:
         console.tell("note", "No climate is given, so what a run needs is worked out for a warm one.")
-    setup = prepare(scenario, notes := Notes())
-    grid, needs, shapes = setup.site.grid, estimate(setup), setup.shapes()
+    setup = prepare(scenario, warn := WarningLog())
+    grid, needs, shapes = setup.site.grid, estimate_needs(setup), setup.shapes()
     try:
         check_fits(needs, output)
     except InputError as error:
-        notes(f"It would be refused on this computer. {error}")
+        warn("refused", f"It would be refused on this computer. {error}")
     save_figure(plot_plan(shapes, setup.title, grid.crs), output)
     parts = grid.water.geoms
     facts = {
@@ -66,14 +51,14 @@ def inspect(
         "parts": len(parts),
         "islands": sum(len(part.interiors) for part in parts),
         "crs": grid.crs.name,
-        "shore_m": setup.site.waterbody._shore.lines.length,
+        "shore_m": setup.site.shore.lines.length,
         "accessible_shore_m": shapes["accessible_shore"].length,
         "release_points": len(shapes["release_points"].geoms),
         "adults_planned": float(sum(programme.adults.sum() for programme in setup.programmes)),
         "memory_bytes": round(needs.memory_bytes),
         "disk_bytes": round(needs.disk_bytes),
         "seconds": round(needs.seconds),
-        "warnings": notes,
+        "warnings": warn,
     }
     if as_json:
         print(json.dumps(facts))
@@ -94,7 +79,3 @@ def inspect(
         f" and {time_text(needs.seconds)} on two cores\n"
         f"Wrote {output}"
     )
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(inspect)

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import tomllib
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from geohyacinth.common.errors import InputError
-from geohyacinth.common.files import check_input
+from geohyacinth.cli.flag_groups import Command, flag_group
+from geohyacinth.common import InputError, check_input
 
 if TYPE_CHECKING:
     from geohyacinth.scenario.schema import Scenario
 
+Source = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario (.toml), or a file of the water.")]
+Water = Annotated[Path, typer.Argument(help="A file of the dam or river, such as dam.shp.")]
 Set = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a scenario key, such as releases.adults=500. Repeatable."),
@@ -47,13 +50,15 @@ ILLUSTRATIVE_PLAN = {"adults": 1000, "every_days": 28, "count": 20}
 STAND_IN_CLIMATE = {"temperature": 26, "mean_temperature": 20, "dew_point": 13, "elevation": 0}
 """For checking a water whose climate is not given yet. No result is ever made with it."""
 
-_FLAG_KEYS = {
-    "waterbody": ("name", "where", "clip", "layer", "crs", "width"),
-    "time": ("start", "days"),
-    "climate": ("temperature", "weather", "preset", "dew_point"),
-    "releases": ("adults", "every_days", "spacing", "count", "points", "access"),
-    "model": ("formulation",),
+_FLAGS: dict[str, dict[str, Any]] = {
+    "climate": {"temperature": Temperature, "weather": Weather, "preset": Preset, "dew_point": DewPoint},
+    "waterbody": {"name": Name, "where": Where, "clip": Clip, "layer": LayerName, "crs": Crs, "width": Width},
+    "time": {"start": Start, "days": Days},
+    "releases": {"adults": Adults, "every_days": EveryDays, "spacing": Spacing, "count": Count}
+    | {"points": Points, "access": Access},
+    "model": {"formulation": Formulation},
 }
+"""The flags that stand for scenario keys, by section."""
 _ALTERNATIVES = (
     ("climate.temperature", "climate.file", "climate.preset"),
     ("releases.spacing", "releases.count", "releases.points"),
@@ -70,12 +75,12 @@ def parse_value(text: str) -> Any:
         return text
 
 
-def changes_from(settings: list[str] | None, flags: dict[str, Any] | None = None) -> dict[str, Any]:
+def changes_from(settings: list[str] | None = None, **flags: Any) -> dict[str, Any]:
     """Dotted scenario keys from flags and ``--set``. Choosing one of several alternatives removes the others."""
     changes = {}
-    for section, names in _FLAG_KEYS.items():
+    for section, names in _FLAGS.items():
         for name in names:
-            if (value := (flags or {}).get(name)) is not None:
+            if (value := flags.get(name)) is not None:
                 if name in ("temperature", "dew_point"):
                     value = parse_value(f"[{value}]")
                 key = f"{section}.{'file' if name == 'weather' else name}"
@@ -91,6 +96,12 @@ def changes_from(settings: list[str] | None, flags: dict[str, Any] | None = None
     return changes
 
 
+def scenario_flags(*, without: str = "") -> Callable[[Command], Command]:
+    """Give a command ``--set`` and the flags above, less those named. Its argument ``changes`` gets their keys."""
+    flags = {"settings": Set} | {name: kind for section in _FLAGS.values() for name, kind in section.items()}
+    return flag_group("changes", {name: flags[name] for name in flags if name not in without.split()}, changes_from)
+
+
 def gives_climate(changes: dict[str, Any]) -> bool:
     return bool(changes.keys() & _ALTERNATIVES[0])
 
@@ -103,6 +114,7 @@ def is_scenario(path: Path) -> bool:
 def load_scenario(path: Path, changes: dict[str, Any]) -> Scenario:
     """A scenario file with these changes; or any other file as the water, with an illustrative plan."""
     from geohyacinth.cli import console
+    from geohyacinth.scenario.loading import load
     from geohyacinth.scenario.schema import Scenario
 
     if is_scenario(path):
@@ -114,7 +126,7 @@ def load_scenario(path: Path, changes: dict[str, Any]) -> Scenario:
             "--weather FILE or --preset cape-town."
         )
     plan = {} if changes.get("releases.points") else ILLUSTRATIVE_PLAN
-    scenario = Scenario._changed({"waterbody": {"path": path}, "releases": [dict(plan)]}, changes, None, None)
+    scenario = load(Scenario, {"waterbody": {"path": path}, "releases": [dict(plan)]}, changes)
     if assumed := {key: value for key, value in plan.items() if f"releases.{key}" not in changes}:
         flags = " ".join(f"--{key.replace('_', '-')} {value}" for key, value in assumed.items())
         console.tell("note", f"Using an illustrative release plan: {flags}")

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 import typer
 
 from geohyacinth.cli import options, study_options
-from geohyacinth.cli.study_options import Output, Scheduler, Seed, Source
-from geohyacinth.common.errors import InputError
+from geohyacinth.cli.study_options import Seed, Source, StudyFlags, with_study_flags
+from geohyacinth.common import InputError
 
 
 def _axis(help_text: str) -> Any:
@@ -26,7 +26,9 @@ def _file(text: str) -> Any:
     return text if text == "all" else Path(text).absolute()
 
 
+@with_study_flags
 def compare(
+    study: StudyFlags,
     source: Source,
     plans: Annotated[Path | None, typer.Argument(metavar="[PLANS]", help="A TOML file of plans, or of a grid.")] = None,
     adults: Annotated[list[str] | None, _axis("Adults per point and visit.")] = None,
@@ -40,11 +42,6 @@ def compare(
         list[str] | None, typer.Option(metavar="FILE", help="Roads or paths; 'all' is the whole shore. Repeatable.")
     ] = None,
     rank_by: Annotated[str, typer.Option(metavar="MEASURE", help=study_options.MEASURES)] = "mean_biomass_pct",
-    output: Output = None,
-    as_json: options.Json = False,
-    settings: options.Set = None,
-    scheduler: Scheduler = None,
-    threads: options.Threads = None,
 ) -> None:
     """Rank plans against each other and against no control.
 
@@ -58,10 +55,12 @@ def compare(
     axes |= {"spacing": spacing, "count": count, "rotate": rotate}
     grid = {key: _values(texts) for key, texts in axes.items() if texts}
     grid |= {"access": [_file(text) for text in access]} if access else {}
-    study_options.run("compare", locals(), plans=plans, grid=grid, rank_by=rank_by)
+    study.run("compare", source, plans=plans, grid=grid, rank_by=rank_by)
 
 
+@with_study_flags
 def optimise(
+    study: StudyFlags,
     source: Source,
     budget: Annotated[float | None, typer.Option(help="The most that the plan may cost.")] = None,
     max_insects: Annotated[float | None, typer.Option(help="The most insects over the whole plan.")] = None,
@@ -85,11 +84,6 @@ def optimise(
     access_distance: Annotated[float | None, typer.Option(help="Metres from --access.  [default: 50]")] = None,
     runs: Annotated[int | None, typer.Option(help="Plans to try.  [default: 160 to 640, by the water's size]")] = None,
     seed: Seed = 0,
-    output: Output = None,
-    as_json: options.Json = False,
-    settings: options.Set = None,
-    scheduler: Scheduler = None,
-    threads: options.Threads = None,
 ) -> None:
     """Search for the best release plan: number, frequency, start and places.
 
@@ -99,22 +93,7 @@ def optimise(
       geohyacinth optimise scenario.toml --budget 100000
       geohyacinth optimise scenario.toml --target 50 --by 2027-12-01
     """
-    study_options.run(
-        "optimise",
-        locals(),
-        budget=budget,
-        max_insects=max_insects,
-        max_points=max_points,
-        target_pct=target,
-        by=by,
-        objective=objective,
-        access=access and access.absolute(),
-        access_distance=access_distance,
-        runs=runs,
-        seed=seed,
-    )
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(compare)
-    app.command()(optimise)
+    limits = {"budget": budget, "max_insects": max_insects, "max_points": max_points}
+    goal = {"target_pct": target, "by": by, "objective": objective}
+    shore = {"access": access and access.absolute(), "access_distance": access_distance}
+    study.run("optimise", source, **limits, **goal, **shore, runs=runs, seed=seed)

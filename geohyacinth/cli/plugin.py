@@ -12,10 +12,10 @@ from typing import Annotated
 
 import typer
 
-from geohyacinth.common.errors import InputError, did_you_mean
-from geohyacinth.common.files import bundled, check_output, replacing
+from geohyacinth.common import InputError, bundled, check_named, did_you_mean, replacing
 from geohyacinth.version import __version__
 
+group = typer.Typer(help="Install the QGIS plugin, or build its zip.", no_args_is_help=True, rich_markup_mode=None)
 _FOLDER = "geohyacinth_qgis"
 """Also the name that QGIS imports it by. Plain "geohyacinth" would hide an engine in the same Python."""
 _ENGINE_SETTING = b"Configuration\\GEOHYACINTH_ENGINE="
@@ -105,6 +105,7 @@ def _install_in(profile: Path) -> Path:
     return target
 
 
+@group.command()
 def install(
     profile: Annotated[str | None, typer.Option(help="A profile's name.  [default: the one QGIS starts with]")] = None,
     profiles_path: Annotated[Path | None, typer.Option(help="As given to QGIS's own --profiles-path.")] = None,
@@ -122,23 +123,15 @@ def install(
     print("Start QGIS afresh from its icon, not from this terminal, and look under Plugins > geohyacinth.")
 
 
+@group.command("zip")
 def build_zip(
     output: Annotated[Path, typer.Option("--output", "-o", help="The file to write.")] = Path(f"{_FOLDER}.zip"),
 ) -> None:
     """Build the zip that QGIS's "Install from ZIP" takes. It names no engine, so it can be passed on."""
-    if output.suffix.lower() != ".zip":
-        raise InputError(f"The plugin's name must end in .zip. Try -o {output.stem or _FOLDER}.zip.")
-    check_output(output)
+    check_named(output, (".zip",))
     with replacing(output) as temporary, zipfile.ZipFile(temporary, "w") as archive:
         for name, content in _plugin_files().items():
             entry = zipfile.ZipInfo(f"{_FOLDER}/{name}")  # without a date, so that builds are identical
             entry.external_attr = 0o100644 << 16
             archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
     print(f"Wrote {output}. In QGIS: Plugins > Manage and Install Plugins > Install from ZIP.")
-
-
-def register(app: typer.Typer) -> None:
-    plugin = typer.Typer(help="Install the QGIS plugin, or build its zip.", no_args_is_help=True, rich_markup_mode=None)
-    plugin.command()(install)
-    plugin.command("zip")(build_zip)
-    app.add_typer(plugin, name="plugin")

@@ -10,9 +10,9 @@ import typer
 
 from geohyacinth import related
 from geohyacinth.cli import console, options
-from geohyacinth.common.errors import InputError, did_you_mean
-from geohyacinth.common.files import bundled, check_output
+from geohyacinth.common import InputError, bundled, check_output, did_you_mean
 
+group = typer.Typer(no_args_is_help=True, help="Three related models: a fishery, an epizootic and a weed on land.")
 _Scenario = Annotated[
     Path | None, typer.Argument(metavar="[SCENARIO]", help="A scenario (.toml).  [default: the bundled example]")
 ]
@@ -27,12 +27,13 @@ _Set = Annotated[
 
 def _run(model: Callable[[], Any], output: Path | None, plot: Path | None, as_json: bool) -> None:
     from geohyacinth.plotting.saving import check_picture, save_figure
+    from geohyacinth.storage.result_file import StoredResult, protected_files
 
     if plot:
         check_picture(plot)
     result = model()
     if plot:
-        save_figure(result.plot(), plot, result._inputs)
+        save_figure(result.plot(), plot, protected_files(result) if isinstance(result, StoredResult) else ())
     if as_json:
         print(json.dumps(result.summary))
         return
@@ -40,6 +41,7 @@ def _run(model: Callable[[], Any], output: Path | None, plot: Path | None, as_js
     print(f"{result}\nWrote {written}" if written else result)
 
 
+@group.command()
 def fishery(
     scenario: _Scenario = None,
     output: Annotated[
@@ -58,32 +60,24 @@ def fishery(
     _run(lambda: related.fishery(scenario, output, changes=changes), output, plot, as_json)
 
 
-def epizootic(
-    scenario: _Scenario = None,
-    output: _Maps = None,
-    plot: _Plot = None,
-    as_json: options.Json = False,
-    settings: _Set = None,
-) -> None:
-    """A disease that spreads through animals on a map."""
-    output, changes = output or Path("epizootic.nc"), options.changes_from(settings)
-    _run(
-        lambda: related.epizootic(scenario, output, changes=changes, progress=console.progress()), output, plot, as_json
-    )
+def _add_spatial_model(name: str, description: str) -> None:
+    @group.command(name, help=description)
+    def command(
+        scenario: _Scenario = None,
+        output: _Maps = None,
+        plot: _Plot = None,
+        as_json: options.Json = False,
+        settings: _Set = None,
+    ) -> None:
+        model, maps, changes = getattr(related, name), output or Path(f"{name}.nc"), options.changes_from(settings)
+        _run(lambda: model(scenario, maps, changes=changes, progress=console.progress()), maps, plot, as_json)
 
 
-def lattice(
-    scenario: _Scenario = None,
-    output: _Maps = None,
-    plot: _Plot = None,
-    as_json: options.Json = False,
-    settings: _Set = None,
-) -> None:
-    """A weed and its agents on a land-use raster, year by year."""
-    output, changes = output or Path("lattice.nc"), options.changes_from(settings)
-    _run(lambda: related.lattice(scenario, output, changes=changes, progress=console.progress()), output, plot, as_json)
+_add_spatial_model("epizootic", "A disease that spreads through animals on a map.")
+_add_spatial_model("lattice", "A weed and its agents on a land-use raster, year by year.")
 
 
+@group.command()
 def example(
     model: Annotated[str, typer.Argument(help=f"One of: {', '.join(related.__all__)}.")],
     folder: Annotated[
@@ -102,10 +96,3 @@ def example(
     for file in files:
         shutil.copyfile(file, folder / file.name)
     print(f"Wrote {folder}. Edit {folder / 'scenario.toml'} and give it to `geohyacinth related {model}`.")
-
-
-def register(app: typer.Typer) -> None:
-    group = typer.Typer(no_args_is_help=True, help="Three related models: a fishery, an epizootic and a weed on land.")
-    for command in (fishery, epizootic, lattice, example):
-        group.command()(command)
-    app.add_typer(group, name="related")

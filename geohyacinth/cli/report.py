@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from geohyacinth.cli import console
-from geohyacinth.common.errors import InputError
-from geohyacinth.common.progress import progress_bar
+from geohyacinth.common import InputError, progress_bar
 
 if TYPE_CHECKING:
     from geohyacinth.api.result import Result
@@ -44,7 +43,3 @@ def report(
         output = output or source.with_suffix(".html")
         write_report(result, output, progress)
     print(f"Wrote {output}")
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(report)

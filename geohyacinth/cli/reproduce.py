@@ -1,12 +1,12 @@
 """``geohyacinth reproduce``"""
 
-import json
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from geohyacinth.cli import console, options, study_options
+from geohyacinth.cli import options, study_options
+from geohyacinth.cli.study_options import StudyFlags, run_study
 
 
 def reproduce(
@@ -35,12 +35,5 @@ def reproduce(
     \b
       geohyacinth reproduce --tables 4.5
     """
-    from geohyacinth.studies import reproduce
-
-    where = {"output": output, "scheduler": scheduler, "threads": threads, "progress": console.progress()}
-    study = reproduce(tables=tables or None, solvers=solvers, search=search, **where)  # type: ignore[arg-type]
-    print(json.dumps(study.summary) if as_json else f"{study}\n\nWrote {', '.join(study._files())} in {output}")
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(reproduce)
+    flags = StudyFlags(output, as_json, None, scheduler, threads)
+    run_study("reproduce", output, flags, tables=tables or None, solvers=solvers, search=search)

@@ -6,13 +6,11 @@ from typing import Annotated
 import typer
 
 from geohyacinth.cli import console, options
-from geohyacinth.common.errors import InputError
-from geohyacinth.common.files import check_output, replacing
-from geohyacinth.common.progress import progress_bar
+from geohyacinth.common import InputError, check_output, check_suffix, progress_bar
 
 
 def shoreline(
-    water: Annotated[Path, typer.Argument(help="A file of the dam or river, such as dam.shp.")],
+    water: options.Water,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="The GeoPackage to write.  [default: WATER-shoreline.gpkg]")
     ] = None,
@@ -30,8 +28,7 @@ def shoreline(
 ) -> None:
     """Write the accessible shore and release points along it, to edit in a GIS."""
     output = output or Path(f"{water.stem}-shoreline.gpkg")
-    if output.suffix.lower() != ".gpkg":
-        raise InputError(f"The output is a GeoPackage, so its name must end in .gpkg. Try -o {output.stem}.gpkg.")
+    check_suffix(output, (".gpkg",))
     if spacing is not None and count is not None:
         raise InputError("Give either --spacing or --count, not both.")
     check_output(output, filter(None, (water, access, exclude, clip)))
@@ -42,7 +39,8 @@ def shoreline(
         console.tell("note", f"Using an illustrative number of points: --count {count}")
 
     from geohyacinth.api.waterbody import Waterbody
-    from geohyacinth.geo.layers.shore import distance_text
+    from geohyacinth.common import distance_text
+    from geohyacinth.common.geopackage import write_geopackage
 
     with progress_bar(console.progress()) as report:
         report("Reading the water", 0)
@@ -50,11 +48,5 @@ def shoreline(
         report("Finding the shore", 0.5)
         shore = lake.shoreline(access, access_distance, exclude)
         points = shore.points(spacing, count)
-    with replacing(output) as temporary:
-        shore.to_file(temporary, layer="accessible_shore", VERSION="1.3")  # older QGIS warns of newer ones
-        points.to_file(temporary, layer="release_points")
+    write_geopackage(output, {"accessible_shore": shore, "release_points": points})
     print(f"Accessible shore: {distance_text(shore.length.sum())}. Release points: {len(points):,}.\nWrote {output}")
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(shoreline)

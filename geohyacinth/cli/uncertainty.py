@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from geohyacinth.cli import options, study_options
-from geohyacinth.cli.study_options import Output, Scheduler, Seed, Source
-from geohyacinth.common.errors import InputError
+from geohyacinth.cli import study_options
+from geohyacinth.cli.study_options import Seed, Source, StudyFlags, with_study_flags
+from geohyacinth.common import InputError
 
 Vary = Annotated[
     list[str] | None,
@@ -30,18 +30,15 @@ def _ranges(texts: list[str]) -> dict[str, Any]:
     return ranges
 
 
+@with_study_flags
 def sensitivity(
+    study: StudyFlags,
     source: Source,
     vary: Vary = None,
     method: Annotated[str, typer.Option(help="oat (one at a time), morris or sobol.")] = "oat",
     measure: Annotated[str, typer.Option(help=f"The result to watch. {study_options.MEASURES}")] = "mean_biomass_pct",
     samples: Annotated[int | None, typer.Option(help="[default: 10 for morris, 64 for sobol]")] = None,
     seed: Seed = 0,
-    output: Output = None,
-    as_json: options.Json = False,
-    settings: options.Set = None,
-    scheduler: Scheduler = None,
-    threads: options.Threads = None,
 ) -> None:
     """Rank uncertain parameters by how much they move a result.
 
@@ -50,10 +47,12 @@ def sensitivity(
       geohyacinth sensitivity scenario.toml --method sobol --vary crowding --vary damage_max=0.05:0.15
     """
     ranges = _ranges(vary) if vary else None
-    study_options.run("sensitivity", locals(), vary=ranges, method=method, measure=measure, samples=samples, seed=seed)
+    study.run("sensitivity", source, vary=ranges, method=method, measure=measure, samples=samples, seed=seed)
 
 
+@with_study_flags
 def ensemble(
+    study: StudyFlags,
     source: Source,
     members: Annotated[int, typer.Option(help="How many runs.")] = 100,
     vary: Vary = None,
@@ -61,11 +60,6 @@ def ensemble(
         float | None, typer.Option(metavar="°C", help="How much months vary from year to year.  [default: 1.1]")
     ] = None,
     seed: Seed = 0,
-    output: Output = None,
-    as_json: options.Json = False,
-    settings: options.Set = None,
-    scheduler: Scheduler = None,
-    threads: options.Threads = None,
 ) -> None:
     """Show the range of outcomes, and map the chance that each place is clear.
 
@@ -75,10 +69,12 @@ def ensemble(
       geohyacinth ensemble scenario.toml --members 200
     """
     ranges = {} if vary == ["none"] else _ranges(vary) if vary else None
-    study_options.run("ensemble", locals(), vary=ranges, members=members, temperature_sd=temperature_sd, seed=seed)
+    study.run("ensemble", source, vary=ranges, members=members, temperature_sd=temperature_sd, seed=seed)
 
 
+@with_study_flags
 def calibrate(
+    study: StudyFlags,
     source: Source,
     observed: Annotated[
         list[Path],
@@ -93,11 +89,6 @@ def calibrate(
     ],
     hold_out: Annotated[float, typer.Option(help="The share of the dates, the latest, that tests the fit.")] = 0.25,
     seed: Seed = 0,
-    output: Output = None,
-    as_json: options.Json = False,
-    settings: options.Set = None,
-    scheduler: Scheduler = None,
-    threads: options.Threads = None,
 ) -> None:
     """Fit parameters to observed cover, and say how well the data pin them down.
 
@@ -105,9 +96,4 @@ def calibrate(
       geohyacinth calibrate scenario.toml surveys.csv --fit damage_max --fit growth_max
       geohyacinth calibrate scenario.toml cover-2027-03-01.tif cover-2027-06-01.tif --fit growth_max=0.02:0.2
     """
-    study_options.run("calibrate", locals(), observed=observed, fit=_ranges(fit), hold_out=hold_out, seed=seed)
-
-
-def register(app: typer.Typer) -> None:
-    for command in (sensitivity, ensemble, calibrate):
-        app.command()(command)
+    study.run("calibrate", source, observed=observed, fit=_ranges(fit), hold_out=hold_out, seed=seed)

@@ -3,21 +3,27 @@
 import numpy as np
 
 from geohyacinth.climate.weather import Weather
-from geohyacinth.common.errors import Warn
+from geohyacinth.common import Warn
 
 
 def open_water_evaporation(weather: Weather, latitude: float, warn: Warn) -> np.ndarray | None:
     """Litres per m² on each day: e = (700 (θ + 0.006 z) / (100 − φ) + 15 (θ − dew point)) / (80 − θ)."""
     if weather.dew_point is None:
-        warn("Water savings are left out, because the climate has no dew point. Add dew_point under [climate].")
+        warn(
+            "incomplete",
+            "Water savings are left out, because the climate has no dew point. Add dew_point under [climate].",
+        )
         return None
     if weather.mean is None:
         warn(
+            "approximate",
             "Water saved is an upper estimate: evaporation was worked out from daily maxima, as in the thesis. "
-            "Add mean_temperature under [climate] for a fairer figure."
+            "Add mean_temperature under [climate] for a fairer figure.",
         )
     if weather.elevation_m is None:
-        warn("Evaporation assumes sea level. Add elevation (metres) under [climate] if the water lies higher.")
+        warn(
+            "assumed", "Evaporation assumes sea level. Add elevation (metres) under [climate] if the water lies higher."
+        )
     celsius = weather.maximum if weather.mean is None else weather.mean
     radiation = 700 * (celsius + 0.006 * (weather.elevation_m or 0)) / (100 - abs(latitude))
     return np.maximum((radiation + 15 * (celsius - weather.dew_point)) / (80 - celsius), 0)

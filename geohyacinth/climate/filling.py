@@ -5,8 +5,8 @@ import calendar
 import numpy as np
 import pandas as pd
 
-from geohyacinth.climate.record import Record
-from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.climate.record import WeatherRecord
+from geohyacinth.common import InputError, Warn, counted
 
 LONGEST_SHORT_GAP_DAYS = 5
 _FEW_DAYS = 10
@@ -16,10 +16,6 @@ def month_names(months: np.ndarray) -> str:
     """Months counted from 0."""
     *others, last = (calendar.month_name[month + 1] for month in np.unique(months))
     return f"{', '.join(others)} and {last}" if others else last
-
-
-def _days(count: int) -> str:
-    return "1 day" if count == 1 else f"{count:,} days"
 
 
 def _fill(known: pd.Series, dated: bool, dates: np.ndarray, month: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -41,7 +37,7 @@ def _fill(known: pd.Series, dated: bool, dates: np.ndarray, month: np.ndarray) -
     return np.where(np.isin(origin, ["record", "short gap"]), np.interp(want, have, known), normals[month]), origin
 
 
-def daily_maxima(record: Record, dates: np.ndarray, month: np.ndarray, warn: Warn) -> np.ndarray:
+def daily_maxima(record: WeatherRecord, dates: np.ndarray, month: np.ndarray, warn: Warn) -> np.ndarray:
     """``dates`` are datetime64[D], and ``month`` counts each one's month from 0 by the run's calendar."""
     known, label = record.days["maximum"].dropna(), record.label
     values, origin = _fill(known, record.dated, dates, month)
@@ -52,33 +48,43 @@ def daily_maxima(record: Record, dates: np.ndarray, month: np.ndarray, warn: War
             "Give a record of a whole year at least, or keep [time] to the months that it has."
         )
     if count := np.sum(origin == "short gap"):
-        warn(f"Short gaps in {label} were filled from the days on either side: {_days(count)} of the run.")
+        warn(
+            "filled",
+            f"Short gaps in {label} were filled from the days on either side: {counted(count, 'day')} of the run.",
+        )
     if count := np.sum(origin == "long gap"):
         warn(
+            "filled",
             f"Gaps of over {LONGEST_SHORT_GAP_DAYS} days in {label} were filled with the record's monthly means: "
-            f"{_days(count)} of the run."
+            f"{counted(count, 'day')} of the run.",
         )
     if count := np.sum(origin == "beyond"):
-        share = "The whole run lies" if count == len(dates) else f"The run has {_days(count)}"
-        warn(f"{share} beyond the record in {label}{span}. The record's monthly means are used there.")
+        share = "The whole run lies" if count == len(dates) else f"The run has {counted(count, 'day')}"
+        warn("filled", f"{share} beyond the record in {label}{span}. The record's monthly means are used there.")
     seen = np.bincount(known.index.month - 1, minlength=12)
     if (thin := np.isin(origin, ["long gap", "beyond"]) & (seen[month] < _FEW_DAYS)).any():
         warn(
-            f"The mean for {month_names(month[thin])} rests on under {_FEW_DAYS} days of {label}. Get a longer record."
+            "approximate",
+            f"The mean for {month_names(month[thin])} rests on under {_FEW_DAYS} days of {label}. Get a longer record.",
         )
     return values
 
 
-def daily_values(record: Record, name: str, dates: np.ndarray, month: np.ndarray, warn: Warn) -> np.ndarray | None:
+def daily_values(
+    record: WeatherRecord, name: str, dates: np.ndarray, month: np.ndarray, warn: Warn
+) -> np.ndarray | None:
     """The mean or the dew point, which a run can do without. Only gaps that the maxima lack are reported."""
     if name not in record.days:
         return None
     what = name.replace("_", " ").replace("mean", "mean temperature")
     values, origin = _fill(record.days[name].dropna(), record.dated, dates, month)
     if (lacking := np.isnan(values)).any():
-        warn(f"The {what} in {record.label} is not used, because it has none for {month_names(month[lacking])}.")
+        warn(
+            "unused",
+            f"The {what} in {record.label} is not used, because it has none for {month_names(month[lacking])}.",
+        )
         return None
     measured = _fill(record.days["maximum"].dropna(), record.dated, dates, month)[1] == "record"
     if count := np.sum(measured & (origin != "record")):
-        warn(f"Gaps in the {what} of {record.label} were filled: {_days(count)} of the run.")
+        warn("filled", f"Gaps in the {what} of {record.label} were filled: {counted(count, 'day')} of the run.")
     return values

@@ -10,14 +10,16 @@ import pandas as pd
 from geohyacinth.climate.readers.headings import QUANTITIES
 from geohyacinth.climate.readers.readings import LongitudeLatitude, Readings, choose_place
 from geohyacinth.climate.readers.table_files import read_weather_table
-from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.common import InputError, Warn
 from geohyacinth.scenario.sections.climate import ClimateSection
 
 _HOUR, _DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
 
 
 @dataclass(frozen=True)
-class Record:
+class WeatherRecord:
+    """All the days that the weather files give for one place."""
+
     label: str
     days: pd.DataFrame
     """By date, in °C, NaN where unknown: ``maximum``, and ``mean`` and ``dew_point`` if there are any."""
@@ -99,7 +101,10 @@ def _daily_columns(parts: list[Readings], label: str, warn: Warn) -> pd.DataFram
             if "humidity" in series and len(dew := dew_point_from(series["mean"], series["humidity"]).dropna()):
                 series["dew_point_from_humidity"] = dew
             if (step := _step(series["mean"])) > 3 * _HOUR:
-                warn(f"The readings in {label} are {step / _HOUR:g} hours apart, so the daily maxima are too low.")
+                warn(
+                    "approximate",
+                    f"The readings in {label} are {step / _HOUR:g} hours apart, so the daily maxima are too low.",
+                )
         for name, values in series.items():
             statistic = "max" if name.endswith("maximum") else "min" if name.endswith("minimum") else "mean"
             columns.setdefault(name, []).append(_by_day(values, statistic, label))
@@ -120,7 +125,10 @@ def _maximum(days: pd.DataFrame, daily_range: float | None, label: str, warn: Wa
             "give it with columns.maximum under [climate]."
         )
     if "minimum" in days:
-        warn(f"There are no maxima in {label}. They are put as far above the daily mean as the minimum is below it.")
+        warn(
+            "approximate",
+            f"There are no maxima in {label}. They are put as far above the daily mean as the minimum is below it.",
+        )
         return 2 * days["mean"] - days["minimum"]
     raise InputError(
         f"The temperatures in {label} are means, or do not say what they are, and the model needs daily maxima. "
@@ -133,8 +141,9 @@ def _in_order(days: pd.DataFrame, label: str, warn: Warn) -> pd.DataFrame:
     """Without the days on which something lies above the maximum, which many such days make an error."""
     if "minimum" in days and (zeros := (days["maximum"] == 0) & (days["minimum"] == 0)).any():
         warn(
+            "left-out",
             f"On {zeros.sum():,} days in {label}, from {zeros.idxmax():%Y-%m-%d}, both the maximum and the minimum "
-            "are 0. They count as missing."
+            "are 0. They count as missing.",
         )
         days.loc[zeros] = np.nan
     for name in ("minimum", "mean", "dew_point"):
@@ -146,7 +155,7 @@ def _in_order(days: pd.DataFrame, label: str, warn: Warn) -> pd.DataFrame:
             if above.sum() > 0.25 * days[[name, "maximum"]].notna().all(axis=1).sum():
                 raise InputError(f"{fault} Check the columns' headings and units.")
             if name == "minimum":  # the others are often taken over other hours than the maximum
-                warn(f"{fault} Both count as missing.")
+                warn("left-out", f"{fault} Both count as missing.")
                 days.loc[above, ["minimum", "maximum"]] = np.nan
     return days
 
@@ -172,12 +181,12 @@ def _dew_point(days: pd.DataFrame, label: str, warn: Warn) -> pd.Series | None:
     for (values, note), count in zip(sources, counts, strict=True):
         if count and 2 * count >= max(counts):
             if note:
-                warn(note)
+                warn("assumed", note)
             return values
     return None
 
 
-def read_record(climate: ClimateSection, site: LongitudeLatitude, warn: Warn) -> Record:
+def read_record(climate: ClimateSection, site: LongitudeLatitude, warn: Warn) -> WeatherRecord:
     """All that ``climate.file`` holds for one place, whatever the dates of the run."""
     assert climate.file
     names = [file.name if isinstance(file, Path) else "the DataFrame" for file in climate.file]
@@ -201,4 +210,4 @@ def read_record(climate: ClimateSection, site: LongitudeLatitude, warn: Warn) ->
         days["dew_point"] = dew_point
     heights = [part.place.elevation_m for part in parts if part.place.elevation_m is not None]
     kept = days[[name for name in ("maximum", "mean", "dew_point") if name in days]].sort_index()
-    return Record(label, kept, parts[0].dated, heights[-1] if heights else None)
+    return WeatherRecord(label, kept, parts[0].dated, heights[-1] if heights else None)

@@ -7,7 +7,7 @@ import numpy as np
 
 from geohyacinth.climate.filling import daily_maxima, daily_values, month_names
 from geohyacinth.climate.record import read_record
-from geohyacinth.common.errors import Warn
+from geohyacinth.common import Warn
 from geohyacinth.scenario.sections.climate import ClimateSection
 from geohyacinth.scenario.sections.site import TimeSection
 
@@ -55,11 +55,15 @@ def _warn_of_the_impossible(weather: Weather, climate: ClimateSection, warn: War
     for key, values in (("mean_temperature", weather.mean), ("dew_point", weather.dew_point)):
         if getattr(climate, key) and values is not None and (above := values > maximum).any():
             warn(
+                "suspect",
                 f"{key} under [climate] is above the daily maximum in {month_names(month[above])}, which cannot be. "
-                "The water saved is wrong until it is corrected."
+                "The water saved is wrong until it is corrected.",
             )
     if (hottest := maximum.max()) > _HOTTER_THAN_ANY_LAKE:
-        warn(f"A month with daily maxima of {hottest:.0f} °C is very rare. Check that the climate is not in °F.")
+        warn(
+            "suspect",
+            f"A month with daily maxima of {hottest:.0f} °C is very rare. Check that the climate is not in °F.",
+        )
 
 
 def daily_weather(
@@ -81,8 +85,11 @@ def daily_weather(
         mean = daily_values(record, "mean", *run) if mean is None else mean
         dew_point = daily_values(record, "dew_point", *run) if dew_point is None else dew_point
         elevation_m = record.elevation_m if elevation_m is None else elevation_m
-    elif unused := climate._keys_for_files():
-        warn(f"Not used under [climate], because there is no file: {', '.join(unused)}. Typed values are in °C.")
+    elif unused := climate.keys_for_files():
+        warn(
+            "unused",
+            f"Not used under [climate], because there is no file: {', '.join(unused)}. Typed values are in °C.",
+        )
     weather = Weather(month, maximum, mean, dew_point, elevation_m)
     _warn_of_the_impossible(weather, climate, warn)
     return weather

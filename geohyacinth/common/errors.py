@@ -1,10 +1,8 @@
 """The errors users see. Each message names the input, the fault and the repair."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from difflib import get_close_matches
-
-Warn = Callable[[str], None]
-"""Takes one plain sentence about something that was repaired, assumed or left out."""
+from typing import Any
 
 OUT_OF_MEMORY = (
     "The run has outgrown this computer's memory and was stopped. Use fewer release points "
@@ -26,3 +24,15 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     if near := get_close_matches(word.lower(), known, n=1):
         return f"Did you mean {near[0]}?"
     return f"Choose from: {', '.join(known)}."
+
+
+def check_whole(name: str, value: Any, least: int, most: int) -> int:
+    if isinstance(value, bool) or not hasattr(value, "__index__") or not least <= value <= most:
+        raise InputError(f"{name} = {value!r} is not possible. Give a whole number from {least:,} to {most:,}.")
+    return int(value)
+
+
+def check_number(name: str, value: Any, least: float, most: float) -> float:
+    if isinstance(value, bool | str) or not hasattr(value, "__float__") or not least <= value <= most:
+        raise InputError(f"{name} = {value!r} is not possible. Give a number from {least:g} to {most:g}.")
+    return float(value)

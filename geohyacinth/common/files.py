@@ -113,10 +113,10 @@ def check_suffix(path: Path, suffixes: tuple[str, ...]) -> None:
         raise InputError(f"The name {path.name} must end in {' or '.join(suffixes)}. Try {path.stem}{suffixes[0]}.")
 
 
-def check_netcdf(path: Path, inputs: Iterable[Path] = ()) -> None:
-    """``check_output`` for a result. The suffix keeps a slip from replacing another kind of file."""
+def check_named(path: Path, suffixes: tuple[str, ...], inputs: Iterable[Path] = ()) -> None:
+    """``check_output``, for a file whose name must end in one of these ways."""
+    check_suffix(path, suffixes)
     check_output(path, inputs)
-    check_suffix(path, (".nc", ".nc4"))
 
 
 def _check_not_in_use(path: Path) -> None:
@@ -144,15 +144,12 @@ def replacing(path: Path, folder: Path | None = None) -> Iterator[Path]:
         temporary.unlink(missing_ok=True)
 
 
-def _temporary_output() -> Path:
-    # Kept until Python exits: a dataset taken from a result reads the file long after the result has gone.
-    folder = tempfile.mkdtemp(prefix="geohyacinth-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return Path(folder) / "result.nc"
-
-
 def result_path(output: str | os.PathLike[str] | None, inputs: Iterable[Path]) -> Path:
-    """Where a model's run will write its NetCDF file, checked; without ``output``, a temporary place."""
-    path = _temporary_output() if output is None else Path(output).expanduser().resolve()
-    check_netcdf(path, inputs)
+    """Where to write a NetCDF result, checked; without ``output``, a temporary place."""
+    if output is None:
+        # Kept until Python exits: a dataset taken from a result reads the file long after the result has gone.
+        atexit.register(shutil.rmtree, folder := tempfile.mkdtemp(prefix="geohyacinth-"), ignore_errors=True)
+        output = Path(folder) / "result.nc"
+    check_output(path := Path(output).expanduser().resolve(), inputs)
+    check_suffix(path, (".nc", ".nc4"))  # so that a slip cannot replace another kind of file
     return path

@@ -1,6 +1,11 @@
-"""What a solver is given, and how the world outside acts on a run."""
+"""The seam between an engine and all the rest.
 
-from collections.abc import Collection, Sequence
+An engine is given a ``Problem`` and steps it day by day. ``Event``s change its state through ``ModelState``, and
+``Observer``s watch it as an ``Engine``. Results, checkpoints and studies know nothing else about it. Places are
+always the cells of one ``Mesh``, however the engine itself keeps its weed.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -9,9 +14,19 @@ import numpy as np
 from geohyacinth.biology.forcing import Forcing
 from geohyacinth.engine.mesh import Mesh, TileField
 
+STOCKS = ("biomass", "young_larvae", "old_larvae", "adults")
+"""What every engine maps and adds up: kg of weed, and insects."""
+TOTALS = (*STOCKS, "cover", "log_biomass")
+"""Summed over the water every day. ``cover`` counts m² of mat, and ``log_biomass`` is ln(1 + kg/m²) times m²."""
+
+Totals = Mapping[str, np.ndarray]
+"""Each of ``TOTALS``, from day 0 to the last."""
+
 
 @dataclass(frozen=True)
 class Problem:
+    """What an engine solves: the water, the daily rates and the starting weed."""
+
     mesh: Mesh
     forcing: Forcing
     weed: TileField
@@ -28,7 +43,7 @@ class Problem:
         )
 
 
-class Water(Protocol):
+class ModelState(Protocol):
     """The state as events see it.
 
     Cells are given as ``Mesh.locate`` returns them. Values on whole tiles are (tiles, TILE, TILE).
@@ -48,12 +63,12 @@ class Water(Protocol):
 
     def add_weed(self, tiles: np.ndarray, density: np.ndarray) -> None: ...
 
-    def keep_adults(self, tiles: np.ndarray, share: np.ndarray) -> None: ...
+    def scale_adults(self, tiles: np.ndarray, share: np.ndarray) -> None: ...
 
-    def keep_plants(self, tiles: np.ndarray, share: np.ndarray) -> None:
+    def scale_plants(self, tiles: np.ndarray, share: np.ndarray) -> None:
         """Keep a share of the weed and of the eggs, larvae and pupae in it, histories included."""
 
-    def keep_everywhere(self, share: float) -> None:
+    def scale_all(self, share: float) -> None:
         """Keep a share of the weed and of every stage."""
 
 
@@ -64,13 +79,51 @@ class Event(Protocol):
     def days(self) -> Collection[int]: ...
 
     @property
-    def record(self) -> dict[str, np.ndarray]:
+    def state(self) -> dict[str, np.ndarray]:
         """All that the event remembers, in arrays of fixed shape. A checkpoint saves and restores them."""
 
-    def apply(self, day: int, water: Water) -> None: ...
+    def apply(self, day: int, model: ModelState) -> None: ...
 
 
-def apply_events(events: Sequence[Event], day: int, water: Water) -> None:
+def apply_events(events: Sequence[Event], day: int, model: ModelState) -> None:
     for event in events:
         if day in event.days:
-            event.apply(day, water)
+            event.apply(day, model)
+
+
+class Engine(Protocol):
+    """One run of the model, as results, checkpoints and studies see it."""
+
+    last_day: int
+
+    @property
+    def day(self) -> int: ...
+
+    def run(self, events: Sequence[Event] = (), observers: Sequence["Observer"] = ()) -> Totals:
+        """Step to the last day."""
+
+    def fields(self) -> dict[str, TileField]:
+        """A copy of today's maps: the ``STOCKS`` per m² of water, and any others that the result file knows."""
+
+    def cover(self) -> TileField:
+        """The share of each cell's water that lies under a mat today."""
+
+    def detailed_tiles(self) -> np.ndarray:
+        """The tiles worth keeping at the model's own cells when the maps are coarser."""
+
+    def snapshot(self) -> dict[str, np.ndarray]:
+        """All that a paused engine needs to go on. These may be views: save them before it does."""
+
+    def restore(self, saved: Mapping[str, np.ndarray]) -> None:
+        """Put a new engine where ``snapshot`` left one for the same problem. Raises ValueError if they differ."""
+
+
+class Observer(Protocol):
+    """Watches a run from outside: progress, frames, checkpoints. Raising an exception cancels the run."""
+
+    @property
+    def days(self) -> Collection[int]:
+        """Days on which the engine must pause. It may pause on others too."""
+
+    def observe(self, engine: Engine) -> None:
+        """Called at each pause: at the start of ``engine.day``, after that day's events."""

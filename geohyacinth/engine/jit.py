@@ -24,16 +24,16 @@ def _options(reorder: bool) -> dict[str, Any]:
 
 
 def kernel(
-    *, reorder: bool = False, parallel: bool = False, apart: bool = False
+    *, reorder: bool = False, parallel: bool = False, noinline: bool = False
 ) -> Callable[[Callable[..., Any]], Any]:
     """Compile a function that only other kernels call. ``reorder`` lets its sums run in any order.
 
     Kernels allocate nothing, so reference counting is off: threads would fight over the counters.
     A call passes every array field by field, so kernels are merged into their callers; but a large one with
-    several callers is kept ``apart``, or compiling takes much longer.
+    several callers is kept ``noinline``, or compiling takes much longer.
     """
     no_wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    extra = {"parallel": True} if parallel else {"_nrt": False, "forceinline": not apart}
+    extra = {"parallel": True} if parallel else {"_nrt": False, "forceinline": not noinline}
     return numba.njit(**_options(reorder), **no_wrappers, **extra)
 
 

@@ -40,55 +40,59 @@ def index_of(sorted_keys: np.ndarray, keys: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class TileField:
-    """One value per cell, stored as one number for each tile that is even and a plane for the others."""
+    """One value per cell, stored as one number for each tile that is uniform and a plane for the others."""
 
-    even: np.ndarray
+    uniform: np.ndarray
     """(tiles,) the value of each tile that has no plane."""
     slot: np.ndarray
     """(tiles,) each tile's index into ``planes``, or -1."""
     planes: np.ndarray
-    """(uneven tiles, TILE, TILE) float32."""
+    """(varying tiles, TILE, TILE) float32."""
 
     @classmethod
-    def of(cls, even: np.ndarray, tiles: np.ndarray | None = None, planes: np.ndarray | None = None) -> TileField:
-        """``even`` everywhere, but ``planes`` on ``tiles``."""
-        slot = np.full(len(even), -1, np.int32)
+    def of(cls, uniform: np.ndarray, tiles: np.ndarray | None = None, planes: np.ndarray | None = None) -> TileField:
+        """``uniform`` everywhere, but ``planes`` on ``tiles``."""
+        slot = np.full(len(uniform), -1, np.int32)
         if tiles is None or planes is None:
-            return cls(even.astype(np.float32), slot, np.empty((0, TILE, TILE), np.float32))
+            return cls(uniform.astype(np.float32), slot, np.empty((0, TILE, TILE), np.float32))
         slot[tiles] = np.arange(len(tiles))
-        return cls(even.astype(np.float32), slot, planes.astype(np.float32, copy=False).reshape(-1, TILE, TILE))
+        return cls(uniform.astype(np.float32), slot, planes.astype(np.float32, copy=False).reshape(-1, TILE, TILE))
 
     def on(self, tiles: np.ndarray) -> np.ndarray:
         """(len(tiles), TILE, TILE) values."""
         values = np.empty((len(tiles), TILE, TILE), np.float32)
-        values[:] = self.even[tiles, None, None]
+        values[:] = self.uniform[tiles, None, None]
         slot = self.slot[tiles]
         values[slot >= 0] = self.planes[slot[slot >= 0]]
         return values
 
     def at(self, tile: np.ndarray, cell: np.ndarray) -> np.ndarray:
         """The values at cells found by ``Mesh.locate``; 0 where there is no tile."""
-        values, slot = self.even[tile], self.slot[tile]
+        values, slot = self.uniform[tile], self.slot[tile]
         values[slot >= 0] = self.planes.reshape(-1, CELLS)[slot[slot >= 0], cell[slot >= 0]]
         return np.where(tile >= 0, values, 0)
 
     def map(self, function: Callable[[np.ndarray], np.ndarray]) -> TileField:
         """Apply a cell-by-cell function."""
-        return TileField(function(self.even).astype(np.float32), self.slot, function(self.planes).astype(np.float32))
+        return TileField(function(self.uniform).astype(np.float32), self.slot, function(self.planes).astype(np.float32))
 
     def combine(self, other: TileField, function: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> TileField:
         """Apply a cell-by-cell function of this field and another."""
-        uneven = np.flatnonzero((self.slot >= 0) | (other.slot >= 0))
-        return TileField.of(function(self.even, other.even), uneven, function(self.on(uneven), other.on(uneven)))
+        varying = np.flatnonzero((self.slot >= 0) | (other.slot >= 0))
+        return TileField.of(
+            function(self.uniform, other.uniform), varying, function(self.on(varying), other.on(varying))
+        )
 
     def nonzero_tiles(self) -> np.ndarray:
-        found = self.even != 0
+        found = self.uniform != 0
         found[self.slot >= 0] = np.asarray(self.planes.any(axis=(1, 2)))[self.slot[self.slot >= 0]]
         return np.flatnonzero(found)
 
 
 @dataclass(frozen=True)
 class Mesh:
+    """The cells that hold water, and the open share of their faces. It has no place on the map; ``Grid`` adds that."""
+
     cell_size: float
     """Metres."""
     keys: np.ndarray
@@ -148,9 +152,9 @@ class Mesh:
 
     def total(self, density: TileField) -> float:
         """A density per m² of water, added up over the water."""
-        uneven = np.flatnonzero(density.slot >= 0)
-        cells = (density.on(uneven) * self.fraction.on(uneven)).sum(dtype=np.float64)
-        return float(cells * self.cell_size**2 + (density.even * self.tile_area_m2)[density.slot < 0].sum())
+        varying = np.flatnonzero(density.slot >= 0)
+        cells = (density.on(varying) * self.fraction.on(varying)).sum(dtype=np.float64)
+        return float(cells * self.cell_size**2 + (density.uniform * self.tile_area_m2)[density.slot < 0].sum())
 
     def locate(self, rows: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each cell's tile (-1 where there is none) and its place within the tile."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.common import InputError, Warn
 from geohyacinth.scenario.sections.control import Repeating
 from geohyacinth.scenario.sections.site import TimeSection
 
@@ -18,7 +18,8 @@ def within_run(days: np.ndarray, time: TimeSection, what: str, warn: Warn) -> np
         )
     if not inside.all():
         warn(
-            f"{(~inside).sum()} of the {len(days)} dates of the {what} fall outside the run ({span}) and are left out."
+            "left-out",
+            f"{(~inside).sum()} of the {len(days)} dates of the {what} fall outside the run ({span}) and are left out.",
         )
     return np.asarray(inside)
 
@@ -33,5 +34,8 @@ def visit_days(section: Repeating, time: TimeSection, what: str, warn: Warn) -> 
             first = last
         days = np.arange(first, max(first, last) + 1, section.every_days) if section.every_days else np.array([first])
         if section.end is not None and not section.every_days:
-            warn(f"The {what} that end on {section.end} happen only once. To repeat them until then, add every_days.")
+            warn(
+                "suspect",
+                f"The {what} that end on {section.end} happen only once. To repeat them until then, add every_days.",
+            )
     return days[within_run(days, time, what, warn)]

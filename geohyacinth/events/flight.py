@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from geohyacinth.engine.interface import Water
+from geohyacinth.engine.interface import ModelState
 from geohyacinth.engine.mesh import CELLS
 from geohyacinth.events.footprints import footprints
 from geohyacinth.geo.grid import Grid
@@ -30,12 +30,12 @@ class Flight:
     def __init__(self, section: FlightSection, grid: Grid, celsius: np.ndarray) -> None:
         self._section, self._grid = section, grid
         self.days = frozenset(np.flatnonzero(celsius > section.above_temperature).tolist())
-        self.record = {"adults_flown": np.zeros(len(celsius)), "adults_lost_in_flight": np.zeros(len(celsius))}
+        self.state = {"adults_flown": np.zeros(len(celsius)), "adults_lost_in_flight": np.zeros(len(celsius))}
 
-    def apply(self, day: int, water: Water) -> None:
+    def apply(self, day: int, model: ModelState) -> None:
         section, grid, mesh = self._section, self._grid, self._grid.mesh
         random = np.random.default_rng([section.seed, day])  # by the day, so that a resumed run draws the same
-        tiles, density = water.adults_by_tile()
+        tiles, density = model.adults_by_tile()
         adults = (density * mesh.fraction.on(tiles)).reshape(-1, CELLS)
         possible = adults.sum(axis=1, dtype=np.float64) * mesh.cell_size**2 / section.group_size
         ready = np.flatnonzero(possible >= 1)
@@ -52,7 +52,7 @@ class Flight:
         distance = flight_distances(section, random, len(start)).clip(max=1e7)
         landings = footprints(grid, start + distance[:, None] * np.c_[np.cos(bearing), np.sin(bearing)], exact=False)
 
-        water.keep_adults(tiles[sources], (1 - groups / possible[sources])[:, None, None])
-        landings.add_adults(water, np.full(len(start), section.group_size))
-        self.record["adults_flown"][day] = len(start) * section.group_size
-        self.record["adults_lost_in_flight"][day] = (~landings.weight.any(axis=1)).sum() * section.group_size
+        model.scale_adults(tiles[sources], (1 - groups / possible[sources])[:, None, None])
+        landings.add_adults(model, np.full(len(start), section.group_size))
+        self.state["adults_flown"][day] = len(start) * section.group_size
+        self.state["adults_lost_in_flight"][day] = (~landings.weight.any(axis=1)).sum() * section.group_size

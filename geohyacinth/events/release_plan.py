@@ -5,21 +5,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geohyacinth.common.errors import InputError, Warn
-from geohyacinth.common.warning_log import Notes
+from geohyacinth.common import InputError, Warn, WarningLog, distance_text
 from geohyacinth.events.calendar import visit_days, within_run
 from geohyacinth.geo.layers.release_points import GivenPoints, read_points
-from geohyacinth.geo.layers.shore import Shore, distance_text, spread_along
+from geohyacinth.geo.layers.shore import Shore, spread_along
 from geohyacinth.geo.read.point_table import is_table
-from geohyacinth.scenario.sections.control import MOST_POINTS, PointsLayer, ReleasesSection
+from geohyacinth.scenario.sections.control import MAX_POINTS, PointsLayer, ReleasesSection
 from geohyacinth.scenario.sections.site import TimeSection
 
-MOST_RELEASES = 5_000_000
+MAX_RELEASES = 5_000_000
 _ELSEWHERE_M = 10_000
 
 
 @dataclass(frozen=True)
 class Programme:
+    """The releases that one ``[[releases]]`` section plans. Places are map metres, and days count from the start."""
+
     xy: np.ndarray
     inward: np.ndarray
     """(points, 2) where each point stands, and the unit direction away from the shore."""
@@ -38,25 +39,29 @@ def _visits(section: ReleasesSection, points: int, time: TimeSection, warn: Warn
     days = visit_days(section, time, "releases", warn)
     if section.rotate > points:
         raise InputError(f"rotate = {section.rotate} needs at least that many points; there are {points}. Lower it.")
-    if len(days) * points / section.rotate > MOST_RELEASES:
+    if len(days) * points / section.rotate > MAX_RELEASES:
         raise InputError(
-            f"{points:,} points on {len(days):,} visits pass the limit of {MOST_RELEASES:,} releases. "
+            f"{points:,} points on {len(days):,} visits pass the limit of {MAX_RELEASES:,} releases. "
             "Use fewer points, or raise every_days."
         )
     if len(days) < section.rotate:
-        warn(f"With rotate = {section.rotate}, some points are never served: add every_days, or more dates.")
+        warn("suspect", f"With rotate = {section.rotate}, some points are never served: add every_days, or more dates.")
     served = [np.arange(visit % section.rotate, points, section.rotate) for visit in range(len(days))]
     return np.repeat(days, [len(group) for group in served]), np.concatenate([np.empty(0, int), *served])
 
 
 def _read_given(source: PointsLayer, shore: Shore, warn: Warn, *, adults_known: bool) -> GivenPoints:
     """A table's x and y are in the model's system, or in the water file's if only that puts them by the water."""
-    if is_table(source.path) and source.crs is None and shore.file_crs.is_projected and shore.file_crs != shore.crs:
-        as_in_file = source.model_copy(update={"crs": shore.file_crs})
+    file_crs = shore.outline.file_crs
+    if is_table(source.path) and source.crs is None and file_crs.is_projected and file_crs != shore.crs:
+        as_in_file = source.model_copy(update={"crs": file_crs})
         with suppress(InputError):  # degrees, or a fault that the reading below reports
-            ours, theirs = (read_points(layer, shore.crs, Notes(quiet=True)).xy for layer in (source, as_in_file))
+            ours, theirs = (read_points(layer, shore.crs, WarningLog(quiet=True)).xy for layer in (source, as_in_file))
             if shore.distance_to_water(theirs).min() < _ELSEWHERE_M < shore.distance_to_water(ours).min():
-                warn(f"The coordinates in {source.label} are taken to be in {shore.file_crs.name}, like the water's.")
+                warn(
+                    "assumed",
+                    f"The coordinates in {source.label} are taken to be in {file_crs.name}, like the water's.",
+                )
                 source = as_in_file
     return read_points(source, shore.crs, warn, adults_known=adults_known)
 
@@ -65,10 +70,10 @@ def _from_points(section: ReleasesSection, shore: Shore, time: TimeSection, warn
     assert section.points is not None
     label = section.points.label
     given = _read_given(section.points, shore, warn, adults_known=section.adults is not None)
-    if len(given.xy) > (MOST_POINTS if given.dates is None else MOST_RELEASES):
-        raise InputError(f"{label} holds {len(given.xy):,} points; the limit is {MOST_POINTS:,}. Use fewer.")
+    if len(given.xy) > (MAX_POINTS if given.dates is None else MAX_RELEASES):
+        raise InputError(f"{label} holds {len(given.xy):,} points; the limit is {MAX_POINTS:,}. Use fewer.")
     if section.access is not None or section.exclude is not None:
-        warn(f"The points in {label} stand as given; access and exclude only apply to spacing and count.")
+        warn("unused", f"The points in {label} stand as given; access and exclude only apply to spacing and count.")
     gap = shore.distance_to_water(given.xy)
     if (far := np.flatnonzero(gap > section.access_distance + 1e-6)).size:
         repair = "Check their coordinates, or raise access_distance."
@@ -84,7 +89,7 @@ def _from_points(section: ReleasesSection, shore: Shore, time: TimeSection, warn
             "or add adults under [[releases]]."
         )
     if given.adults is not None and section.adults is not None:
-        warn(f"The numbers of adults come from {label}; adults = {section.adults:g} is not used.")
+        warn("unused", f"The numbers of adults come from {label}; adults = {section.adults:g} is not used.")
     adults = np.full(len(gap), section.adults) if given.adults is None else given.adults
 
     if given.dates is None:

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from geohyacinth.engine.interface import Water
+from geohyacinth.engine.interface import ModelState
 from geohyacinth.events.footprints import Footprints, footprints
 from geohyacinth.events.release_plan import Programme
 from geohyacinth.events.weed_search import places_inward, places_nearest
@@ -12,14 +12,14 @@ from geohyacinth.geo.grid import Grid
 
 
 class Releases:
-    """An engine event. ``record["xy"]`` is where each planned release was made: NaN if it was not."""
+    """An engine event. ``state["xy"]`` is where each planned release was made: NaN if it was not."""
 
     def __init__(self, programme: Programme, grid: Grid, cover_threshold: float) -> None:
         self.programme, self._grid = programme, grid
         self._enough = cover_threshold * (1 - 1e-6)
         self._homes = footprints(grid, programme.xy)
         self.days = frozenset(programme.day.tolist())
-        self.record = {"xy": np.full((len(programme.day), 2), np.nan)}
+        self.state = {"xy": np.full((len(programme.day), 2), np.nan)}
         self._places = lru_cache(4096 if programme.when_bare == "inward" else 256)(self._places_to_try)
 
     def _places_to_try(self, point: int, reach_m: float) -> tuple[np.ndarray, Footprints]:
@@ -30,25 +30,25 @@ class Releases:
             places = places_nearest(self._grid, xy, reach_m)
         return places, footprints(self._grid, places, exact=False)
 
-    def _find_weed(self, point: int, water: Water) -> np.ndarray | float:
+    def _find_weed(self, point: int, model: ModelState) -> np.ndarray | float:
         # Weed is mostly close by, so look there before mapping the whole reach.
         for reach_m in sorted({min(self.programme.reach_m, limit) for limit in (16, 48, np.inf)}):
             places, squares = self._places(point, reach_m)
-            if (covered := squares.mean_weed(water) >= self._enough).any():
+            if (covered := squares.mean_weed(model) >= self._enough).any():
                 return np.asarray(places[covered.argmax()])
         return np.nan
 
-    def apply(self, day: int, water: Water) -> None:
-        programme, made_at = self.programme, self.record["xy"]
+    def apply(self, day: int, model: ModelState) -> None:
+        programme, made_at = self.programme, self.state["xy"]
         today = np.arange(*np.searchsorted(programme.day, [day, day + 1]))
         today = today[programme.adults[today] > 0]
         homes = self._homes.take(programme.point[today])
-        covered = homes.mean_weed(water) >= self._enough
+        covered = homes.mean_weed(model) >= self._enough
         made_at[today[covered]] = programme.xy[programme.point[today[covered]]]
-        homes.take(covered).add_adults(water, programme.adults[today[covered]])
+        homes.take(covered).add_adults(model, programme.adults[today[covered]])
         if programme.when_bare == "skip" or covered.all():
             return
         for release in (bare := today[~covered]):
-            made_at[release] = self._find_weed(int(programme.point[release]), water)
+            made_at[release] = self._find_weed(int(programme.point[release]), model)
         moved = bare[np.isfinite(made_at[bare, 0])]
-        footprints(self._grid, made_at[moved]).add_adults(water, programme.adults[moved])
+        footprints(self._grid, made_at[moved]).add_adults(model, programme.adults[moved])

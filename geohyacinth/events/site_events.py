@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from geohyacinth.common.errors import InputError, Warn
-from geohyacinth.engine.interface import Water
+from geohyacinth.common import InputError, Warn, distance_text
+from geohyacinth.engine.interface import ModelState
 from geohyacinth.events.zone import Zone
 from geohyacinth.geo.grid import Grid
-from geohyacinth.geo.layers.shore import Shore, distance_text
+from geohyacinth.geo.layers.shore import Shore
 from geohyacinth.geo.read.vectors import read_area, read_shapes
 from geohyacinth.geo.shapes import lines_of
 from geohyacinth.scenario.sections.environment import FloodSection, OpenEndSection, SeedBankSection
@@ -33,13 +33,13 @@ class Flood:
 
     def __init__(self, day: int, share: float, zone: Zone | None) -> None:
         self.days, self._share, self._zone = {day}, share, zone
-        self.record: dict[str, np.ndarray] = {}
+        self.state: dict[str, np.ndarray] = {}
 
-    def apply(self, day: int, water: Water) -> None:
+    def apply(self, day: int, model: ModelState) -> None:
         if self._zone is None:
-            water.keep_everywhere(1 - self._share)
+            model.scale_all(1 - self._share)
         else:
-            self._zone.take(water, self._share, adults_too=True)
+            self._zone.take(model, self._share, adults_too=True)
 
 
 class SeedBank:
@@ -48,14 +48,14 @@ class SeedBank:
     def __init__(self, section: SeedBankSection, zone: Zone, celsius: np.ndarray, cover_threshold: float) -> None:
         self._zone, self._kg_per_m2, self._cover_threshold = zone, section.kg_per_m2_day, cover_threshold
         self.days = frozenset(np.flatnonzero(celsius > section.above_temperature).tolist())
-        self.record: dict[str, np.ndarray] = {}
+        self.state: dict[str, np.ndarray] = {}
 
-    def apply(self, day: int, water: Water) -> None:
-        tiles = self._zone.tiles[~water.surely_above(self._zone.tiles, self._cover_threshold)]
+    def apply(self, day: int, model: ModelState) -> None:
+        tiles = self._zone.tiles[~model.surely_above(self._zone.tiles, self._cover_threshold)]
         for batch, inside in self._zone.batches(tiles):
-            sown = self._kg_per_m2 * inside * (water.weed_on(batch) < self._cover_threshold)
+            sown = self._kg_per_m2 * inside * (model.weed_on(batch) < self._cover_threshold)
             changed = sown.any(axis=(1, 2))
-            water.add_weed(batch[changed], sown[changed])
+            model.add_weed(batch[changed], sown[changed])
 
 
 @dataclass(frozen=True)
@@ -93,12 +93,12 @@ class OpenEnd:
         self._inflow_kg = stretch.section.inflow_kg_per_m_day * stretch.lines.length
         self._inflow_kg_per_m2 = self._inflow_kg / stretch.zone.area_m2
         self.days = range(last_day)
-        self.record = {"weed_lost_kg": np.zeros(last_day), "weed_inflow_kg": np.zeros(last_day)}
+        self.state = {"weed_lost_kg": np.zeros(last_day), "weed_inflow_kg": np.zeros(last_day)}
 
-    def apply(self, day: int, water: Water) -> None:
+    def apply(self, day: int, model: ModelState) -> None:
         if self._loss:
-            self.record["weed_lost_kg"][day] = self._zone.take(water, self._loss, adults_too=True)
+            self.state["weed_lost_kg"][day] = self._zone.take(model, self._loss, adults_too=True)
         if self._inflow_kg:
             for tiles, inside in self._zone.batches(self._zone.tiles):
-                water.add_weed(tiles, self._inflow_kg_per_m2 * inside)
-            self.record["weed_inflow_kg"][day] = self._inflow_kg
+                model.add_weed(tiles, self._inflow_kg_per_m2 * inside)
+            self.state["weed_inflow_kg"][day] = self._inflow_kg

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from geohyacinth.common.errors import InputError, Warn
-from geohyacinth.engine.interface import Water
+from geohyacinth.common import InputError, Warn
+from geohyacinth.engine.interface import ModelState
 from geohyacinth.events.calendar import visit_days
 from geohyacinth.events.zone import Zone
 from geohyacinth.geo.grid import Grid
@@ -19,6 +19,8 @@ from geohyacinth.scenario.sections.site import TimeSection
 
 @dataclass(frozen=True)
 class PlannedTreatment:
+    """Where one ``[[treatments]]`` section acts, and on which days of the run."""
+
     section: TreatmentSection
     area: shapely.MultiPolygon
     zone: Zone
@@ -38,7 +40,7 @@ def plan_treatment(
         area = shapely.intersection(area, read_area(section.area, grid.crs, warn))
     if section.exclude is not None:
         if not (refuge := read_area(section.exclude, grid.crs, warn)).intersection(area).area > 0:
-            warn(f"{section.exclude.label} touches none of the treated water, so it spares nothing.")
+            warn("no-effect", f"{section.exclude.label} touches none of the treated water, so it spares nothing.")
         area = shapely.difference(area, refuge)
     if (area := polygons_of(area)).is_empty:
         raise InputError(f"The {section.kind} treatment touches no water. Check its area, shore_strip and exclude.")
@@ -51,9 +53,9 @@ class Treatment:
     def __init__(self, planned: PlannedTreatment, last_day: int) -> None:
         self._planned = planned
         self.days = frozenset(planned.days.tolist())
-        self.record = {"weed_treated_kg": np.zeros(last_day)}
+        self.state = {"weed_treated_kg": np.zeros(last_day)}
 
-    def apply(self, day: int, water: Water) -> None:
+    def apply(self, day: int, model: ModelState) -> None:
         section = self._planned.section
-        taken = self._planned.zone.take(water, section.efficacy, adults_too=section.kind == "removal")
-        self.record["weed_treated_kg"][day] = taken
+        taken = self._planned.zone.take(model, section.efficacy, adults_too=section.kind == "removal")
+        self.state["weed_treated_kg"][day] = taken

@@ -1,14 +1,13 @@
 """A part of the water that something acts on."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import shapely
 
-from geohyacinth.engine.interface import Water
+from geohyacinth.engine.interface import ModelState
 from geohyacinth.engine.mesh import Mesh, TileField
 from geohyacinth.geo.grid import Grid
 from geohyacinth.geo.shapes import polygons_of
@@ -18,6 +17,8 @@ _BATCH = 2048
 
 @dataclass(frozen=True)
 class Zone:
+    """An area of water, as polygons and as a share of each cell."""
+
     area: shapely.MultiPolygon
     mesh: Mesh
     share: TileField
@@ -25,7 +26,7 @@ class Zone:
     tiles: np.ndarray
 
     @classmethod
-    def inside(cls, area: shapely.Geometry, grid: Grid) -> Zone:
+    def inside(cls, area: shapely.Geometry, grid: Grid) -> Self:
         share = grid.share_inside(area)
         return cls(polygons_of(shapely.intersection(area, grid.water)), grid.mesh, share, share.nonzero_tiles())
 
@@ -39,13 +40,13 @@ class Zone:
             batch = tiles[first : first + _BATCH]
             yield batch, self.share.on(batch)
 
-    def take(self, water: Water, share: float, *, adults_too: bool) -> float:
+    def take(self, model: ModelState, share: float, *, adults_too: bool) -> float:
         """Remove a share of the weed with the insects inside it. Returns the kg of weed removed."""
         removed = 0.0
         for tiles, inside in self.batches(self.tiles):
             taken = np.float32(share) * inside
-            removed += (water.weed_on(tiles) * taken * self.mesh.fraction.on(tiles)).sum(dtype=np.float64)
-            water.keep_plants(tiles, 1 - taken)
+            removed += (model.weed_on(tiles) * taken * self.mesh.fraction.on(tiles)).sum(dtype=np.float64)
+            model.scale_plants(tiles, 1 - taken)
             if adults_too:
-                water.keep_adults(tiles, 1 - taken)
+                model.scale_adults(tiles, 1 - taken)
         return float(removed * self.mesh.cell_size**2)

@@ -1,27 +1,24 @@
-"""A result as files for a GIS, a spreadsheet or a talk."""
-
-from __future__ import annotations
+"""Exporting a result into a folder: which files there are, and what writes each."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
+import xarray as xr
 
 from geohyacinth.analysis.frames import check_field, frames_of, map_dates
-from geohyacinth.common.errors import InputError, did_you_mean
-from geohyacinth.common.files import check_output
-from geohyacinth.common.progress import Progress, silent
-from geohyacinth.common.warning_log import log
+from geohyacinth.analysis.window import checked_bounds, read_window
+from geohyacinth.common import InputError, Progress, check_output, did_you_mean, log_warning, silent
 from geohyacinth.export.geotiff import write_geotiff
-from geohyacinth.export.gis_layers import release_table, write_geopackage
-from geohyacinth.plotting.saving import save_figure, write_csv
-
-if TYPE_CHECKING:
-    import xarray as xr
-
-    from geohyacinth.api.result import Result
+from geohyacinth.export.gis_layers import release_table, write_layers
+from geohyacinth.plotting.animation import write_animation
+from geohyacinth.plotting.chart_figure import plot_curves
+from geohyacinth.plotting.map_figures import plot_dates, plot_map
+from geohyacinth.plotting.saving import save_figure
+from geohyacinth.storage.result_file import StoredRun, protected_files
+from geohyacinth.tables.writer import write_csv
 
 FORMATS = ("geotiff", "gpkg", "csv", "png", "gif")
 _OTHER_NAMES = {"tif": "geotiff", "tiff": "geotiff", "cog": "geotiff", "geopackage": "gpkg"}
@@ -52,10 +49,12 @@ def _formats(given: Sequence[str]) -> set[str]:
     return formats
 
 
-def _map(result: Result, field: str, frame: int | None, bounds: Sequence[float] | None) -> tuple[xr.DataArray, float]:
+def _map(
+    result: StoredRun, field: str, frame: int | None, bounds: Sequence[float] | None
+) -> tuple[xr.DataArray, float]:
     """The cells of one GeoTIFF, and their size."""
     if bounds is not None and field == "biomass" and frame is not None:
-        return result._window(bounds, [frame])[0], result.summary["cell_size_m"]
+        return read_window(result, bounds, [frame])[0], result.summary["cell_size_m"]
     values = result.dataset[field] if frame is None else result.dataset[field][frame]
     size = float(values["x"][1] - values["x"][0])
     if bounds is not None:
@@ -64,7 +63,7 @@ def _map(result: Result, field: str, frame: int | None, bounds: Sequence[float] 
     return values, size
 
 
-def _geotiffs(result: Result, fields: list[str], frames: list[int], bounds: Sequence[float] | None) -> Jobs:
+def _geotiffs(result: StoredRun, fields: list[str], frames: list[int], bounds: Sequence[float] | None) -> Jobs:
     def write(field: str, frame: int | None, path: Path) -> None:
         write_geotiff(*_map(result, field, frame, bounds), result.crs, path)
 
@@ -83,7 +82,7 @@ def _summary_table(summary: dict[str, Any]) -> pd.DataFrame:
     return pd.DataFrame([*rows, *(("warning", text) for text in summary["warnings"])], columns=["name", "value"])
 
 
-def _tables(result: Result) -> Jobs:
+def _tables(result: StoredRun) -> Jobs:
     daily = result.daily.rename(columns=_WITH_UNITS)
     daily["adults_released"] = result.releases.groupby("date")["adults"].sum().reindex(daily.index, fill_value=0)
     if floods := result.scenario["floods"]:
@@ -95,20 +94,20 @@ def _tables(result: Result) -> Jobs:
     yield "summary.csv", partial(write_csv, _summary_table(result.summary))
 
 
-def _pictures(result: Result, fields: list[str], dates: Any, bounds: Sequence[float] | None) -> Jobs:
+def _pictures(result: StoredRun, fields: list[str], dates: Any, bounds: Sequence[float] | None) -> Jobs:
     def saved(draw: Callable[[], Any]) -> Callable[[Path], None]:
         return lambda path: save_figure(draw(), path)
 
     stored, part = map_dates(result), "" if bounds is None else "window_"
     for field in fields:
         for date in dates or stored[-1:]:
-            yield f"{part}{field}_{date}.png", saved(partial(result.plot, date, field=field, bounds=bounds))
-        yield f"{part}{field}_dates.png", saved(partial(result.plot_dates, field=field, bounds=bounds))
-    yield "curves.png", saved(result.plot_curves)
+            yield f"{part}{field}_{date}.png", saved(partial(plot_map, result, field, stored.index(date), bounds))
+        yield f"{part}{field}_dates.png", saved(partial(plot_dates, result, field, None, bounds))
+    yield "curves.png", saved(partial(plot_curves, result))
 
 
 def export(
-    result: Result,
+    result: StoredRun,
     folder: Path,
     formats: Sequence[str],
     dates: Any,
@@ -118,23 +117,23 @@ def export(
 ) -> list[Path]:
     """Every name is checked before the first file is written. Other files in the folder are left alone."""
     wanted, frames = _formats(formats), frames_of(result, dates)
-    fields = [check_field(field) for field in _names(fields)]
-    bounds = None if bounds is None else result._checked_bounds(bounds)
+    fields = [check_field(result, field) for field in _names(fields)]
+    bounds = None if bounds is None else checked_bounds(result, bounds)
     if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in _FILE_SUFFIXES):
         raise InputError(f"An export writes several files, so it needs a folder. Give one in place of {folder}.")
     jobs: dict[str, Callable[[Path], Any]] = {}
     if "csv" in wanted:
         jobs.update(_tables(result))
     if "gpkg" in wanted:
-        jobs["features.gpkg"] = partial(write_geopackage, result, frames)
+        jobs["features.gpkg"] = partial(write_layers, result, frames)
     if "geotiff" in wanted:
         jobs.update(_geotiffs(result, fields, frames, bounds))
     if "png" in wanted:
         jobs.update(_pictures(result, fields, dates is not None and [map_dates(result)[i] for i in frames], bounds))
     if "gif" in wanted:
         part = "" if bounds is None else "window_"
-        jobs |= {f"{part}{field}.gif": partial(result.animate, field=field, bounds=bounds) for field in fields}
-    inputs = result._files()
+        jobs |= {f"{part}{field}.gif": partial(write_animation, result, field=field, bounds=bounds) for field in fields}
+    inputs = protected_files(result)
     for name in jobs:
         check_output(folder / name, inputs)
     for number, (name, write) in enumerate(jobs.items()):
@@ -144,7 +143,9 @@ def export(
     if older := [
         file for file in folder.glob("*_????-??-??.*") if file.name not in jobs and file.stat().st_mtime < made
     ]:
-        log.warning(
-            f"{folder} still holds maps of an earlier run, such as {min(older).name}. Remove them, or use a new folder."
+        log_warning(
+            "stale-files",
+            f"{folder} still holds maps of an earlier run, such as {min(older).name}. "
+            "Remove them, or use a new folder.",
         )
     return [folder / name for name in jobs]

@@ -11,7 +11,7 @@ from pyproj import CRS
 from rasterio.transform import Affine
 from rasterio.windows import Window
 
-from geohyacinth.common.files import replacing
+from geohyacinth.common import replacing
 from geohyacinth.plotting.map_views import bands, edges_of
 from geohyacinth.storage.output_grid import NO_DATA
 

@@ -1,22 +1,15 @@
 """The outlines of the weed's mats: the water, less the cells with too little weed to cover them."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 import rasterio.features
 import shapely
 import shapely.geometry
+import xarray as xr
 
 from geohyacinth.engine.mesh import TILE
 from geohyacinth.geo.shapes import parts_of, polygons_of
 from geohyacinth.plotting.map_views import bands, cell_size_of, edges_of
-
-if TYPE_CHECKING:
-    import xarray as xr
-
-    from geohyacinth.api.result import Result
+from geohyacinth.storage.result_file import StoredRun, stored_details
 
 
 def _outlines(cells: np.ndarray) -> np.ndarray:
@@ -31,8 +24,8 @@ def _outlines(cells: np.ndarray) -> np.ndarray:
 class Mats:
     """Uses the model's own cells wherever the result has them, and its coarser maps elsewhere."""
 
-    def __init__(self, result: Result) -> None:
-        self._maps, self._patches = result.dataset["biomass"], result._patches
+    def __init__(self, result: StoredRun) -> None:
+        self._maps, self._patches = result.dataset["biomass"], stored_details(result, "patches")
         self._water, self._size = result.shapes["water"], result.summary["cell_size_m"]
         self._threshold = result.scenario["parameters"]["cover_threshold"]
         if self._patches is not None:

@@ -17,6 +17,8 @@ _BATCH = 2048
 
 @dataclass(frozen=True)
 class Coverage:
+    """A polygon's exact share of each cell and face, from 0 to 1."""
+
     outline_keys: np.ndarray
     """Sorted keys of the tiles that the outline crosses or passes within a cell of."""
     fraction: np.ndarray

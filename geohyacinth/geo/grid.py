@@ -1,20 +1,19 @@
 """The masked grid: a mesh of water cells, and its place on the map."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import shapely
 from pyproj import CRS
 
-from geohyacinth.common.errors import InputError
+from geohyacinth.common import InputError
 from geohyacinth.engine.mesh import TILE, Mesh, TileField, index_of, key_position, tile_key
 from geohyacinth.geo.coverage import Coverage, coverage
 from geohyacinth.geo.shapes import polygons_of
 
-_LEAST_FRACTION = 1e-4
+_MIN_FRACTION = 1e-4
 """Cells with less water than this count as land."""
 _FACE_CAP = 4
 """A face opens by at most this many times the smaller cell's fraction, so slivers keep the step stable."""
@@ -52,7 +51,7 @@ def _cap_faces(cover: Coverage) -> None:
 
 
 def _mesh(cover: Coverage, cell_size: float) -> Mesh:
-    cover.fraction[cover.fraction < _LEAST_FRACTION] = 0
+    cover.fraction[cover.fraction < _MIN_FRACTION] = 0
     _cap_faces(cover)
     wet = cover.fraction.any(axis=(1, 2))
     least = [shares.min(axis=(1, 2)) for shares in (cover.fraction, cover.west_faces, cover.north_faces)]
@@ -64,6 +63,8 @@ def _mesh(cover: Coverage, cell_size: float) -> Mesh:
 
 @dataclass(frozen=True)
 class Grid:
+    """A ``Mesh`` and its place on the map, with the polygon that it was made from. Lengths are metres."""
+
     mesh: Mesh
     water: shapely.Geometry
     crs: CRS
@@ -74,8 +75,8 @@ class Grid:
     """Rows and columns of the water's bounding box."""
 
     @classmethod
-    def build(cls, water: shapely.Geometry, crs: CRS, cell_size: float) -> Grid:
-        """Rasterise valid polygons whose coordinates are metres."""
+    def build(cls, water: shapely.Geometry, crs: CRS, cell_size: float, heading: str | None = "waterbody") -> Self:
+        """Rasterise valid polygons whose coordinates are metres. ``heading`` is where ``cell_size`` was given."""
         left, bottom, right, top = (edge / cell_size for edge in water.bounds)
         first_column, first_row = math.floor(left + _SNAP), math.ceil(top - _SNAP)
         shape = first_row - math.floor(bottom + _SNAP), math.ceil(right - _SNAP) - first_column
@@ -84,7 +85,7 @@ class Grid:
         if not len(mesh):
             raise InputError(
                 f"The water ({water.area:.2g} m²) is too small for cells of {cell_size:g} m. "
-                "Check its coordinate system, or lower cell_size under [waterbody]."
+                f"Check its coordinate system, or lower cell_size under [{heading}]."
             )
         return cls(mesh, water, crs, west, north, shape)
 
@@ -112,7 +113,7 @@ class Grid:
         if wet.is_empty:
             return mesh.constant(0)
         cover = coverage(_in_cells(wet, self.west, self.north, self.cell_size))
-        even = (index_of(cover.inside_keys, mesh.keys) >= 0).astype(np.float32)
+        uniform = (index_of(cover.inside_keys, mesh.keys) >= 0).astype(np.float32)
         tiles = index_of(mesh.keys, cover.outline_keys)
         tiles, inside = tiles[tiles >= 0], cover.fraction[tiles >= 0]
         water = mesh.fraction.on(tiles)
@@ -120,6 +121,6 @@ class Grid:
         share[(np.abs(inside - water) < 2e-6) | (water == 0)] = 1
         full = (share == 1).all(axis=(1, 2))
         share[water == 0] = 0
-        even[tiles[full]] = 1
-        uneven = share.any(axis=(1, 2)) & ~full
-        return TileField.of(even, tiles[uneven], share[uneven].clip(0, 1))
+        uniform[tiles[full]] = 1
+        varying = share.any(axis=(1, 2)) & ~full
+        return TileField.of(uniform, tiles[varying], share[varying].clip(0, 1))

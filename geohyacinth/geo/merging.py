@@ -10,7 +10,7 @@ _HAIRLINE_M = 0.08
 _OUTWARD = np.array([-1, -1, 1, 1])
 _CLOSING_M = 1.0
 """A line whose ends lie this close together is a ring."""
-_LEAST_SHARE_IN_RINGS = 0.95
+_MIN_SHARE_IN_RINGS = 0.95
 """A braided river also has loops, but what they enclose is land."""
 
 
@@ -22,7 +22,7 @@ def enclosed(lines: np.ndarray, metres_per_unit: float) -> np.ndarray:
     closers = ends[(gaps > 0) & (gaps <= np.minimum(_CLOSING_M / metres_per_unit, shapely.length(joined) / 10))]
     network = shapely.union_all([*joined, *closers])
     polygons = parts_of(shapely.build_area(network), 2)
-    is_shore = len(polygons) and shapely.length(polygons).sum() >= _LEAST_SHARE_IN_RINGS * network.length
+    is_shore = len(polygons) and shapely.length(polygons).sum() >= _MIN_SHARE_IN_RINGS * network.length
     return polygons if is_shore else polygons[:0]
 
 

@@ -1,42 +1,29 @@
 """The map through time, as an animated GIF."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
-from geohyacinth.analysis.frames import date_text, map_dates
-from geohyacinth.common.files import replacing
-from geohyacinth.common.progress import Progress, silent
+from geohyacinth.analysis.frames import frames_of, map_dates
+from geohyacinth.common import check_named, date_text, replacing
 from geohyacinth.plotting.map_figures import map_sheet
-from geohyacinth.plotting.saving import check_named, one_font_warning
+from geohyacinth.plotting.saving import one_font_warning
+from geohyacinth.storage.result_file import StoredRun, protected_files
 
-if TYPE_CHECKING:
-    from geohyacinth.api.result import Result
-
-MOST_FRAMES = 100
+MAX_FRAMES = 100
 _LOOP_MS, _PAUSE_MS = 8000, 2000
 
 
-def write_animation(
-    result: Result,
-    path: Path,
-    field: str,
-    frames: Sequence[int],
-    bounds: Sequence[float] | None,
-    progress: Progress = silent,
-) -> None:
-    check_named(path, (".gif",), result._files())
+def write_animation(result: StoredRun, path: Path, field: str, bounds: Sequence[float] | None) -> None:
+    frames = frames_of(result, None, MAX_FRAMES)
+    check_named(path, (".gif",), protected_files(result))
     sheet, images, later = map_sheet(result, field, frames, bounds, close_ups=True)
     canvas, dates, pictures = FigureCanvasAgg(sheet.figure), map_dates(result), list[Image.Image]()
     with one_font_warning():
         for frame in frames:
-            progress("Drawing the animation", len(pictures) / len(frames))
             for image, values in zip(images, next(later), strict=True) if pictures else ():
                 image.set_data(values)
             sheet.date.set_text(date_text(dates[frame]))

@@ -1,22 +1,18 @@
-"""Which daily curves a result has. Matplotlib and the report each draw these."""
-
-from __future__ import annotations
+"""Which daily curves a result has, as plain data. Matplotlib and the report each draw these."""
 
 import datetime
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from geohyacinth.analysis.frames import date_text
-from geohyacinth.analysis.summary import has_control
+from geohyacinth.analysis.summary_text import has_control
+from geohyacinth.common import date_text
 from geohyacinth.plotting.style import MARKS, MUTED, SERIES
-
-if TYPE_CHECKING:
-    from geohyacinth.api.result import Result
+from geohyacinth.storage.result_file import StoredRun
 
 _GREEN = "#1d7a43"
 _TOO_SMALL_TO_SEE = 0.05
@@ -50,14 +46,7 @@ class Chart:
         return np.asarray(locator.tick_values(low, high if high > low + 1e-9 else low + 1))
 
 
-def tick_text(value: float) -> str:
-    for size, word in ((1e9, "billion"), (1e6, "million")):
-        if abs(value) >= size:
-            return f"{value / size:,g} {word}"
-    return f"{value + 0:,g}"
-
-
-def date_ticks(result: Result) -> list[tuple[int, str]]:
+def date_ticks(result: StoredRun) -> list[tuple[int, str]]:
     """At most six days of the run, at round dates, with their labels."""
     dates = result.daily.index
     if len(dates) < 100:
@@ -69,13 +58,13 @@ def date_ticks(result: Result) -> list[tuple[int, str]]:
     return [(int(day), f"{dates[day]:%b %Y}" if step < 12 else f"{dates[day]:%Y}") for day in days]
 
 
-def flood_days(result: Result) -> list[int]:
+def flood_days(result: StoredRun) -> list[int]:
     start = datetime.date.fromisoformat(result.summary["start"])
     days = [(datetime.date.fromisoformat(flood["date"]) - start).days for flood in result.scenario.get("floods", [])]
     return [day for day in days if 0 <= day < result.summary["days"]]
 
 
-def _weed(result: Result) -> Iterator[Chart]:
+def _weed(result: StoredRun) -> Iterator[Chart]:
     daily, summary = result.daily, result.summary
     for name, title, column, whole in (
         ("biomass", "Weed (% of its starting biomass)", "total_biomass", summary["start_biomass_kg"]),
@@ -92,7 +81,7 @@ def _weed(result: Result) -> Iterator[Chart]:
         yield Chart("effect", "Less weed than without control (tonnes)", [Curve("weed", gap / 1000, _GREEN)])
 
 
-def charts_of(result: Result) -> Iterator[Chart]:
+def charts_of(result: StoredRun) -> Iterator[Chart]:
     """Only those that the scenario gives rise to."""
     daily = result.daily
 

@@ -1,19 +1,16 @@
 """The daily curves as a figure."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from geohyacinth.plotting.chart_data import Chart, charts_of, date_ticks, tick_text
-from geohyacinth.plotting.map_elements import Picture, wrapped
+from geohyacinth.common import large_number_text
+from geohyacinth.plotting.chart_data import Chart, charts_of, date_ticks
+from geohyacinth.plotting.figures import NotebookFigure, wrapped
 from geohyacinth.plotting.style import INK, MARKS, MUTED
-
-if TYPE_CHECKING:
-    from geohyacinth.api.result import Result
+from geohyacinth.storage.result_file import StoredRun
 
 
 def _draw(axes: Axes, chart: Chart, dates: np.ndarray) -> None:
@@ -33,7 +30,7 @@ def _draw(axes: Axes, chart: Chart, dates: np.ndarray) -> None:
     for number, day in enumerate(chart.floods):
         axes.axvline(dates[day], color=MARKS["flooded"].colour, ls=":", lw=1.4, label=None if number else "flood")
     ticks = chart.ticks
-    axes.set_yticks(ticks, [tick_text(tick) for tick in ticks])
+    axes.set_yticks(ticks, [large_number_text(tick) for tick in ticks])
     axes.set_ylim(ticks[0], ticks[-1])
     axes.set_title(chart.title, loc="left", size=10.5, color=INK)
     axes.grid(color="#e4e4df", lw=0.7)
@@ -53,10 +50,10 @@ def _draw(axes: Axes, chart: Chart, dates: np.ndarray) -> None:
         legend.set_in_layout(False)
 
 
-def plot_curves(result: Result) -> Figure:
+def plot_curves(result: StoredRun) -> Figure:
     charts, dates = list(charts_of(result)), result.daily.index.to_numpy()
     heights = [1.5 if chart.tall else 0.7 for chart in charts]
-    figure = Picture(figsize=(8.5, sum(heights) + 0.4 * len(charts) + 0.6), layout="constrained")
+    figure = NotebookFigure(figsize=(8.5, sum(heights) + 0.4 * len(charts) + 0.6), layout="constrained")
     panels = figure.subplots(len(charts), sharex=True, height_ratios=heights)
     for axes, chart in zip(panels, charts, strict=True):
         _draw(axes, chart, dates)

@@ -1,10 +1,8 @@
 """Finding the places worth a closer look. On a big lake, control acts in patches tens of metres wide."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import chain, islice
-from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
@@ -13,25 +11,25 @@ from scipy import ndimage
 from geohyacinth.analysis.frames import frames_of
 from geohyacinth.plotting.map_extent import Bounds, fitted, padded
 from geohyacinth.plotting.map_views import View
+from geohyacinth.storage.result_file import StoredRun
 
-if TYPE_CHECKING:
-    from geohyacinth.api.result import Result
-
-MOST_CLOSE_UPS = 4
+MAX_CLOSE_UPS = 4
 _WHOLE_IS_ENOUGH_M = 500
+_FOUND: WeakKeyDictionary[StoredRun, list[Bounds]] = WeakKeyDictionary()
+"""Finding a result's close-ups reads its maps, so it is done once."""
 _NARROWEST_M, _WIDEST_M = 80, 300
 
 
-def _around(bounds: Bounds, heart: tuple[float, float]) -> Bounds:
-    """A square that holds a small place whole, or else lies on its heart."""
+def _around(bounds: Bounds, focus: tuple[float, float]) -> Bounds:
+    """A square around these bounds, or one centred on ``focus`` if they are too large."""
     west, south, east, north = bounds
     side = max(1.3 * max(east - west, north - south), _NARROWEST_M)
-    x, y = ((west + east) / 2, (south + north) / 2) if side <= _WIDEST_M else heart
+    x, y = ((west + east) / 2, (south + north) / 2) if side <= _WIDEST_M else focus
     half = min(side, _WIDEST_M) / 2
     return x - half, y - half, x + half, y + half
 
 
-def _colonies(result: Result) -> Iterator[Bounds]:
+def _colonies(result: StoredRun) -> Iterator[Bounds]:
     """Where larvae fed, the most first."""
     if not result.daily["total_old_larvae"].any():
         return
@@ -44,23 +42,23 @@ def _colonies(result: Result) -> Iterator[Bounds]:
         rows, columns = box = boxes[index]
         inside = np.where(labels[box] == index + 1, larvae[box], 0)
         row, column = np.unravel_index(inside.argmax(), inside.shape)
-        heart = west + (columns.start + column + 0.5) * size, north - (rows.start + row + 0.5) * size
+        focus = west + (columns.start + column + 0.5) * size, north - (rows.start + row + 0.5) * size
         left, right = west + columns.start * size, west + columns.stop * size
-        yield _around((left, north - rows.stop * size, right, north - rows.start * size), heart)
+        yield _around((left, north - rows.stop * size, right, north - rows.start * size), focus)
 
 
-def _treated(result: Result) -> Iterator[Bounds]:
+def _treated(result: StoredRun) -> Iterator[Bounds]:
     """The largest first, at the edge where treated water meets untreated."""
     for area in sorted(shapely.get_parts(result.shapes["treated"]), key=lambda area: -area.area):
         shore = shapely.clip_by_rect(result.shapes["water"].boundary, *padded(area.bounds))
         edge = area.boundary.difference(shore.buffer(0.1, quad_segs=1))
-        heart = (area if edge.is_empty else edge).representative_point()
-        yield _around(area.bounds, (heart.x, heart.y))
+        focus = (area if edge.is_empty else edge).representative_point()
+        yield _around(area.bounds, (focus.x, focus.y))
 
 
-def _release_points(result: Result) -> Iterator[Bounds]:
+def _release_points(result: StoredRun) -> Iterator[Bounds]:
     xy = shapely.get_coordinates(result.shapes["release_points"])
-    for x, y in xy[np.linspace(0, len(xy) - 1, min(len(xy), MOST_CLOSE_UPS)).astype(int)]:
+    for x, y in xy[np.linspace(0, len(xy) - 1, min(len(xy), MAX_CLOSE_UPS)).astype(int)]:
         yield _around((x, y, x, y), (x, y))
 
 
@@ -77,7 +75,7 @@ def _extent(shape: shapely.Geometry) -> float:
     return float(max(east - west, north - south))
 
 
-def active_places(result: Result, most: int = MOST_CLOSE_UPS) -> list[Bounds]:
+def active_places(result: StoredRun, most: int = MAX_CLOSE_UPS) -> list[Bounds]:
     """Squares that do not overlap: the largest colonies and treated areas, or failing those some release points."""
     if _extent(water := result.shapes["water"]) <= _WHOLE_IS_ENOUGH_M:
         return []
@@ -90,8 +88,10 @@ def active_places(result: Result, most: int = MOST_CLOSE_UPS) -> list[Bounds]:
     return [square.bounds for square in sorted(chosen, key=lambda square: -square.bounds[3])]
 
 
-def views_of(result: Result, field: str, *, close_ups: int = MOST_CLOSE_UPS, pixels: int = 1000) -> list[View]:
+def views_of(result: StoredRun, field: str, *, close_ups: int = MAX_CLOSE_UPS, pixels: int = 1000) -> list[View]:
     """The whole water, and then its close-ups."""
-    wanted = [*_largest_of_scattered(result.shapes["water"]), *result._active_places] if close_ups else []
+    if close_ups and result not in _FOUND:
+        _FOUND[result] = [*_largest_of_scattered(result.shapes["water"]), *active_places(result)]
+    wanted = _FOUND.get(result, [])
     places = zip(wanted[:close_ups], "ABCD", strict=False)
     return [View(result, field, pixels=pixels), *(View(result, field, bounds, name) for bounds, name in places)]

@@ -1,8 +1,6 @@
-"""What every map is drawn with: a figure that fits the water, the site, a scale bar and a north arrow."""
+"""What every map is drawn with: the site, a field, a scale bar and a north arrow."""
 
-import io
 import math
-import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,7 +8,6 @@ import numpy as np
 import shapely
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
@@ -20,24 +17,9 @@ from pyproj import CRS
 
 from geohyacinth.geo.shapes import parts_of
 from geohyacinth.plotting.map_extent import emptiest_corners, north_bearing, padded, scale_length
-from geohyacinth.plotting.saving import one_font_warning
 from geohyacinth.plotting.style import INK, LAND, MARKS, OPEN_WATER
 
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
-
-
-class Picture(Figure):
-    """A figure that shows itself in Jupyter without pyplot, which would keep every figure alive."""
-
-    def _repr_png_(self) -> bytes:
-        with one_font_warning():
-            self.savefig(buffer := io.BytesIO(), format="png", dpi=100)
-        return buffer.getvalue()
-
-
-def wrapped(text: str, letters: int) -> str:
-    """At most two lines. Draw users' text with ``parse_math=False``, or a $ in it starts a formula."""
-    return textwrap.fill(text, letters, max_lines=2, placeholder=" …")
 
 
 def path_of(geometry: shapely.Geometry) -> Path:
@@ -52,17 +34,6 @@ def frame_map(axes: Axes, bounds: Sequence[float]) -> None:
     """Show (west, south, east, north), true to shape, on a ground of land."""
     axes.set(xlim=bounds[::2], ylim=bounds[1::2], xticks=[], yticks=[], aspect="equal", facecolor=LAND)
     axes.spines[:].set_color("#c9c5ba")
-
-
-def map_figure(water: shapely.Geometry, title: str) -> tuple[Figure, Axes]:
-    """An empty map shaped like the water, with room for a colour bar and an "outside lower center" legend."""
-    west, south, east, north = bounds = padded(water.bounds)
-    inches = 7.5 / max(east - west, north - south)
-    size = max((east - west) * inches + 1, 6), (north - south) * inches + 1
-    figure = Picture(figsize=size, layout="compressed")
-    frame_map(axes := figure.add_subplot(), bounds)
-    axes.set_title(wrapped(title, int(size[0] * 8)), parse_math=False, color=INK)
-    return figure, axes
 
 
 def draw_site(axes: Axes, shapes: Mapping[str, shapely.Geometry], *, small: bool = False) -> list[Artist]:
@@ -84,7 +55,8 @@ def draw_site(axes: Axes, shapes: Mapping[str, shapely.Geometry], *, small: bool
             size = scale * np.clip(45 / math.sqrt(max(_visible(axes, xy), 1)), 2, 6)
             style = {"ls": "", "marker": "o", "ms": size, "mec": "white", "mew": size / 9, "color": colour}
             axes.add_artist(Line2D(xy[:, 0], xy[:, 1], zorder=4, **style))
-            handles.append(Line2D([], [], label=label, **style | {"ms": 6}))
+            style["ms"] = 6
+            handles.append(Line2D([], [], label=label, **style))
         elif shapely.get_dimensions(shape) == 1:
             width = scale * (7 if name == "open_ends" else 4.5 if np.ptp(axes.get_xlim()) < 1000 else 2.4)
             style = {"ec": colour, "lw": width, "joinstyle": "round", "capstyle": "butt"}
@@ -144,10 +116,18 @@ def north_arrow(axes: Axes, crs: CRS | None = None, *, left: bool = False) -> No
     axes.text(0, 11, "N", ha="center", va="center", size=9, color=INK, transform=place, zorder=6, path_effects=_HALO)
 
 
-def furnish(axes: Axes, water: shapely.Geometry, crs: CRS | None = None, *, arrow: bool = True) -> None:
+def add_scale_and_north(axes: Axes, water: shapely.Geometry, crs: CRS | None = None, *, arrow: bool = True) -> None:
     """A scale bar and a north arrow, each in the corner where it hides less."""
     west, east, south, north = axes.axis()
     bar_left, arrow_left = emptiest_corners((west, south, east, north), water)
     scale_bar(axes, left=bar_left)
     if arrow:
         north_arrow(axes, crs, left=arrow_left)
+
+
+def draw_plan(axes: Axes, shapes: Mapping[str, shapely.Geometry], crs: CRS | None) -> list[Artist]:
+    """A whole map of the water and its marks. Returns the handles for a legend."""
+    frame_map(axes, padded(shapes["water"].bounds))
+    handles = draw_site(axes, shapes)
+    add_scale_and_north(axes, shapes["water"], crs)
+    return handles

@@ -1,4 +1,4 @@
-"""The measures of a map, whether Matplotlib or a browser draws it."""
+"""A map's extent, scale bar and north, in metres and degrees, whether Matplotlib or a browser draws it."""
 
 import math
 from collections.abc import Sequence

@@ -1,10 +1,8 @@
 """Maps of a result, and of a plan before it is run. Sheets are laid out in inches, to fit the water's shape."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import shapely
@@ -14,42 +12,46 @@ from matplotlib.image import AxesImage
 from matplotlib.patches import Patch, Rectangle
 from pyproj import CRS
 
-from geohyacinth.analysis.frames import date_text, map_dates
-from geohyacinth.common.errors import InputError
+from geohyacinth.analysis.frames import frames_of, map_dates
+from geohyacinth.analysis.window import checked_bounds
+from geohyacinth.common import InputError, date_text
 from geohyacinth.plotting.close_ups import views_of
-from geohyacinth.plotting.map_elements import Picture, draw_field, draw_site, frame_map, furnish, map_figure, wrapped
-from geohyacinth.plotting.map_extent import fitted
+from geohyacinth.plotting.figures import NotebookFigure, wrapped
+from geohyacinth.plotting.map_elements import add_scale_and_north, draw_field, draw_plan, draw_site, frame_map
+from geohyacinth.plotting.map_extent import fitted, padded
 from geohyacinth.plotting.map_views import View
 from geohyacinth.plotting.style import INK, MUTED, OPEN_WATER, scale_of
-
-if TYPE_CHECKING:
-    from geohyacinth.api.result import Result
+from geohyacinth.storage.result_file import StoredRun
 
 _MARGIN, _GAP, _WIDTH = 0.15, 0.08, 8.7
-_MOST_DATES = 24
+_MAX_DATES = 24
 
 Box = tuple[float, float, float, float]
 """Left, top, width and height, in inches from the top left of the maps."""
 
 
 def plot_plan(shapes: Mapping[str, shapely.Geometry], title: str, crs: CRS | None = None) -> Figure:
-    figure, axes = map_figure(shapes["water"], title)
-    if handles := draw_site(axes, shapes):
+    west, south, east, north = padded(shapes["water"].bounds)
+    inches = 7.5 / max(east - west, north - south)
+    size = max((east - west) * inches + 1, 6), (north - south) * inches + 1
+    figure = NotebookFigure(figsize=size, layout="compressed")
+    axes = figure.add_subplot()
+    axes.set_title(wrapped(title, int(size[0] * 8)), parse_math=False, color=INK)
+    if handles := draw_plan(axes, shapes, crs):
         figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
-    furnish(axes, shapes["water"], crs)
     return figure
 
 
-class Sheet:
+class MapLayout:
     """A title, maps in the given boxes, and a key beneath them."""
 
-    def __init__(self, result: Result, field: str, boxes: Sequence[Box]) -> None:
+    def __init__(self, result: StoredRun, field: str, boxes: Sequence[Box]) -> None:
         self._result, self._scale = result, scale_of(result, field)
         self._width = max(left + width for left, _, width, _ in boxes)
         self._height = max(top + height for _, top, _, height in boxes)
         title = wrapped(result.summary["title"], int((self._width - 1.5) * 7.5))
         self._top = 0.5 + 0.24 * title.count("\n")
-        self.figure = Picture(figsize=(self._width + 2 * _MARGIN, self._top + self._height + 0.95))
+        self.figure = NotebookFigure(figsize=(self._width + 2 * _MARGIN, self._top + self._height + 0.95))
         self.figure.set_layout_engine("none")  # whatever the user's matplotlibrc says
         heading: dict[str, Any] = {"size": 14, "va": "baseline"}
         self.figure.text(*self._place(0, -0.13), title, weight="bold", color=INK, parse_math=False, **heading)
@@ -139,23 +141,23 @@ def _boxes(aspect: float, close_ups: int) -> list[Box]:
     return [(0, 0, width, height), *((width + _GAP + column * step, row * step, side, side) for row, column in places)]
 
 
-def _views(result: Result, field: str, bounds: Sequence[float] | None, close_ups: int, pixels: int) -> list[View]:
+def _views(result: StoredRun, field: str, bounds: Sequence[float] | None, close_ups: int, pixels: int) -> list[View]:
     if bounds is None:
         return views_of(result, field, close_ups=close_ups, pixels=pixels)
-    return [View(result, field, result._checked_bounds(bounds))]
+    return [View(result, field, checked_bounds(result, bounds))]
 
 
 def map_sheet(
-    result: Result, field: str, frames: Sequence[int], bounds: Sequence[float] | None, close_ups: bool
-) -> tuple[Sheet, list[AxesImage], Any]:
+    result: StoredRun, field: str, frames: Sequence[int], bounds: Sequence[float] | None, close_ups: bool
+) -> tuple[MapLayout, list[AxesImage], Any]:
     """A sheet that shows the first of these frames, its images, and an iterator over their later values."""
     views = _views(result, field, bounds, 4 * close_ups, 1000)
-    sheet = Sheet(result, field, _boxes(_aspect(views[0]), len(views) - 1))
+    sheet = MapLayout(result, field, _boxes(_aspect(views[0]), len(views) - 1))
     values = zip(*(view.read(frames) for view in views), strict=True)
     images = [sheet.draw(*panel) for panel in zip(sheet.panels, views, next(values), strict=True)]
-    furnish(sheet.panels[0], views[0].shapes["water"], result.crs)
+    add_scale_and_north(sheet.panels[0], views[0].shapes["water"], result.crs)
     for axes, view in zip(sheet.panels[1:], views[1:], strict=True):
-        furnish(axes, view.shapes["water"], arrow=False)
+        add_scale_and_north(axes, view.shapes["water"], arrow=False)
     _point_out(sheet.panels[0], views[1:])
     sheet.date.set_text(date_text(map_dates(result)[frames[0]]))
     sheet.add_key(images[0])
@@ -163,11 +165,11 @@ def map_sheet(
 
 
 def plot_dates(
-    result: Result, field: str, frames: Sequence[int], bounds: Sequence[float] | None, close_ups: bool
+    result: StoredRun, field: str, wanted: Any, bounds: Sequence[float] | None, close_ups: bool = True
 ) -> Figure:
-    """One small map for each frame, with up to two close-ups beneath it."""
-    if len(frames) > _MOST_DATES:
-        raise InputError(f"{len(frames)} maps do not fit on one sheet. Give {_MOST_DATES} dates or fewer, or animate.")
+    """One small map for each date that is ``wanted``, or for six, with up to two close-ups beneath it."""
+    if len(frames := frames_of(result, wanted, 6)) > _MAX_DATES:
+        raise InputError(f"{len(frames)} maps do not fit on one sheet. Give {_MAX_DATES} dates or fewer, or animate.")
     views = _views(result, field, bounds, 2 * close_ups, 500)
     aspect = _aspect(views[0])
     columns = min(len(frames), 6 if len(views) > 1 or aspect > 1.4 else 2 if len(frames) == 4 else 3)
@@ -180,14 +182,20 @@ def plot_dates(
         for top, height in zip(tops, heights, strict=False)
         for row, column in places
     ]
-    sheet, dates = Sheet(result, field, boxes), map_dates(result)
+    sheet, dates = MapLayout(result, field, boxes), map_dates(result)
     for number, view in enumerate(views):
         row = sheet.panels[number * len(frames) : (number + 1) * len(frames)]
         for axes, values in zip(row, view.read(frames), strict=True):
             image = sheet.draw(axes, view, values, small=True)
-        furnish(row[0], view.shapes["water"], result.crs, arrow=not number)
+        add_scale_and_north(row[0], view.shapes["water"], result.crs, arrow=not number)
     for axes, frame in zip(sheet.panels, frames, strict=False):
         axes.set_title(date_text(dates[frame]), size=10, color=INK, pad=4)
     _point_out(sheet.panels[0], views[1:])
     sheet.add_key(image)
     return sheet.figure
+
+
+def plot_map(
+    result: StoredRun, field: str, frame: int, bounds: Sequence[float] | None = None, close_ups: bool = True
+) -> Figure:
+    return map_sheet(result, field, [frame], bounds, close_ups)[0].figure

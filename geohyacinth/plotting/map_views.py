@@ -1,24 +1,19 @@
 """A part of a result's maps, read at about the detail that a screen can show."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
+import xarray as xr
 from scipy import ndimage
 
+from geohyacinth.analysis.window import read_window
 from geohyacinth.geo.shapes import lines_of, parts_of, polygons_of
 from geohyacinth.plotting.map_extent import Bounds, padded
 from geohyacinth.plotting.style import MARKS
-
-if TYPE_CHECKING:
-    import xarray as xr
-
-    from geohyacinth.api.result import Result
+from geohyacinth.storage.result_file import StoredRun
 
 _BAND_CELLS = 8_000_000
 """Maps are read in bands of about this size, since one of a big lake at 1 m would fill the memory."""
@@ -51,7 +46,7 @@ class View:
     """
 
     def __init__(
-        self, result: Result, field: str, bounds: Sequence[float] | None = None, name: str = "", pixels: int = 1000
+        self, result: StoredRun, field: str, bounds: Sequence[float] | None = None, name: str = "", pixels: int = 1000
     ) -> None:
         self.name, self._result, self._field = name, result, field
         west, south, east, north = padded(result.shapes["water"].bounds) if bounds is None else bounds
@@ -62,7 +57,7 @@ class View:
         )
         if self._fine:
             self.cell_size = model_size
-            self.cells = edges_of(result._window(self.bounds, [0]), model_size)
+            self.cells = edges_of(read_window(result, self.bounds, [0]), model_size)
             return
         self._maps = result.dataset.sel(x=slice(west - size, east + size), y=slice(north + size, south - size))
         height, width = self._maps["water_fraction"].shape
@@ -104,7 +99,7 @@ class View:
     def read(self, frames: Sequence[int]) -> Iterator[np.ndarray]:
         """For drawing. Land next to the water repeats its value, so that smoothing leaves no fringe."""
         fringe = None
-        for values in self._result._window(self.bounds, frames).to_numpy() if self._fine else self.means(frames):
+        for values in read_window(self._result, self.bounds, frames).to_numpy() if self._fine else self.means(frames):
             if fringe is None:
                 distance, nearest = ndimage.distance_transform_edt(np.isnan(values), return_indices=True)
                 fringe = (distance > 0) & (distance < 3)

@@ -1,17 +1,13 @@
 """The colours that every picture shares. They differ in lightness too, so they hold for colour-blind readers."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from matplotlib.colors import LinearSegmentedColormap, Normalize, PowerNorm, to_hex
 from matplotlib.ticker import MaxNLocator
 
+from geohyacinth.storage.result_file import StoredRun
 from geohyacinth.storage.variables import FIELDS
-
-if TYPE_CHECKING:
-    from geohyacinth.api.result import Result
 
 INK = "#26302b"
 MUTED = "#66706b"
@@ -79,7 +75,7 @@ def _ticks(low: float, high: float) -> list[float]:
     return [low, *(float(tick) for tick in round_values if low + 0.1 * (high - low) < tick <= high * 1.0001)]
 
 
-def scale_of(result: Result, field: str) -> Scale:
+def scale_of(result: StoredRun, field: str) -> Scale:
     highest = float(result.dataset[field].attrs["actual_range"][1])
     if field != "biomass":
         top = max(highest, 1)

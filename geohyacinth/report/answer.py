@@ -1,43 +1,28 @@
 """What a run comes to, in plain words."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geohyacinth.analysis.frames import date_text
-from geohyacinth.analysis.summary import area_text, counted, has_control, mass_text, money_text, percent_text
-
-if TYPE_CHECKING:
-    from geohyacinth.api.result import Result
+from geohyacinth.analysis.summary_text import has_control, percent_text
+from geohyacinth.common import area_text, counted, date_text, litres_text, mass_text, money_text, share_text
+from geohyacinth.storage.result_file import StoredRun
 
 _NOTHING = 1e-7
 """A smaller share of the weed than this is rounding."""
 
 
-def litres_text(litres: float) -> str:
-    for size, word in ((1e9, "billion"), (1e6, "million")):
-        if abs(litres) >= size:
-            return f"{litres / size:,.1f} {word} litres"
-    return f"{round(litres):,} litres"
-
-
 def _share_text(share: float) -> str:
-    """Never 0% for something, nor 100% for not quite all."""
-    if share < 1e-4:
-        return "under 0.01%"
-    return f"{share:.2%}" if share < 0.01 else "over 99%" if 0.995 <= share < 1 else f"{share:.0%}"
+    return share_text(max(share, _NOTHING), 2 if share < 0.01 else 0)
 
 
-def _reduction(result: Result) -> np.ndarray:
+def _reduction(result: StoredRun) -> np.ndarray:
     """The share of the weed that control has taken, on each day."""
     planned, untreated = (result.daily[name].to_numpy() for name in ("total_biomass", "total_biomass_without_control"))
     return 1 - np.divide(planned, untreated, out=np.ones_like(planned), where=untreated > 0)
 
 
-def headline(result: Result) -> str:
+def headline(result: StoredRun) -> str:
     s, reduction = result.summary, _reduction(result)
     if not has_control(s):
         return f"Without control, weed covers {s['final_cover_pct']:.0f}% of the water at the end."
@@ -57,7 +42,7 @@ def headline(result: Result) -> str:
     return f"This plan leaves {_share_text(last)} less weed than doing nothing."
 
 
-def _weed(result: Result) -> Iterator[str]:
+def _weed(result: StoredRun) -> Iterator[str]:
     s, pct, daily = result.summary, percent_text(result.summary), result.daily
     against = f", against {pct(s['final_biomass_without_control_pct'])} without control" if has_control(s) else ""
     yield f"On {date_text(s['end'])} the weed stands at {pct(s['final_biomass_pct'])} of its starting biomass{against}."
@@ -71,12 +56,12 @@ def _weed(result: Result) -> Iterator[str]:
         yield f"Control leaves {area_text(s['final_cleared_m2'])} more of the water open."
 
 
-def _partly_priced(result: Result) -> bool:
+def _partly_priced(result: StoredRun) -> bool:
     unpriced_releases = result.summary["adults_released"] > 0 and "economics" not in result.scenario
     return unpriced_releases or any(figures["cost"] is None for figures in result.summary["treatments"])
 
 
-def _effort(result: Result) -> Iterator[str]:
+def _effort(result: StoredRun) -> Iterator[str]:
     s, deeds = result.summary, []
     if s["release_points"]:
         deeds.append(f"releases {counted(s['adults_released'], 'adult')} at {counted(s['release_points'], 'point')}")
@@ -100,11 +85,11 @@ def _effort(result: Result) -> Iterator[str]:
         )
 
 
-def paragraphs(result: Result) -> list[str]:
+def paragraphs(result: StoredRun) -> list[str]:
     return [" ".join(_weed(result)), *([" ".join(_effort(result))] if has_control(result.summary) else [])]
 
 
-def key_figures(result: Result) -> list[tuple[str, str]]:
+def key_figures(result: StoredRun) -> list[tuple[str, str]]:
     s, pct = result.summary, percent_text(result.summary)
     figures = [
         (pct(s["final_biomass_pct"]), "of the starting weed at the end"),
@@ -118,7 +103,7 @@ def key_figures(result: Result) -> list[tuple[str, str]]:
     return figures
 
 
-def money_rows(result: Result) -> list[tuple[str, str]]:
+def money_rows(result: StoredRun) -> list[tuple[str, str]]:
     """Only the figures that the scenario gives the means for."""
     s = result.summary
     amounts = [

@@ -1,17 +1,15 @@
 """Maps and charts as SVG that stretches to any screen, with their words in HTML so that those stay legible."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import shapely
 from PIL import Image
 
-from geohyacinth.analysis.frames import date_text, frames_of, map_dates
-from geohyacinth.analysis.summary import percent_text
-from geohyacinth.common.progress import Progress
+from geohyacinth.analysis.frames import frames_of, map_dates
+from geohyacinth.analysis.summary_text import percent_text
+from geohyacinth.common import Progress, date_text
 from geohyacinth.geo.shapes import parts_of
 from geohyacinth.plotting.chart_data import Chart, Curve
 from geohyacinth.plotting.close_ups import views_of
@@ -19,15 +17,13 @@ from geohyacinth.plotting.map_extent import emptiest_corners, north_bearing, sca
 from geohyacinth.plotting.map_views import View
 from geohyacinth.plotting.style import MARKS, Scale, scale_of
 from geohyacinth.report.templating import png_address
-
-if TYPE_CHECKING:
-    from geohyacinth.api.result import Result
+from geohyacinth.storage.result_file import StoredRun
 
 _UNITS = 1000
 """The width of every drawing, in its own coordinates."""
 _SHADES = 48
-_MOST_FRAMES = 61
-_MOST_PICTURE_BYTES = 3_500_000
+_MAX_FRAMES = 61
+_MAX_PICTURE_BYTES = 3_500_000
 
 
 def _pairs(xy: Iterable[np.ndarray], joint: str = " ") -> str:
@@ -53,7 +49,7 @@ def _picture(values: np.ndarray, scale: Scale, pixels: int) -> str:
     return png_address(picture)
 
 
-def _view_drawing(result: Result, view: View, close_ups: list[View]) -> dict[str, Any]:
+def _view_drawing(result: StoredRun, view: View, close_ups: list[View]) -> dict[str, Any]:
     west, south, east, north = view.bounds
     per_metre = _UNITS / (east - west)
 
@@ -80,10 +76,10 @@ def _view_drawing(result: Result, view: View, close_ups: list[View]) -> dict[str
     }
 
 
-def map_drawings(result: Result, progress: Progress) -> dict[str, Any]:
+def map_drawings(result: StoredRun, progress: Progress) -> dict[str, Any]:
     """The whole water and its close-ups, with a picture of each for every stop of the slider."""
     views, scale = views_of(result, "biomass", pixels=900), scale_of(result, "biomass")
-    frames = frames_of(result, None, _MOST_FRAMES)
+    frames = frames_of(result, None, _MAX_FRAMES)
     dates, pct, summary, stops = map_dates(result), percent_text(result.summary), result.summary, list[Any]()
     for frame, *fields in zip(frames, *(view.read(frames) for view in views), strict=True):
         progress("Drawing the maps", len(stops) / len(frames))
@@ -97,7 +93,7 @@ def map_drawings(result: Result, progress: Progress) -> dict[str, Any]:
         }
         stops.append(stop)
     size = sum(len(picture) for stop in stops for picture in stop["pictures"])
-    kept = min(len(stops), max(2, len(stops) * _MOST_PICTURE_BYTES // size))
+    kept = min(len(stops), max(2, len(stops) * _MAX_PICTURE_BYTES // size))
     drawings = [_view_drawing(result, view, [] if view.name else views[1:]) for view in views]
     return {
         "views": drawings,

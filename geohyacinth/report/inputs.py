@@ -1,15 +1,11 @@
 """The scenario and the parameters of a run, as tables. Reports are passed around, so folders are left out."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from pathlib import PurePosixPath, PureWindowsPath
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from geohyacinth.biology.parameters import TABLE, resolve
-
-if TYPE_CHECKING:
-    from geohyacinth.api.result import Result
+from geohyacinth.storage.result_file import StoredRun
 
 
 def file_name(text: str) -> str:
@@ -35,7 +31,7 @@ def _rows(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str
             yield f"{prefix}{key}".removesuffix(".path"), _text(value)
 
 
-def sections(result: Result) -> list[tuple[str, list[tuple[str, str]]]]:
+def sections(result: StoredRun) -> list[tuple[str, list[tuple[str, str]]]]:
     """Under the headings of the scenario file."""
     found = []
     for name, section in result.scenario.items():
@@ -46,7 +42,7 @@ def sections(result: Result) -> list[tuple[str, list[tuple[str, str]]]]:
     return found
 
 
-def parameters(result: Result) -> list[dict[str, Any]]:
+def parameters(result: StoredRun) -> list[dict[str, Any]]:
     """Each with its default, where the run departs from that."""
     defaults = resolve()
     return [

@@ -1,25 +1,16 @@
 """What is done, and what else happens at the site, in sentences."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from geohyacinth.analysis.frames import date_text
-from geohyacinth.analysis.summary import area_text, counted, mass_text, money_text
+from geohyacinth.common import area_text, counted, date_text, mass_text, money_text
 from geohyacinth.report.inputs import file_name
-
-if TYPE_CHECKING:
-    from geohyacinth.api.result import Result
+from geohyacinth.storage.result_file import StoredRun
 
 Entries = Iterator[tuple[str, str]]
 
 
-def _percent(share: float) -> str:
-    return f"{100 * share:g}%"
-
-
-def _releases(result: Result) -> Entries:
+def _releases(result: StoredRun) -> Entries:
     sections, s = result.scenario["releases"], result.summary
     for number in range(1, len(sections) + 1):
         made, text = result.releases[result.releases["programme"] == number], "None was made."
@@ -38,11 +29,11 @@ def _releases(result: Result) -> Entries:
         yield "Species", f"{s['species']}, from {file_name(file)}." if file else f"{s['species']}."
 
 
-def _treatments(result: Result) -> Entries:
+def _treatments(result: StoredRun) -> Entries:
     s, sections = result.summary, result.scenario["treatments"]
     for number, (section, figures) in enumerate(zip(sections, s["treatments"], strict=True), 1):
         verb = "Herbicide kills" if section["kind"] == "herbicide" else "Mechanical removal takes"
-        text = f"{verb} {_percent(section['efficacy'])} of the weed in {area_text(figures['area_m2'])}"
+        text = f"{verb} {100 * section['efficacy']:g}% of the weed in {area_text(figures['area_m2'])}"
         cost = (
             "It has no price" if figures["cost"] is None else f"It costs {money_text(figures['cost'], s['currency'])}"
         )
@@ -57,17 +48,17 @@ def _habitat(name: str, layer: Mapping[str, Any]) -> str:
     return f"The {what} is {layer['value']:g} within {file}." if "value" in layer else f"The {what} follows {file}."
 
 
-def _site(result: Result) -> Entries:
+def _site(result: StoredRun) -> Entries:
     scenario, totals, s = result.scenario, result.daily.sum(), result.summary
     for flood in scenario["floods"]:
         where = f"within {file_name(flood['area']['path'])}" if "area" in flood else "everywhere"
-        text = f"On {date_text(flood['date'])}, {_percent(flood['share'])} of the weed and insects wash out, {where}."
+        text = f"On {date_text(flood['date'])}, {100 * flood['share']:g}% of the weed and insects wash out, {where}."
         yield "Flood", text if s["start"] <= flood["date"] < s["end"] else f"{text} This lies outside the run."
     if seeds := scenario.get("seed_bank"):
         text = f"Seedlings add {seeds['kg_per_m2_day']:g} kg/m² a day to open water within {seeds['shore_strip']:g} m"
         yield "Seed bank", f"{text} of the shore, on days above {seeds['above_temperature']:g} °C."
     for end in scenario["open_ends"]:
-        text = f"Each day {_percent(end['loss_per_day'])} of what lies at it leaves"
+        text = f"Each day {100 * end['loss_per_day']:g}% of what lies at it leaves"
         yield "Open end", f"{text}, and {end['inflow_kg_per_m_day']:g} kg of weed comes in for each metre."
     if "weed_lost_kg" in totals:
         left, came = mass_text(totals["weed_lost_kg"]), mass_text(totals["weed_inflow_kg"])
@@ -77,14 +68,14 @@ def _site(result: Result) -> Entries:
     if flight := scenario.get("flight"):
         flown, lost = totals.get("adults_flown", 0), totals.get("adults_lost_in_flight", 0)
         text = (
-            f"On days above {flight['above_temperature']:g} °C, {_percent(flight['share_per_day'])} of the adults fly, "
+            f"On days above {flight['above_temperature']:g} °C, {100 * flight['share_per_day']:g}% of the adults fly, "
             f"in groups of {flight['group_size']:g}, {flight['mean_distance']:,g} m on average. In all, {flown:,.0f} "
             f"flew and {lost:,.0f} came down on land. Flights are random, from seed {flight['seed']}."
         )
         yield "Flight", text
 
 
-def _setting(result: Result) -> Entries:
+def _setting(result: StoredRun) -> Entries:
     s, celsius = result.summary, result.daily["temperature"]
     yield "Water", f"{area_text(s['polygon_area_m2'])}, in cells of {s['cell_size_m']:g} m ({s['crs']})."
     yield "Weed at the start", f"{mass_text(s['start_biomass_kg'])}, over {s['start_cover_pct']:.0f}% of the water."
@@ -92,7 +83,7 @@ def _setting(result: Result) -> Entries:
     yield "Climate", f"Daily maxima of {low} °C throughout." if low == high else f"Daily maxima of {low} to {high} °C."
 
 
-def entries(result: Result) -> Entries:
+def entries(result: StoredRun) -> Entries:
     yield from _setting(result)
     yield from _releases(result)
     yield from _treatments(result)

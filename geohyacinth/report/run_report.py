@@ -1,28 +1,21 @@
 """The report: one HTML file that needs nothing else, not even a network."""
 
-from __future__ import annotations
-
 import base64
 import hashlib
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from markupsafe import Markup
 
-from geohyacinth.common.files import replacing
-from geohyacinth.common.progress import Progress, silent
+from geohyacinth.common import Progress, check_named, replacing, silent
 from geohyacinth.plotting.chart_data import charts_of, date_ticks
-from geohyacinth.plotting.saving import check_named
 from geohyacinth.report import answer, inputs, plan
 from geohyacinth.report.drawings import chart_drawing, map_drawings
 from geohyacinth.report.templating import templates
-
-if TYPE_CHECKING:
-    from geohyacinth.api.result import Result
+from geohyacinth.storage.result_file import StoredRun, protected_files
 
 
-def write_report(result: Result, path: Path, progress: Progress = silent) -> None:
-    check_named(path, (".html", ".htm"), result._files())
+def write_report(result: StoredRun, path: Path, progress: Progress = silent) -> None:
+    check_named(path, (".html", ".htm"), protected_files(result))
     pages, summary = templates(), result.summary
     script = pages.get_template("report.js").render()
     page = pages.get_template("report.html").render(

@@ -7,9 +7,8 @@ from functools import cache
 import jinja2
 from PIL import Image
 
-from geohyacinth.analysis.frames import date_text
+from geohyacinth.common import date_text, large_number_text
 from geohyacinth.plotting import style
-from geohyacinth.plotting.chart_data import tick_text
 
 
 @cache
@@ -21,7 +20,7 @@ def templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"date": date_text, "tick": tick_text}
+    environment.filters |= {"date": date_text, "tick": large_number_text}
     environment.globals["style"] = style
     return environment
 

@@ -1,9 +1,7 @@
 """Interactive maps. folium pastes text into its page unescaped, so none of the user's goes in."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import geopandas
 import numpy as np
@@ -13,22 +11,20 @@ from pyproj import CRS
 from rasterio.transform import Affine
 from rasterio.warp import Resampling, reproject, transform_bounds
 
-from geohyacinth.analysis.frames import date_text, map_dates
-from geohyacinth.common.errors import GeohyacinthError
+from geohyacinth.analysis.frames import map_dates
+from geohyacinth.common import GeohyacinthError, date_text
 from geohyacinth.geo.shapes import parts_of
 from geohyacinth.plotting.close_ups import active_places
 from geohyacinth.plotting.map_extent import Bounds
 from geohyacinth.plotting.map_views import View
 from geohyacinth.plotting.style import INK, MARKS, OPEN_WATER, Scale, scale_of
 from geohyacinth.report.templating import png_address, templates
-
-if TYPE_CHECKING:
-    from geohyacinth.api.result import Result
+from geohyacinth.storage.result_file import StoredRun
 
 _WEB = "EPSG:3857"
 _DEEPEST_ZOOM = 22
 _PIXELS = 1400
-_MOST_SHARP_PLACES = 40
+_MAX_SHARP_PLACES = 40
 
 
 def _folium() -> Any:
@@ -95,11 +91,11 @@ def _add_overlay(group: Any, view: View, frame: int, crs: CRS, scale: Scale, wat
     )
 
 
-def explore_result(result: Result, field: str, frame: int, tiles: str | None) -> Any:
+def explore_result(result: StoredRun, field: str, frame: int, tiles: str | None) -> Any:
     folium, scale, date = _folium(), scale_of(result, field), date_text(map_dates(result)[frame])
     web_map = explore_site(result.shapes.to_dict(), result.crs, tiles, fill=False)
     group, water = folium.FeatureGroup(scale.label).add_to(web_map), result.shapes[["water"]].to_crs(_WEB).iloc[0]
-    places = enumerate(active_places(result, _MOST_SHARP_PLACES), 1)
+    places = enumerate(active_places(result, _MAX_SHARP_PLACES), 1)
     for view in (View(result, field, pixels=_PIXELS), *(View(result, field, box, str(n)) for n, box in places)):
         _add_overlay(group, view, frame, result.crs, scale, water)
     key = templates().get_template("web_key.html").render(scale=scale, date=date)

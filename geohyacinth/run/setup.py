@@ -1,90 +1,55 @@
-"""From a scenario to the arrays that a run needs. After this step no file is read.
+"""The one set-up of a run: from a scenario to its arrays. After this step no file is read.
 
-``Site`` is the slow part, and serves any number of plans for the same water. Both it and ``Setup`` can
-be pickled, so a study can send them to workers that share no disk.
+``Site``, ``RunInputs`` and ``Setup`` can all be pickled, so a study can send them to workers that share no disk.
 """
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import shapely
 
-from geohyacinth.api.waterbody import Waterbody
 from geohyacinth.biology.forcing import NO_SURVIVAL, Forcing, make_forcing
 from geohyacinth.biology.parameters import Parameters, resolve, species_parameters
 from geohyacinth.climate.evaporation import open_water_evaporation
 from geohyacinth.climate.weather import Weather, daily_weather
-from geohyacinth.common.errors import InputError, Warn
-from geohyacinth.common.limits import check_limits
+from geohyacinth.common import InputError, Warn
 from geohyacinth.engine.interface import Event, Problem
 from geohyacinth.events.calendar import within_run
-from geohyacinth.events.flight import Flight
 from geohyacinth.events.release_plan import Programme, plan_programme
-from geohyacinth.events.releases import Releases
-from geohyacinth.events.site_events import Flood, OpenEnd, OpenStretch, SeedBank, find_open_stretch, flood_zone
+from geohyacinth.events.site_events import Flood, OpenEnd, SeedBank
 from geohyacinth.events.treatments import PlannedTreatment, Treatment, plan_treatment
-from geohyacinth.events.zone import Zone
-from geohyacinth.geo.grid import Grid
-from geohyacinth.geo.layers.habitat import read_habitat
-from geohyacinth.geo.layers.infestation import Infestation, read_infestation
-from geohyacinth.geo.read.rasters import Patchwork
 from geohyacinth.geo.shapes import lines_of, polygons_of
+from geohyacinth.run.site import Site, load_site
 from geohyacinth.scenario.files import read_toml
 from geohyacinth.scenario.schema import Scenario
 
-_LEAST_CAPACITY = 1e-9
+_MIN_CAPACITY = 1e-9
 """Stands for a carrying capacity of 0, which the logistic step cannot divide by."""
 
 
 @dataclass(frozen=True)
-class Site:
-    """What ``waterbody``, ``infestation``, ``habitat``, ``floods``, ``seed_bank`` and ``open_ends`` put on the map."""
-
-    waterbody: Waterbody
-    grid: Grid
-    infestation: Infestation
-    habitat: dict[str, Patchwork]
-    flood_zones: list[Zone | None]
-    seed_zone: Zone | None
-    open_stretches: list[OpenStretch]
-
-
-def load_site(scenario: Scenario, warn: Warn) -> Site:
-    waterbody, cell_size = Waterbody(scenario.waterbody, warn), scenario.waterbody.cell_size
-    check_limits(scenario, waterbody.geometry)
-    if cell_size > 2:
-        warn(
-            f"Cells of {cell_size:g} m give wrong answers, because breeding and crowding depend on the density "
-            "within a metre or two. Keep cell_size = 1 under [waterbody] and coarsen it under [output] instead."
-        )
-    grid, shore = Grid.build(waterbody.geometry, waterbody.crs, cell_size), waterbody._shore
-    layers = dict(scenario.habitat) if scenario.habitat else {}
-    return Site(
-        waterbody,
-        grid,
-        read_infestation(scenario.infestation, grid, warn),
-        {name: read_habitat(layer, name, grid, warn) for name, layer in layers.items() if layer is not None},
-        [flood_zone(section, grid, warn) for section in scenario.floods],
-        Zone.inside(shore.strip(scenario.seed_bank.shore_strip), grid) if scenario.seed_bank else None,
-        [find_open_stretch(section, grid, shore, warn) for section in scenario.open_ends],
-    )
-
-
-@dataclass(frozen=True)
 class Setup:
+    """A run that is ready for an engine."""
+
     scenario: Scenario
     site: Site
     parameters: Parameters
     celsius: np.ndarray
     """The daily maxima that the model uses."""
     evaporation: np.ndarray | None
+    """Litres per m² of open water on each day; None without a dew point."""
     problem: Problem
     programmes: list[Programme]
     treatments: list[PlannedTreatment]
 
     @property
     def title(self) -> str:
-        return self.scenario.title or self.site.waterbody.name
+        return self.scenario.title or self.site.shore.outline.name
+
+    @property
+    def has_control(self) -> bool:
+        return bool(self.programmes or self.treatments)
 
     def site_events(self) -> list[Event]:
         """New events for what happens with or without control."""
@@ -101,15 +66,8 @@ class Setup:
             )
         return events
 
-    def events(self) -> list[Event]:
-        """New events for the whole scenario, in the order in which they act on a day."""
-        scenario, grid = self.scenario, self.site.grid
-        return [
-            *self.site_events(),
-            *(Treatment(planned, scenario.time.days) for planned in self.treatments),
-            *([Flight(scenario.flight, grid, self.celsius)] if scenario.flight else []),
-            *(Releases(programme, grid, self.parameters["cover_threshold"]) for programme in self.programmes),
-        ]
+    def treatment_events(self) -> list[Event]:
+        return [Treatment(planned, self.scenario.time.days) for planned in self.treatments]
 
     def shapes(self) -> dict[str, shapely.Geometry]:
         """What a result keeps for drawing. The first four are always there, the others when the scenario has them."""
@@ -146,7 +104,7 @@ def _problem(site: Site, celsius: np.ndarray, parameters: Parameters, scenario: 
     mesh, vigour = site.grid.mesh, None
     capacity = mesh.constant(parameters["carrying_capacity"])
     if capacities := site.habitat.get("carrying_capacity"):
-        capacity = capacities.filled(parameters["carrying_capacity"]).map(lambda kg: kg.clip(_LEAST_CAPACITY))
+        capacity = capacities.filled(parameters["carrying_capacity"]).map(lambda kg: kg.clip(_MIN_CAPACITY))
     if nutrients := site.habitat.get("nutrient_factor"):
         vigour, parameters = (nutrients.filled(parameters["nutrient_factor"]), {**parameters, "nutrient_factor": 1.0})
     weed = site.infestation.biomass(capacity)
@@ -155,8 +113,9 @@ def _problem(site: Site, celsius: np.ndarray, parameters: Parameters, scenario: 
     excess_kg = mesh.total(weed.combine(capacity, lambda kg, most: (kg - most).clip(0)))
     if excess_kg > 0.02 * start_kg:
         warn(
+            "suspect",
             f"{excess_kg / start_kg:.0%} of the starting weed is above the carrying capacity, and dies back with or "
-            "without control. Check that [infestation] is in kg/m², or raise carrying_capacity."
+            "without control. Check that [infestation] is in kg/m², or raise carrying_capacity.",
         )
     return Problem(mesh, make_forcing(celsius, parameters, scenario.model.formulation), weed, vigour, capacity)
 
@@ -165,42 +124,51 @@ def _warn_of_formulation(scenario: Scenario, forcing: Forcing, celsius: np.ndarr
     formulation = scenario.model.formulation
     if (fatal := np.flatnonzero(forcing.log_survival_cap == NO_SURVIVAL)).size:
         warn(
+            "breeding-ended",
             f"From {scenario.time.date_of(int(fatal[0]))}, a month at {celsius[fatal[0]]:.1f} °C ends all breeding "
             "for good: in the published equations, larval survival never recovers. "
-            'Run with formulation = "cohort" under [model], in which it does.'
+            'Run with formulation = "cohort" under [model], in which it does.',
         )
     elif np.ptp(celsius) > 1:
         other = "cohort" if formulation == "published" else "published"
         warn(
+            "formulation",
             f"With changing temperatures the two formulations can disagree widely. This run uses {formulation}; "
-            f'before you act on it, also try formulation = "{other}" under [model].'
+            f'before you act on it, also try formulation = "{other}" under [model].',
         )
 
 
-def prepare(
-    scenario: Scenario,
-    warn: Warn,
-    *,
-    site: Site | None = None,
-    weather: Weather | None = None,
-    parameters: Parameters | None = None,
-    programmes: list[Programme] | None = None,
-    treatments: list[PlannedTreatment] | None = None,
-) -> Setup:
-    """Each keyword stands in for reading that part of the scenario; with all five, no file is touched."""
-    parameters = read_parameters(scenario) if parameters is None else parameters
-    site, time = site or load_site(scenario, warn), scenario.time
-    place, shore = site.waterbody._longitude_latitude, site.waterbody._shore
-    weather = weather or daily_weather(scenario.climate, time, place, warn)
-    if programmes is None:
-        programmes = [plan_programme(section, shore, time, warn) for section in scenario.releases]
-    if treatments is None:
-        treatments = [plan_treatment(section, site.grid, shore, time, warn) for section in scenario.treatments]
-    within_run(np.array([time.day_of(flood.date) for flood in scenario.floods]), time, "floods", warn)
+@dataclass(frozen=True)
+class RunInputs:
+    """All that a run reads from files, but its site. Studies change these between runs."""
 
-    celsius = weather.maximum_by_month() if scenario.model.formulation == "published" else weather.maximum
-    problem = _problem(site, celsius, parameters, scenario, warn)
-    if programmes:
-        _warn_of_formulation(scenario, problem.forcing, celsius, warn)
-    evaporation = open_water_evaporation(weather, place[1], warn)
-    return Setup(scenario, site, parameters, celsius, evaporation, problem, programmes, treatments)
+    scenario: Scenario
+    weather: Weather
+    parameters: Parameters
+    programmes: list[Programme]
+    treatments: list[PlannedTreatment]
+
+    @classmethod
+    def read(cls, scenario: Scenario, site: Site, warn: Warn, weather: Weather | None = None) -> Self:
+        """``weather`` stands in for reading the scenario's."""
+        time, shore, parameters = scenario.time, site.shore, read_parameters(scenario)
+        weather = weather or daily_weather(scenario.climate, time, shore.outline.longitude_latitude, warn)
+        programmes = [plan_programme(section, shore, time, warn) for section in scenario.releases]
+        treatments = [plan_treatment(section, site.grid, shore, time, warn) for section in scenario.treatments]
+        return cls(scenario, weather, parameters, programmes, treatments)
+
+    def setup(self, site: Site, warn: Warn) -> Setup:
+        scenario, weather, time = self.scenario, self.weather, self.scenario.time
+        within_run(np.array([time.day_of(flood.date) for flood in scenario.floods]), time, "floods", warn)
+        celsius = weather.maximum_by_month() if scenario.model.formulation == "published" else weather.maximum
+        problem = _problem(site, celsius, self.parameters, scenario, warn)
+        if self.programmes:
+            _warn_of_formulation(scenario, problem.forcing, celsius, warn)
+        evaporation = open_water_evaporation(weather, site.shore.outline.longitude_latitude[1], warn)
+        return Setup(scenario, site, self.parameters, celsius, evaporation, problem, self.programmes, self.treatments)
+
+
+def prepare(scenario: Scenario, warn: Warn) -> Setup:
+    read_parameters(scenario)  # a fault in them shows before the grid is built
+    site = load_site(scenario, warn)
+    return RunInputs.read(scenario, site, warn).setup(site, warn)

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from geohyacinth.common.errors import did_you_mean
+from geohyacinth.common import did_you_mean
 
 _PLAINER = {
     **dict.fromkeys(("int_parsing", "int_from_float", "int_type"), "Give a whole number."),

@@ -7,8 +7,8 @@ from typing import Any
 
 import tomli_w
 
-from geohyacinth.common.errors import InputError
-from geohyacinth.common.files import check_input, check_output, replacing
+from geohyacinth.common import InputError, check_input, check_output, replacing
+from geohyacinth.common.geopackage import write_geopackage
 from geohyacinth.scenario.sections.base import in_memory
 from geohyacinth.scenario.toml_text import parse_toml
 
@@ -30,6 +30,13 @@ def convert_leaves(value: Any, convert: Callable[[Any, str], Any], name: str = "
     return convert(value, name.removesuffix("-path"))
 
 
+def leaves(value: Any) -> list[Any]:
+    """All the plain values in nested tables and lists."""
+    found: list[Any] = []
+    convert_leaves(value, lambda leaf, _: found.append(leaf))
+    return found
+
+
 def relative_to(path: Path, folder: Path) -> str:
     try:
         return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
@@ -42,18 +49,18 @@ def _save_data(data: Any, stem: Path, inputs: list[Path]) -> Path:
 
     has_shapes = hasattr(type(data), "__geo_interface__")
     check_output(target := stem.with_name(f"{stem.name}.{'gpkg' if has_shapes else 'csv'}"), inputs)
-    with replacing(target) as temporary:
-        if has_shapes:
-            (data if hasattr(data, "to_file") else geopandas.GeoSeries([data])).to_file(temporary, layer="shapes")
-        else:
+    if has_shapes:
+        shapes = data if hasattr(data, "to_file") else geopandas.GeoSeries([data])
+        write_geopackage(target, {"shapes": shapes if hasattr(shapes, "columns") else shapes.to_frame("geometry")})
+    else:
+        with replacing(target) as temporary:
             data.to_csv(temporary, index=False)
     return target
 
 
 def write_toml(path: Path, document: dict[str, Any]) -> None:
     """Paths become relative to the file, and data in memory is saved beside it."""
-    inputs: list[Path] = []
-    convert_leaves(document, lambda value, _: inputs.append(value) if isinstance(value, Path) else None)
+    inputs = [leaf for leaf in leaves(document) if isinstance(leaf, Path)]
 
     def portable(value: Any, name: str) -> Any:
         if in_memory(value):

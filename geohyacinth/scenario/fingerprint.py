@@ -6,9 +6,9 @@ import json
 from pathlib import Path
 from typing import Any
 
-from geohyacinth.scenario.changes import as_tables
 from geohyacinth.scenario.files import convert_leaves
-from geohyacinth.scenario.schema import Scenario
+from geohyacinth.scenario.loading import Document, as_tables, input_files, source_file
+from geohyacinth.scenario.schema import Scenario, given_keys
 from geohyacinth.scenario.sections.base import in_memory
 
 
@@ -18,7 +18,7 @@ def _as_text(data: Any) -> str:
     return f"{getattr(data, 'crs', '')}\n{data.to_csv(index=False)}"
 
 
-def for_json(value: Any, name: str) -> Any:
+def _for_json(value: Any, name: str) -> Any:
     if in_memory(value):
         return f"<{type(value).__name__} in memory>"
     if isinstance(value, datetime.date):
@@ -26,9 +26,9 @@ def for_json(value: Any, name: str) -> Any:
     return value if isinstance(value, str | int | float) else str(value)
 
 
-def resolved(scenario: Scenario, parameters: dict[str, Any]) -> dict[str, Any]:
-    """Every key with its value or its default, fit for JSON."""
-    return dict(convert_leaves(as_tables(scenario, defaults=True) | {"parameters": parameters}, for_json))
+def resolved(scenario: Document, **instead: Any) -> dict[str, Any]:
+    """Every key with its value or its default, fit for JSON. ``instead`` replaces whole sections."""
+    return dict(convert_leaves(as_tables(scenario, defaults=True) | instead, _for_json))
 
 
 def fingerprint(scenario: Scenario) -> str:
@@ -38,10 +38,10 @@ def fingerprint(scenario: Scenario) -> str:
     def content(value: Any, name: str) -> Any:
         if in_memory(value):
             digest.update(_as_text(value).encode())
-        return value.name if isinstance(value, Path) else for_json(value, name)
+        return value.name if isinstance(value, Path) else _for_json(value, name)
 
-    digest.update(json.dumps(convert_leaves(scenario._given_keys(), content), sort_keys=True).encode())
-    for path in sorted(set(scenario._input_files()) - {scenario._file}, key=lambda path: (path.name, path)):
+    digest.update(json.dumps(convert_leaves(given_keys(scenario), content), sort_keys=True).encode())
+    for path in sorted(set(input_files(scenario)) - {source_file(scenario)}, key=lambda path: (path.name, path)):
         for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
             if file.is_file() and ".checkpoint" not in file.parent.name and (file == path or file.suffix != ".nc"):
                 with file.open("rb") as stream:

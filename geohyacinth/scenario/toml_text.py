@@ -5,10 +5,10 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from geohyacinth.common.errors import InputError
-from geohyacinth.common.warning_log import log
+from geohyacinth.common import InputError, log_warning
+from geohyacinth.common.text import decode
 
-_MOST_BYTES = 10e6
+_MAX_BYTES = 10e6
 _TOKENS = re.compile(
     r"""
       \#[^\n]* | \"\"\".*?\"\"\" | '''.*?''' | '[^'\n]*'
@@ -46,12 +46,11 @@ def with_literal_paths(text: str) -> str:
 
 
 def _text_of(path: Path) -> str:
-    if path.stat().st_size > _MOST_BYTES:
+    if path.stat().st_size > _MAX_BYTES:
         raise InputError(f"{path.name} is too large to be a TOML file of settings. Check that it is the right file.")
     data = path.read_bytes()
     if data.isascii() and b"\0" not in data and b"\r" not in data:
         return data.decode()
-    from geohyacinth.tables.text import decode  # slow to import
 
     try:
         text = decode(data, path.name)
@@ -59,7 +58,10 @@ def _text_of(path: Path) -> str:
         raise InputError(f"{path.name} is not plain text, or is damaged. Save it from a text editor.") from None
     unsure = [token[0] for token in _TOKENS.finditer(text) if token[0][0] != "#" and not token[0].isascii()]
     if unsure and b"\0" not in data and "\ufffd" in data.decode(errors="replace"):
-        log.warning(f"{path.name} is not saved as UTF-8. If {unsure[0]:.80} is not what you typed, save it as UTF-8.")
+        log_warning(
+            "encoding",
+            f"{path.name} is not saved as UTF-8. If {unsure[0]:.80} is not what you typed, save it as UTF-8.",
+        )
     return text
 
 

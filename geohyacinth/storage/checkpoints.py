@@ -15,18 +15,14 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from geohyacinth.common.errors import InputError, Warn
-from geohyacinth.common.files import replacing
-from geohyacinth.common.warning_log import log
-from geohyacinth.engine.interface import Event
+from geohyacinth.common import InputError, Warn, log_warning, replacing
+from geohyacinth.engine.interface import Engine, Event
 from geohyacinth.engine.mesh import TileField
-from geohyacinth.engine.still import snapshot
-from geohyacinth.engine.still.tiled import Engine
-from geohyacinth.storage.variables import FIELDS
 
 CHECKPOINT_FORMAT = 1
 _FRAME_BYTES_IN_MEMORY = 200e6
-_PARTS = ("even", "slot", "planes")
+_PARTS = {"even": "uniform", "slot": "slot", "planes": "planes"}
+"""Names in a frame's file, which never change, and the attributes of ``TileField`` that they hold."""
 
 
 def _save(path: Path, arrays: Mapping[str, np.ndarray], *, durably: bool) -> None:
@@ -37,7 +33,7 @@ def _save(path: Path, arrays: Mapping[str, np.ndarray], *, durably: bool) -> Non
             os.fsync(file.fileno())
 
 
-class Workspace:
+class CheckpointDir:
     """An engine observer that keeps each frame, and a checkpoint now and then. Use it in a ``with`` block."""
 
     def __init__(
@@ -58,7 +54,7 @@ class Workspace:
         except (OSError, ValueError, KeyError, TypeError, psutil.Error):
             return False
 
-    def __enter__(self) -> "Workspace":
+    def __enter__(self) -> "CheckpointDir":
         ours = self._owner.exists() or self._state.exists()
         if not ours and self.folder.exists() and (not self.folder.is_dir() or any(self.folder.iterdir())):
             raise InputError(f"{self.folder} is in the way of this run. Move it, or rename the output.")
@@ -72,13 +68,18 @@ class Workspace:
         if kind is not None and self._state.exists():
             self._owner.unlink(missing_ok=True)
             if issubclass(kind, KeyboardInterrupt):
-                log.warning(f"Stopped. To go on from the checkpoint in {self.folder.name}, run again with --resume.")
+                log_warning(
+                    "checkpoint",
+                    f"Stopped. To go on from the checkpoint in {self.folder.name}, run again with --resume.",
+                )
         else:
             shutil.rmtree(self.folder, ignore_errors=True)
 
     def start_afresh(self, warn: Warn) -> None:
         if self._state.exists():
-            warn("An unfinished run to this output was discarded. To go on with one instead, add --resume.")
+            warn(
+                "checkpoint", "An unfinished run to this output was discarded. To go on with one instead, add --resume."
+            )
         self._state.unlink(missing_ok=True)
         for leftover in self.folder.iterdir():
             if leftover != self._owner:
@@ -86,7 +87,7 @@ class Workspace:
 
     def resume(self, engine: Engine, warn: Warn) -> None:
         if not self._state.exists():
-            warn(f"There is no checkpoint in {self.folder.name}, so the run starts from day 0.")
+            warn("checkpoint", f"There is no checkpoint in {self.folder.name}, so the run starts from day 0.")
             self.start_afresh(warn)
             return
         with self._reading(self._state) as saved:
@@ -97,9 +98,9 @@ class Workspace:
                     f"{self.folder.name} belongs to another scenario, or an input file has changed since. "
                     "Restore the scenario, or run without --resume to start again."
                 )
-            snapshot.restore(engine, saved)
+            engine.restore(saved)
             for number, event in enumerate(self._events):
-                for name, values in event.record.items():
+                for name, values in event.state.items():
                     values[...] = saved[f"event{number}_{name}"]
         for day in self.days:
             if day <= engine.day:
@@ -121,23 +122,25 @@ class Workspace:
     def observe(self, engine: Engine) -> None:
         if engine.day in self.days:
             self._frames[engine.day] = fields = engine.fields()
-            self._frame_bytes += sum(getattr(field, part).nbytes for field in fields.values() for part in _PARTS)
+            self._frame_bytes += sum(
+                getattr(field, _PARTS[part]).nbytes for field in fields.values() for part in _PARTS
+            )
             if self._frame_bytes > _FRAME_BYTES_IN_MEMORY:
                 self._spill()
         if (began := time.monotonic()) >= self._due:
             self._spill()
-            records = {
-                f"event{i}_{name}": v for i, event in enumerate(self._events) for name, v in event.record.items()
-            }
+            records = {f"event{i}_{name}": v for i, event in enumerate(self._events) for name, v in event.state.items()}
             header = {"format": np.array(CHECKPOINT_FORMAT), "fingerprint": np.array(self._fingerprint)}
-            _save(self._state, header | snapshot.capture(engine) | records, durably=True)
+            _save(self._state, header | engine.snapshot() | records, durably=True)
             # On a slow disk, wait longer, so that checkpoints stay a small part of the run.
             pause = max(self._every_seconds, 15 * (time.monotonic() - began)) if self._every_seconds else 0
             self._due = time.monotonic() + pause
 
     def _spill(self) -> None:
         for day, fields in self._frames.items():
-            arrays = {f"{name}_{part}": getattr(field, part) for name, field in fields.items() for part in _PARTS}
+            arrays = {
+                f"{name}_{part}": getattr(field, _PARTS[part]) for name, field in fields.items() for part in _PARTS
+            }
             _save(self.folder / f"frame-{day}.npz", arrays, durably=False)
         self._frames, self._frame_bytes = {}, 0
 
@@ -145,4 +148,5 @@ class Workspace:
         if day in self._frames:
             return self._frames[day]
         with self._reading(self.folder / f"frame-{day}.npz") as saved:
-            return {name: TileField(*(saved[f"{name}_{part}"] for part in _PARTS)) for name in FIELDS}
+            names = [key.removesuffix("_even") for key in saved if key.endswith("_even")]
+            return {name: TileField(*(saved[f"{name}_{part}"] for part in _PARTS)) for name in names}

@@ -6,18 +6,22 @@ clock time. It is written with netCDF4 itself because xarray rewrites those unit
 """
 
 import datetime
+import json
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import lru_cache
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
-import netCDF4
 import numpy as np
 import shapely
 from pyproj import CRS
 
+from geohyacinth.common import replacing
 from geohyacinth.engine.mesh import TileField
+from geohyacinth.storage.netcdf import LOCK, File, explaining_write_errors
 from geohyacinth.storage.output_grid import CHUNK, NO_DATA, OutputGrid
 from geohyacinth.storage.variables import FORMAT, Variable
 from geohyacinth.version import __version__
@@ -26,7 +30,7 @@ COMPRESSION: dict[str, Any] = {"compression": "zlib", "complevel": 1, "shuffle":
 """zlib is the only filter that every GDAL can read."""
 
 
-def define_variable(group: Any, name: str, dimensions: tuple[str, ...], values: np.ndarray, **attributes: Any) -> Any:
+def _define_variable(group: Any, name: str, dimensions: tuple[str, ...], values: np.ndarray, **attributes: Any) -> Any:
     """An empty variable that fits these values."""
     packing = COMPRESSION if values.size > 10_000 else {}
     variable = group.createVariable(name, values.dtype, dimensions, fill_value=False, **packing)
@@ -35,23 +39,14 @@ def define_variable(group: Any, name: str, dimensions: tuple[str, ...], values: 
 
 
 def add_variable(group: Any, name: str, dimensions: tuple[str, ...], values: np.ndarray, **attributes: Any) -> None:
-    define_variable(group, name, dimensions, values, **attributes)[...] = values
+    _define_variable(group, name, dimensions, values, **attributes)[...] = values
 
 
-def add_times(file: Any, name: str, dimension: str, start: datetime.date, days: Any, **attributes: Any) -> None:
+def _add_times(file: Any, name: str, dimension: str, start: datetime.date, days: Any, **attributes: Any) -> None:
     file.createDimension(dimension, len(days))
     seconds = np.asarray(days, np.float64) * 86400
     units = f"seconds since {start.isoformat()} 00:00:00"
     add_variable(file, name, (dimension,), seconds, units=units, calendar="standard", **attributes)
-
-
-def add_shapes(file: netCDF4.Dataset, shapes: Mapping[str, shapely.Geometry]) -> None:
-    """Keep geometries, as well-known binary, in the group ``details/shapes``."""
-    group = file.createGroup("details/shapes")  # the CF checker fails on a file with two groups at its root
-    for name, shape in shapes.items():
-        data = np.frombuffer(shape.wkb, np.uint8)
-        group.createDimension(f"{name}_byte", len(data))
-        add_variable(group, name, (f"{name}_byte",), data, long_name=f"{name} as well-known binary")
 
 
 @lru_cache(maxsize=8)
@@ -61,21 +56,24 @@ def _grid_mapping(crs: CRS) -> dict[str, Any]:
         return crs.to_cf()
 
 
+class Contents(NamedTuple):
+    """What a file of maps will hold. ``kind`` names the model or study, and ``days`` count from ``start``."""
+
+    kind: str
+    title: str
+    output: OutputGrid
+    fields: Mapping[str, Variable]
+    start: datetime.date
+    days: Sequence[float]
+
+
 class MapFile:
     """Fills an open, empty NetCDF file with frames of fields, one chunk at a time."""
 
-    def __init__(
-        self,
-        file: netCDF4.Dataset,
-        output: OutputGrid,
-        fields: Mapping[str, Variable],
-        start: datetime.date,
-        frame_days: Sequence[float],
-        *,
-        title: str,
-        kind: str,
-    ) -> None:
-        self.file, self.output = file, output
+    @LOCK
+    def __init__(self, file: File, contents: Contents) -> None:
+        kind, title, output, fields, start, frame_days = contents
+        self.file, self.output, self._start = file, output, start
         self._highest = dict.fromkeys(fields, -np.inf)
         self._lowest = dict.fromkeys(fields, np.inf)
         # A pond's frames go to the file together, because each write costs more than their cells do.
@@ -91,7 +89,7 @@ class MapFile:
                 "geohyacinth_kind": kind,
             }
         )
-        add_times(file, "time", "time", start, frame_days, standard_name="time", long_name="date of the map", axis="T")
+        _add_times(file, "time", "time", start, frame_days, standard_name="time", long_name="date of the map", axis="T")
         for axis, centres in (("y", output.y), ("x", output.x)):
             file.createDimension(axis, len(centres))
             names = {"standard_name": f"projection_{axis}_coordinate", "long_name": f"{axis} of the cell's centre"}
@@ -131,13 +129,45 @@ class MapFile:
                 if name in self._held:
                     self._held[name][frame, chunk.rows, chunk.columns] = means
                 else:
-                    self.file[name][frame, chunk.rows, chunk.columns] = means
+                    with LOCK:
+                        self.file[name][frame, chunk.rows, chunk.columns] = means
                 self._highest[name] = max(self._highest[name], means.max())
                 self._lowest[name] = min(self._lowest[name], means.min(where=chunk.water > 0, initial=np.inf))
 
+    @LOCK
+    def add_series(
+        self, dimension: str, dates: str, days: Any, series: Mapping[str, tuple[Variable, np.ndarray]], **naming: str
+    ) -> None:
+        """Values that each belong to a day of the run. ``dates`` names their dates, and ``naming`` describes those."""
+        _add_times(self.file, dates, dimension, self._start, days, **naming)
+        # All are defined before any is filled, because each switch between the two flushes the file.
+        for name, (variable, values) in series.items():
+            _define_variable(self.file, name, (dimension,), values, units=variable.units, long_name=variable.long_name)
+        for name, (_, values) in series.items():
+            self.file[name][:] = values
+
+    @LOCK
+    def describe(self, shapes: Mapping[str, shapely.Geometry], **documents: Mapping[str, Any]) -> None:
+        """Keep geometries as well-known binary, and documents such as the summary as JSON attributes."""
+        self.file.setncatts({f"geohyacinth_{name}": json.dumps(document) for name, document in documents.items()})
+        group = self.file.createGroup("details/shapes")  # the CF checker fails on a file with two groups at its root
+        for name, shape in shapes.items():
+            data = np.frombuffer(shape.wkb, np.uint8)
+            group.createDimension(f"{name}_byte", len(data))
+            add_variable(group, name, (f"{name}_byte",), data, long_name=f"{name} as well-known binary")
+
+    @LOCK
     def finish(self) -> None:
-        """Call this last. It stores each field's range, which QGIS's sampling of a sparse map can miss."""
+        """Store each field's range, which QGIS's sampling of a sparse map can miss."""
         for name, frames in self._held.items():
             self.file[name][:] = frames
         for name, highest in self._highest.items():
             self.file[name].actual_range = np.array([self._lowest[name], highest], np.float32)
+
+
+@contextmanager
+def writing_maps(path: Path, contents: Contents, scratch: Path | None = None) -> Iterator[MapFile]:
+    """An older file at ``path`` stays until the block has succeeded. Till then the new one lies in ``scratch``."""
+    with explaining_write_errors(path), replacing(path, scratch) as temporary, File(temporary, "w") as file:
+        yield (maps := MapFile(file, contents))
+        maps.finish()

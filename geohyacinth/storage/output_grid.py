@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geohyacinth.common.errors import InputError
+from geohyacinth.common import InputError
 from geohyacinth.engine.jit import entry_point
 from geohyacinth.engine.mesh import TILE, TileField, key_position, tile_key
 from geohyacinth.geo.grid import Grid
@@ -14,7 +14,7 @@ from geohyacinth.geo.grid import Grid
 CHUNK = 256
 NO_DATA = -9999.0
 _DEFAULT_FRAME_CELLS = 4e6
-_MOST_FRAME_CELLS = 2e9
+_MAX_FRAME_CELLS = 2e9
 
 
 def coarsening(grid: Grid, cell_size: float | None) -> int:
@@ -28,10 +28,10 @@ def coarsening(grid: Grid, cell_size: float | None) -> int:
             f"cell_size = {cell_size:g} under [output] must be a whole multiple of the model's "
             f"{grid.cell_size:g} m cells, such as {max(factor, 1) * grid.cell_size:g}."
         )
-    if cells / factor**2 > _MOST_FRAME_CELLS:
+    if cells / factor**2 > _MAX_FRAME_CELLS:
         raise InputError(
             f"Maps with {cell_size:g} m cells would have {cells / factor**2:.1e} cells each; the limit is "
-            f"{_MOST_FRAME_CELLS:.0e}. Raise cell_size under [output], or remove it."
+            f"{_MAX_FRAME_CELLS:.0e}. Raise cell_size under [output], or remove it."
         )
     return factor
 
@@ -42,7 +42,7 @@ def _add_tiles(
     factor: int,
     top: np.ndarray,
     left: np.ndarray,
-    even: np.ndarray,
+    uniform: np.ndarray,
     slot: np.ndarray,
     planes: np.ndarray,
     shore_slot: np.ndarray,
@@ -50,7 +50,7 @@ def _add_tiles(
 ) -> None:
     """Add density × fraction of some tiles, whose corners are given in model cells from the block's."""
     for tile in range(len(top)):
-        if slot[tile] < 0 and even[tile] == 0:
+        if slot[tile] < 0 and uniform[tile] == 0:
             continue
         for row in range(max(top[tile] // factor, 0), min((top[tile] + TILE - 1) // factor + 1, len(block))):
             first_row, end_row = max(row * factor - top[tile], 0), min((row + 1) * factor - top[tile], TILE)
@@ -58,12 +58,12 @@ def _add_tiles(
             for column in range(max(left[tile] // factor, 0), last):
                 first, end = (max(column * factor - left[tile], 0), min((column + 1) * factor - left[tile], TILE))
                 if slot[tile] < 0 and shore_slot[tile] < 0:
-                    block[row, column] += np.float64(even[tile]) * (end_row - first_row) * (end - first)
+                    block[row, column] += np.float64(uniform[tile]) * (end_row - first_row) * (end - first)
                     continue
                 total = 0.0
                 for r in range(first_row, end_row):
                     for c in range(first, end):
-                        density = np.float64(even[tile] if slot[tile] < 0 else planes[slot[tile], r, c])
+                        density = np.float64(uniform[tile] if slot[tile] < 0 else planes[slot[tile], r, c])
                         total += density if shore_slot[tile] < 0 else density * fraction[shore_slot[tile], r, c]
                 block[row, column] += total
 
@@ -78,6 +78,8 @@ class Chunk:
 
 
 class OutputGrid:
+    """Cells that are ``factor`` of the model's on a side. ``x`` and ``y`` are their centres, in metres."""
+
     def __init__(self, grid: Grid, factor: int) -> None:
         self.grid, self.factor, self.cell_size = grid, factor, factor * grid.cell_size
         first_column, first_row = round(grid.west / grid.cell_size), round(grid.north / grid.cell_size)
@@ -100,10 +102,8 @@ class OutputGrid:
         for members in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
             row, column = (int(index) * CHUNK for index in key_position(keys[members[0]]))
             if row < len(self.y) and column < len(self.x):
-                rows, columns = (
-                    slice(row, min(row + CHUNK, len(self.y))),
-                    slice(column, min(column + CHUNK, len(self.x))),
-                )
+                rows = slice(row, min(row + CHUNK, len(self.y)))
+                columns = slice(column, min(column + CHUNK, len(self.x)))
                 chunk = Chunk(rows, columns, np.unique(members % len(mesh)), np.empty(0))
                 chunk.water = self._amounts(chunk, ones).astype(np.float32)
                 if chunk.water.any():
@@ -112,17 +112,10 @@ class OutputGrid:
     def _amounts(self, chunk: Chunk, field: TileField) -> np.ndarray:
         block = np.zeros((chunk.rows.stop - chunk.rows.start, chunk.columns.stop - chunk.columns.start))
         tiles, fraction = chunk.tiles, self.grid.mesh.fraction
-        _add_tiles(
-            block,
-            self.factor,
-            self._top[tiles] - chunk.rows.start * self.factor,
-            self._left[tiles] - chunk.columns.start * self.factor,
-            field.even[tiles],
-            field.slot[tiles],
-            field.planes,
-            fraction.slot[tiles],
-            fraction.planes,
-        )
+        top = self._top[tiles] - chunk.rows.start * self.factor
+        left = self._left[tiles] - chunk.columns.start * self.factor
+        density = field.uniform[tiles], field.slot[tiles], field.planes
+        _add_tiles(block, self.factor, top, left, *density, fraction.slot[tiles], fraction.planes)
         return block
 
     def means(self, chunk: Chunk, field: TileField) -> np.ndarray:

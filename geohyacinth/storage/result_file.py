@@ -1,22 +1,25 @@
-"""What the results of all the models share: a NetCDF file that is read only when asked."""
+"""Reading a result file, whichever model wrote it."""
 
 from __future__ import annotations
 
 import json
 import os
 import shutil
+from collections.abc import Iterable
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-import netCDF4
+import geopandas
+import pandas as pd
+import shapely
 from pyproj import CRS
 
-from geohyacinth.common.errors import InputError
-from geohyacinth.common.files import check_netcdf, replacing
-from geohyacinth.scenario.files import convert_leaves
-from geohyacinth.storage.variables import FORMAT
+from geohyacinth.common import InputError, replacing, result_path
+from geohyacinth.scenario.files import leaves
+from geohyacinth.storage.netcdf import LOCK, File, open_dataset
+from geohyacinth.storage.variables import DAILY, FORMAT, RELEASES
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -27,7 +30,7 @@ def read_attributes(path: Path) -> dict[str, Any]:
     if not path.is_file():
         raise InputError(f"There is no file {path}. Check its name and folder.")
     try:
-        with netCDF4.Dataset(path) as file:
+        with LOCK, File(path) as file:
             attributes = dict(file.__dict__)
     except OSError:
         raise InputError(f"{path.name} is damaged or is not NetCDF. Give the .nc file that a run wrote.") from None
@@ -48,13 +51,13 @@ def _stamp(path: Path) -> tuple[int, ...] | None:
 
 
 class StoredResult:
-    """Made from a path and its ``read_attributes``."""
+    """The result file of any model. ``summary`` and ``scenario`` are read at once, and the rest when asked for."""
 
-    def __init__(self, path: Path, attributes: dict[str, Any]) -> None:
-        self.path = path
+    def __init__(self, path: Path) -> None:
+        self.path, attributes = path, read_attributes(path)
         self.summary: dict[str, Any] = json.loads(attributes["geohyacinth_summary"])
         self.scenario: dict[str, Any] = json.loads(attributes["geohyacinth_scenario"])
-        self._opened: list[xr.Dataset] = []
+        self._opened: dict[str | None, xr.Dataset] = {}
         self._stamp = _stamp(path)
 
     def _check_not_replaced(self) -> None:
@@ -65,11 +68,10 @@ class StoredResult:
             )
 
     def _open(self, group: str | None = None) -> xr.Dataset:
-        import xarray as xr
-
-        self._check_not_replaced()
-        self._opened.append(dataset := xr.open_dataset(self.path, group=group, engine="netcdf4"))
-        return dataset
+        if group not in self._opened:
+            self._check_not_replaced()
+            self._opened[group] = open_dataset(self.path, group)
+        return self._opened[group]
 
     @cached_property
     def dataset(self) -> xr.Dataset:
@@ -80,24 +82,17 @@ class StoredResult:
     def crs(self) -> CRS:
         return CRS.from_wkt(self.dataset["crs"].attrs["crs_wkt"])
 
-    def _files(self) -> list[Path]:
-        """What nothing made from this result may replace: itself and the inputs of its run."""
-        texts: list[Any] = []
-        convert_leaves(self.scenario, lambda value, _: texts.append(value))
-        return [self.path, *(Path(text) for text in texts if isinstance(text, str) and os.path.isfile(text))]  # noqa: PTH113
-
     def to_netcdf(self, path: str | PathLike[str]) -> None:
         """Save the whole result under this name."""
         self._check_not_replaced()
         target = Path(path).expanduser()
         if not (target.exists() and target.samefile(self.path)):
-            check_netcdf(target, self._files())
-            with replacing(target) as temporary:
+            with replacing(result_path(target, protected_files(self))) as temporary:
                 shutil.copyfile(self.path, temporary)
 
     def close(self) -> None:
         """Let go of the file. On Windows a new run cannot replace a file that is open."""
-        for dataset in self._opened:
+        for dataset in self._opened.values():
             dataset.close()
 
     def __enter__(self) -> Self:
@@ -105,3 +100,53 @@ class StoredResult:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+
+def protected_files(result: StoredResult) -> list[Path]:
+    """What nothing made from a result may replace: itself and the inputs of its run."""
+    texts = [leaf for leaf in leaves(result.scenario) if isinstance(leaf, str)]
+    return [result.path, *(Path(text) for text in texts if os.path.isfile(text))]  # noqa: PTH113 (never raises)
+
+
+def stored_details(result: StoredResult, name: str) -> xr.Dataset | None:
+    """The ``shapes`` or the ``patches``, if the file has them."""
+    try:
+        return result._open(f"details/{name}")  # noqa: SLF001 (this module's own)
+    except OSError:
+        return None
+
+
+def stored_series(result: StoredResult, names: Iterable[Any]) -> pd.DataFrame:
+    """Those of the names that are series of totals, by date."""
+    data = result.dataset
+    series = {name: data[name].to_numpy() for name in names if name in data and data[name].dims == ("day",)}
+    return pd.DataFrame(series, index=pd.DatetimeIndex(data["day"].to_numpy(), name="date"))
+
+
+def stored_shapes(result: StoredResult) -> dict[str, shapely.Geometry]:
+    if (group := stored_details(result, "shapes")) is None:
+        advice = "Give the file that the run wrote, not a copy saved by another program."
+        raise InputError(f"{result.path.name} has lost the outline of its water. {advice}")
+    return {str(name): shapely.from_wkb(data.to_numpy().tobytes()) for name, data in group.items()}
+
+
+class StoredRun(StoredResult):
+    """The result file of a hyacinth run, by any engine."""
+
+    @cached_property
+    def daily(self) -> pd.DataFrame:
+        """The totals for the whole water, one row a day."""
+        return stored_series(self, DAILY)
+
+    @cached_property
+    def releases(self) -> geopandas.GeoDataFrame:
+        """Every release that was made, where it was made."""
+        columns = {name: self.dataset[f"release_{name}"].to_numpy() for name in ("time", *RELEASES)}
+        places = shapely.points(columns.pop("x"), columns.pop("y"))
+        table = pd.DataFrame(columns).rename(columns={"time": "date", "moved": "moved_m"})
+        return geopandas.GeoDataFrame(table, geometry=places, crs=self.crs)
+
+    @cached_property
+    def shapes(self) -> geopandas.GeoSeries:
+        """The ``water``, and the ``accessible_shore``, ``release_points`` and ``treated`` areas of the plan."""
+        return geopandas.GeoSeries(stored_shapes(self), crs=self.crs)

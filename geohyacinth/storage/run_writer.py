@@ -1,19 +1,20 @@
 """The result file of a hyacinth run. docs/results.md describes the format."""
 
-import datetime
-import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import netCDF4
 import numpy as np
 import shapely
 
+from geohyacinth.common import Progress
+from geohyacinth.common.dates import parse_date
 from geohyacinth.engine.mesh import TILE, TileField
 from geohyacinth.geo.grid import Grid
-from geohyacinth.storage.map_file import COMPRESSION, MapFile, add_shapes, add_times, add_variable, define_variable
-from geohyacinth.storage.outcome import Outcome
+from geohyacinth.storage.checkpoints import CheckpointDir
+from geohyacinth.storage.map_file import COMPRESSION, Contents, MapFile, add_variable, writing_maps
+from geohyacinth.storage.netcdf import LOCK, File
 from geohyacinth.storage.output_grid import NO_DATA, OutputGrid
 from geohyacinth.storage.variables import DAILY, FIELDS, RELEASES
 
@@ -22,27 +23,22 @@ _PATCH_BITS = 12
 """Patches keep this many bits of each value (to 1 part in 8,000), which halves their size."""
 
 
-def _add_outcome(file: netCDF4.Dataset, outcome: Outcome, start: datetime.date) -> None:
-    days = np.arange(len(outcome.daily["total_biomass"]))
-    add_times(file, "day", "day", start, days, standard_name="time", long_name="date of the daily totals")
-    add_times(file, "release_time", "release", start, outcome.releases["day"], long_name="date of the release")
-    series = [(name, "day", values.astype(float), DAILY[name]) for name, values in outcome.daily.items()]
-    for name, variable in RELEASES.items():
-        values = outcome.releases[name]
-        series.append(
-            (f"release_{name}", "release", values.astype(np.int32) if values.dtype.kind == "i" else values, variable)
-        )
-    # All are defined before any is filled, because each switch between the two flushes the file.
-    for name, dimension, values, variable in series:
-        define_variable(file, name, (dimension,), values, units=variable.units, long_name=variable.long_name)
-    for name, _, values, _ in series:
-        file[name][:] = values
+@dataclass(frozen=True)
+class Outcome:
+    """What a run comes to, apart from its maps."""
+
+    daily: dict[str, np.ndarray]
+    """The series of ``variables.DAILY``, from day 0 to the last."""
+    releases: dict[str, np.ndarray]
+    """``day`` and the columns of ``variables.RELEASES``, for each release made."""
+    summary: dict[str, Any]
 
 
 class _Patches:
-    """Biomass at the model's own cells, for the tiles where weevils bred, stacked north to south."""
+    """Biomass at the model's own cells, for the engine's detailed tiles, stacked north to south."""
 
-    def __init__(self, file: netCDF4.Dataset, grid: Grid, tiles: np.ndarray, frames: int) -> None:
+    @LOCK
+    def __init__(self, file: File, grid: Grid, tiles: np.ndarray, frames: int) -> None:
         group = file.createGroup("details/patches")
         group.cell_size = grid.cell_size
         for name, size in {"frame": frames, "patch": len(tiles), "row": len(tiles) * TILE, "column": TILE}.items():
@@ -58,6 +54,7 @@ class _Patches:
         )
         self._biomass.setncatts({"units": "kg m-2", "long_name": "water hyacinth biomass at the model's cells"})
 
+    @LOCK
     def write(self, frame: int, biomass: TileField) -> None:
         dropped = 23 - _PATCH_BITS
         bits = biomass.on(self._tiles).reshape(-1, TILE).view(np.uint32)
@@ -65,28 +62,39 @@ class _Patches:
         self._biomass[frame] = np.where(self._fraction > 0, rounded, np.float32(NO_DATA))
 
 
-def write_result(
+def _add_outcome(maps: MapFile, outcome: Outcome) -> None:
+    daily = {name: (DAILY[name], values.astype(float)) for name, values in outcome.daily.items()}
+    days = np.arange(len(outcome.daily["total_biomass"]))
+    maps.add_series("day", "day", days, daily, standard_name="time", long_name="date of the daily totals")
+    made = {
+        name: values.astype(np.int32 if values.dtype.kind == "i" else float)
+        for name, values in outcome.releases.items()
+    }
+    releases = {f"release_{name}": (variable, made[name]) for name, variable in RELEASES.items()}
+    maps.add_series("release", "release_time", made["day"], releases, long_name="date of the release")
+
+
+def write_run(
     path: Path,
     output: OutputGrid,
     outcome: Outcome,
-    frame_days: Sequence[int],
-    frame: Callable[[int], Mapping[str, TileField]],
+    frames: CheckpointDir,
+    progress: Progress,
     *,
-    bred: np.ndarray,
+    detailed: np.ndarray,
     shapes: Mapping[str, shapely.Geometry],
     scenario: dict[str, Any],
-) -> dict[str, Any]:
-    """Stream the frames, which ``frame(day)`` hands over one at a time, into a new file; return its attributes."""
-    summary, start = outcome.summary, datetime.date.fromisoformat(outcome.summary["start"])
-    with netCDF4.Dataset(path, "w", format="NETCDF4") as file:
-        maps = MapFile(file, output, FIELDS, start, frame_days, title=summary["title"], kind="hyacinth")
-        file.geohyacinth_scenario, file.geohyacinth_summary = json.dumps(scenario), json.dumps(summary)
-        _add_outcome(file, outcome, start)
-        add_shapes(file, shapes)
-        patches = _Patches(file, output.grid, bred, len(frame_days)) if output.factor > 1 and len(bred) else None
-        for index, day in enumerate(frame_days):
-            maps.write(index, fields := frame(day))
+) -> None:
+    """Stream the frames, one at a time, into a new file."""
+    summary, days = outcome.summary, sorted(frames.days)
+    variables = {name: FIELDS[name] for name in frames.frame(0)}
+    contents = Contents("hyacinth", summary["title"], output, variables, parse_date(summary["start"]), days)
+    with writing_maps(path, contents, frames.folder) as maps:
+        _add_outcome(maps, outcome)
+        maps.describe(shapes, scenario=scenario, summary=summary)
+        patches = _Patches(maps.file, output.grid, detailed, len(days)) if output.factor > 1 and len(detailed) else None
+        for index, day in enumerate(days):
+            progress("Writing the maps", day / days[-1])
+            maps.write(index, fields := frames.frame(day))
             if patches:
                 patches.write(index, fields["biomass"])
-        maps.finish()
-        return dict(file.__dict__)

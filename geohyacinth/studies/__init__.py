@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from geohyacinth.studies.ensembles.study import Ensemble, ensemble
     from geohyacinth.studies.optimisation.result import Optimisation
     from geohyacinth.studies.optimisation.study import optimise
-    from geohyacinth.studies.reproduction.study import Reproduction
+    from geohyacinth.studies.reproduction.study import Reproduction, reproduce
     from geohyacinth.studies.sensitivities.study import Sensitivity, sensitivity
 
 __all__ = [

@@ -3,16 +3,17 @@
 import re
 from collections.abc import Sequence
 
-from geohyacinth.common.errors import InputError, Warn
-from geohyacinth.tables.dates import month_number
-from geohyacinth.tables.names import Wanted, compact
+from geohyacinth.common import InputError, Warn
+from geohyacinth.common.dates import month_number
+from geohyacinth.common.text import compact
+from geohyacinth.tables.delimited import is_value
+from geohyacinth.tables.names import ColumnSpec
 from geohyacinth.tables.table import Cell, Table, as_text
-from geohyacinth.tables.text import is_value
 
 Rows = Sequence[tuple[int, Sequence[Cell]]]
 """Each row of a file or sheet, with its number."""
 
-_MOST_TITLE_ROWS = 300
+_MAX_TITLE_ROWS = 300
 _TOTAL = re.compile(r"(grand|sub)?(totals?|totaal|totale|sum|summe)")
 _COORDINATE = re.compile(r"\d[°º]\s*\d|\d\W*[NSEW]$|^[NSEW]\s*\d|\(-?[\d.]+ -?\d")
 _UNIT = re.compile(r"[(\[].*[)\]]|.{0,2}[CFK%]|°|-|deg.*|celsius|fahrenheit|kelvin|mm?|[-/.ymd]{6,}", re.I)
@@ -31,19 +32,19 @@ def _has_values(row: Sequence[Cell]) -> bool:
     return any(map(_is_value, row))
 
 
-def _recognised(row: Sequence[Cell], wanted: Sequence[Wanted]) -> int:
+def _recognised(row: Sequence[Cell], wanted: Sequence[ColumnSpec]) -> int:
     words = [cell for cell in row if isinstance(cell, str) and cell and not is_value(cell)]
     if 2 * len(words) <= len(_filled(row)):
         return 0
     return sum(any(column.rank(word) is not None for word in words) for column in wanted)
 
 
-def find_headings(rows: Rows, wanted: Sequence[Wanted]) -> tuple[int, int]:
+def find_headings(rows: Rows, wanted: Sequence[ColumnSpec]) -> tuple[int, int]:
     """The index of the row of headings, and how many of the wanted columns it has."""
-    after_gaps = [i for i in range(_MOST_TITLE_ROWS, len(rows)) if not any(rows[i - 1][1])][:_MOST_TITLE_ROWS]
-    top = {i: rows[i][1] for i in [*range(min(len(rows), _MOST_TITLE_ROWS)), *after_gaps]}
+    after_gaps = [i for i in range(_MAX_TITLE_ROWS, len(rows)) if not any(rows[i - 1][1])][:_MAX_TITLE_ROWS]
+    top = {i: rows[i][1] for i in [*range(min(len(rows), _MAX_TITLE_ROWS)), *after_gaps]}
     found = {i: _recognised(row, wanted) for i, row in top.items()}
-    # Then the widest, because a title such as "Date: 1 May" can have as many known words.
+    # Ties go to a row without values, then to the widest: a title such as "Date: 1 May" also has known words.
     best = max(top, key=lambda i: (found[i], not _has_values(top[i]), len(_filled(top[i]))))
     return best, found[best]
 
@@ -89,7 +90,7 @@ def _body(rows: Rows, header: Sequence[Cell], label: str, word: str, warn: Warn)
         if filled == _filled(header) or (as_text(filled[0]).startswith(("#", "//")) and _is_words(row)):
             continue
         if body and after_gap and len(filled) > 1 and _is_words(row) and filled[0] == _filled(header)[0]:
-            warn(f"{label} holds a second table from {word} {number} on, which is not used.")
+            warn("left-out", f"{label} holds a second table from {word} {number} on, which is not used.")
             break
         after_gap = False
         if len(filled) == 1 and re.fullmatch(r"[-=_+| ]{4,}", as_text(filled[0])):
@@ -102,7 +103,7 @@ def _body(rows: Rows, header: Sequence[Cell], label: str, word: str, warn: Warn)
         left_out.append(body.pop()[0])
     if left_out:
         numbers = ", ".join(map(str, sorted(left_out)[:5])) + (", …" if len(left_out) > 5 else "")
-        warn(f"Totals or notes in {label} were left out ({word} {numbers}).")
+        warn("left-out", f"Totals or notes in {label} were left out ({word} {numbers}).")
     return body
 
 
@@ -110,7 +111,7 @@ def _is_units(row: Sequence[Cell]) -> bool:
     return _is_words(row) and any(_UNIT.fullmatch(as_text(cell)) for cell in row)
 
 
-def lay_out(rows: Rows, wanted: Sequence[Wanted], label: str, delimiter: str | None, warn: Warn) -> Table:
+def lay_out(rows: Rows, wanted: Sequence[ColumnSpec], label: str, delimiter: str | None, warn: Warn) -> Table:
     word = "line" if delimiter else "row"
     if not any(_filled(row) for _, row in rows):
         raise InputError(f"{label} is empty. Check that it is the right file.")
@@ -141,6 +142,9 @@ def lay_out(rows: Rows, wanted: Sequence[Wanted], label: str, delimiter: str | N
             }.get(delimiter or "", "Give every column a heading.")
             raise InputError(f"Line {number} of {label} has {len(row)} cells under {width} headings. {repair}")
     if len(body) > 2 and len(body[-1][1]) < min(len(row) for _, row in body[:-1]):
-        warn(f"The last line of {label} has fewer cells than the others. Check that the file was not cut short.")
+        warn(
+            "suspect",
+            f"The last line of {label} has fewer cells than the others. Check that the file was not cut short.",
+        )
     cells = [row if len(row) == width else [*row, *[None] * width][:width] for _, row in body]
     return Table(label, headings, cells, [number for number, _ in body], word, preamble, delimiter)

@@ -1,24 +1,14 @@
 """Recognising a column by its heading."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
+from geohyacinth.common.text import compact
+
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 _CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp850", "cp874", "mac_roman")
-
-
-def plain(text: str) -> str:
-    """In lower case, without accents."""
-    letters = unicodedata.normalize("NFKD", text.replace("º", "°").replace("˚", "°")).casefold()
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
-
-
-def compact(text: str) -> str:
-    """Letters and digits alone."""
-    return re.sub(r"[\W_]+", "", plain(text))
 
 
 def _spellings(heading: str) -> set[str]:
@@ -31,7 +21,7 @@ def _spellings(heading: str) -> set[str]:
 
 
 @dataclass(frozen=True)
-class Wanted:
+class ColumnSpec:
     """A column to look for."""
 
     what: str

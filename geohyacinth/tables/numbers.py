@@ -1,23 +1,16 @@
 """Numbers as people write them: 1234.5, 1 234,5, 1,234.5, −3, 25 °C."""
 
 import re
-import unicodedata
+
+from geohyacinth.common.text import tidy
 
 BLANKS = frozenset(
     {"", "-", "--", "---", ".", "..", "...", "?", "*", "**", "***", "****", "m", "na", "n/a", "n.a.", "#n/a", "nan"}
     | {"nat", "<na>", "nd", "n.d.", "null", "none", "missing", "no data", "nodata", "unknown", "\\n"}
     | {"#div/0!", "#value!", "#num!", "#ref!"}  # as a workbook's own errors are read
 )
-_SIGNS = str.maketrans({"−": "-", "–": "-", "—": "-", "’": "'", "º": "°", "˚": "°"})
 _NUMBER = re.compile(r"([-+]?) ?([.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(e[-+]?[0-9]{1,3})? ?(%|°? ?[cfk]|°|m)?", re.I)
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:[{mark}' ]\d{{2,3}})*[{mark}' ]\d{{3}}") for mark in ",."}
-
-
-def tidy(cell: str) -> str:
-    """With plain spaces, digits and signs, and without the marks that make a spreadsheet keep a cell as text."""
-    if not cell.isascii():
-        cell = unicodedata.normalize("NFKC", cell.translate(_SIGNS))
-    return cell.strip().removeprefix("'").removeprefix('="').strip('"').strip()
 
 
 def is_blank(cell: object) -> bool:

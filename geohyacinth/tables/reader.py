@@ -9,24 +9,24 @@ from pathlib import Path
 
 import pandas as pd
 
-from geohyacinth.common.errors import InputError, Warn
-from geohyacinth.common.files import check_input
+from geohyacinth.common import InputError, Warn, check_input
+from geohyacinth.common.text import decode
+from geohyacinth.tables.delimited import split_rows
 from geohyacinth.tables.layout import Rows, find_headings, lay_out
-from geohyacinth.tables.names import Wanted
+from geohyacinth.tables.names import ColumnSpec
 from geohyacinth.tables.table import Table, as_cell
-from geohyacinth.tables.text import decode, split_rows
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
-MOST_BYTES = 200_000_000
+MAX_BYTES = 200_000_000
 """Of a table once it is unpacked. A century of hourly weather is about a quarter of this."""
 
 _ZIP, _OLD_EXCEL, _GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"
 
 
 def _refuse_if_large(size: int, label: str) -> None:
-    if size > MOST_BYTES:
+    if size > MAX_BYTES:
         raise InputError(
-            f"{label} holds more than {MOST_BYTES // 10**6} MB, the limit for a table. Keep only the rows you need."
+            f"{label} holds more than {MAX_BYTES // 10**6} MB, the limit for a table. Keep only the rows you need."
         )
 
 
@@ -38,7 +38,7 @@ def _read_bytes(path: Path) -> bytes:
     try:
         _refuse_if_large(path.stat().st_size, path.name)
         if (data := path.read_bytes()).startswith(_GZIP):
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_BYTES + 1)
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise InputError(f"{path.name} is damaged or cut short. Download it again.") from None
     except OSError as error:
@@ -73,7 +73,7 @@ def _sheets(data: bytes, label: str, sheet: str | None) -> dict[str, Rows]:
 
 
 def _from_workbook(
-    data: bytes, label: str, wanted: Sequence[Wanted], warn: Warn, sheet: str | None, sheet_key: str
+    data: bytes, label: str, wanted: Sequence[ColumnSpec], warn: Warn, sheet: str | None, sheet_key: str
 ) -> Table:
     sheets = _sheets(data, label, sheet)
     found = {name: find_headings(rows, wanted)[1] for name, rows in sheets.items()}
@@ -81,7 +81,7 @@ def _from_workbook(
     if len(best) > 1 and found[best[0]]:
         raise InputError(f"{label} has several sheets that fit. Set {sheet_key} to one of: {', '.join(best)}.")
     if sum(count > 1 for count in found.values()) > 1:
-        warn(f'Of the sheets in {label}, only "{best[0]}" is used. Set {sheet_key} for another.')
+        warn("left-out", f'Of the sheets in {label}, only "{best[0]}" is used. Set {sheet_key} for another.')
     rows = sheets[best[0]] if best else []
     if rows and all(len(row) == 1 and isinstance(row[0], str) for _, row in rows):
         # A CSV opened with the wrong delimiter has each whole line in the first column.
@@ -89,7 +89,7 @@ def _from_workbook(
     return lay_out(rows, wanted, label, None, warn)
 
 
-def _from_text(text: str, label: str, wanted: Sequence[Wanted], warn: Warn) -> Table:
+def _from_text(text: str, label: str, wanted: Sequence[ColumnSpec], warn: Warn) -> Table:
     if text.lstrip().startswith(("<", "{", "%PDF")):
         raise InputError(f"{label} is a web page, JSON or PDF, not a table. Download or save it as CSV or Excel.")
     rows, delimiter = split_rows(text, label)
@@ -98,7 +98,7 @@ def _from_text(text: str, label: str, wanted: Sequence[Wanted], warn: Warn) -> T
 
 def read_table(
     source: Path | pd.DataFrame,
-    wanted: Sequence[Wanted],
+    wanted: Sequence[ColumnSpec],
     warn: Warn,
     *,
     sheet: str | None = None,

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geohyacinth.common.errors import InputError
-from geohyacinth.tables.dates import ORDERS, Written, possible_orders, read_date
-from geohyacinth.tables.names import Wanted
+from geohyacinth.common import InputError
+from geohyacinth.common.dates import ORDERS, Written, possible_orders, read_date
+from geohyacinth.tables.names import ColumnSpec
 from geohyacinth.tables.numbers import is_blank, readings
 
 Cell = str | float | datetime.datetime | None
@@ -51,6 +51,8 @@ def _marks_shown(cells: Sequence[Cell]) -> set[str]:
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """One column's cells, as they were written."""
+
     table: Table
     heading: str
     cells: Sequence[Cell]
@@ -162,6 +164,8 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """Rows of cells under headings, each with its number in the file."""
+
     label: str
     """What messages call it."""
     headings: list[str]
@@ -197,7 +201,7 @@ class Table:
         names = [f"{heading:.40}" for heading in self.headings if heading]
         return ", ".join(names[:30]) + (", …" if len(names) > 30 else "")
 
-    def find(self, wanted: Wanted) -> Column | None:
+    def find(self, wanted: ColumnSpec) -> Column | None:
         """The column that fits best. It is an error if two fit equally, or if the user named one that is not there."""
         ranks = {i: rank for i, heading in enumerate(self.headings) if (rank := wanted.rank(heading)) is not None}
         if not ranks and wanted.named is not None:
@@ -213,7 +217,7 @@ class Table:
             )
         return best[0] if best else None
 
-    def require(self, wanted: Wanted) -> Column:
+    def require(self, wanted: ColumnSpec) -> Column:
         if (column := self.find(wanted)) is None:
             repairs = [] if callable(wanted.usual) else [f'head it "{wanted.usual[0]}"']
             repairs += [f"name it with {wanted.key}"] if wanted.key else []

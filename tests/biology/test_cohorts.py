@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from geohyacinth.biology import rates
 from geohyacinth.biology.delays import follow_cohorts
 from geohyacinth.biology.parameters import STAGES, resolve
-from geohyacinth.engine.still.tiled import Engine
+from geohyacinth.engine.still.tiled import TiledEngine
 
 GRID = grid_of(shapely.box(0, 0, 4, 4))
 FINE = 5000
@@ -22,8 +22,8 @@ def adults_from_eggs(celsius, laying_days=1):
     """One adult a m² above the threshold lays for some days and is removed. Its offspring never breed or die."""
     case = problem(GRID, celsius, None, "cohort", crowding=0, adult_mortality=0, allee_threshold=999)
     parents = adults_everywhere(GRID, GRID.mesh.constant(1000))
-    removal = Act((laying_days,), lambda water: water.keep_adults(np.array([0]), np.zeros((1, 1, 1))))
-    return Engine(case).run([parents, removal])["adults"][-1] / 16
+    removal = Act((laying_days,), lambda water: water.scale_adults(np.array([0]), np.zeros((1, 1, 1))))
+    return TiledEngine(case).run([parents, removal])["adults"][-1] / 16
 
 
 def followed(celsius, time, insects, *, spread_over_the_day):

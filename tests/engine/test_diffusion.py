@@ -9,7 +9,7 @@ from shapely.affinity import rotate
 
 import geohyacinth as gh
 from geohyacinth.engine.still.layout import AVERAGED
-from geohyacinth.engine.still.tiled import Engine
+from geohyacinth.engine.still.tiled import TiledEngine
 from geohyacinth.geo.grid import Grid
 
 
@@ -17,7 +17,7 @@ def slowest_mode(grid, slope, days):
     """The decay rate over D of what is left of a slope, once the faster modes have died."""
     mesh, watch = grid.mesh, Watch((days, 2 * days))
     start = field_of(grid, lambda x, y: 100 + slope(x, y))
-    Engine(problem(grid, [25] * 2 * days, start, **INERT, weed_diffusion=0.2)).run(observers=[watch])
+    TiledEngine(problem(grid, [25] * 2 * days, start, **INERT, weed_diffusion=0.2)).run(observers=[watch])
     mean = mesh.total(start) / mesh.area_m2
     early, late = (mesh.total(f["biomass"].map(lambda w: (w - mean) ** 2)) for f in watch.seen.values())
     return np.log(early / late) / 2 / days / 0.2
@@ -41,7 +41,7 @@ def test_diffusion_keeps_mass_on_a_real_shoreline():
     )
     grid = Grid.build(lake.geometry, lake.crs, 1.0)
     mats = grid.share_inside(shapely.multipoints(shapely.get_coordinates(lake.geometry)[::40]).buffer(12))
-    totals = Engine(problem(grid, [25] * 200, mats.map(lambda share: 70 * share), **INERT)).run()
+    totals = TiledEngine(problem(grid, [25] * 200, mats.map(lambda share: 70 * share), **INERT)).run()
     assert totals["cover"][-1] > 1.5 * totals["cover"][0]
     np.testing.assert_allclose(totals["biomass"], totals["biomass"][0], rtol=6e-8)
 
@@ -52,7 +52,7 @@ def test_nothing_crosses_a_causeway(angle):
     grid, watch = grid_of(west | east), Watch((50,))
     in_west, in_east = grid.share_inside(west), grid.share_inside(east)
     release = adults_everywhere(grid, in_west.map(lambda share: 6 * share))
-    Engine(problem(grid, [28] * 50, in_west.map(lambda share: 70 * share))).run([release], [watch])
+    TiledEngine(problem(grid, [28] * 50, in_west.map(lambda share: 70 * share))).run([release], [watch])
     for name, field in watch.seen[50].items():
         assert grid.mesh.total(field.combine(in_west, np.multiply)) > 0, name
         assert grid.mesh.total(field.combine(in_east, np.multiply)) == 0, name
@@ -64,7 +64,7 @@ def test_a_release_spreads_as_far_as_theory_says_at_any_cell_size_and_diffusion(
     grid, watch = grid_of(shapely.box(0, 0, side, side), cell_size), Watch((0, days))
     centre = side / 2 + cell_size / 2
     release = adults_everywhere(grid, field_of(grid, lambda x, y: 1e3 * (np.hypot(x - centre, y - centre) < 0.01)))
-    Engine(problem(grid, [25] * days, **INERT, adult_diffusion=diffusion)).run([release], [watch])
+    TiledEngine(problem(grid, [25] * days, **INERT, adult_diffusion=diffusion)).run([release], [watch])
     adults = watch.seen[days]["adults"]
     spread = grid.mesh.total(adults.combine(field_of(grid, lambda x, y: (x - centre) ** 2), np.multiply))
     assert adults.planes.min() >= 0
@@ -85,7 +85,7 @@ def test_old_larval_averaging_tends_to_the_mirrored_gaussian():
     grid = grid_of(shapely.box(0, 0, 3.2, 3.2), 0.1)
     release = adults_everywhere(grid, field_of(grid, lambda x, y: 10.0 * (np.hypot(x - 0.35, y - 0.55) < 0.01)))
     watch = Watch((31,), lambda engine: engine.store.read(AVERAGED, np.array([0]))[0])
-    Engine(problem(grid, [30] * 31, adult_diffusion=0)).run([release], [watch])
+    TiledEngine(problem(grid, [30] * 31, adult_diffusion=0)).run([release], [watch])
 
     def mirrored(at, source):
         return sum(np.exp(-((at - image) ** 2) / (4 * 0.065)) for image in (source, -source))
@@ -98,5 +98,5 @@ def test_old_larval_averaging_tends_to_the_mirrored_gaussian():
 def test_a_plant_front_moves_at_the_fisher_speed():
     grid = grid_of(shapely.box(0, 0, 200, 8))
     mat = grid.share_inside(shapely.box(0, 0, 10, 8)).map(lambda share: 70 * share)
-    metres = Engine(problem(grid, [30] * 800, mat)).run()["biomass"] / 70 / 8
+    metres = TiledEngine(problem(grid, [30] * 800, mat)).run()["biomass"] / 70 / 8
     assert (metres[800] - metres[400]) / 400 == pytest.approx(2 * np.sqrt(0.11 * 0.875 * 0.08), rel=0.025)

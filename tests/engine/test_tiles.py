@@ -8,14 +8,16 @@ import pytest
 import shapely
 from engine_helpers import Act, Watch, problem
 from helpers import grid_of, points, scenario
+from twin_state import run_twin
 
 import geohyacinth as gh
-from geohyacinth.common.warning_log import Notes
+from geohyacinth.common import WarningLog
 from geohyacinth.engine import vectormath
 from geohyacinth.engine.still import pool
 from geohyacinth.engine.still.layout import OLD
-from geohyacinth.engine.still.tiled import Engine
+from geohyacinth.engine.still.tiled import TiledEngine
 from geohyacinth.engine.still.twin import Twin
+from geohyacinth.run.engines import all_events
 from geohyacinth.run.setup import prepare
 
 
@@ -28,17 +30,17 @@ def test_the_tiles_awake_do_not_depend_on_the_size_of_the_lake():
     for side in (320, 3200):
         plan = [{"adults": 1000, "points": points((160, 0))}]
         setup, watch = (
-            prepare(scenario(shapely.box(0, 0, side, side), 120, releases=plan), Notes()),
+            prepare(scenario(shapely.box(0, 0, side, side), 120, releases=plan), WarningLog()),
             Watch((120,), awake),
         )
-        Engine(setup.problem).run(setup.events(), [watch])
+        TiledEngine(setup.problem).run(all_events(setup), [watch])
         counts.append(watch.seen[120])
     assert counts[0] == counts[1] <= 6
 
 
 def test_even_weed_regrows_by_the_logistic_curve_without_waking_a_tile():
     grid, watch = grid_of(shapely.Point(0, 0).buffer(100)), Watch((60,), awake)
-    totals = Engine(problem(grid, [30] * 60, grid.mesh.constant(7))).run(observers=[watch])
+    totals = TiledEngine(problem(grid, [30] * 60, grid.mesh.constant(7))).run(observers=[watch])
     exact = 70 / (1 + 9 * np.exp(-0.11 * 0.875 * np.arange(61)))
     np.testing.assert_allclose(totals["biomass"] / grid.mesh.area_m2, exact, rtol=1e-6)
     assert watch.seen[60] == 0
@@ -47,8 +49,8 @@ def test_even_weed_regrows_by_the_logistic_curve_without_waking_a_tile():
 def test_a_flood_wakes_no_more_tiles_than_the_weevils_do():
     grid, counts = grid_of(shapely.box(0, 0, 640, 640)), []
     release = Act((0,), lambda water: water.add_adults(np.array([210]), np.array([528]), np.array([500.0])))
-    for events in ([release], [release, Act((40,), lambda water: water.keep_everywhere(0.1))]):
-        Engine(problem(grid, [30] * 90)).run(events, [watch := Watch((90,), awake)])
+    for events in ([release], [release, Act((40,), lambda water: water.scale_all(0.1))]):
+        TiledEngine(problem(grid, [30] * 90)).run(events, [watch := Watch((90,), awake)])
         counts.append(watch.seen[90])
     assert counts[1] <= counts[0] + 4
 
@@ -57,7 +59,7 @@ def test_tiles_sleep_again_once_the_weevils_have_died_and_the_weed_has_recovered
     grid = grid_of(shapely.box(0, 0, 96, 96))
     release = Act((0,), lambda water: water.add_adults(np.array([4]), np.array([5]), np.array([400.0])))
     watch = Watch((60, 600), lambda engine: (awake(engine), len(engine.store.holding(OLD))))
-    totals = Engine(problem(grid, [30] * 600, adult_mortality=0.3, pupa_survival_max=0.01)).run([release], [watch])
+    totals = TiledEngine(problem(grid, [30] * 600, adult_mortality=0.3, pupa_survival_max=0.01)).run([release], [watch])
     assert watch.seen[60][1] >= 1
     assert watch.seen[600] == (0, 0)
     assert totals["biomass"][-1] == pytest.approx(70 * 96 * 96)
@@ -67,7 +69,7 @@ def test_a_tile_that_slept_through_a_cool_month_still_remembers_it():
     grid, celsius = grid_of(shapely.box(0, 0, 32, 32)), np.repeat([30, 18, 30], [630, 30, 90])
     release = Act((0, 660), lambda water: water.add_adults(np.array([0]), np.array([500]), np.array([300.0])))
     case, watch = problem(grid, celsius, adult_mortality=0.3, pupa_survival_max=0.01), Watch((629,), awake)
-    ours, twins = Engine(case).run([release], [watch]), Twin(case).run([release])
+    ours, twins = TiledEngine(case).run([release], [watch]), run_twin(Twin(case), [release])
     assert watch.seen[629] == 0
     assert ours["old_larvae"][660:].sum() == pytest.approx(twins["old_larvae"][660:].sum(), rel=1e-3)
 

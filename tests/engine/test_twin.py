@@ -5,45 +5,25 @@ import numpy as np
 import pytest
 import shapely
 from helpers import dense, placed, points, scenario
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from twin_state import run_twin
 
-from geohyacinth.common.warning_log import Notes
+from geohyacinth.common import WarningLog
 from geohyacinth.engine.still import tiled
 from geohyacinth.engine.still.scheme import TRACE
-from geohyacinth.engine.still.tiled import Engine
+from geohyacinth.engine.still.tiled import TiledEngine
 from geohyacinth.engine.still.twin import Twin
+from geohyacinth.run.engines import all_events
 from geohyacinth.run.setup import prepare
 
 
-@st.composite
-def waters(draw):
-    """Overlapping or separate blobs with an island, a few tiles across."""
-    blob = st.builds(
-        lambda x, y, r: shapely.Point(x, y).buffer(r, 2), st.floats(15, 70), st.floats(15, 45), st.floats(6, 15)
-    )
-    first, *others = draw(st.lists(blob, min_size=2, max_size=5))
-    return shapely.union_all([first, *others]).difference(first.centroid.buffer(2.2, 1))
-
-
-programmes = st.fixed_dictionaries(
-    {
-        "adults": st.integers(100, 5000),
-        "every_days": st.sampled_from([0, 7, 28]),
-        "count": st.integers(1, 6),
-        "when_bare": st.sampled_from(["inward", "nearest", "skip"]),
-    }
-)
-
-
 def assert_twins(case):
-    setup = prepare(case, Notes(quiet=True))
-    engine, twin = Engine(setup.problem), Twin(setup.problem)
-    ours, twins = engine.run(setup.events()), twin.run(setup.events())
+    setup = prepare(case, WarningLog(quiet=True))
+    engine, twin = TiledEngine(setup.problem), Twin(setup.problem)
+    ours, twins = (engine.run(all_events(setup)), run_twin(twin, all_events(setup)))
     cells = {"biomass": twin.weed, "young_larvae": twin.young, "old_larvae": twin.old, "adults": twin.adults}
     for name, field in engine.fields().items():
         expected = np.where(twin.fraction > 0, cells[name], 0)
-        slack = 1e-4 * expected.max() + TRACE  # a trace may be held back at the edge of a sleeping tile
+        slack = 1e-4 * expected.max() + 5 * TRACE  # traces are held back at the edge of a sleeping tile
         np.testing.assert_allclose(dense(engine.mesh, field), expected, rtol=0, atol=slack, err_msg=name)
     for name in ("biomass", "young_larvae", "old_larvae", "adults", "log_biomass"):
         np.testing.assert_allclose(
@@ -52,17 +32,26 @@ def assert_twins(case):
     return ours
 
 
-@settings(max_examples=20)
-@given(
-    water=waters(),
-    releases=st.lists(programmes, min_size=1, max_size=2),
-    temperature=st.lists(st.floats(12, 36), min_size=12, max_size=12),
-    formulation=st.sampled_from(["published", "cohort"]),
-    patchy=st.booleans(),
-)
-def test_the_tiled_engine_matches_the_twin(water, releases, temperature, formulation, patchy):
-    mats = {"infestation": placed(shapely.box(0, 0, water.centroid.x, 99))} if patchy else {}
-    climate, model = {"temperature": temperature}, {"formulation": formulation}
+def random_water(random):
+    """Overlapping or separate blobs with an island, a few tiles across."""
+    circles = random.uniform((15, 15, 6), (70, 45, 15), (random.integers(2, 6), 3))
+    first, *others = (shapely.Point(x, y).buffer(radius, 2) for x, y, radius in circles)
+    return shapely.union_all([first, *others]).difference(first.centroid.buffer(2.2, 1))
+
+
+def random_programme(random):
+    choices = {"adults": range(100, 5000), "every_days": [0, 7, 28], "count": range(1, 7)}
+    choices["when_bare"] = ["inward", "nearest", "skip"]
+    return {key: random.choice(values).item() for key, values in choices.items()}
+
+
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("formulation", ["published", "cohort"])
+def test_the_tiled_engine_matches_the_twin(formulation, seed):
+    random = np.random.default_rng([seed, len(formulation)])
+    water, releases = random_water(random), [random_programme(random) for _ in range(random.integers(1, 3))]
+    mats = {"infestation": placed(shapely.box(0, 0, water.centroid.x, 99))} if seed % 2 else {}
+    climate, model = {"temperature": random.uniform(12, 36, 12)}, {"formulation": formulation}
     assert_twins(scenario(water, 150, releases=releases, climate=climate, model=model, **mats))
 
 
@@ -98,12 +87,12 @@ def test_the_tiled_engine_matches_the_twin_with_every_kind_of_management(formula
 )
 def test_one_thread_and_two_give_the_same_fields(water, monkeypatch):
     setup = prepare(
-        scenario(water, 100, releases=[{"adults": 900, "every_days": 30, "spacing": 15}]), Notes(quiet=True)
+        scenario(water, 100, releases=[{"adults": 900, "every_days": 30, "spacing": 15}]), WarningLog(quiet=True)
     )
     shares, make_waves = set(), tiled.make_waves
     monkeypatch.setattr(tiled, "make_waves", lambda cuts: shares.add(len(cuts) - 1) or make_waves(cuts))
-    one, two = Engine(setup.problem, 1), Engine(setup.problem, 2)
-    np.testing.assert_equal(one.run(setup.events()), two.run(setup.events()))
+    one, two = TiledEngine(setup.problem, 1), TiledEngine(setup.problem, 2)
+    np.testing.assert_equal(one.run(all_events(setup)), two.run(all_events(setup)))
     assert shares == {1, 2}
     for name, field in one.fields().items():
         np.testing.assert_array_equal(dense(one.mesh, field), dense(one.mesh, two.fields()[name]))

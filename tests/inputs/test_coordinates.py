@@ -8,7 +8,7 @@ from helpers import UTM, placed, points, scenario
 from input_helpers import DAM, DAM_M2, POND, assert_is_the_dam, refusal, said, saved
 
 import geohyacinth as gh
-from geohyacinth.common.warning_log import Notes
+from geohyacinth.common import WarningLog
 from geohyacinth.run.setup import prepare
 
 read = gh.Waterbody.from_file
@@ -42,7 +42,7 @@ def test_a_northing_first_system_is_kept_and_not_mirrored(tmp_path, suffix):
     lake = placed(DAM).set_geometry([shapely.box(1_885_000, 5_780_000, 1_885_200, 5_780_100)], crs=2193)
     lake = read(saved(lake, tmp_path / f"lake{suffix}"))
     assert lake.crs.to_epsg() == 2193
-    assert lake._longitude_latitude == pytest.approx((176.25, -38.08), abs=0.02)  # Lake Rotorua
+    assert lake._shore.outline.longitude_latitude == pytest.approx((176.25, -38.08), abs=0.02)  # Lake Rotorua
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -125,7 +125,7 @@ def test_a_clip_picks_one_lake_from_a_layer_of_the_whole_world():
 @pytest.mark.parametrize(("gate", "told"), [((340, 0), True), ((210, 0), False)])
 def test_access_that_reaches_only_the_pond_says_how_far_it_is_from_the_dam(gate, told):
     releases = [{"adults": 1, "count": 1, "access": points(gate)}]
-    prepare(scenario(waterbody=placed(DAM, POND), releases=releases), notes := Notes())
+    prepare(scenario(waterbody=placed(DAM, POND), releases=releases), notes := WarningLog())
     assert ("no accessible shore" in said(notes)) == ("nearest access is 140 m away" in said(notes)) == told
 
 

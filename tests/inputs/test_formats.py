@@ -104,7 +104,7 @@ def test_a_ring_left_open_is_closed_and_the_user_told(tmp_path):
 @pytest.mark.parametrize("suffix", [".kml", ".kmz"])
 def test_the_folder_of_polygons_is_found_among_a_kmls_folders(tmp_path, suffix):
     folders = {"Sites": {"A": shapely.Point(5, 5)}, "Roads": {"R1": shapely.LineString([(0, -9), (90, -9)])}}
-    (path := tmp_path / "doc.kml").write_text(kml(**folders, Water={"Dam": DAM}))
+    (path := tmp_path / "doc.kml").write_text(kml(**folders, ModelState={"Dam": DAM}))
     assert_is_the_dam(read(path if suffix == ".kml" else zipped(tmp_path / "dam.kmz", [path])))
 
 

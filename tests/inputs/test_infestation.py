@@ -10,7 +10,7 @@ from input_helpers import raster, said
 from pyproj import Transformer
 
 import geohyacinth as gh
-from geohyacinth.common.warning_log import Notes
+from geohyacinth.common import WarningLog
 from geohyacinth.run.setup import prepare
 
 FULL = 800 * 70
@@ -19,7 +19,7 @@ WEST_HALF = np.array([[1, 1, 0, 0]] * 2)
 
 def weed(path, water=None, **keys):
     """Kilograms at the start, and what the user is told."""
-    problem = prepare(scenario(water, days=1, infestation={"path": path, **keys}), notes := Notes()).problem
+    problem = prepare(scenario(water, days=1, infestation={"path": path, **keys}), notes := WarningLog()).problem
     return problem.mesh.total(problem.weed), said(notes)
 
 

@@ -10,12 +10,11 @@ from helpers import placed, scenario
 from input_helpers import DAM, in_process, refusal, saved
 
 import geohyacinth as gh
-from geohyacinth.common import limits as _limits
-from geohyacinth.common.files import check_output
-from geohyacinth.common.warning_log import Notes
-from geohyacinth.engine.still.tiled import Engine
+from geohyacinth.common import WarningLog, check_output
+from geohyacinth.engine.still.tiled import TiledEngine
 from geohyacinth.geo.grid import Grid
-from geohyacinth.run import estimate as _estimate
+from geohyacinth.run import limits, still
+from geohyacinth.run.engines import all_events
 from geohyacinth.run.setup import prepare
 
 SEA = shapely.box(0, 0, 150_000, 150_000)
@@ -42,14 +41,14 @@ def test_a_run_past_a_limit_is_refused_before_its_grid_is_built(no_grid, section
 
 
 def test_a_grid_too_large_for_the_free_memory_is_not_begun(no_grid, monkeypatch):
-    monkeypatch.setattr(_limits, "free_memory", lambda: 1e8)
+    monkeypatch.setattr(limits, "free_memory", lambda: 1e8)
     with pytest.raises(gh.InputError, match="of memory, and 100 MB is free"):
         gh.simulate(scenario(shapely.box(0, 0, 100_000, 50)))
 
 
 def test_a_small_clip_of_a_water_past_the_limit_is_fine():
     waterbody = {"path": placed(SEA), "clip": placed(shapely.box(1000, -10, 1040, 20))}
-    assert prepare(scenario(waterbody=waterbody, releases=RELEASES), Notes()).site.grid.mesh.area_m2 == 800
+    assert prepare(scenario(waterbody=waterbody, releases=RELEASES), WarningLog()).site.grid.mesh.area_m2 == 800
 
 
 def test_too_many_vertices_are_refused_unless_a_name_leaves_them_out():
@@ -76,19 +75,19 @@ def test_a_zip_cannot_write_outside_its_scratch_folder(tmp_path):
 
 
 @pytest.mark.parametrize("days", [90, 400])
-def test_the_estimate_foresees_how_many_tiles_will_breed(days):
+def test_thelimits_foresees_how_many_tiles_will_breed(days):
     releases = [{"adults": 1000, "every_days": 28, "count": 8}]
-    setup = prepare(scenario(shapely.Point(0, 0).buffer(300), days, releases=releases), Notes())
-    (engine := Engine(setup.problem, 1)).run(setup.events())
-    assert 0.7 < _estimate._breeding_tiles(setup) / engine.store.bred.sum() < 2
+    setup = prepare(scenario(shapely.Point(0, 0).buffer(300), days, releases=releases), WarningLog())
+    (engine := TiledEngine(setup.problem, 1)).run(all_events(setup))
+    assert 0.7 < still._breeding_tiles(setup) / engine.store.bred.sum() < 2
 
 
 @pytest.mark.parametrize("lacking", ["memory", "disk"])
 def test_a_run_that_cannot_fit_is_refused_and_leaves_nothing(tmp_path, monkeypatch, lacking):
     if lacking == "memory":
-        monkeypatch.setattr(_estimate, "free_memory", lambda: 1000)
+        monkeypatch.setattr(limits, "free_memory", lambda: 1000)
     else:
-        monkeypatch.setattr(_estimate.shutil, "disk_usage", lambda folder: SimpleNamespace(free=1000))
+        monkeypatch.setattr(limits.shutil, "disk_usage", lambda folder: SimpleNamespace(free=1000))
     with pytest.raises(gh.InputError, match=f"needs about .* of {lacking}"):
         gh.simulate(scenario(releases=RELEASES), tmp_path / "out.nc")
     assert list(tmp_path.iterdir()) == []

@@ -10,7 +10,7 @@ from helpers import EAST, NORTH, UTM, placed, scenario
 from input_helpers import DAM, raster, refusal, zipped
 
 import geohyacinth as gh
-from geohyacinth.common.warning_log import Notes
+from geohyacinth.common import WarningLog
 from geohyacinth.geo.read.offline import offline_vectors
 from geohyacinth.run.setup import prepare
 
@@ -42,7 +42,7 @@ def mosaic(source):
 
 
 def start(path):
-    problem = prepare(scenario(days=1, infestation=path), Notes()).problem
+    problem = prepare(scenario(days=1, infestation=path), WarningLog()).problem
     return problem.mesh.total(problem.weed)
 
 

@@ -12,7 +12,8 @@ from helpers import EAST, NORTH, UTM, local, placed, scenario
 from picture_helpers import MARKUP
 
 import geohyacinth as gh
-from geohyacinth.plotting.saving import write_csv
+from geohyacinth.storage.result_file import protected_files
+from geohyacinth.tables.writer import write_csv
 
 pytestmark = pytest.mark.xdist_group("pictures")
 
@@ -132,7 +133,7 @@ def test_text_is_made_inert_in_cells_and_headings_but_numbers_are_not(tmp_path):
 
 
 def test_an_export_never_replaces_an_input_of_the_run(managed):
-    (habitat,) = managed._files()[1:]
+    (habitat,) = protected_files(managed)[1:]
     before = habitat.read_bytes()
     with pytest.raises(gh.InputError, match="one of the inputs"):
         managed.export(habitat.parent)

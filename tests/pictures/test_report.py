@@ -101,5 +101,5 @@ def test_hundreds_of_maps_are_thinned_but_keep_the_first_and_last(tmp_path, monk
 
     result = gh.simulate(scenario(shapely.box(0, 0, 40, 4), days=200, output={"every_days": 1}))
     assert 30 < len(stops()) < 100
-    monkeypatch.setattr(drawings, "_MOST_PICTURE_BYTES", 10_000)
+    monkeypatch.setattr(drawings, "_MAX_PICTURE_BYTES", 10_000)
     assert sum(len(stop["pictures"][0]) for stop in stops()) <= 10_000

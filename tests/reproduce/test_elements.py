@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from geohyacinth.studies.reproduction.elements import Elements, MirroredAverage
-from geohyacinth.studies.reproduction.searches import search_order
+from geohyacinth.studies.reproduction.runs import search_order
 
 WIDE = Elements(30, 12)
 X, Y = np.indices(WIDE.shape).reshape(2, -1)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from geohyacinth.biology.parameters import resolve
-from geohyacinth.common.warning_log import Notes
+from geohyacinth.common import WarningLog
 from geohyacinth.run.setup import prepare
 from geohyacinth.studies.reproduction import thesis_solver
 from geohyacinth.studies.reproduction.cases import Case
@@ -18,7 +18,7 @@ SMALL = Case(width_m=10, height_m=10, days=90, celsius=25, adults=100)
 
 
 def run(case, method=None):
-    return (method or ByThesisSolver())(prepare(case.scenario("published"), Notes(quiet=True)))
+    return (method or ByThesisSolver())(prepare(case.scenario("published"), WarningLog(quiet=True)))
 
 
 def test_even_weed_grows_logistically():
@@ -71,7 +71,7 @@ def test_a_mat_spreads_as_fast_as_in_the_engine():
 
 
 def test_a_diverged_row_is_listed_and_not_scored(monkeypatch):
-    monkeypatch.setattr(thesis_solver, "_MOST_DAILY_CROWDING", 1e12)
+    monkeypatch.setattr(thesis_solver, "_MAX_DAILY_CROWDING", 1e12)
     rows = [row for row in printed_rows() if row.table == "4.6" and row.case.celsius in (20, 30)]
     table = side_by_side(rows, [{"thesis": run(row.case)} for row in rows])
     assert table["diverged_on_day"].notna().tolist() == table["thesis"].isna().tolist() == [False, True]

@@ -10,7 +10,7 @@ from rasterio.transform import from_origin
 from study_helpers import busy_pond
 
 import geohyacinth as gh
-from geohyacinth.run.setup import load_site
+from geohyacinth.run.site import load_site
 from geohyacinth.studies import calibrate
 from geohyacinth.studies.calibration.fitting import fit
 from geohyacinth.studies.calibration.observations import find_sources, read_observations

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from geohyacinth.common.errors import InputError
+from geohyacinth.common import InputError
 from geohyacinth.tables import Table
 
 

@@ -7,11 +7,10 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from geohyacinth.common.errors import InputError
-from geohyacinth.common.warning_log import Notes
-from geohyacinth.tables import Wanted, read_table, reader
+from geohyacinth.common import InputError, WarningLog
+from geohyacinth.tables import ColumnSpec, read_table, reader
 
-DATE, DEPTH = Wanted("dates", ("date",)), Wanted("depths", ("depth",), key="columns.depth")
+DATE, DEPTH = ColumnSpec("dates", ("date",)), ColumnSpec("depths", ("depth",), key="columns.depth")
 CLEAN = "Date,Depth (m),Site\n2026-01-13,1.5,Café\n2026-01-14,-2.25,B\n"
 ROWS = [["Date", "Depth (m)"], [datetime.date(2026, 1, 13), 1.5], [datetime.date(2026, 1, 14), -2.25]]
 
@@ -19,7 +18,7 @@ ROWS = [["Date", "Depth (m)"], [datetime.date(2026, 1, 13), 1.5], [datetime.date
 def read(path, content=None, **options):
     if content is not None:
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-    table = read_table(path, [DATE, DEPTH], notes := Notes(quiet=True), **options)
+    table = read_table(path, [DATE, DEPTH], notes := WarningLog(quiet=True), **options)
     return table, " ".join(notes)
 
 
@@ -93,7 +92,7 @@ def test_repeated_headings_take_the_name_of_the_merged_cell_above(tmp_path):
 
 def test_a_heading_named_by_the_user_is_found_in_any_code_page(tmp_path):
     table, _ = read(tmp_path / "a.csv", "date;Глубина\n2026-01-13;2\n".encode("cp1251"))
-    assert table.require(Wanted("depths", (), named="глубина")).numbers().tolist() == [2]
+    assert table.require(ColumnSpec("depths", (), named="глубина")).numbers().tolist() == [2]
 
 
 @pytest.mark.parametrize(
@@ -120,7 +119,7 @@ def test_a_file_that_cannot_be_read_is_refused_with_its_cause(tmp_path, content,
 
 
 def test_the_limit_holds_for_what_a_file_unpacks_to(tmp_path, monkeypatch):
-    monkeypatch.setattr(reader, "MOST_BYTES", 8000)
+    monkeypatch.setattr(reader, "MAX_BYTES", 8000)
     (tmp_path / "a.gz").write_bytes(gzip.compress(CLEAN.encode() * 200))
     for path in (tmp_path / "a.gz", workbook(tmp_path / "a.xlsx", data=ROWS)):
         assert path.stat().st_size < 8000

@@ -8,8 +8,7 @@ import shapely
 from helpers import EAST, NORTH, UTM, placed, points, scenario
 
 import geohyacinth as gh
-from geohyacinth.common.errors import InputError
-from geohyacinth.common.warning_log import Notes
+from geohyacinth.common import InputError, WarningLog
 from geohyacinth.run.setup import prepare
 
 PLACES = [(10, 5), (30, 12), (10, 5)]
@@ -23,7 +22,7 @@ def log(crs=4326, x="longitude", y="latitude"):
 
 
 def planned(**release):
-    programme = prepare(scenario(releases=[release]), notes := Notes(quiet=True)).programmes[0]
+    programme = prepare(scenario(releases=[release]), notes := WarningLog(quiet=True)).programmes[0]
     return programme, " ".join(notes)
 
 

@@ -7,7 +7,7 @@ import xarray as xr
 from pytest import approx
 from weather_files import weather_of
 
-from geohyacinth.common.errors import InputError
+from geohyacinth.common import InputError
 
 FLORIDA = (-81.05, 28.0)
 

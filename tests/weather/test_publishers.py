@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 from weather_files import weather_of, written
 
-from geohyacinth.common.errors import InputError
+from geohyacinth.common import InputError
 
 POWER = """\
 -BEGIN HEADER-

@@ -7,7 +7,7 @@ from helpers import SHARED, needs_shared
 from pytest import approx
 from weather_files import weather_of
 
-from geohyacinth.common.errors import InputError
+from geohyacinth.common import InputError
 
 pytestmark = needs_shared
 FOLDER = SHARED / "data" / "weather"

@@ -7,8 +7,9 @@ from pytest import approx
 from weather_files import daily, weather_of
 
 import geohyacinth as gh
-from geohyacinth.common.errors import InputError
+from geohyacinth.common import InputError
 from geohyacinth.scenario.fingerprint import fingerprint
+from geohyacinth.scenario.loading import input_files
 
 
 def test_a_gap_of_five_days_is_bridged_and_counted():
@@ -54,7 +55,7 @@ def years(tmp_path):
 def test_a_folder_a_wildcard_and_a_list_give_the_same_files_as_inputs(years):
     files = [years / "2024.csv", years / "2025.csv"]
     for given in (years, str(years / "20*.csv"), files):
-        assert scenario(climate={"file": given})._input_files() == files
+        assert input_files(scenario(climate={"file": given})) == files
         assert weather_of(given, start="2026-01-01")[0].maximum.tolist() == [25, 25]
 
 

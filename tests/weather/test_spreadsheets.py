@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 from weather_files import daily, weather_of, written
 
-from geohyacinth.common.errors import InputError
+from geohyacinth.common import InputError
 
 NORMALS = [26, 27, 26, 23, 20, 18, 17, 18, 19, 21, 23, 25]
 

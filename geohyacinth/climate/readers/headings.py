@@ -7,9 +7,9 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from geohyacinth.common.text import plain
 from geohyacinth.scenario.sections.climate import WeatherColumns
-from geohyacinth.tables import Wanted
-from geohyacinth.tables.names import plain
+from geohyacinth.tables import ColumnSpec
 
 QUANTITIES = {
     "maximum": "daily maximum temperatures",
@@ -103,16 +103,16 @@ def meaning_of(heading: str) -> Meaning | None:
     return Meaning(next(iter(extreme), "mean"), 2 * ("temperature" not in words) + ("mean" not in words))
 
 
-def wanted_quantities(named: WeatherColumns) -> dict[str, Wanted]:
-    taken = [Wanted("", (), name) for name in named.model_dump(exclude_none=True).values()]
+def wanted_quantities(named: WeatherColumns) -> dict[str, ColumnSpec]:
+    taken = [ColumnSpec("", (), name) for name in named.model_dump(exclude_none=True).values()]
 
-    def wanted(quantity: str) -> Wanted:
+    def wanted(quantity: str) -> ColumnSpec:
         def rank(heading: str) -> int | None:
             meaning = meaning_of(heading)
             free = meaning and meaning.quantity == quantity and all(other.rank(heading) is None for other in taken)
             return meaning.rank if meaning and free else None
 
         key = f"columns.{quantity} under [climate]" if quantity in WeatherColumns.model_fields else None
-        return Wanted(QUANTITIES[quantity], rank, getattr(named, quantity, None), key)
+        return ColumnSpec(QUANTITIES[quantity], rank, getattr(named, quantity, None), key)
 
     return {quantity: wanted(quantity) for quantity in QUANTITIES}

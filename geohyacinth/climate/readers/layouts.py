@@ -6,21 +6,21 @@ from dataclasses import replace
 import numpy as np
 
 from geohyacinth.climate.readers.readings import Place
-from geohyacinth.climate.readers.times import YEAR
-from geohyacinth.tables import Table, Wanted
-from geohyacinth.tables.dates import month_number
-from geohyacinth.tables.names import compact
+from geohyacinth.common.dates import month_number
+from geohyacinth.common.text import compact
+from geohyacinth.tables import ColumnSpec, Table
+from geohyacinth.tables.date_columns import YEAR
 from geohyacinth.tables.numbers import readings
 from geohyacinth.tables.table import Cell, as_text
 
 MONTHS_ACROSS = [
-    Wanted("months", lambda heading, month=month: 0 if month_number(heading) == month else None)  # type: ignore[misc]
+    ColumnSpec("months", lambda heading, month=month: 0 if month_number(heading) == month else None)  # type: ignore[misc]
     for month in range(1, 13)
 ]
-_CODE = Wanted("stations", ("location id", "station id", "stn id", "station number", "station", "stn", "site id"))
-_NAME = Wanted("places", ("station name", "name", "location", "city", "site", "place", "town"))
-_LONGITUDE, _LATITUDE = Wanted("longitudes", ("longitude", "lon")), Wanted("latitudes", ("latitude", "lat"))
-_ELEVATION = Wanted("elevations", ("elevation", "altitude", "elev", "elevation m", "altitude m", "elevation ft"))
+_CODE = ColumnSpec("stations", ("location id", "station id", "stn id", "station number", "station", "stn", "site id"))
+_NAME = ColumnSpec("places", ("station name", "name", "location", "city", "site", "place", "town"))
+_LONGITUDE, _LATITUDE = ColumnSpec("longitudes", ("longitude", "lon")), ColumnSpec("latitudes", ("latitude", "lat"))
+_ELEVATION = ColumnSpec("elevations", ("elevation", "altitude", "elev", "elevation m", "altitude m", "elevation ft"))
 _NUMBER = r"([-−]?\d+(?:[.,]\d+)?)"
 _FEET = re.compile(r"(?<![a-z])(ft|feet)\b", re.I)
 
@@ -41,7 +41,7 @@ def months_down(table: Table) -> Table:
         for i, month in months.items():
             key = (float(month), *(column.cells[number] for column in keys))
             while names[number] in turned.get(key, {}):
-                names[number] += " "  # a second row of that name stays a rival, and does not replace the first
+                names[number] += " "  # keep a repeated name distinct, so that it is refused as ambiguous
             turned.setdefault(key, {})[names[number]] = row[i]
             numbers.setdefault(key, table.row_numbers[number])
     distinct = list(dict.fromkeys(names))
@@ -101,7 +101,7 @@ def _place_in_title(table: Table, names: tuple[str, ...]) -> Place:
     return _place(names, angles[0], angles[1], height_m)
 
 
-def _last_number(table: Table, wanted: Wanted) -> float | None:
+def _last_number(table: Table, wanted: ColumnSpec) -> float | None:
     if (column := table.find(wanted)) is None:
         return None
     value = next((number for text in reversed(column.text()) if (number := _number(text)) is not None), None)

@@ -11,11 +11,12 @@ import xarray as xr
 from geohyacinth.climate.readers.headings import QUANTITIES, meaning_of, unit_in
 from geohyacinth.climate.readers.readings import LongitudeLatitude, Place, Readings, rank_places
 from geohyacinth.climate.readers.units import converted
-from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.common import InputError, Warn
 from geohyacinth.scenario.sections.climate import ClimateSection, WeatherColumns
+from geohyacinth.storage.netcdf import open_dataset
 
 _STANDARD_NAMES = {"air_temperature": "mean", "dew_point_temperature": "dew_point", "relative_humidity": "humidity"}
-_MOST_CELLS_TRIED = 50
+_MAX_CELLS_TRIED = 50
 _GRAVITY = 9.80665
 
 
@@ -105,7 +106,7 @@ def _candidates(
             dict(zip(map(str, axes[0].dims), map(int, np.unravel_index(i, axes[0].shape)), strict=True)),
             Place(names[i] if names else (), None if positions is None else (positions[0, i], positions[1, i])),
         )
-        for i in order[:_MOST_CELLS_TRIED]
+        for i in order[:_MAX_CELLS_TRIED]
     ], axes[0].size
 
 
@@ -142,7 +143,7 @@ def read_netcdf(path: Path, climate: ClimateSection, site: LongitudeLatitude, wa
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", xr.SerializationWarning)
-            with xr.open_dataset(path, engine="netcdf4", decode_timedelta=False) as data:
+            with open_dataset(path, decode_timedelta=False) as data:
                 _refuse_if_cut_short(path, data)
                 return _read(data, climate, site, path.name, warn)
     except InputError:

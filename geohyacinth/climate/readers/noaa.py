@@ -3,7 +3,7 @@
 import calendar
 import re
 
-from geohyacinth.common.errors import InputError
+from geohyacinth.common import InputError
 from geohyacinth.tables import Table
 
 _GSOD_LINE = re.compile(r"^\w{6}[ ,]+\d{5}[ ,]+\d{8}[ ,]", re.M)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from geohyacinth.common.errors import InputError, Warn
-from geohyacinth.tables.names import compact
+from geohyacinth.common import InputError, Warn, place_text
+from geohyacinth.common.text import compact
 
 LongitudeLatitude = tuple[float, float]
 
@@ -31,12 +31,13 @@ class Place:
     def __str__(self) -> str:
         if self.names or self.position is None:
             return f"{self.names[1]} ({self.names[0]})" if len(self.names) > 1 else "".join(self.names)
-        east, north = (self.position[0] + 180) % 360 - 180, self.position[1]
-        return f"{abs(north):.2f}° {'NS'[bool(north < 0)]}, {abs(east):.2f}° {'EW'[bool(east < 0)]}"
+        return place_text(*self.position, 2)
 
 
 @dataclass(frozen=True)
 class Readings:
+    """One file's values for one place, at the file's own time step."""
+
     label: str
     place: Place
     values: pd.DataFrame
@@ -67,10 +68,8 @@ def rank_places(
         target = (wanted[0], wanted[1]) if isinstance(wanted, list) else site
         order = distances_m(target, *positions).argsort(kind="stable")
     if isinstance(wanted, str):
-        word, spelt = (
-            compact(wanted),
-            {i: [compact(name) for name in names[i]] for i in order.tolist()} if any(names) else {},
-        )
+        word = compact(wanted)
+        spelt = {i: [compact(name) for name in names[i]] for i in order.tolist()} if any(names) else {}
         whole = [i for i in spelt if word in spelt[i]]
         # "Cape Town" finds CAPE TOWN INTERNATIONAL, SF.
         order = np.array(whole or [i for i in spelt if word.isalpha() and any(n.startswith(word) for n in spelt[i])])
@@ -90,7 +89,7 @@ def _tell_distance(place: Place, site: LongitudeLatitude, label: str, warn: Warn
     if chosen or metres > _NEARBY_M:
         advice = " Check that it has the same climate." if metres > _NEARBY_M else ""
         kilometres = f"{metres / 1000:,.{int(metres < 10_000)}f}"
-        warn(f"The weather is that of {place} in {label}, {kilometres} km from the water.{advice}")
+        warn("assumed", f"The weather is that of {place} in {label}, {kilometres} km from the water.{advice}")
 
 
 def choose_place(
@@ -100,7 +99,7 @@ def choose_place(
     places = list({part.place.identity: part.place for part in found if part.place.identity}.values())
     if not places:
         if wanted is not None:
-            warn(f"place under [climate] is not used: there is no named place in {label}.")
+            warn("unused", f"place under [climate] is not used: there is no named place in {label}.")
         return found
     positions = np.array([place.position for place in places]).T if all(place.position for place in places) else None
     best = places[rank_places([place.names for place in places], positions, wanted, site, label)[0]]

@@ -13,10 +13,10 @@ from geohyacinth.climate.readers.noaa import noaa_table
 from geohyacinth.climate.readers.readings import Readings
 from geohyacinth.climate.readers.times import read_times, wanted_times
 from geohyacinth.climate.readers.units import converted
-from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.common import InputError, Warn
+from geohyacinth.common.text import compact
 from geohyacinth.scenario.sections.climate import ClimateSection, WeatherColumns
-from geohyacinth.tables import Column, Table, Wanted, read_table
-from geohyacinth.tables.names import compact
+from geohyacinth.tables import Column, ColumnSpec, Table, read_table
 from geohyacinth.tables.numbers import unit_of
 
 _LARGEST_READING = 500
@@ -41,7 +41,7 @@ def _stated_unit(column: Column) -> str | None:
 def _without_failed_checks(column: Column) -> np.ndarray:
     """GHCN's attributes are a measurement flag, a quality flag and a source."""
     values = column.numbers(limit=_LARGEST_READING)
-    if flags := column.table.find(Wanted("flags", (f"{column.heading} attributes",))):
+    if flags := column.table.find(ColumnSpec("flags", (f"{column.heading} attributes",))):
         values[[bool(re.match(r"[^,]*,[A-Z],", text)) for text in flags.text()]] = np.nan
     return values
 
@@ -57,14 +57,18 @@ def _mend_power_extremes(values: pd.DataFrame, table: Table, warn: Warn) -> pd.D
     if {"mean", "range"} <= set(values):
         spread = values["maximum"] - values["minimum"] if {"maximum", "minimum"} <= set(values) else np.inf
         if (spread - values["range"]).mean() > 1 and np.isfinite(spread).all():  # else it is the range of extremes
-            warn(f"The daily maxima and minima of {table.label} are taken as T2M plus and minus half of T2M_RANGE.")
+            warn(
+                "assumed",
+                f"The daily maxima and minima of {table.label} are taken as T2M plus and minus half of T2M_RANGE.",
+            )
             half = values["range"] / 2
             return values.assign(maximum=values["mean"] + half, minimum=values["mean"] - half)
     if "maximum" in values:
         warn(
+            "approximate",
             f"In a monthly NASA POWER file such as {table.label}, the maximum is the month's hottest hour, several "
             "degrees above the mean daily maximum that the model needs. Download the daily file instead, "
-            "or set daily_range under [climate] to work from T2M."
+            "or set daily_range under [climate] to work from T2M.",
         )
     return values
 

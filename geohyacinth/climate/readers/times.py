@@ -5,10 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 
-from geohyacinth.common.errors import InputError
+from geohyacinth.common import InputError
+from geohyacinth.common.dates import month_number, read_date, split_clock
 from geohyacinth.scenario.sections.climate import ClimateSection
-from geohyacinth.tables import Column, Table, Wanted
-from geohyacinth.tables.dates import month_number, read_date, split_clock
+from geohyacinth.tables import Column, ColumnSpec, Table
+from geohyacinth.tables.date_columns import DAY, MONTH, YEAR, holds_months, join_date, read_months, read_whole
 
 TYPICAL_YEAR = 2000
 """Stands for the year of a table that has none. It is a leap year, so that every day fits."""
@@ -17,63 +18,19 @@ _DATES = (
     *("date", "date time", "local date", "date time local", "timestamp", "valid time", "datum", "fecha", "data"),
     *("yyyymmdd", "yearmoda", "observation date", "obs date", "date utc", "datetime utc", "year month", "period"),
 )
-_ONE_TO_99 = re.compile(r"[0-9]{1,2}(\.0*)?")
-YEAR = Wanted("years", ("year", "yr", "yyyy", "jaar", "jahr", "annee", "ano", "anno"))
-_MONTH = Wanted("months", ("month", "months", "mo", "mon", "maand", "monat", "mois", "mes", "mese", "month name", "mm"))
-_DAY = Wanted("days", ("day", "dy", "dd", "day of month", "dag", "tag", "jour", "dia", "giorno"))
-_DAY_OF_YEAR = Wanted("days of the year", ("doy", "day of year", "yday", "julian day"))
-_CLOCK = Wanted("times", ("time", "hour", "hr", "hh", "time utc", "local time", "tyd", "uhrzeit", "heure", "hora"))
+_DAY_OF_YEAR = ColumnSpec("days of the year", ("doy", "day of year", "yday", "julian day"))
+_CLOCK = ColumnSpec("times", ("time", "hour", "hr", "hh", "time utc", "local time", "tyd", "uhrzeit", "heure", "hora"))
 
 
-def wanted_times(climate: ClimateSection) -> list[Wanted]:
-    date = Wanted("dates", _DATES, climate.columns.date if climate.columns else None, "columns.date under [climate]")
-    return [date, YEAR, _MONTH, _DAY, _DAY_OF_YEAR, _CLOCK]
-
-
-def _whole(column: Column, lowest: int, highest: int) -> np.ndarray:
-    values = column.numbers()
-    if (wrong := ~((values >= lowest) & (values <= highest) & (values % 1 == 0))).any():
-        raise column.fault(int(wrong.argmax()), f"is not a whole number from {lowest} to {highest}. Correct it.")
-    return values.astype(int)
-
-
-def _are_months(column: Column) -> bool:
-    months = [bool(month_number(text) or _ONE_TO_99.fullmatch(text)) for text in column.text()[:50]]
-    return 2 * sum(months) > len(months)
+def wanted_times(climate: ClimateSection) -> list[ColumnSpec]:
+    date = ColumnSpec(
+        "dates", _DATES, climate.columns.date if climate.columns else None, "columns.date under [climate]"
+    )
+    return [date, YEAR, MONTH, DAY, _DAY_OF_YEAR, _CLOCK]
 
 
 def _are_dates(column: Column) -> bool:
     return "unix" in column.heading.lower() or any(map(read_date, column.text()[:50]))
-
-
-def _months(column: Column) -> np.ndarray:
-    texts = column.text()
-    numbers = {
-        text: month_number(text) or (int(text[:2].rstrip(".")) if _ONE_TO_99.fullmatch(text) else 0)
-        for text in set(texts)
-    }
-    if wrong := [row for row, text in enumerate(texts) if not 1 <= numbers[text] <= 12]:
-        raise column.fault(wrong[0], "is not a month. Write its name, or a number from 1 to 12.")
-    return np.array([numbers[text] for text in texts])
-
-
-def _from_parts(years: np.ndarray, months: np.ndarray | None, day: Column | None) -> np.ndarray:
-    """Without months, ``day`` counts through the year."""
-    periods = (years - 1970).astype("datetime64[Y]")
-    if months is not None:
-        periods = periods.astype("datetime64[M]") + (months - 1)
-    if day is None:
-        return periods.astype("datetime64[s]")
-    dates = periods.astype("datetime64[D]") + (_whole(day, 1, 366) - 1)
-    if (wrong := dates.astype(periods.dtype) != periods).any():
-        raise day.fault(int(wrong.argmax()), f"is not a day of {periods[wrong.argmax()]}. Correct it.")
-    return np.asarray(dates.astype("datetime64[s]"))
-
-
-def dates_in_three_columns(table: Table) -> np.ndarray | None:
-    """The dates of a table that has a year, a month and a day column."""
-    year, month, day = map(table.find, (YEAR, _MONTH, _DAY))
-    return _from_parts(_whole(year, 1700, 2300), _months(month), day) if year and month and day else None
 
 
 def _seconds(column: Column) -> np.ndarray:
@@ -111,7 +68,7 @@ def read_times(table: Table, climate: ClimateSection, utc_offset_s: float = 0) -
         unnamed = first if re.fullmatch(r"(unnamed.*)?", first.heading, re.I) else None
         dated = (column for column in (clock, day, month, unnamed) if column and _are_dates(column))
         date = next(dated, None) or month or (None if year else unnamed)
-    if date is not None and _are_months(date):
+    if date is not None and holds_months(date):
         if date is month or wanted[0].named or any(map(month_number, date.text())):
             date, month = None, date
         else:
@@ -119,10 +76,10 @@ def read_times(table: Table, climate: ClimateSection, utc_offset_s: float = 0) -
     if date is not None:
         times = _from_dates(date, climate, utc_offset_s)
     elif month or (year and (day_of_year or day)):
-        years = _whole(year, 1700, 2300) if year else np.full(len(table.rows), TYPICAL_YEAR)
+        years = read_whole(year, 1700, 2300) if year else np.full(len(table.rows), TYPICAL_YEAR)
         through_year = year and day_of_year and not (month and day)
-        months = None if through_year or month is None else _months(month)
-        times = _from_parts(years, months, day_of_year if through_year else day)
+        months = None if through_year or month is None else read_months(month)
+        times = join_date(years, months, day_of_year if through_year else day)
     else:
         raise InputError(
             f"{table.label} has no column of dates or months; its columns are: {table.listing()}. "

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geohyacinth.climate.readers.headings import QUANTITIES, TEMPERATURES
-from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.common import InputError, Warn
 
 _UNITS = {
     # name, the reading at 0 °C, readings to a degree
@@ -44,7 +44,10 @@ def _guess(values: np.ndarray, label: str, warn: Warn, *, ghcn: bool) -> str:
         unit = "K" if low > 220 and high < 330 else None
     if unit is None:
         raise InputError(f"The unit of the temperatures in {label} ({low:g} to {high:g}) cannot be told. {_SET_UNITS}")
-    warn(f"{label} names no unit. Its temperatures were read as {_UNITS[unit][0]}; if wrongly, set units in [climate].")
+    warn(
+        "assumed",
+        f"{label} names no unit. Its temperatures were read as {_UNITS[unit][0]}; if wrongly, set units in [climate].",
+    )
     return unit
 
 
@@ -58,8 +61,9 @@ def _possible(
             repair = "Check that column." if unit == "%" else _SET_UNITS
             raise InputError(f"{wrong.sum():,} of the {what} in {label} are impossible, such as {first}. {repair}")
         warn(
+            "left-out",
             f"{wrong.sum():,} of the {what} in {label} cannot be right, and count as missing. "
-            f"The first is {first}, on {raw.index[wrong][0]:%Y-%m-%d}."
+            f"The first is {first}, on {raw.index[wrong][0]:%Y-%m-%d}.",
         )
     return np.where(wrong, np.nan, values)
 

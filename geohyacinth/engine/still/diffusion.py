@@ -1,6 +1,6 @@
-"""Diffusion on one tile, and the edges through which tiles see each other.
+"""Explicit finite-volume diffusion on one tile, and the halo exchange between tiles.
 
-A tile is updated in place, so its neighbours never read its cells: they read the copy of its edges
+A tile is updated in place, so its neighbours never read its cells: they read its halo, the copy of its edges
 that it published at the end of the last step. That makes a step independent of the order of tiles,
 and so of the number of threads. A side whose neighbour holds no plane for the field lets nothing
 through, which keeps mass exact; the neighbour is woken while what reaches it is still a trace.
@@ -10,7 +10,7 @@ import numpy as np
 
 from geohyacinth.engine.jit import inlined, kernel
 from geohyacinth.engine.mesh import CELLS, EAST, NORTH, SOUTH, TILE, WEST
-from geohyacinth.engine.still.layout import WEED, Terrain, Tiles
+from geohyacinth.engine.still.layout import WEED, StateArrays, StaticArrays
 from geohyacinth.engine.still.row_vectors import east_of, filled, load, store, west_of
 from geohyacinth.engine.still.scheme import TRACE, VANISHING
 
@@ -20,7 +20,7 @@ WEED_TOLERANCE = 1e-4
 
 
 @kernel()
-def flushed(density: np.float32) -> np.float32:
+def zero_if_tiny(density: np.float32) -> np.float32:
     return density if density >= f32(VANISHING) else f32(0)
 
 
@@ -30,7 +30,7 @@ def _edge(plane: np.ndarray, copy: int, side: int) -> np.ndarray:
 
 
 @inlined
-def _facing(tiles: Tiles, tile: int, neighbour: int, field: int, side: int, copy: int) -> np.ndarray:
+def _facing(tiles: StateArrays, tile: int, neighbour: int, field: int, side: int, copy: int) -> np.ndarray:
     """The cells just beyond one side; the tile's own edge where nothing may cross."""
     if neighbour >= 0 and tiles.plane_slot[neighbour, field] >= 0:
         return _edge(tiles.planes[tiles.plane_slot[neighbour, field]], copy, side ^ 1)
@@ -38,15 +38,15 @@ def _facing(tiles: Tiles, tile: int, neighbour: int, field: int, side: int, copy
 
 
 @kernel()
-def diffuse(terrain: Terrain, tiles: Tiles, tile: int, field: int, mixing: np.float32, copy: int) -> None:
+def diffuse(static: StaticArrays, tiles: StateArrays, tile: int, field: int, mixing: np.float32, copy: int) -> None:
     """u += mixing × Σ face × (neighbour − u) / fraction, where mixing = D dt / dx²."""
     plane = tiles.planes[tiles.plane_slot[tile, field]]
-    north = _facing(tiles, tile, terrain.neighbours[tile, NORTH], field, NORTH, copy)
-    south = _facing(tiles, tile, terrain.neighbours[tile, SOUTH], field, SOUTH, copy)
-    west = _facing(tiles, tile, terrain.neighbours[tile, WEST], field, WEST, copy)
-    east = _facing(tiles, tile, terrain.neighbours[tile, EAST], field, EAST, copy)
+    north = _facing(tiles, tile, static.neighbours[tile, NORTH], field, NORTH, copy)
+    south = _facing(tiles, tile, static.neighbours[tile, SOUTH], field, SOUTH, copy)
+    west = _facing(tiles, tile, static.neighbours[tile, WEST], field, WEST, copy)
+    east = _facing(tiles, tile, static.neighbours[tile, EAST], field, EAST, copy)
 
-    above, here, mixings, shore = load(north, 0), load(plane, 0), filled(mixing), terrain.shore_slot[tile]
+    above, here, mixings, shore = load(north, 0), load(plane, 0), filled(mixing), static.shore_slot[tile]
     if shore < 0:
         for row in range(TILE):
             below = load(plane, (row + 1) * TILE) if row < TILE - 1 else load(south, 0)
@@ -54,7 +54,7 @@ def diffuse(terrain: Terrain, tiles: Tiles, tile: int, field: int, mixing: np.fl
             store(plane, row * TILE, here + mixings * (around - filled(f32(4)) * here))
             above, here = here, below
         return
-    fraction, west_faces, north_faces = terrain.fraction[shore], terrain.west_faces[shore], terrain.north_faces[shore]
+    fraction, west_faces, north_faces = static.fraction[shore], static.west_faces[shore], static.north_faces[shore]
     for row in range(TILE):
         at = row * TILE
         below = load(plane, at + TILE) if row < TILE - 1 else load(south, 0)
@@ -69,25 +69,27 @@ def diffuse(terrain: Terrain, tiles: Tiles, tile: int, field: int, mixing: np.fl
 
 
 @kernel()
-def _reaches(terrain: Terrain, tile: int, side: int, edge: np.ndarray, level: np.float32, slack: np.float32) -> bool:
+def _reaches(
+    static: StaticArrays, tile: int, side: int, edge: np.ndarray, level: np.float32, slack: np.float32
+) -> bool:
     """Whether an open face on this side holds anything further than ``slack`` from ``level``."""
-    shore, differs = terrain.shore_slot[tile], False
+    shore, differs = static.shore_slot[tile], False
     for i in range(TILE):
         differs |= abs(edge[i] - level) > slack
     if shore < 0 or not differs:
         return differs
     for i in range(TILE):
         if side < WEST:
-            face = terrain.north_faces[shore, side * CELLS + i]
+            face = static.north_faces[shore, side * CELLS + i]
         else:
-            face = terrain.west_faces[shore, i * (TILE + 1) + (side - WEST) * TILE]
+            face = static.west_faces[shore, i * (TILE + 1) + (side - WEST) * TILE]
         if face > 0 and abs(edge[i] - level) > slack:
             return True
     return False
 
 
 @kernel()
-def publish(tiles: Tiles, tile: int, field: int, copy: int) -> None:
+def publish(tiles: StateArrays, tile: int, field: int, copy: int) -> None:
     """Write the tile's edges."""
     plane = tiles.planes[tiles.plane_slot[tile, field]]
     edges = _edge(plane, copy, NORTH)
@@ -99,16 +101,16 @@ def publish(tiles: Tiles, tile: int, field: int, copy: int) -> None:
 
 
 @kernel()
-def sides_to_wake(terrain: Terrain, tiles: Tiles, tile: int, field: int, copy: int) -> int:
-    """The ``wants`` bits of the sides where the field is about to cross into a tile that does not hold it."""
-    plane, wants = tiles.planes[tiles.plane_slot[tile, field]], 0
+def sides_to_wake(static: StaticArrays, tiles: StateArrays, tile: int, field: int, copy: int) -> int:
+    """The ``wake_requests`` bits of the sides where the field is about to cross into a tile that does not hold it."""
+    plane, wake_requests = tiles.planes[tiles.plane_slot[tile, field]], 0
     for side in range(4):
-        neighbour = terrain.neighbours[tile, side]
+        neighbour = static.neighbours[tile, side]
         if neighbour >= 0 and tiles.plane_slot[neighbour, field] < 0:
             level, slack = f32(0), f32(TRACE)
             if field == WEED:
                 level = f32(tiles.group_weed[tiles.group[neighbour]])
                 slack = level * f32(WEED_TOLERANCE)
-            if _reaches(terrain, tile, side, _edge(plane, copy, side), level, slack):
-                wants |= 1 << 4 * field + side
-    return wants
+            if _reaches(static, tile, side, _edge(plane, copy, side), level, slack):
+                wake_requests |= 1 << 4 * field + side
+    return wake_requests

@@ -16,22 +16,20 @@ PLANE_SIZE = CELLS + 2 * 4 * TILE
 """A plane is its cells, then two copies of its four edges: steps read one copy and write the other."""
 
 ROW = CELLS + 48
-"""From one row of a brood to the next. Rows exactly 4 kB apart would all compete for the same cache slots."""
+"""From one row of a stage block to the next. Rows exactly 4 kB apart would all compete for the same cache slots."""
 
-# The rows of a breeding tile's brood. Its histories follow them.
+# The rows of a breeding tile's stage block. Its histories follow them.
 YOUNG, YOUNG_NET, OLD_NET, EMERGING, LAYING, CROWDING, FIRST_HISTORY_ROW = range(7)
 """*_NET and EMERGING are today's inflows less outflows; LAYING and CROWDING add up today's steps."""
 
 # The histories, in the order of ``Delays``.
 PAST_LAYING, PAST_HATCHING, PAST_MOULTING, PAST_PUPATING, PAST_CROWDING = range(5)
-HISTORIES = 5
 
-TOTALS = ("biomass", "young_larvae", "old_larvae", "adults", "cover", "log_biomass")
-"""Summed over the water every day. ``cover`` counts m², and ``log_biomass`` is ln(1 + W)."""
 SUM_WEED, SUM_YOUNG, SUM_OLD, SUM_ADULTS, SUM_COVER, SUM_LOG_WEED = range(6)
+"""Places in ``TOTALS``."""
 
-WANTS_TO_BREED = 1 << 4 * MOVING_FIELDS
-"""In ``Tiles.wants``. Below it, bit ``4 * field + side`` says that a field is about to cross that side."""
+REQUEST_BREEDING = 1 << 4 * MOVING_FIELDS
+"""In ``wake_requests``. Below it, bit ``4 * field + side`` says that a field is about to cross that side."""
 
 DAY = np.dtype(
     [
@@ -47,22 +45,22 @@ DAY = np.dtype(
 """One day's coefficients, already scaled to the step."""
 
 
-class Schedule(NamedTuple):
+class StepCoefficients(NamedTuple):
     """The forcing in the form that the kernels read."""
 
     steps_per_day: int
     days: np.ndarray
     """(days + 1,) of ``DAY``."""
     tap_start: np.ndarray
-    """(HISTORIES, days + 1): the taps of history h on day d run from ``[h, d]`` to ``[h, d + 1]``."""
+    """(histories, days + 1): the taps of history h on day d run from ``[h, d]`` to ``[h, d + 1]``."""
     tap_row: np.ndarray
-    """The brood row that each tap reads."""
+    """The stage block row that each tap reads."""
     tap_weight: np.ndarray
     history_row: np.ndarray
-    """(HISTORIES + 1,) the first brood row of each history, a ring indexed by the day."""
+    """(histories + 1,) the first stage block row of each history, a ring indexed by the day."""
 
 
-class Terrain(NamedTuple):
+class StaticArrays(NamedTuple):
     """What never changes during a run."""
 
     keys: np.ndarray
@@ -74,22 +72,22 @@ class Terrain(NamedTuple):
     """As in ``Mesh``, with each plane flattened. ``fraction`` has one more plane, of ones, at the end."""
     habitat_slot: np.ndarray
     habitat: np.ndarray
-    """(uneven tiles, 2, CELLS) the growth multiplier and the carrying capacity."""
-    even_habitat: np.ndarray
+    """(varying tiles, 2, CELLS) the growth multiplier and the carrying capacity."""
+    uniform_habitat: np.ndarray
     """(tiles, 2) the same for tiles without a ``habitat_slot``."""
 
 
-class Tiles(NamedTuple):
+class StateArrays(NamedTuple):
     """The tiles that are awake."""
 
     plane_slot: np.ndarray
     """(tiles, PLANE_FIELDS) rows of ``planes``, or -1."""
     planes: np.ndarray
-    brood_slot: np.ndarray
-    broods: np.ndarray
+    stage_slot: np.ndarray
+    stage_blocks: np.ndarray
     group: np.ndarray
-    """(tiles,) the group whose even weed a sleeping tile shares."""
+    """(tiles,) the group whose uniform weed a sleeping tile shares."""
     group_weed: np.ndarray
     sums: np.ndarray
     """(tiles, len(TOTALS)) at the start of the day, in cells rather than m²."""
-    wants: np.ndarray
+    wake_requests: np.ndarray

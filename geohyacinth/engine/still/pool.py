@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 import psutil
 
-from geohyacinth.common.errors import OUT_OF_MEMORY, InputError
+from geohyacinth.common import OUT_OF_MEMORY, InputError
 
 _RESERVE_BYTES = 300e6
 _UNCHECKED_BYTES = 50e6
@@ -25,6 +25,8 @@ def _map_memory(size: int) -> mmap.mmap:
 
 
 class Pool:
+    """A growing array of float32 ``blocks``, and a free list of its rows."""
+
     def __init__(self, block_size: int) -> None:
         self._memory = _map_memory(4 * block_size)
         self.blocks = np.frombuffer(self._memory, np.float32).reshape(1, block_size)

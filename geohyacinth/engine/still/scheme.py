@@ -6,19 +6,19 @@ import numpy as np
 
 from geohyacinth.biology.forcing import Forcing
 from geohyacinth.engine.mesh import Mesh
-from geohyacinth.engine.still.layout import DAY, FIRST_HISTORY_ROW, Schedule
+from geohyacinth.engine.still.layout import DAY, FIRST_HISTORY_ROW, StepCoefficients
 
-FEWEST_STEPS_PER_DAY = 4
+MIN_STEPS_PER_DAY = 4
 VANISHING = 1e-15
 """Densities below this are 0. Denormal numbers would slow every kernel."""
-LEAST_WEED_IN_CROWDING = 1e-6
-MOST_DAILY_CROWDING = 1e30
+MIN_WEED_IN_CROWDING = 1e-6
+MAX_DAILY_CROWDING = 1e30
 """A day's crowding divides survival by at most this, which keeps the product within float32."""
 TRACE = 1e-5
 """Insects per m² that are too few to wake a tile."""
 _STABILITY_MARGIN = 0.9
 _WAKE_EARLY = 0.8
-"""A tile gets its brood when adults reach this share of the Allee threshold, before the first egg."""
+"""A tile gets its stage block when adults reach this share of the Allee threshold, before the first egg."""
 
 
 def steps_per_day(mesh: Mesh, forcing: Forcing) -> int:
@@ -26,9 +26,9 @@ def steps_per_day(mesh: Mesh, forcing: Forcing) -> int:
     parameters = forcing.parameters
     per_m2 = mesh.stiffness / mesh.cell_size**2 / _STABILITY_MARGIN
     fastest = max(parameters["weed_diffusion"], parameters["adult_diffusion"], forcing.old_diffusion.max())
-    # G takes all of a day's steps but the first.
+    # The averaging G is done as diffusion, spread over all of a day's steps but the first.
     for_averaging = 1 + math.ceil(parameters["old_larva_spread"] * per_m2)
-    return max(FEWEST_STEPS_PER_DAY, math.ceil(fastest * per_m2), for_averaging)
+    return max(MIN_STEPS_PER_DAY, math.ceil(fastest * per_m2), for_averaging)
 
 
 def decay(mortality: np.ndarray, step_days: float) -> tuple[np.ndarray, np.ndarray]:
@@ -42,7 +42,7 @@ def history_rows(forcing: Forcing) -> np.ndarray:
     return FIRST_HISTORY_ROW + np.cumsum([0] + [delay.longest + 1 for delay in forcing.delays])
 
 
-def make_schedule(mesh: Mesh, forcing: Forcing) -> Schedule:
+def step_coefficients(mesh: Mesh, forcing: Forcing) -> StepCoefficients:
     parameters, steps = forcing.parameters, steps_per_day(mesh, forcing)
     step_days, cell_m2 = 1 / steps, mesh.cell_size**2
     columns = {
@@ -76,4 +76,4 @@ def make_schedule(mesh: Mesh, forcing: Forcing) -> Schedule:
         starts.append(taps + delay.start)
         taps += len(day)
     weights = np.concatenate([delay.weight for delay in forcing.delays]).astype(np.float32)
-    return Schedule(steps, days, np.stack(starts), np.concatenate(rows), weights, first_row)
+    return StepCoefficients(steps, days, np.stack(starts), np.concatenate(rows), weights, first_row)

@@ -1,43 +1,17 @@
 """Which tiles are awake and what they hold: waking them, and putting them back to sleep.
 
-| A tile with            | holds                                         |
-| ---------------------- | --------------------------------------------- |
-| even weed, no weevils  | the number of its group; the group is stepped |
-| uneven weed            | a plane of weed                               |
-| adults below threshold | a plane of adults                             |
-| breeding adults        | every plane, and a brood with its histories   |
+A sleeping tile has uniform weed and no weevils. It holds only the number of its group, which is stepped as one cell.
+A tile whose weed varies holds a plane of weed, and one that adults have reached a plane of adults. Once they breed it
+holds every plane, and a stage block: the young larvae, the day's flows between the stages, and their histories.
 """
 
 import numpy as np
 
-from geohyacinth.engine.interface import Problem
+from geohyacinth.engine.interface import TOTALS, Problem
 from geohyacinth.engine.mesh import CELLS, TILE, TileField
+from geohyacinth.engine.still import layout
 from geohyacinth.engine.still.diffusion import WEED_TOLERANCE
-from geohyacinth.engine.still.layout import (
-    ADULTS,
-    AVERAGED,
-    CROWDING,
-    LAYING,
-    LOG_SURVIVAL,
-    MOVING_FIELDS,
-    OLD,
-    PAST_HATCHING,
-    PAST_LAYING,
-    PLANE_FIELDS,
-    PLANE_SIZE,
-    ROW,
-    SUM_ADULTS,
-    SUM_OLD,
-    SUM_WEED,
-    SUM_YOUNG,
-    TOTALS,
-    WANTS_TO_BREED,
-    WEED,
-    YOUNG,
-    Schedule,
-    Terrain,
-    Tiles,
-)
+from geohyacinth.engine.still.layout import ADULTS, OLD, ROW, WEED, YOUNG, StateArrays, StaticArrays, StepCoefficients
 from geohyacinth.engine.still.pool import Pool
 from geohyacinth.engine.still.scheme import TRACE
 
@@ -45,12 +19,12 @@ _EMPTY = 0
 """The group of tiles without any weed."""
 
 
-def _terrain(problem: Problem) -> Terrain:
+def _static_arrays(problem: Problem) -> StaticArrays:
     mesh, (vigour, capacity) = problem.mesh, problem.habitat()
-    uneven = np.flatnonzero((vigour.slot >= 0) | (capacity.slot >= 0))
+    varying = np.flatnonzero((vigour.slot >= 0) | (capacity.slot >= 0))
     habitat_slot = np.full(len(mesh), -1, np.int32)
-    habitat_slot[uneven] = np.arange(len(uneven))
-    return Terrain(
+    habitat_slot[varying] = np.arange(len(varying))
+    return StaticArrays(
         keys=mesh.keys,
         neighbours=mesh.neighbours,
         shore_slot=mesh.fraction.slot,
@@ -58,23 +32,25 @@ def _terrain(problem: Problem) -> Terrain:
         west_faces=mesh.west_faces.reshape(-1, CELLS + TILE),
         north_faces=mesh.north_faces.reshape(-1, CELLS + TILE),
         habitat_slot=habitat_slot,
-        habitat=np.stack([vigour.on(uneven), capacity.on(uneven)], axis=1).reshape(-1, 2, CELLS),
-        even_habitat=np.stack([vigour.even, capacity.even], axis=1),
+        habitat=np.stack([vigour.on(varying), capacity.on(varying)], axis=1).reshape(-1, 2, CELLS),
+        uniform_habitat=np.stack([vigour.uniform, capacity.uniform], axis=1),
     )
 
 
-class Store:
-    def __init__(self, problem: Problem, schedule: Schedule) -> None:
-        self.mesh, self.schedule, self.terrain = problem.mesh, schedule, _terrain(problem)
+class TileStore:
+    """The state of the tiled engine, in pools of memory that follow the awake tiles."""
+
+    def __init__(self, problem: Problem, coefficients: StepCoefficients) -> None:
+        self.mesh, self.coefficients, self.static = problem.mesh, coefficients, _static_arrays(problem)
         count = len(self.mesh)
-        self.planes, self.broods = Pool(PLANE_SIZE), Pool(int(schedule.history_row[-1]) * ROW)
-        self.plane_slot = np.full((count, PLANE_FIELDS), -1, np.int32)
-        self.brood_slot = np.full(count, -1, np.int32)
+        self.planes, self.stage_blocks = Pool(layout.PLANE_SIZE), Pool(int(coefficients.history_row[-1]) * ROW)
+        self.plane_slot = np.full((count, layout.PLANE_FIELDS), -1, np.int32)
+        self.stage_slot = np.full(count, -1, np.int32)
         self.sums = np.zeros((count, len(TOTALS)))
-        self.wants = np.zeros(count, np.int32)
+        self.wake_requests = np.zeros(count, np.int32)
         self.bred = np.zeros(count, bool)
         self.dormant_since = np.zeros(count, np.int32)
-        """The day from which a tile without a brood has missed the bound on S."""
+        """The day on which each tile last stopped breeding. On waking, S gets the lowest bound since then."""
         self.awake = np.empty(0, np.int32)
         self.stale: list[np.ndarray] = []
         """Tiles changed since they last published their edges."""
@@ -82,13 +58,13 @@ class Store:
         self._form_groups(problem.weed)
 
     def _form_groups(self, weed: TileField) -> None:
-        """Tiles with the same even weed in the same even habitat behave as one cell."""
-        habitat, count = self.terrain.even_habitat, len(self.mesh)
+        """Tiles with the same uniform weed in the same uniform habitat behave as one cell."""
+        habitat, count = self.static.uniform_habitat, len(self.mesh)
         empty = np.array([0, 1, 1], np.float32)
-        even_habitat = self.terrain.habitat_slot < 0
-        groupable = (weed.slot < 0) & even_habitat & (weed.even > 0)
-        now = np.where(groupable[:, None], np.c_[weed.even, habitat], empty)
-        when_full = np.where(even_habitat[:, None], np.c_[habitat[:, 1], habitat], empty)
+        uniform_habitat = self.static.habitat_slot < 0
+        groupable = (weed.slot < 0) & uniform_habitat & (weed.uniform > 0)
+        now = np.where(groupable[:, None], np.c_[weed.uniform, habitat], empty)
+        when_full = np.where(uniform_habitat[:, None], np.c_[habitat[:, 1], habitat], empty)
         # Neighbouring tiles mostly agree, so dropping repeats first makes the sort short.
         rows = np.concatenate([empty[None], now, when_full])
         differs = np.r_[True, (rows[1:] != rows[:-1]).any(axis=1)]
@@ -98,23 +74,15 @@ class Store:
         self.group_weed = kinds[:, 0].astype(np.float64)
         self.groups = np.c_[kinds[:, 1:], np.bincount(self.group, self._tile_cells, len(kinds))]
 
-        uneven = np.flatnonzero(~groupable & ((weed.slot >= 0) | (weed.even > 0)))
-        self.wake_weed(uneven)
-        self.write(WEED, uneven, weed.on(uneven).reshape(-1, CELLS) * self.wet(uneven))
+        varying = np.flatnonzero(~groupable & ((weed.slot >= 0) | (weed.uniform > 0)))
+        self.wake_weed(varying)
+        self.write(WEED, varying, weed.on(varying).reshape(-1, CELLS) * self.wet(varying))
         self._wake_seams(np.arange(count))
 
-    def view(self) -> Tiles:
+    def view(self) -> StateArrays:
         """For one call of a kernel: waking a tile may move the pools."""
-        return Tiles(
-            self.plane_slot,
-            self.planes.blocks,
-            self.brood_slot,
-            self.broods.blocks,
-            self.group,
-            self.group_weed,
-            self.sums,
-            self.wants,
-        )
+        pools = self.plane_slot, self.planes.blocks, self.stage_slot, self.stage_blocks.blocks
+        return StateArrays(*pools, self.group, self.group_weed, self.sums, self.wake_requests)
 
     def read(self, field: int, tiles: np.ndarray) -> np.ndarray:
         """(len(tiles), CELLS), for tiles that hold the field."""
@@ -124,12 +92,12 @@ class Store:
         self.planes.blocks[self.plane_slot[tiles, field], :CELLS] = values
         self.stale.append(tiles)
 
-    def brood(self, tile: int) -> np.ndarray:
+    def stages(self, tile: int) -> np.ndarray:
         """A (rows, CELLS) view."""
-        return self.broods.blocks[self.brood_slot[tile]].reshape(-1, ROW)[:, :CELLS]
+        return self.stage_blocks.blocks[self.stage_slot[tile]].reshape(-1, ROW)[:, :CELLS]
 
     def wet(self, tiles: np.ndarray) -> np.ndarray:
-        return self.terrain.fraction[self.terrain.shore_slot[tiles]] > 0
+        return self.static.fraction[self.static.shore_slot[tiles]] > 0
 
     def holding(self, field: int) -> np.ndarray:
         return self.awake[self.plane_slot[self.awake, field] >= 0]
@@ -141,7 +109,7 @@ class Store:
         tiles = tiles[self.plane_slot[tiles, field] < 0]
         if len(tiles):
             tiles = np.unique(tiles).astype(np.int32)
-            new = tiles[(self.plane_slot[tiles, :MOVING_FIELDS] < 0).all(axis=1)]
+            new = tiles[(self.plane_slot[tiles, : layout.MOVING_FIELDS] < 0).all(axis=1)]
             self.plane_slot[tiles, field] = self.planes.take(len(tiles))
             self.awake = np.insert(self.awake, np.searchsorted(self.awake, new), new)
             self.stale.append(tiles)
@@ -155,40 +123,44 @@ class Store:
     def _wake_seams(self, tiles: np.ndarray) -> None:
         """Weed flows between sleeping tiles of different groups, so both must wake."""
         tiles = tiles[self.plane_slot[tiles, WEED] < 0]
-        beside = self.terrain.neighbours[tiles]
+        beside = self.static.neighbours[tiles]
         seam = (beside >= 0) & (self.plane_slot[beside, WEED] < 0) & (self.group[beside] != self.group[tiles, None])
         self.wake_weed(np.r_[tiles[seam.any(axis=1)], beside[seam]])
 
-    def wake_brood(self, tiles: np.ndarray, clock: int) -> None:
+    def wake_breeding(self, tiles: np.ndarray, clock: int) -> None:
         if not len(tiles := self.give_plane(OLD, tiles)):
             return
         self.wake_weed(tiles)
-        for field in (ADULTS, AVERAGED, LOG_SURVIVAL):
+        for field in (ADULTS, layout.AVERAGED, layout.LOG_SURVIVAL):
             self.give_plane(field, tiles)
-        self.brood_slot[tiles] = self.broods.take(len(tiles))
+        self.stage_slot[tiles] = self.stage_blocks.take(len(tiles))
         self.bred[tiles] = True
 
-        day, step = divmod(clock, self.schedule.steps_per_day)
-        days, rows = self.schedule.days, self.schedule.history_row
+        day, step = divmod(clock, self.coefficients.steps_per_day)
+        days, rows = self.coefficients.days, self.coefficients.history_row
         excess = np.maximum(self.read(ADULTS, tiles) - days["allee_threshold"][day], days["laying_floor"][day])
         for tile, surplus in zip(tiles, excess, strict=True):
-            brood = self.brood(tile)
-            brood[LAYING], brood[CROWDING] = surplus * step, 1
-            # Adults were below the threshold until now. Walkers came slowly, so were about as many as today.
-            brood[rows[PAST_LAYING] : rows[PAST_LAYING + 1]] = np.minimum(surplus, 0)
+            stages = self.stages(tile)
+            stages[layout.LAYING], stages[layout.CROWDING] = surplus * step, 1
+            # Backfill the laying history with today's adults: they were below the threshold, and came in slowly.
+            stages[rows[layout.PAST_LAYING] : rows[layout.PAST_LAYING + 1]] = np.minimum(surplus, 0)
         bound = [days["log_survival_cap"][since : day + 1].min() for since in self.dormant_since[tiles]]
-        self.write(LOG_SURVIVAL, tiles, np.minimum(self.read(LOG_SURVIVAL, tiles), np.array(bound)[:, None]))
+        self.write(
+            layout.LOG_SURVIVAL, tiles, np.minimum(self.read(layout.LOG_SURVIVAL, tiles), np.array(bound)[:, None])
+        )
 
-    def grant_wants(self, tiles: np.ndarray, clock: int) -> None:
+    def grant_wake_requests(self, tiles: np.ndarray, clock: int) -> None:
         """Wake what the last sweep of these tiles asked for."""
-        tiles = tiles[self.wants[tiles] != 0]
-        wants, beside = self.wants[tiles, None], self.terrain.neighbours[tiles]
+        tiles = tiles[self.wake_requests[tiles] != 0]
+        wake_requests, beside = self.wake_requests[tiles, None], self.static.neighbours[tiles]
         weed, adults, old, averaged = (
-            beside[(wants >> 4 * field + np.arange(4)) & 1 == 1] for field in range(MOVING_FIELDS)
+            beside[(wake_requests >> 4 * field + np.arange(4)) & 1 == 1] for field in range(layout.MOVING_FIELDS)
         )
         self.wake_weed(weed)
         self.give_plane(ADULTS, adults)
-        self.wake_brood(np.concatenate([old, averaged, tiles[wants[:, 0] >= WANTS_TO_BREED]]), clock)
+        self.wake_breeding(
+            np.concatenate([old, averaged, tiles[wake_requests[:, 0] >= layout.REQUEST_BREEDING]]), clock
+        )
 
     # Sleeping
 
@@ -196,54 +168,54 @@ class Store:
         self.planes.give_back(self.plane_slot[tiles, field])
         self.plane_slot[tiles, field] = -1
 
-    def _brood_is_over(self, tile: int, threshold: float) -> bool:
-        brood, rows = self.brood(tile), self.schedule.history_row
+    def _breeding_is_over(self, tile: int, threshold: float) -> bool:
+        stages, rows = self.stages(tile), self.coefficients.history_row
         return bool(
             self.read(ADULTS, np.array([tile])).max() < threshold
-            and max(self.read(OLD, np.array([tile])).max(), brood[YOUNG].max()) < TRACE
-            and brood[rows[PAST_LAYING] : rows[PAST_LAYING + 1]].max() <= 0
-            and brood[rows[PAST_HATCHING] :].max() < TRACE / 100
+            and max(self.read(OLD, np.array([tile])).max(), stages[YOUNG].max()) < TRACE
+            and stages[rows[layout.PAST_LAYING] : rows[layout.PAST_LAYING + 1]].max() <= 0
+            and stages[rows[layout.PAST_HATCHING] :].max() < TRACE / 100
         )
 
-    def _evened_out(self, tiles: np.ndarray, group: np.ndarray) -> np.ndarray:
+    def _become_uniform(self, tiles: np.ndarray, group: np.ndarray) -> np.ndarray:
         level = self.group_weed[group]
         slack = level * WEED_TOLERANCE / 2
-        near = np.abs(self.sums[tiles, SUM_WEED] / self._tile_cells[tiles] - level) <= slack
-        apart = np.abs(self.read(WEED, tiles[near]) - level[near, None].astype(np.float32)) * self.wet(tiles[near])
-        near[near] = apart.max(axis=1, initial=0) <= slack[near]
+        near = np.abs(self.sums[tiles, layout.SUM_WEED] / self._tile_cells[tiles] - level) <= slack
+        gap = np.abs(self.read(WEED, tiles[near]) - level[near, None].astype(np.float32)) * self.wet(tiles[near])
+        near[near] = gap.max(axis=1, initial=0) <= slack[near]
         return near
 
     def put_to_sleep(self, day: int) -> None:
         """Free what tiles no longer need. Yesterday's sums pick the few tiles that are worth a look."""
         slept = []
         tiles = self.holding(OLD)
-        threshold = self.schedule.days["breeding_threshold"][day]
-        tiles = tiles[self.sums[tiles, SUM_YOUNG] + self.sums[tiles, SUM_OLD] < TRACE * CELLS]
-        if over := [tile for tile in tiles if self._brood_is_over(tile, threshold)]:
+        threshold = self.coefficients.days["breeding_threshold"][day]
+        tiles = tiles[self.sums[tiles, layout.SUM_YOUNG] + self.sums[tiles, layout.SUM_OLD] < TRACE * CELLS]
+        if over := [tile for tile in tiles if self._breeding_is_over(tile, threshold)]:
             slept.append(tiles := np.array(over))
             self._take_plane(OLD, tiles)
-            self._take_plane(AVERAGED, tiles)  # LOG_SURVIVAL stays: S remembers past crowding and cold
-            self.broods.give_back(self.brood_slot[tiles])
-            self.brood_slot[tiles], self.dormant_since[tiles] = -1, day
+            self._take_plane(layout.AVERAGED, tiles)  # LOG_SURVIVAL stays: S remembers past crowding and cold
+            self.stage_blocks.give_back(self.stage_slot[tiles])
+            self.stage_slot[tiles], self.dormant_since[tiles] = -1, day
 
         idle = self.awake[self.plane_slot[self.awake, OLD] < 0]
         if not len(idle):
             return
-        tiles = idle[(self.plane_slot[idle, ADULTS] >= 0) & (self.sums[idle, SUM_ADULTS] < TRACE)]
+        tiles = idle[(self.plane_slot[idle, ADULTS] >= 0) & (self.sums[idle, layout.SUM_ADULTS] < TRACE)]
         tiles = tiles[self.read(ADULTS, tiles).max(axis=1, initial=0) < TRACE / 1000]
         self._take_plane(ADULTS, tiles)
         slept.append(tiles)
 
         tiles = idle[self.plane_slot[idle, WEED] >= 0]
-        group = np.where(self.sums[tiles, SUM_WEED] == 0, _EMPTY, self._full_group[tiles])
-        even = self._evened_out(tiles, group)
-        tiles, group = tiles[even], group[even]
+        group = np.where(self.sums[tiles, layout.SUM_WEED] == 0, _EMPTY, self._full_group[tiles])
+        uniform = self._become_uniform(tiles, group)
+        tiles, group = tiles[uniform], group[uniform]
         self._take_plane(WEED, tiles)
         self.group[tiles] = group
         np.add.at(self.groups[:, 2], group, self._tile_cells[tiles])
         slept.append(tiles)
 
-        self.awake = self.awake[(self.plane_slot[self.awake, :MOVING_FIELDS] >= 0).any(axis=1)]
+        self.awake = self.awake[(self.plane_slot[self.awake, : layout.MOVING_FIELDS] >= 0).any(axis=1)]
         self._wake_seams(tiles)
-        beside = self.terrain.neighbours[np.concatenate(slept)]
-        self.stale.append(beside[beside >= 0])  # they wake the sleepers again if they must
+        beside = self.static.neighbours[np.concatenate(slept)]
+        self.stale.append(beside[beside >= 0])  # so that they check whether to wake their neighbours again

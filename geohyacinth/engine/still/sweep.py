@@ -1,10 +1,10 @@
-"""The compiled stepping loop: every awake tile, round after round, until Python is needed.
+"""The compiled stepping loop, with temporal blocking: every awake tile, round after round, until Python is needed.
 
 A round is up to four steps. Taking every tile through one step before the next would fetch the whole
-state from memory four times. Instead each thread sends a wave through its share of the tiles, with the
+state from memory four times. Instead each thread sends a wavefront through its share of the tiles, with the
 second step one row of tiles behind the first, and so on, so that a tile takes all four while it is still
 in cache. Tiles too near another thread's share to join the wave catch up afterwards, step by step.
-Neighbours are never more than a step apart, which is all that two copies of their edges allow, and the
+Neighbours are never more than a step apart, which is all that their double-buffered halos allow, and the
 result is the same in any such order.
 """
 
@@ -15,8 +15,9 @@ from numba import prange
 
 from geohyacinth.engine.jit import entry_point, kernel
 from geohyacinth.engine.mesh import KEY_ROW
-from geohyacinth.engine.still.layout import SUM_COVER, SUM_LOG_WEED, SUM_WEED, Schedule, Terrain, Tiles
-from geohyacinth.engine.still.tile_step import measure, note_wants, publish_tile, step_tile
+from geohyacinth.engine.still import layout
+from geohyacinth.engine.still.layout import StateArrays, StaticArrays, StepCoefficients
+from geohyacinth.engine.still.tile_step import measure, publish_tile, request_wakes, step_tile
 
 ROUND = 4
 MEASURE, REFRESH = -1, -2
@@ -25,39 +26,39 @@ _FIRST, _END, _NEXT = range(3)
 
 
 @kernel()
-def _visit(schedule: Schedule, terrain: Terrain, tiles: Tiles, tile: int, clock: int, ends_round: bool) -> int:
-    day, step = divmod(clock, schedule.steps_per_day)
-    today, copy = schedule.days[day], clock & 1
+def _visit(
+    coefficients: StepCoefficients, static: StaticArrays, tiles: StateArrays, tile: int, clock: int, ends_round: bool
+) -> int:
+    day, step = divmod(clock, coefficients.steps_per_day)
+    today, copy = coefficients.days[day], clock & 1
     if step == 0:
-        measure(terrain, tiles, tile, today.cover_threshold)
-    step_tile(schedule, terrain, tiles, tile, day, step, copy)
+        measure(static, tiles, tile, today.cover_threshold)
+    step_tile(coefficients, static, tiles, tile, day, step, copy)
     publish_tile(tiles, tile, copy ^ 1)
-    return note_wants(terrain, tiles, tile, copy ^ 1, today.breeding_threshold) if ends_round else 0
+    return request_wakes(static, tiles, tile, copy ^ 1, today.breeding_threshold) if ends_round else 0
 
 
 @kernel()
-def _clear_of(terrain: Terrain, awake: np.ndarray, earlier: int, later: int) -> bool:
-    """Whether no tile up to one place in ``awake`` can touch any from another place on."""
-    return bool(
-        earlier < 0 or later >= len(awake) or terrain.keys[awake[later]] > terrain.keys[awake[earlier]] + KEY_ROW
-    )
+def _are_apart(static: StaticArrays, awake: np.ndarray, earlier: int, later: int) -> bool:
+    """True if the tiles awake[: earlier + 1] have no neighbour in awake[later:], so both can be stepped at once."""
+    return bool(earlier < 0 or later >= len(awake) or static.keys[awake[later]] > static.keys[awake[earlier]] + KEY_ROW)
 
 
 @kernel()
-def _next_in_wave(terrain: Terrain, awake: np.ndarray, wave: np.ndarray, steps: int) -> int:
+def _next_in_wave(static: StaticArrays, awake: np.ndarray, wave: np.ndarray, steps: int) -> int:
     """The latest step that a tile is ready for, or -1 when the wave has passed."""
     for ahead in range(steps - 1, 0, -1):
         place, leader = wave[ahead, _NEXT], wave[ahead - 1, _NEXT]
-        if place < leader and _clear_of(terrain, awake, place, leader):
+        if place < leader and _are_apart(static, awake, place, leader):
             return ahead
     return 0 if wave[0, _NEXT] < wave[0, _END] else -1
 
 
-@kernel(apart=True)
+@kernel(noinline=True)
 def _sweep(
-    schedule: Schedule,
-    terrain: Terrain,
-    tiles: Tiles,
+    coefficients: StepCoefficients,
+    static: StaticArrays,
+    tiles: StateArrays,
     awake: np.ndarray,
     wave: np.ndarray,
     clock: int,
@@ -69,64 +70,64 @@ def _sweep(
     ``wave[n]`` holds the first place in ``awake`` that the wave takes through step n, and the next that it
     has not. Returns 0 unless a tile must be woken.
     """
-    wants, first, end = 0, wave[0, _FIRST], wave[0, _END]
+    wake_requests, first, end = 0, wave[0, _FIRST], wave[0, _END]
     if turn > 0:
         for place in range(first, end):
             if not wave[turn, _FIRST] <= place < wave[turn, _NEXT]:
-                wants |= _visit(schedule, terrain, tiles, awake[place], clock + turn, turn == steps - 1)
-        return wants
+                wake_requests |= _visit(coefficients, static, tiles, awake[place], clock + turn, turn == steps - 1)
+        return wake_requests
 
     wave[0, _NEXT] = first
     for n in range(1, steps):
-        while first < end and not _clear_of(terrain, awake, wave[n - 1, _FIRST] - 1, first):
+        while first < end and not _are_apart(static, awake, wave[n - 1, _FIRST] - 1, first):
             first += 1
         wave[n, _FIRST] = wave[n, _NEXT] = first
     for _ in range(steps * (end - wave[0, _FIRST])):
-        n = _next_in_wave(terrain, awake, wave, steps)
+        n = _next_in_wave(static, awake, wave, steps)
         if n < 0:
             break
-        wants |= _visit(schedule, terrain, tiles, awake[wave[n, _NEXT]], clock + n, n == steps - 1)
+        wake_requests |= _visit(coefficients, static, tiles, awake[wave[n, _NEXT]], clock + n, n == steps - 1)
         wave[n, _NEXT] += 1
-    return wants
+    return wake_requests
 
 
 @kernel(parallel=True)
 def _sweep_threaded(
-    schedule: Schedule,
-    terrain: Terrain,
-    tiles: Tiles,
+    coefficients: StepCoefficients,
+    static: StaticArrays,
+    tiles: StateArrays,
     awake: np.ndarray,
     waves: np.ndarray,
     clock: int,
     steps: int,
     turn: int,
 ) -> int:
-    wants = 0
+    wake_requests = 0
     for thread in prange(len(waves)):
-        wants += _sweep(schedule, terrain, tiles, awake, waves[thread], clock, steps, turn)
-    return wants
+        wake_requests += _sweep(coefficients, static, tiles, awake, waves[thread], clock, steps, turn)
+    return wake_requests
 
 
 @kernel()
-def _total_asleep(tiles: Tiles, groups: np.ndarray, cover_threshold: float, totals: np.ndarray) -> None:
+def _total_asleep(tiles: StateArrays, groups: np.ndarray, cover_threshold: float, totals: np.ndarray) -> None:
     for i in range(len(totals)):
         totals[i] = 0
     for group in range(len(groups)):
         weed, cells = tiles.group_weed[group], groups[group, 2]
-        totals[SUM_WEED] += cells * weed
-        totals[SUM_COVER] += cells * (weed >= cover_threshold)
-        totals[SUM_LOG_WEED] += cells * math.log1p(weed)
+        totals[layout.SUM_WEED] += cells * weed
+        totals[layout.SUM_COVER] += cells * (weed >= cover_threshold)
+        totals[layout.SUM_LOG_WEED] += cells * math.log1p(weed)
 
 
 @kernel()
-def _add_awake(tiles: Tiles, awake: np.ndarray, totals: np.ndarray) -> None:
+def _add_awake(tiles: StateArrays, awake: np.ndarray, totals: np.ndarray) -> None:
     for tile in awake:
         for i in range(len(totals)):
             totals[i] += tiles.sums[tile, i]
 
 
 @kernel()
-def _grow_groups(tiles: Tiles, groups: np.ndarray, growth: float) -> None:
+def _grow_groups(tiles: StateArrays, groups: np.ndarray, growth: float) -> None:
     for group in range(len(groups)):
         weed, capacity = tiles.group_weed[group], groups[group, 1]
         new_growth = weed * math.expm1(growth * groups[group, 0])
@@ -142,49 +143,49 @@ def make_waves(cuts: np.ndarray) -> np.ndarray:
 
 @entry_point
 def advance(
-    schedule: Schedule,
-    terrain: Terrain,
-    tiles: Tiles,
+    coefficients: StepCoefficients,
+    static: StaticArrays,
+    tiles: StateArrays,
     awake: np.ndarray,
     waves: np.ndarray,
     groups: np.ndarray,
     totals: np.ndarray,
     clock: int,
     until: int,
-    careful_until: int,
+    single_step_until: int,
 ) -> tuple[int, bool]:
     """Step from ``clock`` towards ``until``, both counted in steps; stop early when a tile must wake.
 
-    Before ``careful_until`` a round is one step, so that tiles wake in time for a sharp edge that an event
+    Before ``single_step_until`` a round is one step, so that tiles wake in time for a sharp edge that an event
     has made. ``groups`` holds each group's growth multiplier, carrying capacity and number of sleeping cells.
-    Returns the clock, and whether ``tiles.wants`` asks for anything.
+    Returns the clock, and whether ``tiles.wake_requests`` asks for anything.
     """
-    wants = 0
+    wake_requests = 0
     while True:
-        day, step = divmod(clock, schedule.steps_per_day)
-        today = schedule.days[day]
+        day, step = divmod(clock, coefficients.steps_per_day)
+        today = coefficients.days[day]
         if until == REFRESH:
             for tile in awake:
                 publish_tile(tiles, tile, clock & 1)
-                wants |= note_wants(terrain, tiles, tile, clock & 1, today.breeding_threshold)
-            return clock, wants != 0
+                wake_requests |= request_wakes(static, tiles, tile, clock & 1, today.breeding_threshold)
+            return clock, wake_requests != 0
         if step == 0:
             _total_asleep(tiles, groups, today.cover_threshold, totals[day])
         if until == MEASURE:
             for tile in awake:
-                measure(terrain, tiles, tile, today.cover_threshold)
+                measure(static, tiles, tile, today.cover_threshold)
             _add_awake(tiles, awake, totals[day])
             return clock, False
 
-        steps = 1 if clock < careful_until else min(ROUND, schedule.steps_per_day - step)
+        steps = 1 if clock < single_step_until else min(ROUND, coefficients.steps_per_day - step)
         _grow_groups(tiles, groups, np.float64(today.growth) * steps)
         for turn in range(steps):
             if len(waves) > 1:
-                wants += _sweep_threaded(schedule, terrain, tiles, awake, waves, clock, steps, turn)
+                wake_requests += _sweep_threaded(coefficients, static, tiles, awake, waves, clock, steps, turn)
             else:
-                wants += _sweep(schedule, terrain, tiles, awake, waves[0], clock, steps, turn)
+                wake_requests += _sweep(coefficients, static, tiles, awake, waves[0], clock, steps, turn)
         if step == 0:
             _add_awake(tiles, awake, totals[day])
         clock += steps
-        if wants or clock == until:
-            return clock, wants != 0
+        if wake_requests or clock == until:
+            return clock, wake_requests != 0

@@ -4,28 +4,10 @@ import numpy as np
 
 from geohyacinth.engine.jit import kernel
 from geohyacinth.engine.mesh import CELLS
+from geohyacinth.engine.still import layout
 from geohyacinth.engine.still.diffusion import diffuse, publish, sides_to_wake
-from geohyacinth.engine.still.layout import (
-    ADULTS,
-    AVERAGED,
-    LOG_SURVIVAL,
-    MOVING_FIELDS,
-    OLD,
-    ROW,
-    SUM_ADULTS,
-    SUM_COVER,
-    SUM_LOG_WEED,
-    SUM_OLD,
-    SUM_WEED,
-    SUM_YOUNG,
-    WANTS_TO_BREED,
-    WEED,
-    YOUNG,
-    Schedule,
-    Terrain,
-    Tiles,
-)
-from geohyacinth.engine.still.reactions import begin_day, breed, end_day, exceeds, grow, thin
+from geohyacinth.engine.still.layout import ADULTS, OLD, ROW, WEED, YOUNG, StateArrays, StaticArrays, StepCoefficients
+from geohyacinth.engine.still.reactions import begin_day, breed, decay_adults, end_day, exceeds, grow
 from geohyacinth.engine.vectormath import log
 
 f32 = np.float32
@@ -52,7 +34,7 @@ def _sum_weed(weed: np.ndarray, fraction: np.ndarray, cover_threshold: np.float3
         biomass += weed[i] * fraction[i]
         cover += fraction[i] * _covers(weed[i], cover_threshold)
         log_biomass += log(f32(1) + weed[i]) * fraction[i]
-    sums[SUM_WEED], sums[SUM_COVER], sums[SUM_LOG_WEED] = biomass, cover, log_biomass
+    sums[layout.SUM_WEED], sums[layout.SUM_COVER], sums[layout.SUM_LOG_WEED] = biomass, cover, log_biomass
 
 
 @kernel(reorder=True)
@@ -65,61 +47,65 @@ def _sum_open_weed(weed: np.ndarray, cover_threshold: np.float32, sums: np.ndarr
         cover += _covers(a, cover_threshold) + _covers(b, cover_threshold)
         cover += _covers(c, cover_threshold) + _covers(d, cover_threshold)
         log_biomass += log((one + a) * (one + b) * (one + c) * (one + d))
-    sums[SUM_WEED], sums[SUM_COVER], sums[SUM_LOG_WEED] = biomass, cover, log_biomass
+    sums[layout.SUM_WEED], sums[layout.SUM_COVER], sums[layout.SUM_LOG_WEED] = biomass, cover, log_biomass
 
 
-@kernel(apart=True)
-def measure(terrain: Terrain, tiles: Tiles, tile: int, cover_threshold: np.float32) -> None:
+@kernel(noinline=True)
+def measure(static: StaticArrays, tiles: StateArrays, tile: int, cover_threshold: np.float32) -> None:
     slots, sums = tiles.plane_slot[tile], tiles.sums[tile]
-    fraction = terrain.fraction[terrain.shore_slot[tile]]
+    fraction = static.fraction[static.shore_slot[tile]]
     for i in range(len(sums)):
         sums[i] = 0
-    if slots[WEED] >= 0 and terrain.shore_slot[tile] < 0:
+    if slots[WEED] >= 0 and static.shore_slot[tile] < 0:
         _sum_open_weed(tiles.planes[slots[WEED]], cover_threshold, sums)
     elif slots[WEED] >= 0:
         _sum_weed(tiles.planes[slots[WEED]], fraction, cover_threshold, sums)
     if slots[ADULTS] >= 0:
-        sums[SUM_ADULTS] = _sum(tiles.planes[slots[ADULTS]], fraction)
+        sums[layout.SUM_ADULTS] = _sum(tiles.planes[slots[ADULTS]], fraction)
     if slots[OLD] >= 0:
-        sums[SUM_OLD] = _sum(tiles.planes[slots[OLD]], fraction)
-        sums[SUM_YOUNG] = _sum(tiles.broods[tiles.brood_slot[tile]][YOUNG * ROW :], fraction)
+        sums[layout.SUM_OLD] = _sum(tiles.planes[slots[OLD]], fraction)
+        sums[layout.SUM_YOUNG] = _sum(tiles.stage_blocks[tiles.stage_slot[tile]][YOUNG * ROW :], fraction)
 
 
 @kernel()
-def step_tile(schedule: Schedule, terrain: Terrain, tiles: Tiles, tile: int, day: int, step: int, copy: int) -> None:
-    today, slots, planes = schedule.days[day], tiles.plane_slot[tile], tiles.planes
+def step_tile(
+    coefficients: StepCoefficients, static: StaticArrays, tiles: StateArrays, tile: int, day: int, step: int, copy: int
+) -> None:
+    today, slots, planes = coefficients.days[day], tiles.plane_slot[tile], tiles.planes
     mixing = (today.weed_mixing, today.adult_mixing, today.old_mixing, today.averaged_mixing)
-    for field in range(AVERAGED if step == 0 else MOVING_FIELDS):
+    for field in range(layout.AVERAGED if step == 0 else layout.MOVING_FIELDS):
         if slots[field] >= 0:
-            diffuse(terrain, tiles, tile, field, mixing[field], copy)
+            diffuse(static, tiles, tile, field, mixing[field], copy)
     if slots[WEED] >= 0:
-        grow(terrain, tile, planes[slots[WEED]], today.growth)
+        grow(static, tile, planes[slots[WEED]], today.growth)
     if slots[OLD] >= 0:
-        brood = tiles.broods[tiles.brood_slot[tile]]
-        averaged, log_survival = planes[slots[AVERAGED]], planes[slots[LOG_SURVIVAL]]
+        stages = tiles.stage_blocks[tiles.stage_slot[tile]]
+        averaged, log_survival = planes[slots[layout.AVERAGED]], planes[slots[layout.LOG_SURVIVAL]]
         if step == 0:
-            begin_day(schedule, brood, averaged, log_survival, day)
-        breed(planes[slots[WEED]], planes[slots[ADULTS]], planes[slots[OLD]], brood, today)
-        if step == schedule.steps_per_day - 1:
-            end_day(schedule, brood, averaged, log_survival, day)
+            begin_day(coefficients, stages, averaged, log_survival, day)
+        breed(planes[slots[WEED]], planes[slots[ADULTS]], planes[slots[OLD]], stages, today)
+        if step == coefficients.steps_per_day - 1:
+            end_day(coefficients, stages, averaged, log_survival, day)
     elif slots[ADULTS] >= 0:
-        thin(planes[slots[ADULTS]], today.adults_kept)
+        decay_adults(planes[slots[ADULTS]], today.adults_kept)
 
 
 @kernel()
-def publish_tile(tiles: Tiles, tile: int, copy: int) -> None:
-    for field in range(MOVING_FIELDS):
+def publish_tile(tiles: StateArrays, tile: int, copy: int) -> None:
+    for field in range(layout.MOVING_FIELDS):
         if tiles.plane_slot[tile, field] >= 0:
             publish(tiles, tile, field, copy)
 
 
 @kernel()
-def note_wants(terrain: Terrain, tiles: Tiles, tile: int, copy: int, breeding_threshold: np.float32) -> int:
-    slots, wants = tiles.plane_slot[tile], 0
-    for field in range(MOVING_FIELDS):
+def request_wakes(
+    static: StaticArrays, tiles: StateArrays, tile: int, copy: int, breeding_threshold: np.float32
+) -> int:
+    slots, wake_requests = tiles.plane_slot[tile], 0
+    for field in range(layout.MOVING_FIELDS):
         if slots[field] >= 0:
-            wants |= sides_to_wake(terrain, tiles, tile, field, copy)
+            wake_requests |= sides_to_wake(static, tiles, tile, field, copy)
     if slots[ADULTS] >= 0 and slots[OLD] < 0 and exceeds(tiles.planes[slots[ADULTS]], breeding_threshold):
-        wants |= WANTS_TO_BREED
-    tiles.wants[tile] = wants
-    return wants
+        wake_requests |= layout.REQUEST_BREEDING
+    tiles.wake_requests[tile] = wake_requests
+    return wake_requests

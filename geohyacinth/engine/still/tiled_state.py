@@ -1,14 +1,14 @@
-"""The tiled state as events see it: see ``problem.Water``."""
+"""The tiled state as events see it: see ``interface.ModelState``."""
 
 import numpy as np
 
 from geohyacinth.engine.mesh import CELLS, TILE
 from geohyacinth.engine.still.layout import ADULTS, OLD, PAST_CROWDING, PAST_HATCHING, PAST_LAYING, WEED, YOUNG
-from geohyacinth.engine.still.store import Store
+from geohyacinth.engine.still.store import TileStore
 
 
-class TiledWater:
-    def __init__(self, store: Store, clock: int) -> None:
+class TiledState:
+    def __init__(self, store: TileStore, clock: int) -> None:
         self._store, self._clock = store, clock
 
     def weed_at(self, tile: np.ndarray, cell: np.ndarray) -> np.ndarray:
@@ -34,7 +34,7 @@ class TiledWater:
         store = self._store
         store.give_plane(ADULTS, tile)
         # Wake first, so that the history shows the adults from before the release.
-        store.wake_brood(tile[density > store.schedule.days[0]["breeding_threshold"]], self._clock)
+        store.wake_breeding(tile[density > store.coefficients.days[0]["breeding_threshold"]], self._clock)
         np.add.at(store.planes.blocks, (store.plane_slot[tile, ADULTS], cell), density)
         store.stale.append(tile)
 
@@ -43,32 +43,32 @@ class TiledWater:
         store.wake_weed(tiles)
         store.write(WEED, tiles, store.read(WEED, tiles) + density.reshape(-1, CELLS) * store.wet(tiles))
 
-    def _keep(self, field: int, tiles: np.ndarray, share: np.ndarray) -> None:
+    def _scale(self, field: int, tiles: np.ndarray, share: np.ndarray) -> None:
         held = self._store.plane_slot[tiles, field] >= 0
         kept = self._store.read(field, tiles[held]).reshape(-1, TILE, TILE) * share[held]
         self._store.write(field, tiles[held], kept.reshape(-1, CELLS))
 
-    def keep_adults(self, tiles: np.ndarray, share: np.ndarray) -> None:
-        self._keep(ADULTS, tiles, share)
+    def scale_adults(self, tiles: np.ndarray, share: np.ndarray) -> None:
+        self._scale(ADULTS, tiles, share)
 
-    def keep_plants(self, tiles: np.ndarray, share: np.ndarray) -> None:
+    def scale_plants(self, tiles: np.ndarray, share: np.ndarray) -> None:
         self._store.wake_weed(tiles[self._store.group_weed[self._store.group[tiles]] > 0])
-        self._keep_awake_plants(tiles, share)
+        self._scale_awake_plants(tiles, share)
 
-    def _keep_awake_plants(self, tiles: np.ndarray, share: np.ndarray) -> None:
-        store, rows = self._store, self._store.schedule.history_row
-        self._keep(WEED, tiles, share)
-        self._keep(OLD, tiles, share)
-        for i in np.flatnonzero(store.brood_slot[tiles] >= 0):
-            brood, kept = store.brood(tiles[i]), share[i].ravel().astype(np.float32)
-            brood[YOUNG] *= kept
-            brood[rows[PAST_HATCHING] : rows[PAST_CROWDING]] *= kept
-            laid = brood[rows[PAST_LAYING] : rows[PAST_HATCHING]]
+    def _scale_awake_plants(self, tiles: np.ndarray, share: np.ndarray) -> None:
+        store, rows = self._store, self._store.coefficients.history_row
+        self._scale(WEED, tiles, share)
+        self._scale(OLD, tiles, share)
+        for i in np.flatnonzero(store.stage_slot[tiles] >= 0):
+            stages, kept = store.stages(tiles[i]), share[i].ravel().astype(np.float32)
+            stages[YOUNG] *= kept
+            stages[rows[PAST_HATCHING] : rows[PAST_CROWDING]] *= kept
+            laid = stages[rows[PAST_LAYING] : rows[PAST_HATCHING]]
             np.minimum(laid, laid * kept, out=laid)  # days below the Allee threshold hold no eggs to lose
 
-    def keep_everywhere(self, share: float) -> None:
+    def scale_all(self, share: float) -> None:
         tiles = self._store.awake
         shares = np.full((len(tiles), 1, 1), share, np.float32)
         self._store.group_weed *= share
-        self._keep_awake_plants(tiles, shares)
-        self.keep_adults(tiles, shares)
+        self._scale_awake_plants(tiles, shares)
+        self.scale_adults(tiles, shares)

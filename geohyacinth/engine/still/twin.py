@@ -12,22 +12,22 @@ After van Schalkwyk, Potgieter and Hui (2017), Math. Comput. For. Nat.-Res. Sci.
 The delayed flows are daily means, gathered from daily histories with the weights in ``Forcing.delays``.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable
 
 import numpy as np
 
 from geohyacinth.biology.delays import Delay
-from geohyacinth.engine.interface import Event, Problem, apply_events
-from geohyacinth.engine.still.dense_state import DenseWater
-from geohyacinth.engine.still.layout import TOTALS
-from geohyacinth.engine.still.scheme import LEAST_WEED_IN_CROWDING, MOST_DAILY_CROWDING, VANISHING, decay, steps_per_day
+from geohyacinth.engine.interface import TOTALS, Problem
+from geohyacinth.engine.still.scheme import MAX_DAILY_CROWDING, MIN_WEED_IN_CROWDING, VANISHING, decay, steps_per_day
 
 
-def _flushed(density: np.ndarray) -> np.ndarray:
+def _zero_if_tiny(density: np.ndarray) -> np.ndarray:
     return np.where(density < VANISHING, 0, density)
 
 
 class History:
+    """A ring buffer of daily values, and the delay that reads it."""
+
     def __init__(self, delay: Delay, before_day_0: np.ndarray) -> None:
         self.delay, self.ring = delay, np.stack([before_day_0] * (delay.longest + 1))
 
@@ -42,6 +42,8 @@ class History:
 
 
 class Twin:
+    """The same scheme as ``TiledEngine``, on the whole bounding box. Weed is kg/m², and insects are per m²."""
+
     def __init__(self, problem: Problem, dtype: type = np.float64) -> None:
         self.mesh, self.forcing = problem.mesh, problem.forcing
         self.steps = steps_per_day(self.mesh, self.forcing)
@@ -72,10 +74,10 @@ class Twin:
         )
         gain = np.expm1(float(forcing.growth[day]) * dt * self.vigour.astype(self.weed.dtype))
 
-        at_dawn, relief = np.minimum(self.log_survival, cap), self.crowded.gather(day)
-        survival = np.exp(np.minimum(at_dawn + (relief - self.crowded.on(day - 1)) / 2, cap))  # S at noon
+        at_dawn, expired_crowding = np.minimum(self.log_survival, cap), self.crowded.gather(day)
+        survival = np.exp(np.minimum(at_dawn + (expired_crowding - self.crowded.on(day - 1)) / 2, cap))  # S at noon
         hatching = self.laid.gather(day)  # R1
-        moulting = averaged = _flushed(self.hatched.gather(day) * survival)  # R2
+        moulting = averaged = _zero_if_tiny(self.hatched.gather(day) * survival)  # R2
         pupating, emerging = self.moulted.gather(day), self.pupated.gather(day)  # RP, RA
 
         laying, crowding = np.zeros_like(self.weed), np.zeros_like(self.weed)
@@ -83,33 +85,33 @@ class Twin:
             if step:
                 averaged = self.diffused(averaged, p["old_larva_spread"] / (self.steps - 1))  # G
             adults = self.diffused(self.adults, p["adult_diffusion"] * dt)
-            self.adults = _flushed(adults * adults_kept + emerging * adults_gain)
+            self.adults = _zero_if_tiny(adults * adults_kept + emerging * adults_gain)
             laying += np.maximum((adults + self.adults) / 2 - p["allee_threshold"], forcing.laying_floor) * dt
 
             old = self.diffused(self.old, float(forcing.old_diffusion[day]) * dt)
-            self.old = _flushed(old * old_kept + (moulting - pupating) * old_gain)
+            self.old = _zero_if_tiny(old * old_kept + (moulting - pupating) * old_gain)
 
             weed = self.diffused(self.weed, p["weed_diffusion"] * dt)
             weed += gain * weed * (self.capacity - weed) / (self.capacity + gain * weed)
             appetite = float(forcing.damage[day]) * dt * (old + self.old) / 2
-            self.weed = _flushed(weed / (1 + appetite / (np.maximum(weed - appetite, 0) + p["half_saturation"])))
+            self.weed = _zero_if_tiny(weed / (1 + appetite / (np.maximum(weed - appetite, 0) + p["half_saturation"])))
 
-            young = _flushed(self.young * young_kept + (hatching - moulting) * young_gain)
-            crowded = 1 + p["crowding"] * dt * young / np.maximum(self.weed, LEAST_WEED_IN_CROWDING)
+            young = _zero_if_tiny(self.young * young_kept + (hatching - moulting) * young_gain)
+            crowded = 1 + p["crowding"] * dt * young / np.maximum(self.weed, MIN_WEED_IN_CROWDING)
             self.young = young / crowded
             crowding += np.log(crowded)
 
-        crowding = np.minimum(crowding, float(np.log(MOST_DAILY_CROWDING)))
-        self.log_survival = np.minimum(at_dawn + relief - crowding, cap)
-        self.laid.on(day)[:], self.hatched.on(day)[:] = laying, _flushed(hatching)
+        crowding = np.minimum(crowding, float(np.log(MAX_DAILY_CROWDING)))
+        self.log_survival = np.minimum(at_dawn + expired_crowding - crowding, cap)
+        self.laid.on(day)[:], self.hatched.on(day)[:] = laying, _zero_if_tiny(hatching)
         self.moulted.on(day)[:], self.pupated.on(day)[:] = averaged, pupating
         self.crowded.on(day)[:] = crowding
 
-    def run(self, events: Sequence[Event] = ()) -> dict[str, np.ndarray]:
-        """The daily ``TOTALS``, from day 0 to the last."""
+    def run(self, at_dawn: Callable[[int], None] = lambda day: None) -> dict[str, np.ndarray]:
+        """The daily ``TOTALS``, from day 0 to the last. ``at_dawn(day)`` may change the state, as events do."""
         totals = []
         for day in range(self.forcing.days + 1):
-            apply_events(events, day, DenseWater(self))
+            at_dawn(day)
             covered = self.weed >= self.forcing.parameters["cover_threshold"]
             fields = self.weed, self.young, self.old, self.adults, covered, np.log1p(self.weed)
             totals.append([(field * self.fraction).sum() * self.mesh.cell_size**2 for field in fields])

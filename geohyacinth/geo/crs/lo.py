@@ -9,7 +9,7 @@ import re
 
 from pyproj import CRS
 
-from geohyacinth.common.errors import Warn
+from geohyacinth.common import Warn
 
 _WEST_SOUTH = ("Transverse Mercator (South Orientated)", 9808), ("west", "south")
 _EAST_NORTH = ("Transverse Mercator", 9807), ("east", "north")
@@ -50,8 +50,9 @@ def oriented(crs: CRS, y: float, label: str, warn: Warn) -> CRS:
     is_lo = west_south or _NAMED_LO.search(f"{projected.name} {projected.datum.name if projected.datum else ''}")
     if is_lo and _SOUTHINGS[0] < abs(y) < _SOUTHINGS[1] and (y > 0) != west_south:
         warn(
+            "repaired",
             f"The coordinates in {label} have the opposite signs to those of {crs.name}, which would put them north "
-            f"of the equator. They were read as metres {'west and south' if y > 0 else 'east and north'}."
+            f"of the equator. They were read as metres {'west and south' if y > 0 else 'east and north'}.",
         )
         return _turned(projected, west_south=y > 0)
     return _turned(projected, west_south=True) if mirrored else crs

@@ -7,7 +7,7 @@ from pathlib import Path
 from pyproj import CRS
 from pyproj.exceptions import ProjError
 
-from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.common import InputError, Warn, ignore_warning, place_text
 from geohyacinth.geo.crs.lo import oriented
 from geohyacinth.geo.crs.systems import GLOBE, parse_crs, to_degrees
 from geohyacinth.scenario.sections.base import Layer
@@ -38,10 +38,6 @@ def _place(crs: CRS, x: float, y: float) -> tuple[float, float] | None:
     except ProjError:
         return None
     return (longitude, latitude) if abs(latitude) <= 90 and abs(longitude) <= 360 else None
-
-
-def _place_text(place: tuple[float, float]) -> str:
-    return f"{abs(place[1]):.3f}° {'S' if place[1] < 0 else 'N'}, {abs(place[0]):.3f}° {'W' if place[0] < 0 else 'E'}"
 
 
 def _at_home(crs: CRS, x: float, y: float, margin: float = _FAR_DEGREES) -> bool:
@@ -82,11 +78,13 @@ def _check_agreement(own: CRS, given: CRS, source: Layer, bounds: Bounds, warn: 
         return
     if here and _at_home(own, x, y) and not is_tiny_in_degrees(own, bounds):
         raise InputError(
-            f"{source.label} has its own coordinate system, {own.name}, which puts it at {_place_text(here)}; "
+            f"{source.label} has its own coordinate system, {own.name}, which puts it at {place_text(*here, 3)}; "
             f"crs = {given.name} contradicts that. Remove crs: it is for data that has none, and does not reproject. "
             "If the file's own system is wrong, mend it with Assign Projection in QGIS."
         )
-    warn(f"The coordinates in {source.label} do not fit its own system, {own.name}, so {given.name} is used.")
+    warn(
+        "repaired", f"The coordinates in {source.label} do not fit its own system, {own.name}, so {given.name} is used."
+    )
 
 
 def _check_fit(crs: CRS, source: Layer, bounds: Bounds, warn: Warn) -> None:
@@ -110,7 +108,10 @@ def _check_fit(crs: CRS, source: Layer, bounds: Bounds, warn: Warn) -> None:
             f"The coordinates in {source.label} (near {x:.0f}, {y:.0f}) are not on Earth in {crs.name}. "
             f"Find the right system and {source.how_to_set('crs', 'EPSG:…')}."
         )
-    warn(f"{source.label} lies at {_place_text(place)}, far from where {crs.name} is used. Check that it is right.")
+    warn(
+        "suspect",
+        f"{source.label} lies at {place_text(*place, 3)}, far from where {crs.name} is used. Check that it is right.",
+    )
 
 
 def settle_crs(own: CRS | None, source: Layer, bounds: Bounds, warn: Warn) -> CRS:
@@ -119,7 +120,7 @@ def settle_crs(own: CRS | None, source: Layer, bounds: Bounds, warn: Warn) -> CR
         raise InputError(f"{source.label} has coordinates that are not numbers. Remove those shapes in QGIS.")
     y = _middle(bounds)[1]
     if own := _on_earth(own):
-        own = oriented(own, y, source.label, warn if source.crs is None else lambda sentence: None)
+        own = oriented(own, y, source.label, warn if source.crs is None else ignore_warning)
     if source.crs is not None:
         crs = oriented(parse_crs(source.crs), y, source.label, warn)
         if own:

@@ -10,8 +10,9 @@ import shapely
 from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import CRSError
 
-from geohyacinth.common.errors import InputError, Warn
-from geohyacinth.common.limits import MOST_SPAN_M
+from geohyacinth.common import InputError, Warn
+from geohyacinth.common.limits import MAX_SPAN_M
+from geohyacinth.scenario.sections.base import Layer
 
 GLOBE = Geod(ellps="WGS84")
 _DEGREES = CRS.from_epsg(4326)
@@ -70,23 +71,30 @@ def _fault(crs: CRS, x: float, y: float) -> str | None:
     return None if error <= _AREA_TOLERANCE else f"is {error:.1%} out in area here"
 
 
-def working_crs(crs: CRS, bounds: np.ndarray, label: str, warn: Warn) -> CRS:
+def working_crs(crs: CRS, bounds: np.ndarray, source: Layer, warn: Warn) -> CRS:
     """The data's own system if it is in metres and true to area at the site; else the local UTM zone."""
+    label = source.label
     x, y = (bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2
     xs, ys = bounds[[0, 2, 2, 0]], bounds[[1, 3, 1, 3]]
     longitudes, latitudes = to_degrees(xs, ys, crs)
     longitude, latitude = to_degrees(x, y, crs)
     span_m = 2 * GLOBE.inv(np.full(4, longitude), np.full(4, latitude), longitudes, latitudes)[2].max()
-    if not span_m <= MOST_SPAN_M:
+    if not span_m <= MAX_SPAN_M:
         raise InputError(
-            f"The water in {label} spreads over more than {MOST_SPAN_M / 1e3:,.0f} km, the limit for one map. "
-            "Pick a part of it with name, where or clip under [waterbody]."
+            f"The water in {label} spreads over more than {MAX_SPAN_M / 1e3:,.0f} km, the limit for one map. "
+            f"Pick a part of it with name, where or clip under [{source.heading}]."
         )
     chosen = crs
     if fault := _fault(crs, x, y):
         chosen = CRS.from_epsg((32600 if latitude >= 0 else 32700) + int((longitude + 180) % 360 // 6) + 1)
-        warn(f"The coordinate system of {label} ({crs.name}) {fault}, so the model and its results use {chosen.name}.")
+        warn(
+            "reprojected",
+            f"The coordinate system of {label} ({crs.name}) {fault}, so the model and its results use {chosen.name}.",
+        )
     corners = zip(*transform_xy(xs, ys, crs, chosen), strict=True)
     if span_m > 1e5 and (error := max(_area_error(chosen, *corner) for corner in corners)) > _AREA_TOLERANCE:
-        warn(f"The water spreads over {span_m / 1e3:,.0f} km, so at its far ends areas are up to {error:.1%} out.")
+        warn(
+            "approximate",
+            f"The water spreads over {span_m / 1e3:,.0f} km, so at its far ends areas are up to {error:.1%} out.",
+        )
     return chosen

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from geohyacinth.biology.parameters import TABLE
-from geohyacinth.common.errors import InputError, Warn, did_you_mean
+from geohyacinth.common import InputError, Warn, did_you_mean
 from geohyacinth.geo.grid import Grid
 from geohyacinth.geo.merging import merged
 from geohyacinth.geo.read.raster_files import is_raster
-from geohyacinth.geo.read.rasters import Patchwork, read_raster
+from geohyacinth.geo.read.rasters import PartialField, read_raster
 from geohyacinth.geo.read.selection import attributes, find_column
 from geohyacinth.geo.read.vectors import read_features, valid_shapes
 from geohyacinth.geo.shapes import parts_of
@@ -25,7 +25,7 @@ def _possible(values: np.ndarray, name: str, label: str) -> np.ndarray:
     return values
 
 
-def _zones(source: HabitatLayer, name: str, grid: Grid, warn: Warn) -> Patchwork:
+def _zones(source: HabitatLayer, name: str, grid: Grid, warn: Warn) -> PartialField:
     features = read_features(source, warn, "Polygon", grid.crs)
     shapes = valid_shapes(features, grid.crs, source.label, warn)
     if not len(parts_of(shapes, 2)):
@@ -47,13 +47,13 @@ def _zones(source: HabitatLayer, name: str, grid: Grid, warn: Warn) -> Patchwork
         covered = covered.combine(share, np.add)
     if grid.mesh.total(covered.map(lambda share: (share - 1).clip(0))) > max(1, 1e-4 * grid.mesh.area_m2):
         raise InputError(f"Zones with different values overlap in {source.label}. Cut the overlap out of one.")
-    return Patchwork(
+    return PartialField(
         weighted.combine(covered, lambda total, share: total / np.maximum(share, 1)),
         covered.map(lambda share: share.clip(0, 1)),
     )
 
 
-def read_habitat(source: HabitatLayer, name: str, grid: Grid, warn: Warn) -> Patchwork:
+def read_habitat(source: HabitatLayer, name: str, grid: Grid, warn: Warn) -> PartialField:
     if not is_raster(source):
         values = _zones(source, name, grid, warn)
     elif source.column is not None or source.value is not None:
@@ -64,5 +64,5 @@ def read_habitat(source: HabitatLayer, name: str, grid: Grid, warn: Warn) -> Pat
     if covered == 0:
         raise InputError(f"{source.label} covers none of the water. Check its place and coordinate system.")
     if covered < 0.999:
-        warn(f"{source.label} covers {covered:.1%} of the water; the rest has the {name} of [parameters].")
+        warn("filled", f"{source.label} covers {covered:.1%} of the water; the rest has the {name} of [parameters].")
     return values

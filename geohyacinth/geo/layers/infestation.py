@@ -4,20 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.common import InputError, Warn, distance_text, share_text
 from geohyacinth.engine.mesh import TileField
 from geohyacinth.geo.grid import Grid
-from geohyacinth.geo.layers.shore import distance_text
 from geohyacinth.geo.read.raster_files import is_raster
 from geohyacinth.geo.read.rasters import read_raster
 from geohyacinth.geo.read.vectors import read_area
-from geohyacinth.scenario.sections.site import MOST_BIOMASS, InfestationSection
+from geohyacinth.scenario.sections.site import MAX_BIOMASS, InfestationSection
 
 _RASTER_KEYS = ("values", "threshold", "band", "nodata")
 _MEANINGS = {
     "cover": (1, "cover from 0 to 1"),
     "percent": (100, "cover from 0 to 100"),
-    "biomass": (MOST_BIOMASS, f"biomass from 0 to {MOST_BIOMASS:,} kg/m²"),
+    "biomass": (MAX_BIOMASS, f"biomass from 0 to {MAX_BIOMASS:,} kg/m²"),
 }
 _CHOICES = (
     'Say what it holds under [infestation]: values = "cover" (0 to 1), "percent" or "biomass" (kg/m²); '
@@ -28,17 +27,14 @@ _ROUNDING = 1e-4
 
 @dataclass(frozen=True)
 class Infestation:
+    """The weed on day 0."""
+
     amount: TileField
     is_biomass: bool
     """True if ``amount`` is kg/m²; else it is a share of the carrying capacity."""
 
     def biomass(self, capacity: TileField) -> TileField:
         return self.amount if self.is_biomass else self.amount.combine(capacity, np.multiply)
-
-
-def _percent(share: float) -> str:
-    """Never 0% or 100% for what is only nearly so."""
-    return "under 0.1%" if 0 < share < 0.0005 else "over 99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
 
 
 class _Reading:
@@ -76,14 +72,17 @@ def _from_raster(section: InfestationSection, grid: Grid, warn: Warn) -> TileFie
         repair = "Check the file and its band." if section.threshold is None else "Change threshold or weed_is."
         raise InputError(f"{label} shows no weed on the water. {span} {repair}")
     if section.values is None and section.threshold is None:
-        warn(f"{label} was taken as cover from 0 to 1, because its values fit that. {_CHOICES}")
+        warn("assumed", f"{label} was taken as cover from 0 to 1, because its values fit that. {_CHOICES}")
     elif section.values == "percent" and reading.most <= 1:
-        warn(f'{label} never passes 1%. If 1 means full cover, set values = "cover" under [infestation].')
+        warn("suspect", f'{label} never passes 1%. If 1 means full cover, set values = "cover" under [infestation].')
     if known < 1 - _ROUNDING:
-        warn(f"{label} has no data for {_percent(1 - known)} of the water, which starts free of weed.")
+        warn("filled", f"{label} has no data for {share_text(1 - known)} of the water, which starts free of weed.")
     if section.values == "biomass":
         bare = mesh.total(found.weighted.map(lambda kg: kg == 0)) / mesh.area_m2
-        warn(f"{label} puts a mean of {mean:.3g} kg/m² on the water, and leaves {_percent(bare)} of it uncovered.")
+        warn(
+            "as-read",
+            f"{label} puts a mean of {mean:.3g} kg/m² on the water, and leaves {share_text(bare)} of it uncovered.",
+        )
     else:
         _say_cover(mean, f"The weed in {label} covers", warn)
     return found.weighted
@@ -91,12 +90,15 @@ def _from_raster(section: InfestationSection, grid: Grid, warn: Warn) -> TileFie
 
 def _say_cover(share: float, subject: str, warn: Warn) -> None:
     if share < 1 - _ROUNDING:
-        warn(f"{subject} {_percent(share)} of the water; the other {_percent(1 - share)} starts uncovered.")
+        warn(
+            "as-read",
+            f"{subject} {share_text(share)} of the water; the other {share_text(1 - share)} starts uncovered.",
+        )
 
 
 def _from_mats(section: InfestationSection, grid: Grid, warn: Warn) -> TileField:
     label = section.label
-    if keys := section._given(*_RASTER_KEYS):
+    if keys := section.given(*_RASTER_KEYS):
         raise InputError(f"{keys[0]} under [infestation] is for a raster, and {label} is not one. Remove it.")
     mats = read_area(section, grid.crs, warn)
     cover = grid.share_inside(mats)

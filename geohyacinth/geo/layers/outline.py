@@ -1,42 +1,46 @@
 """From the features of a layer to the outline of one body of water."""
 
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
 import geopandas
 import numpy as np
 import pandas as pd
 import shapely
 from pyproj import CRS
 
-from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.common import InputError, Warn, listing
 from geohyacinth.geo.crs.placement import is_tiny_in_degrees
-from geohyacinth.geo.crs.systems import reproject, working_crs
+from geohyacinth.geo.crs.systems import reproject, to_degrees, working_crs
 from geohyacinth.geo.merging import merged
-from geohyacinth.geo.read.selection import attributes, example_name, find_column, listing
-from geohyacinth.geo.read.vectors import area_of, metres_per_unit, read_features, valid_shapes
-from geohyacinth.geo.shapes import parts_of
-from geohyacinth.scenario.sections.site import MOST_WIDTH_M, WaterbodySection
+from geohyacinth.geo.read.selection import attributes, example_name, find_column
+from geohyacinth.geo.read.vectors import area_of, metres_per_unit, read_area, read_features, valid_shapes
+from geohyacinth.geo.shapes import parts_of, polygons_of
+from geohyacinth.scenario.sections.site import MAX_WIDTH_M, OutlineSection
 
 _CLIP_MARGIN_M = 500
 """Water this near to a clip is kept with it, so that the clip's edges can be told from shore."""
 
 
 def _near_clip(
-    features: geopandas.GeoDataFrame, section: WaterbodySection, warn: Warn
+    features: geopandas.GeoDataFrame, section: OutlineSection, warn: Warn
 ) -> tuple[geopandas.GeoDataFrame, np.ndarray]:
     """The features that matter and the bounds of the site, so that a clip can pick from a whole country's lakes."""
     clip, bounds = section.clip, features.total_bounds
     if clip is None or (isinstance(clip.path, shapely.Geometry) and clip.crs is None):
-        return features, bounds  # a bare clip is in the system that these bounds are to choose
+        return features, bounds  # a bare geometry is in the model's system, which is not chosen yet
     drawn = read_features(clip, warn, "Polygon")
     frame = shapely.box(*drawn.total_bounds)
     frame = reproject(frame.segmentize(frame.length / 40) if frame.area else frame, drawn.crs, features.crs)
     if not np.isfinite(frame.bounds).all():
         return features, bounds
-    half_width = section.width / 2 if isinstance(section.width, float) else MOST_WIDTH_M / 2 if section.width else 0
+    half_width = section.width / 2 if isinstance(section.width, float) else MAX_WIDTH_M / 2 if section.width else 0
     margin = (_CLIP_MARGIN_M + half_width) / metres_per_unit(features.crs)
     reach = np.add(frame.bounds, [-margin, -margin, margin, margin])
     boxes = shapely.bounds(shapes := features.geometry.to_numpy())
     near = ((boxes[:, :2] <= reach[2:]) & (boxes[:, 2:] >= reach[:2])).all(axis=1)
-    if not near.any():  # the nearest is enough to say how far off the clip is
+    if not near.any():  # keep the nearest feature, so that the error can give its distance
         nearest = features.iloc[[int(shapely.distance(shapely.envelope(shapes), frame).argmin())]]
         return nearest, nearest.total_bounds
     bounds = features[near].total_bounds
@@ -52,7 +56,7 @@ def _widths(features: geopandas.GeoDataFrame, width: float | str, label: str) ->
     # OpenStreetMap has widths such as "12 m" and "7,5".
     text = features[column].astype(str).str.replace(r"\s*m$", "", regex=True)
     metres = pd.to_numeric(text.str.replace(r",(\d\d?)$", r".\1", regex=True), errors="coerce").to_numpy(float)
-    if (wrong := ~((metres > 0) & (metres <= MOST_WIDTH_M))).any():
+    if (wrong := ~((metres > 0) & (metres <= MAX_WIDTH_M))).any():
         raise InputError(
             f"In {label}, {wrong.sum()} of {len(wrong)} lines have no usable width in column {column!r} (one has "
             f"{str(features[column][wrong].iloc[0])!r}). Fill in metres, or set width to one number."
@@ -65,24 +69,26 @@ def _river(features: geopandas.GeoDataFrame, width: float | str, crs: CRS, label
     lines = [shapely.multilinestrings(parts_of(shape, 1)) if len(parts_of(shape, 1)) else None for shape in shapes]
     has_line = ~shapely.is_missing(lines)
     if not has_line.any():
-        warn(f"width applies to centrelines, and {label} has none, so it is not used.")
+        warn("unused", f"width applies to centrelines, and {label} has none, so it is not used.")
         return merged(parts_of(shapes, 2))
     channels = shapely.buffer(np.array(lines)[has_line], _widths(features[has_line], width, label) / 2)
     return merged(parts_of([*channels, *shapes], 2))
 
 
-def _no_water(features: geopandas.GeoDataFrame, label: str) -> InputError:
+def _no_water(features: geopandas.GeoDataFrame, section: OutlineSection) -> InputError:
+    label = section.label
     shapes = features.geometry.to_numpy()
     if len(parts_of(shapes, 1)):
         return InputError(
             f"{label} holds lines that do not close into rings. For river centrelines, add width (metres) under "
-            "[waterbody] (or --width 20). For a shoreline, join its ends in QGIS, and remove any other lines."
+            f"[{section.heading}]{section.or_flag('width', '20')}. For a shoreline, join its ends in QGIS, and remove "
+            "any other lines."
         )
     held = "only points" if not len(parts_of(shapes, 2)) else "only polygons without any area"
     return InputError(f"{label} holds {held}. Give the water as polygons, a closed shoreline or river centrelines.")
 
 
-def _say_how_many(count: int, features: geopandas.GeoDataFrame, section: WaterbodySection, warn: Warn) -> None:
+def _say_how_many(count: int, features: geopandas.GeoDataFrame, section: OutlineSection, warn: Warn) -> None:
     picked = " that match" if section.name or section.where else ""
     ways = "clip"
     if len(features) > 1:
@@ -90,12 +96,13 @@ def _say_how_many(count: int, features: geopandas.GeoDataFrame, section: Waterbo
         name = None if section.name else example_name(largest_first)
         ways = f'name (such as "{name}"), where or clip' if name else "where or clip"
     warn(
-        f"{section.label} holds {count:,} separate waters{picked}, and all were taken. "
-        f"To pick one, use {ways} under [waterbody]."
+        "assumed",
+        f"{section.label} holds {count:,} separate {section.parts_noun}{picked}, and all were taken. "
+        f"To pick one, use {ways} under [{section.heading}].",
     )
 
 
-def read_outline(section: WaterbodySection, warn: Warn) -> tuple[shapely.MultiPolygon, CRS, CRS]:
+def _unclipped(section: OutlineSection, warn: Warn) -> tuple[shapely.MultiPolygon, CRS, CRS]:
     """The water before any clip, in the model's coordinate system; that system; and the file's own."""
     label, width = section.label, section.width
     features = read_features(section, warn, "Polygon" if width is None else "LineString", name=section.name)
@@ -105,10 +112,42 @@ def read_outline(section: WaterbodySection, warn: Warn) -> tuple[shapely.MultiPo
             f"if so, {section.how_to_set('crs', 'EPSG:4326')}."
         )
     features, bounds = _near_clip(features, section, warn)
-    crs = working_crs(features.crs, bounds, label, warn)
+    crs = working_crs(features.crs, bounds, section, warn)
     water = area_of(features, crs, label, warn) if width is None else _river(features, width, crs, label, warn)
     if water.is_empty:
-        raise _no_water(features, label)
+        raise _no_water(features, section)
     if len(water.geoms) > 1 and section.clip is None:
         _say_how_many(len(water.geoms), features, section, warn)
     return water, crs, features.crs
+
+
+@dataclass(frozen=True)
+class Outline:
+    """A body of water, in a coordinate system whose unit is the metre."""
+
+    name: str
+    water: shapely.MultiPolygon
+    whole: shapely.MultiPolygon
+    """The water before the clip, whose edges are the real shore."""
+    clip: shapely.Geometry | None
+    crs: CRS
+    file_crs: CRS
+
+    @cached_property
+    def longitude_latitude(self) -> tuple[float, float]:
+        centre = self.water.centroid
+        return to_degrees(centre.x, centre.y, self.crs)
+
+
+def read_outline(section: OutlineSection, warn: Warn) -> Outline:
+    name = section.name or (section.path.stem if isinstance(section.path, Path) else "Waterbody")
+    whole, crs, file_crs = _unclipped(section, warn)
+    if section.clip is None:
+        return Outline(name, whole, whole, None, crs, file_crs)
+    clip = read_area(section.clip, crs, warn)
+    if (water := polygons_of(shapely.intersection(whole, clip))).is_empty:
+        raise InputError(
+            f"The clip area in {section.clip.label} misses the water by {whole.distance(clip):,.0f} m. "
+            "Check its place and its coordinate system."
+        )
+    return Outline(name, water, whole, clip, crs, file_crs)

@@ -9,16 +9,16 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from geohyacinth.climate.readers.times import dates_in_three_columns
-from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.common import InputError, Warn
+from geohyacinth.common.text import plain
 from geohyacinth.geo.read.point_table import as_features, is_table, named_columns, read_places
 from geohyacinth.geo.read.selection import rows_where
 from geohyacinth.geo.read.vectors import read_features, valid_shapes
 from geohyacinth.scenario.sections.control import PointsLayer
-from geohyacinth.tables import Column, Table, Wanted
-from geohyacinth.tables.names import plain
+from geohyacinth.tables import Column, ColumnSpec, Table
+from geohyacinth.tables.date_columns import dates_in_three_columns
 
-_MOST_ADULTS = 1e9
+_MAX_ADULTS = 1e9
 
 
 def _with_shortened(*names: str) -> tuple[str, ...]:
@@ -56,12 +56,15 @@ class GivenPoints:
         return self.table.place(int(self.row[point]))
 
 
-def _filled_column(table: Table, wanted: Wanted, like: re.Pattern[str], warn: Warn) -> Column | None:
+def _filled_column(table: Table, wanted: ColumnSpec, like: re.Pattern[str], warn: Warn) -> Column | None:
     column = table.find(wanted)
     if column is None or column.blanks().all():
         for index, heading in enumerate(table.headings):
             if like.search(plain(heading)) and not table.column(index).blanks().all():
-                warn(f'"{heading}" in {table.label} is not used. If it holds the {wanted.what}, set {wanted.key}.')
+                warn(
+                    "unused",
+                    f'"{heading}" in {table.label} is not used. If it holds the {wanted.what}, set {wanted.key}.',
+                )
         return None
     if (blank := column.blanks()).any():
         place = column.place(int(blank.argmax()))
@@ -70,20 +73,23 @@ def _filled_column(table: Table, wanted: Wanted, like: re.Pattern[str], warn: Wa
 
 
 def _adults(column: Column, warn: Warn) -> np.ndarray:
-    adults = column.numbers(limit=_MOST_ADULTS, counts=True)
-    if (wrong := (adults < 0) | (adults > _MOST_ADULTS)).any():
+    adults = column.numbers(limit=_MAX_ADULTS, counts=True)
+    if (wrong := (adults < 0) | (adults > _MAX_ADULTS)).any():
         raise column.fault(int(wrong.argmax()), "is not a possible number of adults. Correct it.")
     if (parts := adults % 1 != 0).any():
         row = int(parts.argmax())
-        warn(f"The adults in {column.place(row)} were read as {adults[row]:g}. Write thousands without a separator.")
+        warn(
+            "suspect",
+            f"The adults in {column.place(row)} were read as {adults[row]:g}. Write thousands without a separator.",
+        )
     return adults
 
 
 def read_points(source: PointsLayer, crs: CRS, warn: Warn, *, adults_known: bool = False) -> GivenPoints:
     """With ``adults_known``, a column with a vague name, such as "number", is not taken for the adults."""
     named = named_columns(source)
-    when = Wanted("dates", _DATES, named.date or None, "points.columns.date")
-    how_many = Wanted("numbers of adults", _ADULTS, named.adults or None, "points.columns.adults")
+    when = ColumnSpec("dates", _DATES, named.date or None, "points.columns.date")
+    how_many = ColumnSpec("numbers of adults", _ADULTS, named.adults or None, "points.columns.adults")
     if is_table(source.path):
         table, places = read_places(source, [when, how_many], warn, crs)
         if source.where is not None:
@@ -111,8 +117,11 @@ def read_points(source: PointsLayer, crs: CRS, warn: Warn, *, adults_known: bool
         if named.adults or _LIKE_A_NUMBER.search(plain(column.heading)):
             adults = _adults(column, warn)[row]
         elif adults_known:
-            warn(f'"{column.heading}" in {table.label} is not used. If it holds the adults, set {how_many.key}.')
+            warn(
+                "unused",
+                f'"{column.heading}" in {table.label} is not used. If it holds the adults, set {how_many.key}.',
+            )
         else:
             adults = _adults(column, warn)[row]
-            warn(f'The numbers of adults are taken from "{column.heading}" in {table.label}.')
+            warn("assumed", f'The numbers of adults are taken from "{column.heading}" in {table.label}.')
     return GivenPoints(xy, row, table, dates, adults)

@@ -5,22 +5,18 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from pyproj import CRS
 
-from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.common import InputError, Warn, distance_text
+from geohyacinth.geo.layers.outline import Outline
 from geohyacinth.geo.read.vectors import read_shapes
 from geohyacinth.geo.shapes import lines_of, parts_of
-from geohyacinth.scenario.sections.control import MOST_POINTS, ReleasesSection
+from geohyacinth.scenario.sections.control import MAX_POINTS, ReleasesSection
 
 OFFSET_M = 0.5
 """How far off the shore a release stands."""
 _TOUCH_M = 0.01
 """Shapes this close count as touching: reprojection leaves a line drawn on the shore a hair off it."""
 _WRONG_PLACE_M = 20_000
-
-
-def distance_text(metres: float) -> str:
-    return f"{metres / 1000:,.1f} km" if metres >= 1000 else f"{metres:.0f} m"
 
 
 def _single_shapes(shapes: np.ndarray, label: str) -> np.ndarray:
@@ -48,7 +44,7 @@ def _within(shapes: np.ndarray, distance_m: float, near: shapely.Geometry) -> sh
 
 
 def _staggered(ring: shapely.LineString, along: np.ndarray) -> np.ndarray:
-    """Even places around a river can pair off across it, and act as half as many. If so, slide them along."""
+    """Evenly spaced points, shifted along the ring if they would face each other across a narrow water."""
     best, widest = np.empty(0), 0.0
     for share in (0, 0.25, 0.125, 0.375):
         points = shapely.line_interpolate_point(ring, (along + share * ring.length / len(along)) % ring.length)
@@ -68,10 +64,10 @@ def spread_along(lines: np.ndarray, section: ReleasesSection) -> np.ndarray:
     else:
         assert section.spacing is not None
         counts = np.maximum(np.floor(lengths / section.spacing + 1e-6), 1).astype(int)
-        if counts.sum() > MOST_POINTS:
+        if counts.sum() > MAX_POINTS:
             raise InputError(
                 f"spacing = {section.spacing:g} gives {counts.sum():,} release points on "
-                f"{distance_text(lengths.sum())} of shore; the limit is {MOST_POINTS:,}. Widen it, or use count."
+                f"{distance_text(lengths.sum())} of shore; the limit is {MAX_POINTS:,}. Widen it, or use count."
             )
         line = np.repeat(np.arange(len(lines)), counts)
         # A closed shore has no ends to leave free, so its points share the remainder.
@@ -84,18 +80,11 @@ def spread_along(lines: np.ndarray, section: ReleasesSection) -> np.ndarray:
 
 
 class Shore:
-    """The edge of ``water``, which is ``whole`` within ``clip``. The edges that the clip makes are not shore."""
+    """The water's edge, where crews stand. The edges that a clip makes are not shore. Lengths are metres."""
 
-    def __init__(
-        self,
-        water: shapely.MultiPolygon,
-        whole: shapely.MultiPolygon,
-        clip: shapely.Geometry | None,
-        crs: CRS,
-        file_crs: CRS,
-    ) -> None:
-        self.file_crs = file_crs
-        self.water, self.crs, self._whole, self._clip = water, crs, whole, clip
+    def __init__(self, outline: Outline) -> None:
+        self.outline, self.water, self.crs = outline, outline.water, outline.crs
+        self._whole, self._clip = outline.whole, outline.clip
 
     def _clipped(self, rings: list[shapely.LinearRing]) -> shapely.MultiLineString:
         lines = shapely.MultiLineString(rings)
@@ -143,7 +132,10 @@ class Shore:
                 if not (zone := _within(barred, distance_m, self.lines)).is_empty:
                     lines = shapely.difference(lines, zone)
             if lines.length > length - _TOUCH_M:
-                warn(f"{section.exclude.label} touches none of the accessible shore, so it excludes nothing.")
+                warn(
+                    "no-effect",
+                    f"{section.exclude.label} touches none of the accessible shore, so it excludes nothing.",
+                )
         if not len(stretches := _stretches(lines)):
             raise InputError("No accessible shore is left. Make exclude smaller, or give access or points.")
         return stretches
@@ -160,13 +152,14 @@ class Shore:
         )
 
     def _say_if_largest_is_cut_off(self, reached: shapely.Geometry, access: np.ndarray, warn: Warn) -> None:
-        """Else a dam with no road to it would go without weevils, unnoticed, while its ponds got them all."""
+        """Warn if only smaller waters are accessible, such as the ponds beside a dam that no road reaches."""
         parts = self.water.geoms
         largest = max(parts, key=lambda part: part.area)
         if len(parts) > 1 and not shapely.dwithin(largest, reached, _TOUCH_M):
             warn(
+                "suspect",
                 f"The largest of the {len(parts):,} waters has no accessible shore, so no release is planned on it: "
-                f"its nearest access is {distance_text(_gap(largest.boundary, access))} away."
+                f"its nearest access is {distance_text(_gap(largest.boundary, access))} away.",
             )
 
     def _near(self, access: np.ndarray, distance_m: float) -> shapely.MultiLineString:

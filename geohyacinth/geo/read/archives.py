@@ -5,8 +5,8 @@ import zipfile
 import zlib
 from pathlib import Path
 
-from geohyacinth.common.errors import InputError
-from geohyacinth.common.limits import MOST_FILE_BYTES, MOST_ZIP_MEMBERS, bytes_text
+from geohyacinth.common import InputError, bytes_text
+from geohyacinth.common.limits import MAX_FILE_BYTES, MAX_ZIP_MEMBERS
 
 
 def is_archive(path: Path) -> bool:
@@ -19,10 +19,10 @@ def unpack(path: Path, folder: Path) -> None:
         with zipfile.ZipFile(path) as archive:
             members = archive.infolist()
             size = sum(member.file_size for member in members)
-            if size > MOST_FILE_BYTES or len(members) > MOST_ZIP_MEMBERS:
+            if size > MAX_FILE_BYTES or len(members) > MAX_ZIP_MEMBERS:
                 raise InputError(
                     f"{path.name} expands to {bytes_text(size)} in {len(members):,} files; the limit is "
-                    f"{bytes_text(MOST_FILE_BYTES)} in {MOST_ZIP_MEMBERS:,}. Unzip the layer you need, and use that."
+                    f"{bytes_text(MAX_FILE_BYTES)} in {MAX_ZIP_MEMBERS:,}. Unzip the layer you need, and use that."
                 )
             if size > shutil.disk_usage(folder).free:
                 raise InputError(f"There is no room to unpack {path.name} in {folder.parent}. Free {bytes_text(size)}.")

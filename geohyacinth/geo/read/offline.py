@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pyogrio
 
-from geohyacinth.common.errors import InputError
+from geohyacinth.common import InputError
 
 GDAL_OFFLINE = {
     "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",

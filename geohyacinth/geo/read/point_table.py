@@ -10,11 +10,11 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.common import InputError, Warn
 from geohyacinth.geo.crs.systems import parse_crs
 from geohyacinth.scenario.sections.base import Layer
 from geohyacinth.scenario.sections.control import PointColumns
-from geohyacinth.tables import SUFFIXES, Column, Table, Wanted, read_table
+from geohyacinth.tables import SUFFIXES, Column, ColumnSpec, Table, read_table
 from geohyacinth.tables.numbers import is_blank
 
 _DEGREES = CRS.from_epsg(4326)
@@ -28,35 +28,10 @@ def _variants(*names: str) -> tuple[str, ...]:
 _LONGITUDE = _variants("longitude", "lon", "long", "lng", "longitud", "lengtegraad", "longitude e", "lon e", "long e")
 _LONGITUDE += ("longitude w", "lon w", "long w")
 _LATITUDE = _variants("latitude", "lat", "latitud", "breedtegraad", "latitude s", "lat s", "latitude n", "lat n")
-_X: tuple[str, ...] = (
-    "x",
-    "easting",
-    "east",
-    "x coord",
-    "x coordinate",
-    "coord x",
-    "point x",
-    "utm x",
-    "utm e",
-    "x utm",
-    "x m",
-)
-_Y: tuple[str, ...] = (
-    "y",
-    "northing",
-    "north",
-    "y coord",
-    "y coordinate",
-    "coord y",
-    "point y",
-    "utm y",
-    "utm n",
-    "y utm",
-    "y m",
-)
-_X += ("utm easting", "easting m", "eastings")
-_Y += ("utm northing", "northing m", "northings")
-_WKT = Wanted("shapes", ("wkt", "wkt geom", "geometry", "geom", "the geom"))
+_AXIS_FORMS = ["{0}", "{1}ing", "{1}", "{0} coord", "{0} coordinate", "coord {0}", "point {0}", "utm {0}", "utm {1:.1}"]
+_AXIS_FORMS += ["{0} utm", "{0} m", "utm {1}ing", "{1}ing m", "{1}ings"]
+_X, _Y = ([form.format(*names) for form in _AXIS_FORMS] for names in (("x", "east"), ("y", "north")))
+_WKT = ColumnSpec("shapes", ("wkt", "wkt geom", "geometry", "geom", "the geom"))
 
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
@@ -121,8 +96,9 @@ def _crs_of(xy: np.ndarray, table: Table, source: Layer, water_crs: CRS | None, 
     if water_crs is None:
         raise InputError(f"{table.label} has no coordinate system. Find out which it is, and {with_crs}.")
     warn(
+        "assumed",
         f"The coordinates in {table.label} are taken to be in {water_crs.name}, like the model's. "
-        f"If they are in another system, {with_crs}."
+        f"If they are in another system, {with_crs}.",
     )
     return water_crs
 
@@ -135,12 +111,15 @@ def _from_wkt(column: Column) -> np.ndarray:
     return np.asarray(shapes)
 
 
-def read_places(source: Layer, also: list[Wanted], warn: Warn, water_crs: CRS | None) -> tuple[Table, Any]:
+def read_places(source: Layer, also: list[ColumnSpec], warn: Warn, water_crs: CRS | None) -> tuple[Table, Any]:
     """The table, and a GeoSeries with the shape of each row. ``also`` are the other columns that the caller wants."""
     named, given = named_columns(source), None if source.crs is None else parse_crs(source.crs)
     pairs = [
-        (Wanted("longitudes", _LONGITUDE, None, "columns.x"), Wanted("latitudes", _LATITUDE, None, "columns.y")),
-        (Wanted("x coordinates", _X, named.x, "columns.x"), Wanted("y coordinates", _Y, named.y, "columns.y")),
+        (
+            ColumnSpec("longitudes", _LONGITUDE, None, "columns.x"),
+            ColumnSpec("latitudes", _LATITUDE, None, "columns.y"),
+        ),
+        (ColumnSpec("x coordinates", _X, named.x, "columns.x"), ColumnSpec("y coordinates", _Y, named.y, "columns.y")),
     ]
     wanted = [*pairs[0], *pairs[1], _WKT, *also]
     table = read_table(source.path, wanted, warn, sheet=source.layer, sheet_key="layer")

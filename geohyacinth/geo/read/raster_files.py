@@ -12,29 +12,14 @@ from pyproj import CRS
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
 
-from geohyacinth.common.errors import InputError, Warn
-from geohyacinth.common.files import check_input
+from geohyacinth.common import InputError, Warn, check_input, listing
 from geohyacinth.geo.crs.placement import settle_crs
 from geohyacinth.geo.read.offline import GDAL_OFFLINE
-from geohyacinth.geo.read.selection import listing
 from geohyacinth.scenario.sections.base import Layer
 
 _SUFFIXES = {".tif", ".tiff", ".gtiff", ".vrt", ".img", ".asc", ".jp2", ".nc", ".png", ".jpg", ".grd", ".bil", ".sdat"}
-_DRIVERS = [
-    "GTiff",
-    "VRT",
-    "HFA",
-    "AAIGrid",
-    "JP2OpenJPEG",
-    "netCDF",
-    "PNG",
-    "JPEG",
-    "GSAG",
-    "GSBG",
-    "GS7BG",
-    "RRASTER",
-]
-_DRIVERS += ["EHdr", "SAGA"]
+_DRIVERS = ["GTiff", "VRT", "HFA", "AAIGrid", "JP2OpenJPEG", "netCDF", "PNG", "JPEG", "GSAG", "GSBG", "GS7BG"]
+_DRIVERS += ["RRASTER", "EHdr", "SAGA"]
 """Formats that hold their own pixels, and VRT, whose sources are checked. Others can stand for a web service."""
 _DEEPEST_MOSAIC = 4
 

@@ -11,9 +11,8 @@ from rasterio.transform import Affine
 from rasterio.warp import Resampling, reproject
 from rasterio.windows import Window
 
-from geohyacinth.common.errors import InputError, Warn
-from geohyacinth.common.limits import bytes_text, free_memory
-from geohyacinth.common.warning_log import log
+from geohyacinth.common import InputError, Warn, bytes_text, log_warning
+from geohyacinth.common.limits import free_memory
 from geohyacinth.engine.mesh import TILE, TileField, tile_key
 from geohyacinth.geo.crs.systems import transform_xy
 from geohyacinth.geo.grid import Grid
@@ -24,14 +23,14 @@ Convert = Callable[[np.ndarray], np.ndarray]
 _BLOCK = 8
 """Tiles along the side of one read."""
 _SIDE = _BLOCK * TILE
-_MOST_PIXELS_PER_CELL_SIDE = 16
+_MAX_PIXELS_PER_CELL_SIDE = 16
 """A finer raster is sampled, so that one read stays small."""
 _COPIES = 5
 """How many times over a run holds the uneven tiles of a raster, at its peak."""
 
 
 @dataclass(frozen=True)
-class Patchwork:
+class PartialField:
     """Values that may cover only part of the water."""
 
     weighted: TileField
@@ -47,20 +46,20 @@ class _FieldBuilder:
     """Keeps one number for each tile that is even over its water, so that a large lake stays small."""
 
     def __init__(self, count: int) -> None:
-        self._even = np.zeros(count, np.float32)
+        self._uniform = np.zeros(count, np.float32)
         self._tiles, self._planes = [np.empty(0, np.int64)], [np.empty((0, TILE, TILE), np.float32)]
         self.bytes = 0
 
     def add(self, tiles: np.ndarray, planes: np.ndarray, wet: np.ndarray) -> None:
         most = planes.max(axis=(1, 2), where=wet, initial=-np.inf)
-        uneven = most - planes.min(axis=(1, 2), where=wet, initial=np.inf) > 1e-6 * np.abs(most)
-        self._even[tiles] = most
-        self._tiles.append(tiles[uneven])
-        self._planes.append(planes[uneven])
+        varying = most - planes.min(axis=(1, 2), where=wet, initial=np.inf) > 1e-6 * np.abs(most)
+        self._uniform[tiles] = most
+        self._tiles.append(tiles[varying])
+        self._planes.append(planes[varying])
         self.bytes += self._planes[-1].nbytes
 
     def field(self) -> TileField:
-        return TileField.of(self._even, np.concatenate(self._tiles), np.concatenate(self._planes))
+        return TileField.of(self._uniform, np.concatenate(self._tiles), np.concatenate(self._planes))
 
 
 def _window(raster: DatasetReader, x: np.ndarray, y: np.ndarray) -> Window | None:
@@ -77,7 +76,7 @@ def _window(raster: DatasetReader, x: np.ndarray, y: np.ndarray) -> Window | Non
 
 def _pixels(raster: DatasetReader, band: int, window: Window, nodata: float | None) -> tuple[np.ndarray, Affine]:
     """Values with NaN for no-data, and their transform. A rim of NaN makes cells on the edge partly covered."""
-    step = math.ceil(max(window.height, window.width) / (_MOST_PIXELS_PER_CELL_SIDE * _SIDE))
+    step = math.ceil(max(window.height, window.width) / (_MAX_PIXELS_PER_CELL_SIDE * _SIDE))
     height, width = math.ceil(window.height / step), math.ceil(window.width / step)
     stored = raster.read(band, window=window, out_shape=(height, width), masked=True)
     valid = ~np.ma.getmaskarray(stored) & np.isfinite(stored.data)
@@ -120,8 +119,8 @@ def read_raster(
     convert: Convert | None = None,
     *,
     nodata: float | None = None,
-    warn: Warn = log.warning,
-) -> Patchwork:
+    warn: Warn = log_warning,
+) -> PartialField:
     """Average a band onto the grid.
 
     ``convert`` sees the raster's own valid values, before any averaging. It may refuse them with an ``InputError``,
@@ -158,4 +157,4 @@ def read_raster(
                     f"{source.label} varies over so much water that it needs more than the {bytes_text(room)} of "
                     "memory that is free. Study a part of the water, with clip under [waterbody]."
                 )
-    return Patchwork(weighted.field(), covered.field())
+    return PartialField(weighted.field(), covered.field())

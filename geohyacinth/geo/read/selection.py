@@ -11,17 +11,12 @@ import geopandas
 import numpy as np
 import pandas as pd
 
-from geohyacinth.common.errors import InputError
+from geohyacinth.common import InputError, listing
+from geohyacinth.common.text import plain
 
 _QUOTED = re.compile(r"""'(?:[^']|'')*'|"((?:[^"]|"")*)"|\b(ILIKE)\b""", re.IGNORECASE)
 _ONLY_READING = (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION)
 _EXAMPLE = """Write it like where = "AREA > 5 AND TYPE = 'lake'"."""
-
-
-def listing(words: Iterable[object], most: int = 12) -> str:
-    words = list(words)
-    more = f" and {len(words) - most:,} more" if len(words) > most else ""
-    return ", ".join(map(str, words[:most])) + more or "none"
 
 
 def attributes(features: geopandas.GeoDataFrame) -> pd.DataFrame:
@@ -39,16 +34,16 @@ def _plain(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", text).replace("’", "'").casefold().split())
 
 
-def _without_accents(text: str) -> str:
-    return "".join(c for c in unicodedata.normalize("NFKD", _plain(text)) if not unicodedata.combining(c))
-
-
 def _texts(features: geopandas.GeoDataFrame) -> tuple[pd.DataFrame, list[str]]:
     """The columns that can hold text, and each distinct text in them."""
     table = attributes(features)
     table = table.loc[:, [dtype.kind == "O" for dtype in table.dtypes]].astype(object)
     table = table.where(table.map(lambda cell: isinstance(cell, str)), "")
     return table, [text for text in pd.unique(table.to_numpy().ravel()) if text.strip()]
+
+
+def _without_accents(text: str) -> str:
+    return plain(_plain(text))
 
 
 def rows_named(features: geopandas.GeoDataFrame, name: str) -> np.ndarray:

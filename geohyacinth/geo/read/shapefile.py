@@ -16,8 +16,8 @@ import numpy as np
 import pyogrio
 from pyogrio.errors import CRSError, DataLayerError, DataSourceError
 
-from geohyacinth.common.errors import InputError, Warn
-from geohyacinth.tables.text import decode
+from geohyacinth.common import InputError, Warn
+from geohyacinth.common.text import decode
 
 _HEADER = 100
 _MAGIC = struct.pack(">i", 9994)
@@ -102,7 +102,10 @@ def read_shapefile(path: Path, label: str, scratch: Path, warn: Warn, **options:
         raise damaged(f"it is cut short, at {len(shp):,} of {size:,} bytes")
     rows = None
     if ".dbf" not in parts:
-        warn(f"{label} has no table ({path.stem}.dbf is missing), so its shapes have no names or other columns.")
+        warn(
+            "incomplete",
+            f"{label} has no table ({path.stem}.dbf is missing), so its shapes have no names or other columns.",
+        )
     elif (rows := _rows(dbf := parts[".dbf"].read_bytes())) is None:
         raise damaged(f"its table, {parts['.dbf'].name}, is cut short")
     else:
@@ -125,9 +128,9 @@ def read_shapefile(path: Path, label: str, scratch: Path, warn: Warn, **options:
         index = np.frombuffer(shx, ">i4", len(shx) // 8 * 2).reshape(-1, 2).astype(np.int64)
     else:
         index = rebuilt()
-        warn(f"{label} has no index ({path.stem}.shx is missing), so it was read without one.")
+        warn("repaired", f"{label} has no index ({path.stem}.shx is missing), so it was read without one.")
     sound = _sound(shp, index)
-    # An editor can leave old records behind, so a gap shows nothing; but shapes after the last indexed one do.
+    # Gaps between records are normal after editing. Records after the last indexed one mean a stale index.
     beyond = 2 * int((index.sum(axis=1) + 4).max(initial=_HEADER // 2)) < size
     if sound.all() and beyond and (rows != len(index) or _walk(shp) is not None):
         raise damaged(*stale())
@@ -157,7 +160,8 @@ def read_shapefile(path: Path, label: str, scratch: Path, warn: Warn, **options:
         if lost.all():
             raise damaged(fault, repair)
         warn(
+            "damaged",
             f"{label} is damaged: {fault}, so {lost.sum()} of {len(lost)} features have no shape "
-            f"and were left out. {repair}"
+            f"and were left out. {repair}",
         )
     return features[~lost].reset_index(drop=True)

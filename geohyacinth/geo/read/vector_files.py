@@ -17,14 +17,14 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from geohyacinth.common.errors import InputError, Warn
-from geohyacinth.common.files import SIDE_FILES, check_input
-from geohyacinth.common.limits import MOST_FILE_BYTES, bytes_text
+from geohyacinth.common import InputError, Warn, WarningLog, bytes_text, check_input, ignore_warning, repeat_warnings
+from geohyacinth.common.files import SIDE_FILES
+from geohyacinth.common.limits import MAX_FILE_BYTES
+from geohyacinth.common.text import decode
 from geohyacinth.geo.read.archives import is_archive, unpack
 from geohyacinth.geo.read.offline import offline_vectors, refuse_pointers
 from geohyacinth.geo.read.shapefile import declared_kind, read_shapefile
 from geohyacinth.geo.shapes import KINDS, parts_of
-from geohyacinth.tables.text import decode
 
 _TEXT = {".geojson", ".json", ".kml"}
 _USUAL = {*_TEXT, ".shp", ".gpkg", ".gdb", ".gml", ".gpx", ".fgb", ".tab", ".mif", ".sqlite", ".dxf"}
@@ -51,13 +51,15 @@ def _reading(path: Path, label: str, warn: Warn) -> Iterator[None]:
         raise InputError(f"{label} is not a file of shapes. Give a shapefile, GeoPackage, GeoJSON or KML.") from None
     said = [str(warning.message) for warning in caught if warning.category is RuntimeWarning]
     if any(sentence.startswith("Non closed ring") for sentence in said):
-        warn(f"Rings in {label} that did not end where they began were closed.")
+        warn("repaired", f"Rings in {label} that did not end where they began were closed.")
     if said := [text for text in said if not _HARMLESS.search(text) and not text.startswith("Non closed ring")]:
-        warn(f"{label} may be damaged; check it in QGIS. On reading it, GDAL said: {said[0][:200]}")
+        warn("damaged", f"{label} may be damaged; check it in QGIS. On reading it, GDAL said: {said[0][:200]}")
 
 
 @dataclass
 class StoredLayer:
+    """One layer of a file, which is read once, on first use."""
+
     name: str
     declared: str
     """The kind of shape that the file says it holds. KML and mixed layers say "Unknown"."""
@@ -67,19 +69,18 @@ class StoredLayer:
     _scratch: Path
 
     @cached_property
-    def _content(self) -> tuple[geopandas.GeoDataFrame, list[str]]:
-        notes: list[str] = []
+    def _content(self) -> tuple[geopandas.GeoDataFrame, WarningLog]:
+        notes = WarningLog(quiet=True)
         options = {"force_2d": True, "on_invalid": "fix"}
-        with _reading(self._path, self._label, notes.append):
+        with _reading(self._path, self._label, notes):
             if self._inner_name is None:
                 scratch = Path(tempfile.mkdtemp(dir=self._scratch))
-                return read_shapefile(self._path, self._label, scratch, notes.append, **options), notes
+                return read_shapefile(self._path, self._label, scratch, notes, **options), notes
             return pyogrio.read_dataframe(self._path, layer=self._inner_name, **options), notes
 
     def read(self, warn: Warn) -> geopandas.GeoDataFrame:
         features, notes = self._content
-        for note in notes:
-            warn(note)
+        repeat_warnings(notes.codes, warn)
         return features
 
     def holds(self, kind: str) -> bool:
@@ -98,9 +99,9 @@ def _readable(path: Path, label: str, scratch: Path) -> Path:
     suffix, size = path.suffix.lower(), path.stat().st_size
     if size == 0:
         raise InputError(f"{label} is empty. Download or save it again.")
-    if size > MOST_FILE_BYTES:
+    if size > MAX_FILE_BYTES:
         raise InputError(
-            f"{label} is {bytes_text(size)}; the limit is {bytes_text(MOST_FILE_BYTES)}. "
+            f"{label} is {bytes_text(size)}; the limit is {bytes_text(MAX_FILE_BYTES)}. "
             "Select the features you need in QGIS, and export them."
         )
     if suffix == ".shp":
@@ -149,7 +150,7 @@ def _layers_in(file: Path, label: str, scratch: Path) -> list[StoredLayer]:
     path = _readable(file, label, scratch)
     if path.suffix.lower() == ".shp":
         return [StoredLayer(file.stem, declared_kind(path), path, None, label, scratch)]
-    with _reading(path, label, lambda sentence: None):
+    with _reading(path, label, ignore_warning):
         listed = pyogrio.list_layers(path)
     return [StoredLayer(name, kind, path, name, label, scratch) for name, kind in listed if kind]
 

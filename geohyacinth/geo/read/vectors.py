@@ -9,14 +9,14 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from geohyacinth.common.errors import InputError, Warn
-from geohyacinth.common.limits import MOST_VERTICES
+from geohyacinth.common import InputError, Warn, ignore_warning, listing
+from geohyacinth.common.limits import MAX_VERTICES
 from geohyacinth.geo.crs.placement import settle_crs
 from geohyacinth.geo.crs.systems import GLOBE, reproject
 from geohyacinth.geo.merging import enclosed, merged
 from geohyacinth.geo.read.point_table import is_table, table_features
 from geohyacinth.geo.read.raster_files import is_raster
-from geohyacinth.geo.read.selection import listing, no_such_name, rows_named, rows_where
+from geohyacinth.geo.read.selection import no_such_name, rows_named, rows_where
 from geohyacinth.geo.read.vector_files import StoredLayer, open_layers
 from geohyacinth.geo.shapes import parts_of, polygons_of
 from geohyacinth.scenario.sections.base import Layer
@@ -42,7 +42,7 @@ def _fitting(layers: list[StoredLayer], source: Layer, kind: str, name: str | No
     else:
         return layers[:1]
     if len(found) > 1 and name is not None:
-        tables = [layer.read(lambda sentence: None) for layer in found]
+        tables = [layer.read(ignore_warning) for layer in found]
         found = [layer for layer, table in zip(found, tables, strict=True) if rows_named(table, name).any()]
         if not found:
             raise no_such_name(tables, name, source.label)
@@ -110,7 +110,7 @@ def read_features(
         picked = " among the features picked" if len(features) and (name or source.where) else ""
         raise InputError(f"{label} holds no shapes{picked}. Open it in QGIS to see what it does hold.")
     if blank.any():
-        warn(f"{blank.sum()} of the {len(features)} features in {label} have no shape and were left out.")
+        warn("left-out", f"{blank.sum()} of the {len(features)} features in {label} have no shape and were left out.")
         features = features[~blank]
     return features.set_crs(settle_crs(features.crs, source, features.total_bounds, warn), allow_override=True)
 
@@ -135,9 +135,9 @@ def moved(shapes: np.ndarray, source: CRS, target: CRS, label: str) -> np.ndarra
 def valid_shapes(features: geopandas.GeoDataFrame, crs: CRS, label: str, warn: Warn) -> np.ndarray:
     """One valid, flat geometry per feature, in ``crs``."""
     shapes = features.geometry.to_numpy()
-    if (vertices := shapely.get_num_coordinates(shapes).sum()) > MOST_VERTICES:
+    if (vertices := shapely.get_num_coordinates(shapes).sum()) > MAX_VERTICES:
         raise InputError(
-            f"{label} has {vertices:,} vertices; the limit is {MOST_VERTICES:,}. Take only the features you need "
+            f"{label} has {vertices:,} vertices; the limit is {MAX_VERTICES:,}. Take only the features you need "
             "with where, or simplify it to half a metre in QGIS."
         )
     if not all(map(math.isfinite, shapely.get_coordinates(shapes).sum(axis=0))):
@@ -145,7 +145,10 @@ def valid_shapes(features: geopandas.GeoDataFrame, crs: CRS, label: str, warn: W
     shapes = shapely.force_2d(shapes)
     if count := (broken := ~shapely.is_valid(shapes)).sum():
         reason = shapely.is_valid_reason(shapes[broken][0]).partition("[")[0].lower()
-        warn(f"{count} invalid {'shape' if count == 1 else 'shapes'} in {label} ({reason}) had to be repaired.")
+        warn(
+            "repaired",
+            f"{count} invalid {'shape' if count == 1 else 'shapes'} in {label} ({reason}) had to be repaired.",
+        )
         shapes[broken] = shapely.make_valid(shapes[broken], method="structure")
     return moved(shapes, features.crs, crs, label)
 
@@ -159,9 +162,9 @@ def area_of(features: geopandas.GeoDataFrame, crs: CRS, label: str, warn: Warn) 
     shapes, unit = valid_shapes(features, features.crs, label, warn), metres_per_unit(features.crs)
     polygons, lines = parts_of(shapes, 2), parts_of(shapes, 1)
     if len(lines) and len(polygons):
-        warn(f"Only the polygons in {label} were taken; its lines ({len(lines):,}) were left out.")
+        warn("left-out", f"Only the polygons in {label} were taken; its lines ({len(lines):,}) were left out.")
     elif len(lines) and len(polygons := enclosed(lines, unit)):
-        warn(f"{label} holds closed lines rather than polygons, so the area inside them was taken.")
+        warn("assumed", f"{label} holds closed lines rather than polygons, so the area inside them was taken.")
     # Reprojection bends edges, so what touches must be joined first.
     return polygons_of(moved(np.array([merged(polygons, unit)]), features.crs, crs, label)[0])
 

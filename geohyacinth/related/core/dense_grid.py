@@ -1,25 +1,23 @@
-"""The ground that the two spatial models stand on: its outline, its grid, and values on it as plain arrays."""
+"""The grid of the two spatial related models, with its values as plain two-dimensional arrays."""
 
-import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 import numpy as np
 import shapely
 from pyproj import CRS
 
-from geohyacinth.api.waterbody import Waterbody
-from geohyacinth.common.errors import InputError, Warn
-from geohyacinth.common.limits import bytes_text, free_memory
+from geohyacinth.common import InputError, Warn, bytes_text
+from geohyacinth.common.limits import free_memory
 from geohyacinth.engine.mesh import TILE, TileField
 from geohyacinth.geo.grid import Grid
+from geohyacinth.geo.layers.outline import read_outline
 from geohyacinth.geo.read.rasters import read_raster
 from geohyacinth.geo.read.vectors import read_shapes
 from geohyacinth.scenario.sections.base import Layer
-from geohyacinth.scenario.sections.site import WaterbodySection
+from geohyacinth.scenario.sections.site import OutlineSection
 
 
-def check_memory(cells: float, bytes_per_cell: float, heading: str) -> None:
+def check_memory(cells: float, bytes_per_cell: float, heading: str | None) -> None:
     if (needed := cells * bytes_per_cell) > (free := free_memory()):
         raise InputError(
             f"This run has {cells:,.0f} cells and needs about {bytes_text(needed)} of memory, and {bytes_text(free)} "
@@ -33,28 +31,13 @@ def box_cells(area: shapely.Geometry, cell_size: float) -> float:
     return float(((east - west) / cell_size + TILE) * ((north - south) / cell_size + TILE))
 
 
-@contextmanager
-def worded_for(heading: str, warn: Warn) -> Iterator[Warn]:
-    """The toolkit's readers advise on [waterbody] and on the flags of ``run``, which these models do not have."""
-
-    def reworded(message: str) -> str:
-        message = re.sub(r" \(or --[^)]*\)", "", message)
-        return message.replace("[waterbody]", f"[{heading}]").replace("separate waters", "separate areas")
-
-    try:
-        yield lambda sentence: warn(reworded(sentence))
-    except InputError as error:
-        raise InputError(reworded(str(error))) from None
+def grid_of_polygons(section: OutlineSection, bytes_per_cell: float, warn: Warn) -> Grid:
+    region = read_outline(section, warn)
+    check_memory(box_cells(region.water, section.cell_size), bytes_per_cell, section.heading)
+    return Grid.build(region.water, region.crs, section.cell_size, section.heading)
 
 
-def grid_of_polygons(section: WaterbodySection, heading: str, bytes_per_cell: float, warn: Warn) -> Grid:
-    with worded_for(heading, warn) as reworded:
-        region = Waterbody(section, reworded)
-        check_memory(box_cells(region.geometry, section.cell_size), bytes_per_cell, heading)
-        return Grid.build(region.geometry, region.crs, section.cell_size)
-
-
-class Ground:
+class DenseGrid:
     """A grid whose values are arrays the size of its bounding box, north row first."""
 
     def __init__(self, grid: Grid) -> None:

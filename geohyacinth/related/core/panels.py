@@ -4,39 +4,26 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 
-from geohyacinth.plotting.map_elements import Picture, draw_field, frame_map, furnish, path_of, wrapped
+from geohyacinth.plotting.figures import titled_figure
+from geohyacinth.plotting.map_elements import add_scale_and_north, draw_field, frame_map, path_of
 from geohyacinth.plotting.map_extent import padded
 from geohyacinth.plotting.style import INK
 from geohyacinth.related.core.map_result import MapResult
+from geohyacinth.storage.result_file import stored_shapes
 
 _MAPS_IN_A_ROW = 3
 _WIDTH_INCHES = 10.5
 
 
-def titled_figure(title: str, height: float) -> Figure:
-    figure = Picture(figsize=(_WIDTH_INCHES, height), layout="constrained")
-    figure.suptitle(wrapped(title, 90), parse_math=False, color=INK)
-    return figure
-
-
-def tidy_chart(axes: Axes, *, dates: bool) -> None:
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.margins(x=0)
-    if dates:
-        axes.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=7))
-        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
-
-
 def maps_above_chart(result: MapResult, count: int) -> tuple[Figure, list[Axes], Axes]:
-    west, south, east, north = bounds = padded(result._shapes["region"].bounds)
+    west, south, east, north = bounds = padded(stored_shapes(result)["region"].bounds)
     columns = min(count, _MAPS_IN_A_ROW)
     rows = -(-count // columns)
     height = float(np.clip(_WIDTH_INCHES / columns * (north - south) / (east - west), 1, 4)) + 0.9
-    figure = titled_figure(result.summary["title"], rows * height + 3.2)
+    figure = titled_figure(result.summary["title"], (_WIDTH_INCHES, rows * height + 3.2))
     layout = figure.add_gridspec(rows + 1, 1, height_ratios=[*[height - 0.3] * rows, 2.2])
     lines = [layout[row].subgridspec(1, columns) for row in range(rows)]
     maps = [figure.add_subplot(lines[index // columns][index % columns]) for index in range(count)]
@@ -46,11 +33,11 @@ def maps_above_chart(result: MapResult, count: int) -> tuple[Figure, list[Axes],
 
 
 def draw_map(axes: Axes, result: MapResult, name: str, frame: int, unit: str, **colours: Any) -> None:
-    values, region = result.dataset[name][frame], result._shapes["region"]
+    values, region = result.dataset[name][frame], stored_shapes(result)["region"]
     x, y = values.x.to_numpy(), values.y.to_numpy()
     half = (x[1] - x[0]) / 2
     image = draw_field(axes, values, (x[0] - half, y[-1] - half, x[-1] + half, y[0] + half), region, **colours)
     axes.add_artist(PathPatch(path_of(region), fill=False, ec=INK, lw=0.7, zorder=3))
     axes.set_title(f"{name.replace('_', ' ')}, {str(values.time.to_numpy())[:10]}", size=10, parse_math=False)
-    furnish(axes, region, result.crs)
+    add_scale_and_north(axes, region, result.crs)
     axes.figure.colorbar(image, ax=axes, location="bottom", label=unit, shrink=0.85, aspect=28, pad=0.02)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.common import InputError, Warn
 from geohyacinth.geo.coverage import outline_pieces
 from geohyacinth.geo.grid import Grid
 from geohyacinth.geo.read.vectors import read_shapes
@@ -74,8 +74,9 @@ def _stretch(section: BoundarySection, edge: Edge, grid: Grid, warn: Warn) -> np
         )
     if near.length < 0.9 * lines.length:
         warn(
+            "left-out",
             f"{1 - near.length / lines.length:.0%} of the lines of {label} lie more than {distance:g} m from the "
-            "region's edge and mark nothing. If they should, raise distance under [[boundaries]]."
+            "region's edge and mark nothing. If they should, raise distance under [[boundaries]].",
         )
     return taken
 

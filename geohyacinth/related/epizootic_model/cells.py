@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geohyacinth.related.core.dense_grid import Ground
+from geohyacinth.engine.mesh import TileField
+from geohyacinth.related.core.dense_grid import DenseGrid
 
 
 class Faces(NamedTuple):
@@ -19,7 +20,7 @@ class Faces(NamedTuple):
 class Cells:
     """The cells that lie at least partly in the region, numbered in reading order."""
 
-    def __init__(self, ground: Ground) -> None:
+    def __init__(self, ground: DenseGrid) -> None:
         self.ground, self.inside = ground, ground.fraction > 0
         self.fraction = ground.fraction[self.inside]
         self.number = np.full(self.inside.shape, -1, np.int32)
@@ -29,10 +30,10 @@ class Cells:
         cells, share = (np.concatenate(both) for both in zip(eastward, southward, strict=True))
         self.faces = Faces(cells, share, np.arange(len(share)) >= len(eastward[1]))
 
-    def on_map(self, values: np.ndarray) -> np.ndarray:
+    def as_field(self, values: np.ndarray) -> TileField:
         whole = np.zeros(self.inside.shape)
         whole[self.inside] = values
-        return whole
+        return self.ground.field(whole)
 
 
 def _faces_along_rows(number: np.ndarray, share: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -15,7 +15,7 @@ _SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1))
 """East and north."""
 _ON_THE_EDGE = 0.25
 """A cell whose centre is fewer cells than this inside a zero edge holds nobody."""
-_LEAST_GAP = 0.1
+_MIN_GAP = 0.1
 _INWARD = 0.75
 """An outflow drains the cell that lies this many cells inward of it."""
 
@@ -52,7 +52,7 @@ class _Pieces:
         return np.bincount(self.home, values, self.number.size)
 
     def exits(self, place: np.ndarray, chosen: np.ndarray) -> Exits:
-        edge, cell, gap = self.edge, self.number.flat[place], self.gap(place).clip(_LEAST_GAP * self.size)
+        edge, cell, gap = self.edge, self.number.flat[place], self.gap(place).clip(_MIN_GAP * self.size)
         return Exits(*(part[chosen & (cell >= 0)] for part in (cell, edge.outward, edge.length, gap, edge.outflow)))
 
 
@@ -77,7 +77,7 @@ def _faces_to_emptied(pieces: _Pieces, emptied: np.ndarray) -> Iterator[Exits]:
         # Where no zero edge lies ahead, the gap is as good as endless, and only drift crosses the face.
         gap = np.divide(ahead, slant, out=np.full(len(inner), 1e6 * pieces.size), where=slant > 1e-9 * pieces.size)
         outward, outflow = np.tile(side, (len(inner), 1)), np.full(len(inner), np.inf)
-        yield Exits(pieces.number.flat[inner], outward, width[inner], gap.clip(_LEAST_GAP * pieces.size), outflow)
+        yield Exits(pieces.number.flat[inner], outward, width[inner], gap.clip(_MIN_GAP * pieces.size), outflow)
 
 
 def find_exits(cells: Cells, edge: Edge) -> tuple[Exits, np.ndarray]:

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.common import InputError, Warn
 from geohyacinth.geo.read.raster_files import open_raster
-from geohyacinth.related.core.dense_grid import Ground, grid_of_polygons
+from geohyacinth.related.core.dense_grid import DenseGrid, grid_of_polygons
 from geohyacinth.related.epizootic_model.boundary import Edge, read_edge
 from geohyacinth.related.epizootic_model.cells import Cells
 from geohyacinth.related.epizootic_model.exits import find_exits
@@ -18,8 +18,8 @@ from geohyacinth.scenario.sections.base import Layer
 M2_PER_KM2 = 1e6
 _BYTES_PER_CELL = 450
 _MANY_CELL_STEPS = 2e10
-_MOST_CELL_STEPS = 1e12
-_LEAST_CELLS_PER_STEP = 1000
+_MAX_CELL_STEPS = 1e12
+_MIN_CELLS_PER_STEP = 1000
 """A step costs about this many cells, however few there are."""
 
 
@@ -31,7 +31,7 @@ def _read(cells: Cells, source: Layer, band: int | None, warn: Warn, lowest: flo
 
     values, covered = (array[cells.inside] for array in cells.ground.raster(source, band, possible, warn))
     if (share := np.average(covered > 0, weights=cells.fraction)) < 0.999:
-        warn(f"{source.label} covers {share:.1%} of the region; the rest is taken as 0.")
+        warn("filled", f"{source.label} covers {share:.1%} of the region; the rest is taken as 0.")
     return values
 
 
@@ -70,37 +70,30 @@ def _outbreak(cells: Cells, section: OutbreakSection, warn: Warn) -> np.ndarray:
 
 def _rates(scenario: EpizooticScenario) -> Rates:
     susceptible, infected, contagion = scenario.susceptible, scenario.infected, scenario.contagion
-    values = (
-        susceptible.growth,
-        susceptible.capacity_per_km2,
-        susceptible.mortality,
-        infected.mortality,
-        infected.disease_mortality,
-        contagion.mean,
-        contagion.amplitude,
-        2 * math.pi / contagion.period_days,
-    )
+    values = [susceptible.growth, susceptible.capacity_per_km2, susceptible.mortality]
+    values += [infected.mortality, infected.disease_mortality]
+    values += [contagion.mean, contagion.amplitude, 2 * math.pi / contagion.period_days]
     return Rates(*map(float, values))  # a default of 0 would compile the kernel anew, for integers
 
 
 def check_work(solver: Solver, days: float, warn: Warn | None = None) -> None:
     """Refuse a run that would take many hours, which a slip of units nearly always causes."""
     steps, cells = solver.steps_a_day() * days, solver.state.shape[1]
-    if (work := steps * max(cells, _LEAST_CELLS_PER_STEP)) < _MANY_CELL_STEPS:
+    if (work := steps * max(cells, _MIN_CELLS_PER_STEP)) < _MANY_CELL_STEPS:
         return
     advice = (
         f"it needs about {steps:.1e} steps of {cells:,} cells. Raise cell_size under [region], or check the units: "
         "diffusion is in m² a day, and contagion in km² per animal a day."
     )
-    if work > _MOST_CELL_STEPS:
+    if work > _MAX_CELL_STEPS:
         raise InputError(f"This run would take many hours: {advice}")
     if warn is not None:
-        warn(f"This run may be slow: {advice}")
+        warn("slow", f"This run may be slow: {advice}")
 
 
 def prepare(scenario: EpizooticScenario, warn: Warn) -> tuple[Cells, Edge, Solver]:
     susceptible, infected = scenario.susceptible, scenario.infected
-    cells = Cells(Ground(grid_of_polygons(scenario.region, "region", _BYTES_PER_CELL, warn)))
+    cells = Cells(DenseGrid(grid_of_polygons(scenario.region, _BYTES_PER_CELL, warn)))
     edge = read_edge(scenario.boundaries, cells.ground.grid, warn)
     start = np.stack(
         [_initial(cells, susceptible, susceptible.capacity_per_km2, warn), _initial(cells, infected, 0.0, warn)]
@@ -108,7 +101,7 @@ def prepare(scenario: EpizooticScenario, warn: Warn) -> tuple[Cells, Edge, Solve
     for section in scenario.outbreaks:
         start[1] += _outbreak(cells, section, warn)
     if not start[1].any():
-        warn("No animal is infected at the start, so there is no disease. Add [[outbreaks]].")
+        warn("no-effect", "No animal is infected at the start, so there is no disease. Add [[outbreaks]].")
     exits, emptied = find_exits(cells, edge)
     first, second = (
         transport(cells, exits, emptied, section.diffusion, _velocity(cells, section, warn))

@@ -1,26 +1,22 @@
 """Epizootic scenario → solver → result file."""
 
-from __future__ import annotations
-
 import datetime
 from collections.abc import Mapping
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from geohyacinth.common.files import result_path
-from geohyacinth.common.progress import Progress, progress_bar
-from geohyacinth.common.warning_log import Notes
-from geohyacinth.related.core.map_result import MapResult, writing_maps
-from geohyacinth.related.core.scenario import ScenarioSource
+from geohyacinth.common import Progress, WarningLog, progress_bar, result_path
+from geohyacinth.related.core.map_result import MapResult, writing_region
+from geohyacinth.related.core.scenario import ScenarioSource, load_related
 from geohyacinth.related.epizootic_model.boundary import KINDS
+from geohyacinth.related.epizootic_model.plot import draw
 from geohyacinth.related.epizootic_model.prepare import M2_PER_KM2, check_work, prepare
 from geohyacinth.related.epizootic_model.schema import EpizooticScenario
+from geohyacinth.scenario.fingerprint import resolved
+from geohyacinth.scenario.loading import input_files
 from geohyacinth.storage.variables import Variable
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _FIELDS = {
     "susceptible": Variable("km-2", "susceptible animals", "per km²"),
@@ -66,12 +62,6 @@ def _describe(summary: dict[str, Any]) -> str:
     ).format(edge=edge, **summary)
 
 
-def _draw(result: MapResult) -> Figure:
-    from geohyacinth.related.epizootic_model.plot import draw
-
-    return draw(result)
-
-
 def epizootic(
     scenario: ScenarioSource = None,
     output: str | PathLike[str] | None = None,
@@ -91,21 +81,21 @@ def epizootic(
     Returns:
         An object with ``dataset`` (xarray), ``totals`` (a DataFrame), ``summary``, ``path`` and ``plot()``.
     """
-    loaded, notes = EpizooticScenario.load(scenario, changes, "epizootic"), Notes()
-    path, title, time = result_path(output, loaded.input_files()), loaded.title or "Epizootic", loaded.time
+    loaded, warn = load_related(EpizooticScenario, scenario, changes, "epizootic"), WarningLog()
+    path, title, time = result_path(output, input_files(loaded)), loaded.title or "Epizootic", loaded.time
     frames = {day: frame for frame, day in enumerate([*range(0, time.days, loaded.output.every_days), time.days])}
     with progress_bar(progress) as report:
         report("Reading the inputs", 0)
-        cells, edge, solver = prepare(loaded, notes)
+        cells, edge, solver = prepare(loaded, warn)
         grid, rows = cells.ground.grid, []
-        with writing_maps(path, cells.ground, _FIELDS, time.start, list(frames), title=title, kind="epizootic") as maps:
+        with writing_region(path, grid, _FIELDS, time.start, list(frames), title=title, kind="epizootic") as maps:
             for day in range(time.days + 1):
                 report("Simulating", day / time.days)
                 check_work(solver, time.days - day)
                 solver.advance(day)
                 rows.append(np.r_[solver.state @ cells.fraction, solver.flows] * grid.cell_size**2 / M2_PER_KM2)
                 if day in frames:
-                    maps.write(frames[day], dict(zip(_FIELDS, map(cells.on_map, solver.state), strict=True)))
+                    maps.write(frames[day], dict(zip(_FIELDS, map(cells.as_field, solver.state), strict=True)))
             daily, stretches = dict(zip(_TOTALS, np.transpose(rows), strict=True)), {k: edge.lines(k) for k in KINDS}
             summary = {
                 "title": title,
@@ -116,9 +106,12 @@ def epizootic(
                 "area_km2": grid.mesh.area_m2 / M2_PER_KM2,
                 "edge_m": {kind: lines.length for kind, lines in stretches.items()},
                 **_figures(daily, time.start),
-                "warnings": list(notes),
+                "warnings": list(warn),
             }
             totals = {name: (Variable("1", meaning, "animals"), daily[name]) for name, meaning in _TOTALS.items()}
             shapes = {f"{kind}_edge": lines for kind, lines in stretches.items()}
-            maps.finish(range(time.days + 1), totals, shapes, loaded, summary)
-    return MapResult(path, loaded.input_files(), _describe, _draw)
+            maps.add_series(
+                "day", "day", range(time.days + 1), totals, standard_name="time", long_name="date of the totals"
+            )
+            maps.describe({"region": grid.water, **shapes}, scenario=resolved(loaded), summary=summary)
+    return MapResult(path, _describe, draw)

@@ -1,19 +1,21 @@
 """The epizootic's scenario. Lengths are metres, rates are per day, and densities are animals per km²."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from geohyacinth.related.core.scenario import Pair, RelatedScenario
+from geohyacinth.related.core.scenario import Pair
+from geohyacinth.scenario.loading import Document
 from geohyacinth.scenario.sections.base import Date, Layer, NotNegative, Number, Positive, Section, Whole
-from geohyacinth.scenario.sections.site import WaterbodySection
+from geohyacinth.scenario.sections.site import OutlineSection
 
 Quantity = Annotated[NotNegative, Field(le=1e15)]
 PositiveQuantity = Annotated[Number, Field(ge=1e-9, le=1e15)]
 
 
-class RegionSection(WaterbodySection):
+class RegionSection(OutlineSection):
     cell_size: Annotated[Number, Field(ge=0.01, le=100_000)]
+    heading: ClassVar = "region"
 
 
 class TimeSection(Section):
@@ -37,7 +39,7 @@ class AnimalsSection(Section):
     @model_validator(mode="after")
     def _one_of_each(self) -> Self:
         for keys in (("drift", "drift_raster"), ("initial_per_km2", "initial_raster")):
-            if len(self._given(*keys)) > 1:
+            if len(self.given(*keys)) > 1:
                 raise ValueError(f"Give {keys[0]} or {keys[1]}, not both.")
         return self
 
@@ -71,7 +73,7 @@ class OutbreakSection(Section):
 
     @model_validator(mode="after")
     def _has_a_place(self) -> Self:
-        if len(self._given("points", "at")) != 1:
+        if len(self.given("points", "at")) != 1:
             raise ValueError("Give either points (a file) or at = [x, y].")
         return self
 
@@ -93,7 +95,7 @@ class OutputSection(Section):
     every_days: Annotated[Whole, Field(ge=1)] = 30
 
 
-class EpizooticScenario(RelatedScenario):
+class EpizooticScenario(Document):
     region: RegionSection
     time: TimeSection
     susceptible: SusceptibleSection

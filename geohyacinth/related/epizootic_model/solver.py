@@ -27,20 +27,14 @@ _VANISHING = 1e-200
 
 
 class Rates(NamedTuple):
-    growth: float
-    """λ"""
-    capacity: float
-    """K"""
-    susceptible_mortality: float
-    """σS"""
-    infected_mortality: float
-    """σI"""
-    disease_mortality: float
-    """β"""
+    growth: float  # λ
+    capacity: float  # K
+    susceptible_mortality: float  # σS
+    infected_mortality: float  # σI
+    disease_mortality: float  # β
     contagion: float
     amplitude: float
-    frequency: float
-    """γ"""
+    frequency: float  # γ
 
 
 @inlined

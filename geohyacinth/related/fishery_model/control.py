@@ -14,7 +14,7 @@ import pandas as pd
 from geohyacinth.api.result import open_result
 from geohyacinth.related.fishery_model.model import Fishery, trajectory
 
-_LEAST_SHARE = 1e-6
+_MIN_SHARE = 1e-6
 """Stands for a zone of no size, which the logistic term cannot divide by."""
 
 
@@ -27,7 +27,7 @@ def _rezoned(under_weed: float, in_open: float, before: float, after: float) -> 
 
 
 def _under_cover(fishery: Fishery, fish: float, times: np.ndarray, cover: np.ndarray) -> dict[str, np.ndarray]:
-    whole, shares = fishery.weed_capacity + fishery.open_capacity, cover.clip(_LEAST_SHARE, 1 - _LEAST_SHARE)
+    whole, shares = fishery.weed_capacity + fishery.open_capacity, cover.clip(_MIN_SHARE, 1 - _MIN_SHARE)
     stocks, effort, caught = (fish * shares[0], fish * (1 - shares[0])), fishery.effort, 0.0
     columns: dict[str, np.ndarray] = defaultdict(lambda: np.empty(len(times)), cover_pct=100 * cover)
     changes = np.unique(np.r_[0, np.flatnonzero(np.diff(shares)) + 1, len(times) - 1])

@@ -5,67 +5,46 @@ dy/dt = s y (1 − y/L) + σ x − q E y
 dE/dt = θ E (p q (1 − η) x + p q y − c)
 """
 
-from __future__ import annotations
-
 import warnings
 from dataclasses import dataclass
 from itertools import count
+from typing import Self
 
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from geohyacinth.common.errors import InputError
+from geohyacinth.common import InputError
 from geohyacinth.related.fishery_model.schema import CaseSection, FisheryScenario
 
-_MOST_CALLS = 500_000
+_MAX_CALLS = 500_000
 _UNSOLVABLE = "The fish or the effort swing too fast to follow. Check that all rates are per the unit under [time]."
 
 
 @dataclass(frozen=True)
 class Fishery:
-    weed_growth: float
-    """r"""
-    weed_capacity: float
-    """K"""
-    open_growth: float
-    """s"""
-    open_capacity: float
-    """L"""
-    catch_reduction: float
-    """η"""
-    migration: float
-    """σ"""
-    mortality: float
-    """α + β"""
-    catchability: float
-    """q"""
-    effort: float
-    """E, for good or at the start."""
-    effort_response: float
-    """θ; 0 holds the effort fixed."""
-    price: float
-    """p"""
-    cost: float
-    """c"""
+    """The equations' parameters. Rates are per the scenario's unit of time."""
+
+    weed_growth: float  # r
+    weed_capacity: float  # K
+    open_growth: float  # s
+    open_capacity: float  # L
+    catch_reduction: float  # η
+    migration: float  # σ
+    mortality: float  # α + β
+    catchability: float  # q
+    effort: float  # E, for good or at the start
+    effort_response: float  # θ; 0 holds the effort fixed
+    price: float  # p
+    cost: float  # c
 
     @classmethod
-    def of(cls, scenario: FisheryScenario, case: CaseSection | None = None) -> Fishery:
+    def of(cls, scenario: FisheryScenario, case: CaseSection | None = None) -> Self:
         weed = scenario.weed_zone.model_copy(update=case.model_dump(exclude_none=True) if case else None)
         water, fishing = scenario.open_water, scenario.fishing
-        return cls(
-            weed.growth,
-            weed.capacity,
-            water.growth,
-            water.capacity,
-            weed.catch_reduction,
-            weed.migration,
-            weed.oxygen_mortality + weed.pollution_mortality,
-            fishing.catchability,
-            fishing.effort,
-            fishing.effort_response or 0,
-            fishing.price or 0,
-            fishing.cost or 0,
-        )
+        zones = weed.growth, weed.capacity, water.growth, water.capacity
+        effects = weed.catch_reduction, weed.migration, weed.oxygen_mortality + weed.pollution_mortality
+        market = fishing.effort_response or 0, fishing.price or 0, fishing.cost or 0
+        return cls(*zones, *effects, fishing.catchability, fishing.effort, *market)
 
     def catch_per_effort(self, under_weed: float, in_open: float) -> float:
         return self.catchability * ((1 - self.catch_reduction) * under_weed + in_open)
@@ -100,7 +79,7 @@ def trajectory(fishery: Fishery, start: tuple[float, float], times: np.ndarray) 
     scale, calls = fishery.weed_capacity + fishery.open_capacity, count()
 
     def rates(time: float, state: np.ndarray) -> tuple[float, ...]:
-        if next(calls) > _MOST_CALLS:
+        if next(calls) > _MAX_CALLS:
             raise InputError(_UNSOLVABLE)
         under_weed, in_open, effort_factor = np.exp(state[:3])
         effort = fishery.effort * effort_factor

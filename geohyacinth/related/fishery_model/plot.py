@@ -5,8 +5,8 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from geohyacinth.plotting.figures import tidy_axes, titled_figure
 from geohyacinth.plotting.style import SERIES
-from geohyacinth.related.core.panels import tidy_chart, titled_figure
 
 
 def draw(table: pd.DataFrame, summary: dict[str, Any]) -> Figure:
@@ -20,7 +20,7 @@ def draw(table: pd.DataFrame, summary: dict[str, Any]) -> Figure:
     if compared:
         panels = {"weed cover (%)": {"cover_pct": ""}, **panels}
     rows = 2 if len(panels) == 4 else 1
-    figure = titled_figure(summary["title"], 1 + 2.8 * rows)
+    figure = titled_figure(summary["title"], (10.5, 1 + 2.8 * rows))
     time = table["date" if compared else "time"]
     colours = {"fish_under_weed": SERIES[2], "fish_in_open_water": SERIES[0]}
     for axes, (quantity, curves) in zip(figure.subplots(rows, len(panels) // rows).flat, panels.items(), strict=True):
@@ -30,7 +30,7 @@ def draw(table: pd.DataFrame, summary: dict[str, Any]) -> Figure:
             if compared:
                 axes.plot(time, table[f"{column}_without_control"], color=colour, ls="--")
         axes.set(ylabel=quantity, xlabel="" if compared else f"{unit}s", ylim=(0, 1.05 * axes.dataLim.ymax or 1))
-        tidy_chart(axes, dates=compared)
+        tidy_axes(axes, dates=compared)
         if len(curves) > 1:
             axes.legend(frameon=False)
     if compared:

@@ -1,28 +1,26 @@
 """Fishery scenario → trajectory, equilibria and harvesting rule."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
-from geohyacinth.common.warning_log import Notes
-from geohyacinth.plotting.saving import check_named, write_csv
-from geohyacinth.related.core.scenario import ScenarioSource
+from geohyacinth.common import WarningLog, check_named
+from geohyacinth.related.core.scenario import ScenarioSource, load_related
 from geohyacinth.related.fishery_model.control import with_and_without_control
 from geohyacinth.related.fishery_model.equilibria import equilibria
 from geohyacinth.related.fishery_model.harvest import harvesting_rule
 from geohyacinth.related.fishery_model.model import Fishery, trajectory
+from geohyacinth.related.fishery_model.plot import draw
 from geohyacinth.related.fishery_model.schema import DAYS_IN, FisheryScenario
 from geohyacinth.related.fishery_model.text import describe
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from geohyacinth.scenario.loading import input_files
+from geohyacinth.tables.writer import write_csv
 
 _ROWS = 501
 
@@ -33,27 +31,25 @@ class FisheryResult:
     """Fish, effort and catch over time."""
     summary: dict[str, Any]
     """The catch, and the equilibria and the harvesting rule of each case."""
-    _inputs: list[Path]
 
     def plot(self) -> Figure:
         """Fish and catch over time."""
-        from geohyacinth.related.fishery_model.plot import draw
-
         return draw(self.trajectory, self.summary)
 
     def __repr__(self) -> str:
         return describe(self.summary)
 
 
-def _trajectory(scenario: FisheryScenario, notes: Notes) -> pd.DataFrame:
+def _trajectory(scenario: FisheryScenario, warn: WarningLog) -> pd.DataFrame:
     model, start = Fishery.of(scenario), (scenario.weed_zone.start, scenario.open_water.start)
     if scenario.hyacinth is None:
         times = np.linspace(0, scenario.time.duration or 0, _ROWS)
         return pd.DataFrame({"time": times, **trajectory(model, start, times)})
     table = with_and_without_control(model, sum(start), scenario.hyacinth.result, DAYS_IN[scenario.time.unit])
-    notes(
+    warn(
+        "uncalibrated",
         "The catch with and without control is geohyacinth's own extension of the published fishery model, "
-        "and has not been calibrated. Do not use it as a forecast."
+        "and has not been calibrated. Do not use it as a forecast.",
     )
     return table
 
@@ -74,10 +70,10 @@ def fishery(
     Returns:
         An object with ``trajectory`` (a DataFrame), ``summary`` (a dict) and ``plot()``.
     """
-    loaded, notes = FisheryScenario.load(scenario, changes, "fishery"), Notes()
+    loaded, warn = load_related(FisheryScenario, scenario, changes, "fishery"), WarningLog()
     if path := None if output is None else Path(output).expanduser():
-        check_named(path, (".csv",), loaded.input_files())
-    table, fishing = _trajectory(loaded, notes), loaded.fishing
+        check_named(path, (".csv",), input_files(loaded))
+    table, fishing = _trajectory(loaded, warn), loaded.fishing
     last, models = table.iloc[-1], [Fishery.of(loaded, case) for case in (None, *loaded.cases)]
     summary = {
         "title": loaded.title or "Fishery",
@@ -92,8 +88,8 @@ def fishery(
             {"equilibria": equilibria(model), "harvest": harvesting_rule(model, fishing.rule, fishing.discount_rate)}
             for model in models
         ],
-        "warnings": list(notes),
+        "warnings": list(warn),
     }
     if path:
         write_csv(table, path)
-    return FisheryResult(table, summary, loaded.input_files())
+    return FisheryResult(table, summary)

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from geohyacinth.related.core.scenario import RelatedScenario
+from geohyacinth.scenario.loading import Document
 from geohyacinth.scenario.sections.base import File, NotNegative, Number, Positive, Section, Share
 
 DAYS_IN = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
@@ -46,7 +46,7 @@ class FishingSection(Section):
 
     @model_validator(mode="after")
     def _profit_is_known(self) -> Self:
-        if len(self._given("price", "cost")) == 1:
+        if len(self.given("price", "cost")) == 1:
             raise ValueError("Give both price and cost, or neither.")
         if self.effort_response and not (self.price and self.effort):
             raise ValueError("Effort follows profit, so effort_response needs price, cost and an effort above 0.")
@@ -66,7 +66,7 @@ class HyacinthSection(Section):
     result: File
 
 
-class FisheryScenario(RelatedScenario):
+class FisheryScenario(Document):
     time: TimeSection
     weed_zone: WeedZoneSection
     open_water: ZoneSection

@@ -3,10 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-
-def _table(*rows: Sequence[str]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+from geohyacinth.common import aligned
 
 
 def _eigenvalues(values: list[list[float]]) -> str:
@@ -46,10 +43,10 @@ def describe(summary: dict[str, Any]) -> str:
         f"effort {summary['final_effort']:,.6g}",
         f"Total catch: {catch:,.6g}" + ("" if untreated is None else f" with control, {untreated:,.6g} without"),
         "\nEquilibria" + ("" if untreated is None else ", with the zones' capacities as the scenario gives them"),
-        _table(*_equilibria(cases)),
+        aligned(list(_equilibria(cases)), left=range(7)),
         "  The paper calls the equilibrium with fish in both zones unstable; the eigenvalues decide here.",
         "\nHarvesting rule: the optimal stocks lie on a x + b y + constant = 0",
-        _table(*_rules(cases)),
+        aligned(list(_rules(cases)), left=range(7)),
         "  The printed constant follows the paper's equation 30b, which has a slip of sign.",
     ]
     lines += [

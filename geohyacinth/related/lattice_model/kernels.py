@@ -9,8 +9,8 @@ from scipy.special import gammaln
 
 _NOISE = 1e-14
 """The Fourier transform's rounding, as a share of the largest value. Left in, it would sow every cell and grow."""
-_LOUDEST = 1e8
-"""Sources with more individuals than this in a cell are spread in tiers, so that their noise drowns no front."""
+_DYNAMIC_RANGE = 1e8
+"""Cells that differ by more than this factor are convolved separately, so that rounding hides no thin front."""
 _SUMMED_CELLS = 400
 
 
@@ -90,7 +90,7 @@ class Spreader:
         """The individuals that land in each cell, from those that leave each."""
         landed = np.zeros_like(numbers)
         while (top := numbers.max()) > 0:
-            loud = numbers > (top / _LOUDEST if top > _LOUDEST else 0)
-            landed += self._once(numbers * loud)
-            numbers = numbers * ~loud
+            dense = numbers > (top / _DYNAMIC_RANGE if top > _DYNAMIC_RANGE else 0)
+            landed += self._once(numbers * dense)
+            numbers = numbers * ~dense
         return landed

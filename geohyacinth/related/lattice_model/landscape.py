@@ -2,40 +2,39 @@
 
 import math
 from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 import shapely
 from shapely.affinity import affine_transform
 
-from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.common import InputError, Warn
 from geohyacinth.geo.crs.systems import reproject, working_crs
 from geohyacinth.geo.grid import Grid
 from geohyacinth.geo.read.raster_files import is_raster, open_raster, raster_crs
 from geohyacinth.geo.read.vectors import read_area
-from geohyacinth.related.core.dense_grid import Ground, box_cells, check_memory, grid_of_polygons, worded_for
-from geohyacinth.related.lattice_model.schema import (
-    HabitatSection,
-    IntroductionSection,
-    LandscapeSection,
-    LatticeScenario,
-)
-from geohyacinth.scenario.sections.site import WaterbodySection
+from geohyacinth.related.core.dense_grid import DenseGrid, box_cells, check_memory, grid_of_polygons
+from geohyacinth.related.lattice_model import schema
+from geohyacinth.scenario.sections.site import OutlineSection
 
 
-def _bytes_per_cell(scenario: LatticeScenario) -> int:
+class _Polygons(OutlineSection):
+    heading: ClassVar = "landscape"
+
+
+def _bytes_per_cell(scenario: schema.LatticeScenario) -> int:
     """Two years of each stage, each habitat and kernel, and transforms that are four times the map."""
     kernels = sum(1 + bool(section.jump_share) for section in scenario.dispersal)
     return 8 * (3 * len(scenario.stages) + len(scenario.habitats) + 2 * kernels + 32)
 
 
-def _grid_of_raster(section: LandscapeSection, bytes_per_cell: int, warn: Warn) -> Grid:
+def _grid_of_raster(section: schema.LandscapeSection, bytes_per_cell: int, warn: Warn) -> Grid:
     """The raster's own cells where they are square metres on the ground; else cells over its footprint."""
     with open_raster(section) as raster:
         own_crs = raster_crs(raster, section, warn)
         transform, width, height = raster.transform, raster.width, raster.height
     footprint = affine_transform(shapely.box(0, 0, width, height), transform.to_shapely())
-    with worded_for("landscape", warn) as reworded:
-        crs = working_crs(own_crs, np.array(footprint.bounds), section.label, reworded)
+    crs = working_crs(own_crs, np.array(footprint.bounds), section, warn)
     square = crs == own_crs.to_2d() and transform.is_rectilinear and math.isclose(abs(transform.a), abs(transform.e))
     if section.cell_size is None and not square:
         raise InputError(f"The cells of {section.label} are not squares in metres. Add cell_size under [landscape].")
@@ -49,20 +48,20 @@ def _grid_of_raster(section: LandscapeSection, bytes_per_cell: int, warn: Warn) 
     return replace(grid, water=footprint, west=grid.west + corner[0], north=grid.north + corner[1])
 
 
-def read_ground(scenario: LatticeScenario, warn: Warn) -> Ground:
+def read_dense_grid(scenario: schema.LatticeScenario, warn: Warn) -> DenseGrid:
     section = scenario.landscape
     if is_raster(section):
-        return Ground(_grid_of_raster(section, _bytes_per_cell(scenario), warn))
+        return DenseGrid(_grid_of_raster(section, _bytes_per_cell(scenario), warn))
     if scenario.habitats:
         raise InputError(f"[[habitats]] needs a raster under [landscape], and {section.label} is not one.")
     if section.cell_size is None:
         raise InputError(f"{section.label} is not a raster, so it has no cells. Add cell_size under [landscape].")
-    keys = {key: value for key, value in section if key in WaterbodySection.model_fields}
-    polygons = WaterbodySection.model_construct(**keys)
-    return Ground(grid_of_polygons(polygons, "landscape", _bytes_per_cell(scenario), warn))
+    keys = {key: value for key, value in section if key in OutlineSection.model_fields}
+    polygons = _Polygons.model_construct(**keys)
+    return DenseGrid(grid_of_polygons(polygons, _bytes_per_cell(scenario), warn))
 
 
-def _suitability(values: np.ndarray, section: HabitatSection, label: str) -> np.ndarray:
+def _suitability(values: np.ndarray, section: schema.HabitatSection, label: str) -> np.ndarray:
     if section.classes is None:
         if (wrong := (values < 0) | (values > 1)).any():
             raise InputError(
@@ -84,11 +83,11 @@ def _suitability(values: np.ndarray, section: HabitatSection, label: str) -> np.
     return np.asarray(np.array([section.classes.get(value, section.other) for value in found])[where])
 
 
-def read_habitats(scenario: LatticeScenario, ground: Ground, warn: Warn) -> dict[str, np.ndarray]:
+def read_habitats(scenario: schema.LatticeScenario, ground: DenseGrid, warn: Warn) -> dict[str, np.ndarray]:
     """c for each stage. Nothing lives where the raster has no data; elsewhere it is 1 unless given."""
     source, inside = scenario.landscape, (ground.fraction > 0).astype(float)
 
-    def read(section: HabitatSection | None) -> np.ndarray:
+    def read(section: schema.HabitatSection | None) -> np.ndarray:
         convert = np.ones_like if section is None else lambda values: _suitability(values, section, source.label)
         mean, covered = ground.raster(source, source.band, convert, warn)
         # A cell that sticks out of the raster already counts for less by its fraction.
@@ -103,7 +102,7 @@ def read_habitats(scenario: LatticeScenario, ground: Ground, warn: Warn) -> dict
 
 
 def read_introduction(
-    section: IntroductionSection, ground: Ground, habitat: np.ndarray, warn: Warn
+    section: schema.IntroductionSection, ground: DenseGrid, habitat: np.ndarray, warn: Warn
 ) -> tuple[np.ndarray, np.ndarray]:
     """The cells, counted in reading order, and the density that each gains."""
     if section.density is None:
@@ -111,7 +110,7 @@ def read_introduction(
         places = ground.nearest_cells(xy, section.points.label if section.points else "[[introductions]]")
         cells, counts = np.unique(np.ravel_multi_index(places, ground.fraction.shape), return_counts=True)
         if barren := int((habitat.flat[cells] == 0).sum()):
-            warn(f"{barren} of the cells where {section.stage} is introduced have no habitat for it.")
+            warn("no-effect", f"{barren} of the cells where {section.stage} is introduced have no habitat for it.")
         return cells, counts * (section.number or 0) / ground.area_m2.flat[cells]
     share = (habitat > 0).astype(float)
     if section.area is not None:

@@ -12,32 +12,28 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geohyacinth.related.lattice_model import schema
 from geohyacinth.related.lattice_model.kernels import Kernel, Spreader
-from geohyacinth.related.lattice_model.schema import (
-    CrowdingSection,
-    DispersalSection,
-    FeedingSection,
-    HostSection,
-    LatticeScenario,
-)
 
 Densities = Mapping[str, np.ndarray]
-Effect = CrowdingSection | FeedingSection | HostSection
+Effect = schema.CrowdingSection | schema.FeedingSection | schema.HostSection
 
-_MOST_DRAWN = 1e12
+_MAX_DRAWN = 1e12
 """More jumps than this into one cell are their own mean, to a millionth."""
 
 
-def kernel_of(section: DispersalSection) -> Kernel:
+def kernel_of(section: schema.DispersalSection) -> Kernel:
     return Kernel(section.kernel, section.mean_distance, section.tail_power or 0)
 
 
 def _factor(effect: Effect, densities: Densities) -> np.ndarray:
     own = densities[effect.from_stage]
-    others = np.sum([densities[name] for name in (effect.on if isinstance(effect, HostSection) else effect.by)], axis=0)
-    if isinstance(effect, HostSection):
+    others = np.sum(
+        [densities[name] for name in (effect.on if isinstance(effect, schema.HostSection) else effect.by)], axis=0
+    )
+    if isinstance(effect, schema.HostSection):
         return np.asarray(others / (others + effect.half_saturation + effect.per_agent * own))
-    if isinstance(effect, CrowdingSection):
+    if isinstance(effect, schema.CrowdingSection):
         return np.asarray(np.exp(-effect.strength * others))
     # Feeders that search at random each destroy `eats` while food is plentiful, and never more than there is.
     with np.errstate(over="ignore"):
@@ -45,9 +41,9 @@ def _factor(effect: Effect, densities: Densities) -> np.ndarray:
 
 
 def _draw_jumps(expected: np.ndarray, generator: np.random.Generator) -> np.ndarray:
-    """Poisson counts. Each cell first waits for its first jump, so two runs with one seed share their luck."""
+    """Poisson counts. Drawn as a waiting time first, so that runs with one seed have common random numbers."""
     wait = generator.exponential(size=expected.shape)
-    counts, drawn = np.where(expected > _MOST_DRAWN, expected, 0), (wait < expected) & (expected <= _MOST_DRAWN)
+    counts, drawn = np.where(expected > _MAX_DRAWN, expected, 0), (wait < expected) & (expected <= _MAX_DRAWN)
     counts[drawn] = 1 + generator.poisson((expected - wait)[drawn])
     return counts
 
@@ -59,10 +55,10 @@ class _Flow:
     source: str
     rates: dict[str, float]
     effects: Sequence[Effect]
-    dispersal: DispersalSection | None
+    dispersal: schema.DispersalSection | None
 
 
-def _flows(scenario: LatticeScenario) -> list[_Flow]:
+def _flows(scenario: schema.LatticeScenario) -> list[_Flow]:
     effects: list[Effect] = [*scenario.crowding, *scenario.feeding, *scenario.hosts]
     groups: dict[tuple[str, tuple[int, ...], int | None], dict[str, float]] = defaultdict(dict)
     for source, target, rate in scenario.entries():
@@ -76,7 +72,11 @@ def _flows(scenario: LatticeScenario) -> list[_Flow]:
 
 
 class Lattice:
-    def __init__(self, scenario: LatticeScenario, area_m2: np.ndarray, cell_size: float, habitat: Densities) -> None:
+    """Steps the densities of all stages, per m², from one year to the next."""
+
+    def __init__(
+        self, scenario: schema.LatticeScenario, area_m2: np.ndarray, cell_size: float, habitat: Densities
+    ) -> None:
         self._flows, self._seed = _flows(scenario), scenario.seed
         self._area_m2, self._cell_size, self._habitat = area_m2, cell_size, habitat
         self._spreaders: dict[Kernel, Spreader] = {}
@@ -86,7 +86,9 @@ class Lattice:
             self._spreaders[kernel] = Spreader(kernel, self._cell_size, self._area_m2.shape)
         return self._spreaders[kernel](numbers)
 
-    def _disperse(self, density: np.ndarray, section: DispersalSection, generator: np.random.Generator) -> np.ndarray:
+    def _disperse(
+        self, density: np.ndarray, section: schema.DispersalSection, generator: np.random.Generator
+    ) -> np.ndarray:
         leaving = (1 - section.staying_share) * density * self._area_m2
         landed = self._spread(kernel_of(section), leaving)
         if section.jump_share and section.jump_distance:

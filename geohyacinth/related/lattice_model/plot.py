@@ -5,9 +5,10 @@ from itertools import cycle
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
+from geohyacinth.plotting.figures import tidy_axes
 from geohyacinth.plotting.style import INSECTS, SERIES, WEED
 from geohyacinth.related.core.map_result import MapResult
-from geohyacinth.related.core.panels import draw_map, maps_above_chart, tidy_chart
+from geohyacinth.related.core.panels import draw_map, maps_above_chart
 
 
 def draw(result: MapResult) -> Figure:
@@ -23,6 +24,6 @@ def draw(result: MapResult) -> Figure:
             chart.plot(totals.index, numbers.where(numbers > 0), color=colour, ls=dashes, label=name.replace("_", " "))
     most = max(totals.filter(regex="^total_").to_numpy().max(), 10)
     chart.set(ylabel="individuals", ylim=(1, 3 * most), yscale="log")
-    tidy_chart(chart, dates=True)
+    tidy_axes(chart, dates=True)
     figure.legend(loc="outside lower center", ncols=min(len(chart.lines), 6), frameon=False, fontsize=9)
     return figure

@@ -1,30 +1,25 @@
 """Lattice scenario → yearly steps → result file."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from geohyacinth.common.errors import InputError, Warn
-from geohyacinth.common.files import result_path
-from geohyacinth.common.progress import Progress, progress_bar
-from geohyacinth.common.warning_log import Notes
-from geohyacinth.related.core.dense_grid import Ground
-from geohyacinth.related.core.map_result import MapResult, writing_maps
-from geohyacinth.related.core.scenario import ScenarioSource
-from geohyacinth.related.lattice_model.landscape import read_ground, read_habitats, read_introduction
+from geohyacinth.common import InputError, Progress, Warn, WarningLog, progress_bar, result_path
+from geohyacinth.related.core.dense_grid import DenseGrid
+from geohyacinth.related.core.map_result import MapResult, writing_region
+from geohyacinth.related.core.scenario import ScenarioSource, load_related
+from geohyacinth.related.lattice_model.landscape import read_dense_grid, read_habitats, read_introduction
 from geohyacinth.related.lattice_model.model import Densities, Lattice
+from geohyacinth.related.lattice_model.plot import draw
 from geohyacinth.related.lattice_model.schema import LatticeScenario
 from geohyacinth.related.lattice_model.theory import front_speed, growth_rate
+from geohyacinth.scenario.fingerprint import resolved
+from geohyacinth.scenario.loading import input_files
 from geohyacinth.storage.variables import Variable
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _DENSEST = 1e37
 """Maps are stored in single precision."""
@@ -34,21 +29,26 @@ def _warn_of_oddities(scenario: LatticeScenario, cell_size: float, warn: Warn) -
     for section in scenario.dispersal:
         if section.mean_distance < cell_size:
             warn(
+                "approximate",
                 f"The mean_distance from {section.from_stage} ({section.mean_distance:g} m) is less than a cell "
-                f"({cell_size:g} m), so its spread is not resolved. Lower cell_size under [landscape]."
+                f"({cell_size:g} m), so its spread is not resolved. Lower cell_size under [landscape].",
             )
     for heading in ("dispersal", "crowding", "feeding", "hosts"):
         for section in getattr(scenario, heading):
             if not any(section.covers(source, target) for source, target, _ in scenario.entries()):
                 warn(
+                    "no-effect",
                     f"One of the [[{heading}]] from {section.from_stage} acts only on entries that are 0. "
-                    "In a matrix, columns are this year's stages and rows are next year's."
+                    "In a matrix, columns are this year's stages and rows are next year's.",
                 )
     if late := sum(section.year > scenario.time.years for section in scenario.introductions):
-        warn(f"{late} of the [[introductions]] come after the last year, and are not made. year counts from 0.")
+        warn(
+            "left-out",
+            f"{late} of the [[introductions]] come after the last year, and are not made. year counts from 0.",
+        )
 
 
-def _years(scenario: LatticeScenario, ground: Ground, warn: Warn) -> Iterator[Densities]:
+def _years(scenario: LatticeScenario, ground: DenseGrid, warn: Warn) -> Iterator[Densities]:
     """The densities in each year from 0, with that year's introductions."""
     habitats = read_habitats(scenario, ground, warn)
     model = Lattice(scenario, ground.area_m2, ground.grid.cell_size, habitats)
@@ -105,12 +105,6 @@ def _describe(summary: dict[str, Any]) -> str:
     return "\n".join(lines)
 
 
-def _draw(result: MapResult) -> Figure:
-    from geohyacinth.related.lattice_model.plot import draw
-
-    return draw(result)
-
-
 def lattice(
     scenario: ScenarioSource = None,
     output: str | PathLike[str] | None = None,
@@ -130,8 +124,8 @@ def lattice(
     Returns:
         An object with ``dataset`` (xarray), ``totals`` (a DataFrame), ``summary``, ``path`` and ``plot()``.
     """
-    loaded, notes = LatticeScenario.load(scenario, changes, "lattice"), Notes()
-    path, title, time = result_path(output, loaded.input_files()), loaded.title or "Lattice", loaded.time
+    loaded, warn = load_related(LatticeScenario, scenario, changes, "lattice"), WarningLog()
+    path, title, time = result_path(output, input_files(loaded)), loaded.title or "Lattice", loaded.time
     start = pd.Timestamp(time.start)
     days = [(start + pd.DateOffset(years=year) - start).days for year in range(time.years + 1)]
     fields, variables = {}, {}
@@ -142,14 +136,14 @@ def lattice(
             variables[f"area_{stage}"] = Variable("m2", f"area with one or more in a cell of {name}", "m²")
     with progress_bar(progress) as report:
         report("Reading the inputs", 0)
-        ground = read_ground(loaded, notes)
+        ground = read_dense_grid(loaded, warn)
         grid, series = ground.grid, defaultdict[str, list[float]](list)
-        _warn_of_oddities(loaded, grid.cell_size, notes)
-        with writing_maps(path, ground, fields, time.start, days, title=title, kind="lattice") as maps:
-            for year, densities in enumerate(_years(loaded, ground, notes)):
+        _warn_of_oddities(loaded, grid.cell_size, warn)
+        with writing_region(path, grid, fields, time.start, days, title=title, kind="lattice") as maps:
+            for year, densities in enumerate(_years(loaded, ground, warn)):
                 report("Simulating", year / time.years)
-                maps.write(year, densities)
                 for stage, values in densities.items():
+                    maps.write(year, {stage: ground.field(values)})
                     series[f"total_{stage}"].append(float((values * ground.area_m2).sum()))
                     series[f"area_{stage}"].append(float(ground.area_m2[values * grid.cell_size**2 > 0.999999].sum()))
             summary = {
@@ -162,8 +156,9 @@ def lattice(
                 "rows": grid.shape[0],
                 "columns": grid.shape[1],
                 "species": _species_figures(loaded, series),
-                "warnings": list(notes),
+                "warnings": list(warn),
             }
             totals = {name: (variable, np.array(series[name])) for name, variable in variables.items()}
-            maps.finish(days, totals, {}, loaded, summary)
-    return MapResult(path, loaded.input_files(), _describe, _draw)
+            maps.add_series("day", "day", days, totals, standard_name="time", long_name="date of the totals")
+            maps.describe({"region": grid.water}, scenario=resolved(loaded), summary=summary)
+    return MapResult(path, _describe, draw)

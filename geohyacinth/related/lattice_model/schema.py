@@ -6,8 +6,9 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from geohyacinth.common.errors import did_you_mean
-from geohyacinth.related.core.scenario import Pair, RelatedScenario
+from geohyacinth.common import did_you_mean
+from geohyacinth.related.core.scenario import Pair
+from geohyacinth.scenario.loading import Document
 from geohyacinth.scenario.sections.base import Date, Layer, NotNegative, Number, Positive, Section, Share, Whole
 
 _RESERVED = re.compile(r"x|y|time|day|crs|details|water_fraction|(total|area)_.*", re.IGNORECASE)
@@ -50,7 +51,7 @@ class LandscapeSection(Layer):
     band: Band | None = None
     cell_size: Annotated[Number, Field(ge=0.05, le=100_000)] | None = None
 
-    _heading: ClassVar = "landscape"
+    heading: ClassVar = "landscape"
 
 
 class TimeSection(Section):
@@ -111,7 +112,7 @@ class DispersalSection(Transitions):
     def _complete(self) -> Self:
         if (self.kernel == "fat-tailed") != (self.tail_power is not None):
             raise ValueError('kernel = "fat-tailed" needs tail_power (above 3), and the other kernels take none.')
-        if len(self._given("jump_share", "jump_distance")) == 1:
+        if len(self.given("jump_share", "jump_distance")) == 1:
             raise ValueError("Jumps need both jump_share and jump_distance.")
         return self
 
@@ -144,13 +145,13 @@ class IntroductionSection(Section):
 
     @model_validator(mode="after")
     def _amount_fits_place(self) -> Self:
-        given = self._given("number", "density", "points", "at", "area")
+        given = self.given("number", "density", "points", "at", "area")
         if given not in (["number", "points"], ["number", "at"], ["density"], ["density", "area"]):
             raise ValueError("Give number with points or at = [x, y]; or density (per m²), with or without area.")
         return self
 
 
-class LatticeScenario(RelatedScenario):
+class LatticeScenario(Document):
     seed: Annotated[Whole, Field(ge=0)] = 0
     landscape: LandscapeSection
     time: TimeSection

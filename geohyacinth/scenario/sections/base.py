@@ -8,7 +8,8 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
 
-from geohyacinth.common.files import ONLY_LOCAL_FILES, is_address
+from geohyacinth.common import ONLY_LOCAL_FILES, is_address
+from geohyacinth.common.dates import parse_date
 
 
 def _not_a_switch(value: Any) -> Any:
@@ -18,20 +19,9 @@ def _not_a_switch(value: Any) -> Any:
 
 
 def _date(value: Any) -> datetime.date:
-    if isinstance(value, datetime.date):
-        parts = value.year, value.month, value.day
-    elif match := re.fullmatch(
-        r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))(?:[T ][\d:.]+Z?)?", str(value).strip()
-    ):
-        parts = tuple(int(part) for part in match.groups() if part)  # type: ignore[assignment]
-    else:
-        raise ValueError("Write a date as year-month-day, such as 2026-12-01.")
-    if not 1700 <= parts[0] <= 2150:  # so that the longest run ends within the dates that pandas can hold
+    if not 1700 <= (date := parse_date(value)).year <= 2150:  # so that the longest run ends on a date that pandas holds
         raise ValueError("Give a year from 1700 to 2150.")
-    try:
-        return datetime.date(*parts)
-    except ValueError:
-        raise ValueError("There is no such day. Write it as year-month-day, such as 2026-12-01.") from None
+    return date
 
 
 def in_memory(source: Any) -> bool:
@@ -75,7 +65,7 @@ Source = Annotated[Any, BeforeValidator(_source)]
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
-    def _given(self, *keys: str) -> list[str]:
+    def given(self, *keys: str) -> list[str]:
         return [key for key in keys if getattr(self, key) is not None]
 
 
@@ -87,7 +77,7 @@ class Layer(Section):
     where: Annotated[str, Field(min_length=1)] | None = None
     crs: Any = None
 
-    _heading: ClassVar[str | None] = None
+    heading: ClassVar[str | None] = None
     """The section that it is, if it is one rather than the value of a key."""
 
     @model_validator(mode="before")
@@ -100,9 +90,13 @@ class Layer(Section):
         """What messages call it."""
         return self.path.name if isinstance(self.path, Path) else f"the {type(self.path).__name__}"
 
+    def or_flag(self, key: str, value: str) -> str:
+        """The end of a repair, for a section whose keys are also flags of the commands."""
+        return ""
+
     def how_to_set(self, key: str, value: str) -> str:
         """A repair for a message: how to give this key, in the form that the scenario needs here."""
-        if self._heading:
-            return f'add {key} = "{value}" under [{self._heading}]'
+        if self.heading:
+            return f'add {key} = "{value}" under [{self.heading}]{self.or_flag(key, value)}'
         path = f'"{self.path.name}"' if isinstance(self.path, Path) else "…"
         return f'give it as {{ path = {path}, {key} = "{value}" }}'

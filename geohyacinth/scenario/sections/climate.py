@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from geohyacinth.scenario.sections.base import Celsius, Number, Section, Source, Text
 
-MOST_FILES = 2000
+MAX_FILES = 2000
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".op", ".dly", ".gz", ".nc", ".nc4")
 _NOT_WEATHER = (".", "~$", "readme", "licen")
 _HOTTEST_MONTH = 50
@@ -57,8 +57,8 @@ def _expand(source: Any) -> list[Any]:
 def _files(sources: list[Any]) -> list[Any]:
     """Folders and wildcards become files now, so that each is protected as an input and known to checkpoints."""
     files = [file for source in sources for file in _expand(source)]
-    if not 1 <= len(files) <= MOST_FILES:
-        raise ValueError(f"Give from 1 to {MOST_FILES:,} weather files; there are {len(files):,}.")
+    if not 1 <= len(files) <= MAX_FILES:
+        raise ValueError(f"Give from 1 to {MAX_FILES:,} weather files; there are {len(files):,}.")
     return files
 
 
@@ -105,7 +105,7 @@ class ClimateSection(Section):
 
     @model_validator(mode="after")
     def _one_possible_climate(self) -> Self:
-        if len(self._given("preset", "temperature", "file")) != 1:
+        if len(self.given("preset", "temperature", "file")) != 1:
             raise ValueError(
                 'Give exactly one of temperature (the mean daily maximum, °C), file and preset = "cape-town".'
             )
@@ -118,5 +118,5 @@ class ClimateSection(Section):
                 )
         return self
 
-    def _keys_for_files(self) -> list[str]:
-        return self._given("sheet", "columns", "units", "date_order", "place", "daily_range")
+    def keys_for_files(self) -> list[str]:
+        return self.given("sheet", "columns", "units", "date_order", "place", "daily_range")

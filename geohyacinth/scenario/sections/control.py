@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from geohyacinth.scenario.sections.base import Date, Layer, NotNegative, Positive, Section, Share, Whole
 
-MOST_POINTS = 100_000
+MAX_POINTS = 100_000
 
 
 class Repeating(Section):
@@ -36,7 +36,7 @@ class PointColumns(Section):
 
     @model_validator(mode="after")
     def _both_coordinates(self) -> Self:
-        if len(self._given("x", "y")) == 1:
+        if len(self.given("x", "y")) == 1:
             raise ValueError("Name both x (or the longitude) and y (or the latitude).")
         return self
 
@@ -51,7 +51,7 @@ class PointsLayer(Layer):
 class ReleasesSection(Repeating):
     adults: Annotated[NotNegative, Field(le=1e9)] | None = None
     spacing: Annotated[Positive, Field(ge=0.1)] | None = None
-    count: Annotated[Whole, Field(ge=1, le=MOST_POINTS)] | None = None
+    count: Annotated[Whole, Field(ge=1, le=MAX_POINTS)] | None = None
     points: PointsLayer | None = None
     access: PointsLayer | None = None
     access_distance: NotNegative = 50
@@ -62,7 +62,7 @@ class ReleasesSection(Repeating):
 
     @model_validator(mode="after")
     def _says_where_and_how_many(self) -> Self:
-        if len(self._given("spacing", "count", "points")) != 1:
+        if len(self.given("spacing", "count", "points")) != 1:
             raise ValueError("Say where to release with exactly one of spacing, count and points.")
         if self.adults is None and self.points is None:
             raise ValueError("Add adults: the number released at each point on each visit.")

@@ -43,7 +43,7 @@ class HabitatLayer(Layer):
 
     @model_validator(mode="after")
     def _one_way_to_value_zones(self) -> Self:
-        if len(self._given("column", "value", "band")) > 1:
+        if len(self.given("column", "value", "band")) > 1:
             raise ValueError("Give column or value for polygons, or band for a raster; only one of them.")
         return self
 

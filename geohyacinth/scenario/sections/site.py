@@ -5,21 +5,23 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from geohyacinth.common.files import for_shell
+from geohyacinth.common import for_shell
 from geohyacinth.scenario.sections.base import Date, Layer, Number, Positive, Section, Text, Whole
 
-MOST_WIDTH_M = 20_000
-MOST_BIOMASS = 1000
+MAX_WIDTH_M = 20_000
+MAX_BIOMASS = 1000
 """kg/m², the largest carrying capacity that the parameters allow."""
 
 
-class WaterbodySection(Layer):
+class OutlineSection(Layer):
+    """The area that a model runs on. Lengths are metres."""
+
     name: Text | None = None
     clip: Layer | None = None
-    width: Annotated[Positive, Field(le=MOST_WIDTH_M)] | str | None = None
+    width: Annotated[Positive, Field(le=MAX_WIDTH_M)] | str | None = None
     cell_size: Annotated[Number, Field(ge=0.05, le=1000)] = 1.0
 
-    _heading: ClassVar = "waterbody"
+    parts_noun: ClassVar = "areas"
 
     @field_validator("width", mode="before")
     @classmethod
@@ -29,12 +31,17 @@ class WaterbodySection(Layer):
         except ValueError:
             return width
 
-    def how_to_set(self, key: str, value: str) -> str:
-        return f"{super().how_to_set(key, value)} (or --{key} {for_shell(value)})"
+
+class WaterbodySection(OutlineSection):
+    heading: ClassVar = "waterbody"
+    parts_noun: ClassVar = "waters"
+
+    def or_flag(self, key: str, value: str) -> str:
+        return f" (or --{key} {for_shell(value)})"
 
 
 class InfestationSection(Layer):
-    biomass: Annotated[Positive, Field(le=MOST_BIOMASS)] | None = None
+    biomass: Annotated[Positive, Field(le=MAX_BIOMASS)] | None = None
     """kg/m² within the mats; the carrying capacity by default."""
     values: Literal["cover", "percent", "biomass"] | None = None
     """What a raster holds: cover from 0 to 1, cover from 0 to 100, or kg/m²."""
@@ -44,7 +51,7 @@ class InfestationSection(Layer):
     band: Annotated[Whole, Field(ge=1)] | None = None
     nodata: Number | None = None
 
-    _heading: ClassVar = "infestation"
+    heading: ClassVar = "infestation"
 
     @model_validator(mode="after")
     def _one_meaning(self) -> Self:

@@ -9,17 +9,17 @@ import numpy as np
 import pandas as pd
 from rasterio.warp import calculate_default_transform
 
-from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.common import InputError, Warn
 from geohyacinth.engine.mesh import TileField
 from geohyacinth.geo.grid import Grid
 from geohyacinth.geo.read.raster_files import open_raster, raster_crs
-from geohyacinth.geo.read.rasters import Patchwork, read_raster
+from geohyacinth.geo.read.rasters import PartialField, read_raster
 from geohyacinth.scenario.sections.base import Layer
 from geohyacinth.storage.output_grid import OutputGrid
-from geohyacinth.studies.core.job import Job, Record
+from geohyacinth.studies.core.job import Job, RunOutput
 
-_LEAST_BLOCK_M = 4
-_MOST_BLOCKS = 2000
+_MIN_BLOCK_M = 4
+_MAX_BLOCKS = 2000
 """Maps are compared in blocks: a mat's edge a metre off is no error, and neighbouring cells say the same."""
 
 
@@ -33,7 +33,7 @@ class Observations:
     def job(self, base: Job) -> Job:
         return replace(base, curves=("cover_pct",))
 
-    def modelled(self, record: Record) -> np.ndarray:
+    def modelled(self, record: RunOutput) -> np.ndarray:
         return np.asarray(record.arrays["cover_pct"][self.day])
 
     def by_date(self, values: np.ndarray) -> pd.Series:
@@ -54,7 +54,7 @@ class MappedObservations(Observations):
     def job(self, base: Job) -> Job:
         return replace(base, curves=("cover_pct",), map_days=tuple(self.seen))
 
-    def modelled(self, record: Record) -> np.ndarray:
+    def modelled(self, record: RunOutput) -> np.ndarray:
         parts = [
             _block_means(self.blocks, record.cover(day).combine(cells, np.multiply))[used] / shown
             for day, (cells, used, shown) in self.seen.items()
@@ -65,7 +65,7 @@ class MappedObservations(Observations):
         return super().by_date(values * self.area) / super().by_date(self.area)
 
 
-def _read_cover(path: Path, grid: Grid, warn: Warn) -> Patchwork:
+def _read_cover(path: Path, grid: Grid, warn: Warn) -> PartialField:
     def checked(values: np.ndarray) -> np.ndarray:
         if (wrong := values[(values < 0) | (values > 100)]).size:
             raise InputError(
@@ -90,8 +90,8 @@ def _pixel_m(path: Path, grid: Grid, warn: Warn) -> float:
 
 def _highest(field: TileField, grid: Grid) -> float:
     tiles = np.flatnonzero(field.slot >= 0)
-    uneven = field.on(tiles).max(where=grid.mesh.fraction.on(tiles) > 0, initial=0)
-    return float(max(uneven, field.even.max(where=field.slot < 0, initial=0)))
+    varying = field.on(tiles).max(where=grid.mesh.fraction.on(tiles) > 0, initial=0)
+    return float(max(varying, field.uniform.max(where=field.slot < 0, initial=0)))
 
 
 def _in_percent(highest: Mapping[str, float], warn: Warn) -> bool:
@@ -100,10 +100,15 @@ def _in_percent(highest: Mapping[str, float], warn: Warn) -> bool:
         return False
     if top < 10:
         warn(
-            f"The rasters reach only {top:.3g}, and are read as percent. If they hold classes, make weed 1 and water 0."
+            "assumed",
+            f"The rasters reach only {top:.3g}, and are read as percent. "
+            "If they hold classes, make weed 1 and water 0.",
         )
     elif low := [name for name, value in highest.items() if 0 < value <= 1.001]:
-        warn(f"Other rasters are in percent, so {low[0]} is read as percent too, though none of its values is above 1.")
+        warn(
+            "assumed",
+            f"Other rasters are in percent, so {low[0]} is read as percent too, though none of its values is above 1.",
+        )
     return True
 
 
@@ -112,7 +117,7 @@ def read_maps(rasters: Mapping[int, Path], grid: Grid, warn: Warn) -> MappedObse
     on_water = {rasters[day].name: _highest(patchwork.weighted, grid) for day, patchwork in read.items()}
     in_percent = _in_percent(on_water, warn)
     sides = [2 * _pixel_m(path, grid, warn) for path in rasters.values()]
-    side_m = max(_LEAST_BLOCK_M, math.sqrt(grid.mesh.area_m2 / _MOST_BLOCKS), *sides)
+    side_m = max(_MIN_BLOCK_M, math.sqrt(grid.mesh.area_m2 / _MAX_BLOCKS), *sides)
     blocks = OutputGrid(grid, max(round(side_m / grid.cell_size), 1))
     water = np.concatenate([chunk.water[chunk.water > 0] for chunk in blocks.chunks])
     seen, columns = {}, []

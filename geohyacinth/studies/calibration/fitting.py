@@ -20,8 +20,8 @@ _STEPS = (0.12, 0.08, 0.05, 0.03, 0.02, 0.02)
 _PROFILE_STEPS = (0.04, 0.02)
 _PROFILE_ROUNDS = 6
 _STRIDES = (1.0, 0.5, 0.2)
-_LEAST_ERROR = 0.5
-"""Points of cover. No survey is more exact, nor is the model; a perfect fit would else pin down anything."""
+_MIN_ERROR = 0.5
+"""Points of cover. No survey is more exact. Without this floor, a perfect fit gives intervals of no width."""
 
 
 @dataclass(frozen=True)
@@ -93,14 +93,14 @@ class _Model:
 def _allowance(residuals: np.ndarray, parameters: int) -> float:
     """How much worse than the best a fit can be and still lie within the 95% interval."""
     count, error = len(residuals), float(residuals @ residuals)
-    # Neighbours that err alike are not separate evidence.
+    # Widen the variance by the lag-1 autocorrelation of the residuals.
     alike = float(np.clip(residuals[1:] @ residuals[:-1] / error, 0, 0.95)) if error else 0.0
-    variance = max(error / (count - parameters), _LEAST_ERROR**2) * (1 + alike) / (1 - alike)
+    variance = max(error / (count - parameters), _MIN_ERROR**2) * (1 + alike) / (1 - alike)
     return float(variance * stats.f.ppf(0.95, 1, count - parameters))
 
 
 def _profile(model: _Model, best: np.ndarray, worst_error: float, guide: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Push each parameter both ways, refitting the others, until the fit is worse than allowed.
+    """Profile likelihood: move each parameter both ways, refitting the others, until the fit is worse than allowed.
 
     ``guide`` is the covariance that the slopes suggest, in units of the allowance.
     """
@@ -137,7 +137,7 @@ def fit(residuals: Residuals, start: np.ndarray, seed: int) -> Fit:
     best = model.ranked()[0][0]
     allowance = _allowance(model([best])[0], size)
     [slope] = model.slopes(best[None], np.ones((1, size), bool), _STEPS[2])
-    guide = np.linalg.inv(slope.T @ slope / allowance + np.eye(size))  # the range itself bounds what data cannot
+    guide = np.linalg.inv(slope.T @ slope / allowance + np.eye(size))  # the identity is a weak prior
     low, high = _profile(model, best, model.errors([best])[0] + allowance, guide)
 
     points, errors = model.ranked()  # a profile may have come upon a better fit, or a second one far away
@@ -147,5 +147,5 @@ def fit(residuals: Residuals, start: np.ndarray, seed: int) -> Fit:
     spread = np.sqrt(guide.diagonal())
     likeness = np.abs(guide / np.outer(spread, spread)) - np.eye(size)
     partner = [int(row.argmax()) if row.max() > 0.8 else None for row in likeness]
-    best = np.where(has_effect := moved > 1e-3, points[0], start)  # what the data cannot see stays as it was
+    best = np.where(has_effect := moved > 1e-3, points[0], start)  # a parameter without effect keeps its value
     return Fit(best, np.minimum(low, allowed.min(axis=0)), np.maximum(high, allowed.max(axis=0)), has_effect, partner)

@@ -11,17 +11,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geohyacinth.common.errors import InputError, Warn
+from geohyacinth.common import InputError, Warn
+from geohyacinth.common.dates import date_argument, date_in_name
+from geohyacinth.common.text import plain
 from geohyacinth.geo.grid import Grid
 from geohyacinth.geo.read.raster_files import is_raster
-from geohyacinth.scenario.sections.base import Layer, _date
+from geohyacinth.scenario.sections.base import Layer
 from geohyacinth.scenario.sections.site import TimeSection
 from geohyacinth.studies.calibration.cover import Observations, read_maps
-from geohyacinth.tables import Column, Wanted, read_table
-from geohyacinth.tables.names import plain
+from geohyacinth.tables import Column, ColumnSpec, read_table
 
-_DATE = Wanted("dates", ("date", "survey date", "observation date", "image date", "observed", "day", "time"))
-_FILE = Wanted("rasters", ("raster", "file", "path", "image"))
+_DATE = ColumnSpec("dates", ("date", "survey date", "observation date", "image date", "observed", "day", "time"))
+_FILE = ColumnSpec("rasters", ("raster", "file", "path", "image"))
 _UNITS = {
     "percent": {"%", "pct", "percent", "percentage"},
     "share": {"share", "fraction", "proportion"},
@@ -30,20 +31,8 @@ _UNITS = {
     "km²": {"km2"},
 }
 _SQUARE_METRES = {"m²": 1, "ha": 1e4, "km²": 1e6}
-_PLAIN_WORDS = {
-    "cover",
-    "coverage",
-    "covered",
-    "weed",
-    "hyacinth",
-    "water",
-    "mat",
-    "observed",
-    "area",
-    "of",
-    "the",
-    "in",
-}
+_COVER_WORDS = {"cover", "coverage", "covered"}
+_PLAIN_WORDS = _COVER_WORDS | {"weed", "hyacinth", "water", "mat", "observed", "area", "of", "the", "in"}
 
 
 def _words(heading: str) -> set[str]:
@@ -53,10 +42,10 @@ def _words(heading: str) -> set[str]:
 def _rank_as_cover(heading: str) -> int | None:
     words = _words(heading)
     known = words <= _PLAIN_WORDS.union(*_UNITS.values())
-    return 0 if known and (words & {"cover", "coverage", "covered"} or {"weed", "area"} <= words) else None
+    return 0 if known and (words & _COVER_WORDS or {"weed", "area"} <= words) else None
 
 
-_COVER = Wanted("cover", _rank_as_cover)
+_COVER = ColumnSpec("cover", _rank_as_cover)
 
 
 def _percent(column: Column, water_m2: float) -> np.ndarray:
@@ -82,16 +71,13 @@ def _percent(column: Column, water_m2: float) -> np.ndarray:
     return np.asarray(np.minimum(100 * values / whole, 100))
 
 
-def _date_in_name(path: Path) -> datetime.date:
-    found = set(re.findall(r"(?<!\d)((?:19|20)\d\d)[-_]?([01]\d)[-_]?([0-3]\d)(?!\d)", path.stem))
-    try:
-        [(year, month, day)] = found
-        return datetime.date(int(year), int(month), int(day))
-    except ValueError:
+def _date_of(raster: Path) -> datetime.date:
+    if (date := date_in_name(raster)) is None:
         raise InputError(
-            f"The name {path.name} does not hold one date. Name it like cover-2027-03-01.tif, "
+            f"The name {raster.name} does not hold one date. Name it like cover-2027-03-01.tif, "
             "or list the rasters in a table with the columns date and raster."
-        ) from None
+        )
+    return date
 
 
 @dataclass(frozen=True)
@@ -130,10 +116,7 @@ def find_sources(observed: Any, warn: Warn) -> Sources:
     if isinstance(observed, pd.DataFrame):
         return _from_table(observed, warn)
     if isinstance(observed, Mapping):
-        try:
-            dates = [_date(date) for date in observed]
-        except ValueError as error:
-            raise InputError(f"The rasters' dates cannot be read. {error}") from None
+        dates = [date_argument(date, "The rasters' dates cannot be read.") for date in observed]
         names = list(observed.values())
     else:
         dates, names = [], list(observed) if isinstance(observed, list | tuple) else [observed]
@@ -146,7 +129,7 @@ def find_sources(observed: Any, warn: Warn) -> Sources:
         if len(paths) > 1:
             raise InputError(f"{tables[0].name} is not a raster. Give either one table, or rasters.")
         return _from_table(paths[0], warn)
-    return Sources("the rasters", dates or [_date_in_name(path) for path in paths], None, paths, paths)
+    return Sources("the rasters", dates or [_date_of(path) for path in paths], None, paths, paths)
 
 
 def read_observations(sources: Sources, grid: Grid, time: TimeSection, warn: Warn) -> Observations:
@@ -157,7 +140,10 @@ def read_observations(sources: Sources, grid: Grid, time: TimeSection, warn: War
     if not inside.any():
         raise InputError(f"No observation in {sources.label} falls within the run ({span}). Correct them, or [time].")
     if not inside.all():
-        warn(f"{(~inside).sum()} of the {len(day)} observations fall outside the run ({span}) and are left out.")
+        warn(
+            "left-out",
+            f"{(~inside).sum()} of the {len(day)} observations fall outside the run ({span}) and are left out.",
+        )
     order = np.flatnonzero(inside)[np.argsort(day[inside], kind="stable")]
     if sources.cover is not None:
         return Observations(day[order], cover[rows[order]])

@@ -1,38 +1,36 @@
 """Fitting parameters to observed cover, and saying how well the observations pin them down."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from geohyacinth.biology.parameters import TABLE
-from geohyacinth.common.errors import InputError
-from geohyacinth.common.progress import Progress
-from geohyacinth.common.warning_log import Notes
-from geohyacinth.scenario.schema import Scenario
+from geohyacinth.common import InputError, Progress, WarningLog, aligned, check_number, check_whole, repeat_warnings
+from geohyacinth.scenario.loading import input_files
+from geohyacinth.scenario.schema import Scenario, as_scenario
 from geohyacinth.studies.calibration import fitting as _fitting
 from geohyacinth.studies.calibration.cover import Observations
+from geohyacinth.studies.calibration.figure import plot_calibration
 from geohyacinth.studies.calibration.observations import find_sources, read_observations
 from geohyacinth.studies.core.factors import Factor, Ranges, find_factors, in_ranges
 from geohyacinth.studies.core.job import Job
 from geohyacinth.studies.core.measures import formulation_caveat
-from geohyacinth.studies.core.runner import PathName, as_scenario, check_number, check_whole, running
-from geohyacinth.studies.core.study import Study, aligned, records
+from geohyacinth.studies.core.runner import PathName, running
+from geohyacinth.studies.core.study import Study, records, saved
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_MOST_PARAMETERS = 6
+_MAX_PARAMETERS = 6
 _WIDEST_PINNED = 0.5
 """An interval that fills more of the range than this has hardly narrowed it."""
 _NOT_FITTED = ("release_factor", "temperature_shift", "evaporation_factor", "water_value_factor")
 
 
+@dataclass(repr=False, eq=False)
 class Calibration(Study):
     """``table`` gives each parameter's fitted value, its 95% interval, and whether the data pin it down.
 
@@ -46,9 +44,7 @@ class Calibration(Study):
     _curves: tuple[np.ndarray, np.ndarray]
 
     def plot(self) -> Figure:
-        from geohyacinth.studies.ensembles.figure import plot_calibration
-
-        return plot_calibration(self, *self._curves)
+        return plot_calibration(self, self.dates, *self._curves)
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"dates.csv": self.dates}
@@ -68,8 +64,8 @@ class Calibration(Study):
 
 def _factors(fit: Ranges, job: Job) -> list[Factor]:
     factors = find_factors(fit, job, (0.5, 2))
-    if not 1 <= len(factors) <= _MOST_PARAMETERS:
-        raise InputError(f"Give from 1 to {_MOST_PARAMETERS} parameters to fit. sensitivity shows which ones matter.")
+    if not 1 <= len(factors) <= _MAX_PARAMETERS:
+        raise InputError(f"Give from 1 to {_MAX_PARAMETERS} parameters to fit. sensitivity shows which ones matter.")
     if wrong := [factor.name for factor in factors if factor.name in _NOT_FITTED]:
         raise InputError(
             f"{wrong[0]} is not a parameter that a scenario can keep, so it cannot be fitted. Leave it out."
@@ -97,7 +93,7 @@ def _doubt(factors: Sequence[Factor], found: _fitting.Fit, i: int) -> str:
         return "it makes no difference to the cover on these dates"
     at_end = (found.low <= 1e-6) | (found.high >= 1 - 1e-6)
     wide = found.high - found.low > _WIDEST_PINNED
-    # When two can make up for each other, one's range must not pass for evidence on the other.
+    # If two parameters are correlated, an interval that is narrow only through the other's range is no evidence.
     if wide[i] or (partner is not None and (at_end | wide)[partner]):
         reason = f"values from {factor.at(found.low[i]):.3g} to {factor.at(found.high[i]):.3g} fit about as well"
         return reason + ("" if partner is None else f", because {factors[partner].name} can make up for it")
@@ -163,12 +159,12 @@ def calibrate(
     ``geohyacinth.studies`` describes the other options.
     """
     scenario, hold_out = as_scenario(scenario), check_number("hold_out", hold_out, 0, 0.9)
-    seed, sources = check_whole("seed", seed, 0, 2**32 - 1), find_sources(observed, notes := Notes())
-    inputs = [*scenario._input_files(), *sources.files]
-    with running(scenario, Calibration._files(), inputs, output, scheduler, threads, progress) as runner:
-        runner.notes.extend(notes)
+    seed, sources = check_whole("seed", seed, 0, 2**32 - 1), find_sources(observed, notes := WarningLog(quiet=True))
+    inputs = [*input_files(scenario), *sources.files]
+    with running(scenario, Calibration, inputs, output, scheduler, threads, progress) as runner:
+        repeat_warnings(notes.codes, runner.warn)
         factors = _factors(fit, runner.base)
-        observations = read_observations(sources, runner.site.grid, scenario.time, runner.notes)
+        observations = read_observations(sources, runner.site.grid, scenario.time, runner.warn)
         held, base = _held_out(observations, hold_out, len(factors)), observations.job(runner.base)
         runner.expect(_fitting.most_runs(len(factors)))
 
@@ -197,12 +193,8 @@ def calibrate(
         advice = _advice(table, errors) + formulation_caveat(base)
         summary = runner.summary(**errors, seed=seed, advice=advice, parameters=records(table))
 
-    result, modelled, days = (
-        Calibration(table, summary, inputs),
-        observations.modelled(after),
-        np.unique(observations.day),
-    )
-    result.dates = pd.DataFrame(
+    modelled, days = observations.modelled(after), np.unique(observations.day)
+    dates = pd.DataFrame(
         {
             "date": np.datetime64(scenario.time.start) + days,
             "held_out": np.isin(days, observations.day[held]),
@@ -212,6 +204,5 @@ def calibrate(
             "rmse": [error(after, observations.day == day) for day in days],
         }
     )
-    result.scenario = _fitted_scenario(best, factors)
-    result._curves = after.arrays["cover_pct"], before.arrays["cover_pct"]
-    return result._saved_to(output)
+    curves = after.arrays["cover_pct"], before.arrays["cover_pct"]
+    return saved(Calibration(table, summary, inputs, dates, _fitted_scenario(best, factors), curves), output)

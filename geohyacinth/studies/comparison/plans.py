@@ -11,12 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from geohyacinth.common.errors import InputError, did_you_mean
+from geohyacinth.common import InputError, did_you_mean
+from geohyacinth.common.dates import month_number
 from geohyacinth.scenario.files import convert_leaves, read_toml
-from geohyacinth.scenario.schema import Scenario
+from geohyacinth.scenario.loading import load, source_file
+from geohyacinth.scenario.schema import Scenario, given_keys
+from geohyacinth.studies.core.plan_table import NO_CONTROL
 
-NO_CONTROL = "No control"
-_MOST_PLANS = 10_000
+_MAX_PLANS = 10_000
 _SECTIONS = ("releases", "treatments", "economics")
 _PLACINGS = ("spacing", "count", "points")
 _AXES = {
@@ -56,18 +58,16 @@ def _changed(scenario: Scenario, name: str, keys: Mapping[str, Any], folder: Pat
     if any(changes.get(f"releases.{placing}") is not None for placing in _PLACINGS):
         changes = {f"releases.{placing}": None for placing in _PLACINGS} | changes
     try:
-        return Scenario._changed(scenario._given_keys(), changes, None, folder)
+        return load(Scenario, given_keys(scenario), changes, folder=folder)
     except InputError as error:
         raise InputError(f'Plan "{name}": {error}') from None
 
 
 def _month(value: Any) -> int:
-    names = [name.lower() for name in calendar.month_name]
-    text = str(value).strip().lower()
-    for month in range(1, 13):
-        if text.lstrip("0") == str(month) or (len(text) >= 3 and names[month].startswith(text)):
-            return month
-    raise InputError(f"start_month = {value!r} is not a month. Give a number from 1 to 12, or a name such as Dec.")
+    text = str(value).strip()
+    if not 1 <= (month := int(text) if text.isdecimal() else month_number(text) or 0) <= 12:
+        raise InputError(f"start_month = {value!r} is not a month. Give a number from 1 to 12, or a name such as Dec.")
+    return month
 
 
 def _starting_in(scenario: Scenario, month: int) -> Scenario:
@@ -76,7 +76,7 @@ def _starting_in(scenario: Scenario, month: int) -> Scenario:
     if month == old.month:
         return scenario
     new = datetime.date(old.year + (month < old.month), month, 1)
-    keys = scenario._given_keys()
+    keys = given_keys(scenario)
     changes = convert_leaves(
         {name: keys.get(name, []) for name in ("releases", "treatments")},
         lambda value, _: value + (new - old) if isinstance(value, datetime.date) else value,
@@ -121,8 +121,8 @@ def _axis(key: str, values: Any) -> list[tuple[Any, Any]]:
 
 def _grid(scenario: Scenario, grid: Mapping[str, Any], folder: Path | None) -> Iterator[Plan]:
     axes = {key: _axis(key, values) for key, values in grid.items()}
-    if (size := math.prod(map(len, axes.values()))) > _MOST_PLANS:
-        raise InputError(f"The grid holds {size:,} plans; the limit is {_MOST_PLANS:,}. Give fewer values.")
+    if (size := math.prod(map(len, axes.values()))) > _MAX_PLANS:
+        raise InputError(f"The grid holds {size:,} plans; the limit is {_MAX_PLANS:,}. Give fewer values.")
     on_points = "points" in axes or any(section.points is not None for section in scenario.releases)
     if "access" in axes and on_points and not axes.keys() & {"spacing", "count"}:
         raise InputError("Access makes no difference to releases at given points. Add spacing or count to the grid.")
@@ -166,7 +166,7 @@ def _own_plans(scenario: Scenario) -> list[tuple[str, dict[str, Any]]]:
 
 
 def gather_plans(scenario: Scenario, plans: Any, grid: Mapping[str, Any] | None) -> list[Plan]:
-    folder = scenario._file and scenario._file.parent
+    folder = file.parent if (file := source_file(scenario)) else None
     gathered: list[Plan] = []
     if isinstance(plans, Path):
         named, file_grid = _read_file(plans)

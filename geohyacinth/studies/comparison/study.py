@@ -1,41 +1,30 @@
 """Ranking plans against each other and against no control."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
+from matplotlib.figure import Figure
 
-from geohyacinth.common.errors import InputError
-from geohyacinth.common.progress import Progress
-from geohyacinth.common.warning_log import Notes
-from geohyacinth.scenario.schema import Scenario
-from geohyacinth.studies.comparison.plans import NO_CONTROL, Plan, gather_plans
-from geohyacinth.studies.core.job import Job, Record
-from geohyacinth.studies.core.measures import (
-    BREAK_EVEN,
-    MEASURES,
-    Measure,
-    decimals_for,
-    find_measure,
-    formulation_caveat,
-    plan_row,
-    plans_text,
-)
-from geohyacinth.studies.core.runner import PathName, Runner, as_scenario, running
-from geohyacinth.studies.core.study import Study, records
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from geohyacinth.common import InputError, Progress, WarningLog, decimals_for
+from geohyacinth.scenario.loading import data_files, input_files
+from geohyacinth.scenario.schema import Scenario, as_scenario
+from geohyacinth.studies.comparison.figure import plot_comparison
+from geohyacinth.studies.comparison.plans import Plan, gather_plans
+from geohyacinth.studies.core.job import Job, RunOutput
+from geohyacinth.studies.core.measures import BREAK_EVEN, MEASURES, Measure, find_measure, formulation_caveat
+from geohyacinth.studies.core.plan_table import NO_CONTROL, plan_row, plans_text
+from geohyacinth.studies.core.runner import PathName, Runner, running
+from geohyacinth.studies.core.study import Study, records, saved
 
 _RANKINGS = MEASURES | {BREAK_EVEN.name: BREAK_EVEN}
-_MOST_PRINTED = 40
+_MAX_PRINTED = 40
 
 
+@dataclass(repr=False, eq=False)
 class Comparison(Study):
     """``table`` has no control as its first row, and then the plans from best to worst.
 
@@ -48,24 +37,22 @@ class Comparison(Study):
     scenarios: dict[str, Scenario]
 
     def plot(self) -> Figure:
-        from geohyacinth.studies.optimisation.figure import plot_comparison
-
-        return plot_comparison(self, _RANKINGS[self.summary["rank_by"]])
+        return plot_comparison(self, self.curves, _RANKINGS[self.summary["rank_by"]])
 
     def _table_text(self) -> str:
-        decimals, shown = decimals_for(self.table["mean_biomass_pct"]), self.table.head(_MOST_PRINTED + 1)
+        decimals, shown = decimals_for(self.table["mean_biomass_pct"]), self.table.head(_MAX_PRINTED + 1)
         text = plans_text(shown, _RANKINGS[self.summary["rank_by"]], decimals, self.summary["currency"])
         return text + (f"\n  and {more:,} more in the table" if (more := len(self.table) - len(shown)) else "")
 
 
-def _job(runner: Runner, plan: Plan, notes: Notes) -> Job:
+def _job(runner: Runner, plan: Plan, notes: WarningLog) -> Job:
     try:
         return replace(runner.job(plan.scenario, notes), curves=("biomass_pct",))
     except InputError as error:
         raise InputError(f'Plan "{plan.name}": {error}') from None
 
 
-def _ranked(plans: Sequence[Plan], jobs: Sequence[Job], results: Sequence[Record], measure: Measure) -> pd.DataFrame:
+def _ranked(plans: Sequence[Plan], jobs: Sequence[Job], results: Sequence[RunOutput], measure: Measure) -> pd.DataFrame:
     """Indexed by each plan's place in ``plans``, of which the first is no control."""
     settings = pd.DataFrame([plan.settings for plan in plans], index=range(len(plans))).convert_dtypes()
     figures = pd.DataFrame([plan_row(job, record) for job, record in zip(jobs, results, strict=True)])
@@ -89,17 +76,19 @@ def _releases_alone(plans: Sequence[Plan], jobs: Sequence[Job], integrated: int)
     return next((i for i in range(len(plans)) if not jobs[i].treatments and releases(jobs[i]) == wanted), None)
 
 
-def _pass_on_warnings(plans: Sequence[Plan], notes: Sequence[Notes], results: Sequence[Record], warn: Notes) -> None:
+def _pass_on_warnings(
+    plans: Sequence[Plan], notes: Sequence[WarningLog], results: Sequence[RunOutput], warn: WarningLog
+) -> None:
     """Each once, and with the plan's name unless it concerns most of them."""
-    told = [[*own, *record.summary["warnings"]] for own, record in zip(notes, results, strict=True)]
-    for sentence in dict.fromkeys(sentence for sentences in told for sentence in sentences):
+    told = [own.codes | record.summary["warning_codes"] for own, record in zip(notes, results, strict=True)]
+    for sentence, code in dict(pair for codes in told for pair in codes.items()).items():
         names = [plan.name for plan, sentences in zip(plans, told, strict=True) if sentence in sentences]
-        if "rearing limit" in sentence:  # the table has a column for that
+        if code == "rearing-limit":  # the table has a column for that
             continue
         if len(names) > (len(plans) - 1) / 2 or sentence in warn:
-            warn(sentence)
+            warn(code, sentence)
         else:
-            warn(f'Plan "{names[0]}"{f" and {len(names) - 1} more" if names[1:] else ""}: {sentence}')
+            warn(code, f'Plan "{names[0]}"{f" and {len(names) - 1} more" if names[1:] else ""}: {sentence}')
 
 
 def _advice(table: pd.DataFrame, measure: Measure, pair: tuple[int, int] | None, currency: str) -> list[str]:
@@ -161,10 +150,10 @@ def compare(
     file = Path(plans).expanduser().absolute() if isinstance(plans, str | PathLike) else None
     listed = [Plan(NO_CONTROL, scenario.updated({"releases": [], "treatments": []}))]
     listed += gather_plans(scenario, file or plans, grid)
-    inputs = [*scenario._input_files(), *{path for plan in listed for path in plan.scenario._data_files()}]
+    inputs = [*input_files(scenario), *{path for plan in listed for path in data_files(plan.scenario)}]
     inputs += [file] if file else []
-    with running(listed[0].scenario, Comparison._files(), inputs, output, scheduler, threads, progress) as runner:
-        notes = [Notes(quiet=True) for _ in listed]
+    with running(listed[0].scenario, Comparison, inputs, output, scheduler, threads, progress) as runner:
+        notes = [WarningLog(quiet=True) for _ in listed]
         jobs = [_job(runner, plan, own) for plan, own in zip(listed, notes, strict=True)]
         runner.expect(len(jobs))
         results = runner.all(jobs[:1], "Running the plans")
@@ -178,20 +167,18 @@ def compare(
                 listed.append(
                     Plan(f"{plan.name}, releases alone", plan.scenario.updated({"treatments": []}), plan.settings)
                 )
-                notes.append(Notes(quiet=True))
+                notes.append(WarningLog(quiet=True))
                 jobs.append(replace(jobs[best], treatments=[]))
                 results += runner.all(jobs[-1:], "Running the plans")
                 table = _ranked(listed, jobs, results, measure)
             pair = best, alone
 
-        _pass_on_warnings(listed, notes, results, runner.notes)
+        _pass_on_warnings(listed, notes, results, runner.warn)
         currency = results[table.index[1]].summary["currency"]
         advice = _advice(table, measure, pair, currency) + formulation_caveat(jobs[0])
         summary = runner.summary(
             currency=currency, rank_by=rank_by, best=table["plan"].iloc[1], advice=advice, plans=records(table)
         )
-    comparison = Comparison(table.reset_index(drop=True), summary, inputs)
-    curves = {listed[i].name: results[i].arrays["biomass_pct"] for i in table.index}
-    comparison.curves = pd.DataFrame(curves).rename_axis("day")
-    comparison.scenarios = {listed[i].name: listed[i].scenario for i in table.index}
-    return comparison._saved_to(output)
+    curves = pd.DataFrame({listed[i].name: results[i].arrays["biomass_pct"] for i in table.index}).rename_axis("day")
+    scenarios = {listed[i].name: listed[i].scenario for i in table.index}
+    return saved(Comparison(table.reset_index(drop=True), summary, inputs, curves, scenarios), output)

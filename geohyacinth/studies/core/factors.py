@@ -8,26 +8,17 @@ import numpy as np
 
 from geohyacinth.biology.parameters import STAGES, TABLE, resolve
 from geohyacinth.climate.weather import Weather
-from geohyacinth.common.errors import InputError, did_you_mean
+from geohyacinth.common import InputError, did_you_mean
 from geohyacinth.studies.core.job import Job
 
 Ranges = Mapping[str, Sequence[float] | None] | Sequence[str] | str
 """Names, with or without a (low, high) for each."""
 
 THESIS_FACTORS = (
-    "carrying_capacity",
-    "growth_max",
-    "weed_diffusion",
-    "damage_max",
-    "half_saturation",
-    "oviposition_max",
-    "allee_threshold",
-    "crowding",
-    "adult_diffusion",
-    "old_larva_spread",
+    *("carrying_capacity", "growth_max", "weed_diffusion", "damage_max", "half_saturation", "oviposition_max"),
+    *("allee_threshold", "crowding", "adult_diffusion", "old_larva_spread"),
     *(f"{stage}_{what}_max" for what in ("development", "survival") for stage in STAGES),
-    "adult_mortality_factor",
-    "release_factor",
+    *("adult_mortality_factor", "release_factor"),
 )
 _MULTIPLIERS = ("adult_mortality_factor", "release_factor", "evaporation_factor", "water_value_factor")
 _SCENARIO_KEYS = {
@@ -49,6 +40,8 @@ _TEMPERATURE_SPREAD = 2.0
 
 @dataclass(frozen=True)
 class Factor:
+    """An uncertain figure: the scenario's value, and the range to try, in its own unit."""
+
     name: str
     base: float
     low: float

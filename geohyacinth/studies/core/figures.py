@@ -1,43 +1,28 @@
 """What the studies' figures share."""
 
-import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+import textwrap
 
-from geohyacinth.plotting.map_elements import Picture
+import numpy as np
+from matplotlib.figure import Figure
+
+from geohyacinth.plotting.figures import literal, titled_figure
 from geohyacinth.studies.core.measures import Measure
 from geohyacinth.studies.core.study import Study
 
-
-def plain(text: object, most: int = 60) -> str:
-    """A user's words, shortened, and safe from being read as mathematics."""
-    words = " ".join(str(text).split())
-    return (words if len(words) <= most else f"{words[: most - 1]}…").replace("$", r"\$")
+BIOMASS_LABEL = "biomass (% of the start)"
 
 
-def new_figure(study: Study, subject: str, size: tuple[float, float]) -> Figure:
-    figure = Picture(figsize=size, layout="constrained")
-    figure.suptitle(f"{plain(study.summary['title'])}: {subject} ({study.summary['formulation']} formulation)")
-    return figure
+def cost_label(currency: str) -> str:
+    return f"cost ({literal(currency)})" if currency else "cost"
+
+
+def new_figure(study: Study, subject: str, inches: tuple[float, float]) -> Figure:
+    title = textwrap.shorten(study.summary["title"], 60, placeholder="…")
+    return titled_figure(f"{title}: {subject} ({study.summary['formulation']} formulation)", inches)
 
 
 def measure_label(measure: Measure, currency: str) -> str:
-    return measure.axis_label.replace("(money)", f"({plain(currency)})" if currency else "").strip()
-
-
-def tidy(axes: Axes, x: str = "", y: str = "", *, dates: bool = False) -> None:
-    axes.set(xlabel=x, ylabel=y)
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(alpha=0.25)
-    axes.set_axisbelow(True)
-    for axis in (axes.xaxis, axes.yaxis):
-        if hasattr(axis.get_major_formatter(), "set_useOffset"):
-            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 10) + 0.0:,.10g}"))
-    if dates:
-        axes.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=7))
-        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, show_offset=False))
+    return measure.axis_label.replace("(money)", f"({literal(currency)})" if currency else "").strip()
 
 
 def run_dates(study: Study) -> np.ndarray:

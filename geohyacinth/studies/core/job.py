@@ -9,46 +9,31 @@ from typing import Any
 
 import numpy as np
 
-from geohyacinth.api.simulation import Totals, run_totals, run_without_control
-from geohyacinth.biology.parameters import Parameters
-from geohyacinth.climate.weather import Weather
-from geohyacinth.common.errors import Warn
-from geohyacinth.common.warning_log import Notes
-from geohyacinth.engine.mesh import TILE, TileField
-from geohyacinth.engine.still.tiled import Engine, Observer
-from geohyacinth.events.release_plan import Programme
-from geohyacinth.events.treatments import PlannedTreatment
-from geohyacinth.run.setup import Setup, Site, prepare
-from geohyacinth.scenario.schema import Scenario
+from geohyacinth.common import Warn, WarningLog
+from geohyacinth.engine.interface import Engine, Observer, Totals
+from geohyacinth.engine.mesh import TileField
+from geohyacinth.run.outcome import run_totals, run_without_control
+from geohyacinth.run.setup import RunInputs, Setup
+from geohyacinth.run.site import Site
+
+_LEVELS = 128
+"""Cover comes back in these parts of a cell, which add up exactly in any order; as bits if all are 0 or whole."""
 
 
 @dataclass(frozen=True)
-class Job:
-    """All of a run but the site, which a study's runs share."""
+class Job(RunInputs):
+    """One run of a study, and what to send back from it."""
 
-    scenario: Scenario
-    weather: Weather
-    parameters: Parameters
-    programmes: list[Programme]
-    treatments: list[PlannedTreatment]
     evaporation_factor: float = 1.0
     curves: tuple[str, ...] = ()
     """Which daily series to send back."""
     map_days: tuple[int, ...] = ()
     """Days on which to send back where the weed covers the water."""
-    method: Callable[[Setup], Record] | None = None
+    method: Callable[[Setup], RunOutput] | None = None
     """Makes the run in place of the engine. It must be a frozen dataclass, so that it pickles and has a digest."""
 
     def setup(self, site: Site, warn: Warn) -> Setup:
-        setup = prepare(
-            self.scenario,
-            warn,
-            site=site,
-            weather=self.weather,
-            parameters=self.parameters,
-            programmes=self.programmes,
-            treatments=self.treatments,
-        )
+        setup = super().setup(site, warn)
         if setup.evaporation is None:
             return setup
         return replace(setup, evaporation=setup.evaporation * self.evaporation_factor)
@@ -58,56 +43,62 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Record:
+class RunOutput:
+    """What comes back from a job: the run's summary, and the curves and maps that were asked for."""
+
     summary: dict[str, Any]
     arrays: dict[str, np.ndarray]
 
     def cover(self, day: int) -> TileField:
-        """1 where the weed covered the water on one of the job's ``map_days``, else 0."""
-        even, tiles, bits = (self.arrays[f"cover_{day}_{part}"] for part in ("even", "tiles", "bits"))
-        return TileField.of(even, tiles, np.unpackbits(bits).reshape(-1, TILE, TILE))
+        """The share of each cell under a mat, on one of the job's ``map_days``."""
+        uniform, tiles, bits, levels = (
+            self.arrays.get(f"cover_{day}_{part}") for part in ("even", "tiles", "bits", "levels")
+        )
+        assert uniform is not None
+        return TileField.of(uniform, tiles, np.asarray(levels) / _LEVELS if bits is None else np.unpackbits(bits))
 
 
 @dataclass
 class _CoverMaps:
     days: tuple[int, ...]
-    threshold: float
     arrays: dict[str, np.ndarray] = field(default_factory=dict)
 
     def observe(self, engine: Engine) -> None:
         if engine.day in self.days:
-            weed = engine.fields()["biomass"]
-            even, tiles = weed.even >= self.threshold, np.flatnonzero(weed.slot >= 0)
-            covered = weed.planes[weed.slot[tiles]] >= self.threshold
-            even[tiles] = covered.all(axis=(1, 2))
-            mixed = covered.any(axis=(1, 2)) & ~even[tiles]
-            parts = {"even": even, "tiles": tiles[mixed], "bits": np.packbits(covered[mixed])}
+            cover = engine.cover()
+            uniform, tiles = cover.uniform.copy(), np.flatnonzero(cover.slot >= 0)
+            planes = cover.planes[cover.slot[tiles]]
+            uniform[tiles] = planes[:, 0, 0]
+            mixed = (planes != uniform[tiles, None, None]).any(axis=(1, 2))
+            parts = {"even": np.rint(uniform * _LEVELS) / _LEVELS, "tiles": tiles[mixed]}
+            levels = np.rint(planes[mixed] * _LEVELS).astype(np.uint8)
+            parts |= {"levels": levels} if (levels % _LEVELS).any() else {"bits": np.packbits(levels)}
             self.arrays |= {f"cover_{engine.day}_{part}": values for part, values in parts.items()}
 
 
 _untreated: dict[str, Totals] = {}
 """This process's latest runs without control, which all plans for the same conditions share."""
-_MOST_UNTREATED = 16
+_MAX_UNTREATED = 16
 
 
 def _without_control(setup: Setup, conditions: str) -> Totals:
     if (totals := _untreated.get(conditions)) is None:
-        if len(_untreated) >= _MOST_UNTREATED:
+        if len(_untreated) >= _MAX_UNTREATED:
             _untreated.clear()
         totals = _untreated[conditions] = run_without_control(setup, 1)
     return totals
 
 
-def execute(site: Site, job: Job, conditions: str, observers: Sequence[Observer] = ()) -> Record:
+def execute(site: Site, job: Job, conditions: str, observers: Sequence[Observer] = ()) -> RunOutput:
     """Jobs with equal ``conditions`` differ at most in their releases and treatments."""
     # GEOS builds a prepared shape's index on first use, without a lock, so threads must not share one.
     site = replace(site, grid=replace(site.grid, water=copy.copy(site.grid.water)))
-    setup = job.setup(site, notes := Notes(quiet=True))
+    setup = job.setup(site, warn := WarningLog(quiet=True))
     if job.method is not None:
         return job.method(setup)
-    maps = _CoverMaps(job.map_days, job.parameters["cover_threshold"])
+    maps = _CoverMaps(job.map_days)
     untreated = _without_control(setup, conditions) if job.programmes or job.treatments else None
-    outcome = run_totals(setup, notes, untreated=untreated, observers=[maps, *observers])
+    outcome = run_totals(setup, warn, untreated=untreated, observers=[maps, *observers])
     daily, summary = outcome.daily, outcome.summary
     area_m2, start_kg = summary["water_area_m2"], summary["start_biomass_kg"]
     curves = {
@@ -118,7 +109,8 @@ def execute(site: Site, job: Job, conditions: str, observers: Sequence[Observer]
         "adults": daily["total_adults"],
     }
     figures = {
+        "warning_codes": warn.codes,
         "mean_biomass_kg_m2": float(daily["total_biomass"].mean() / area_m2),
         "mean_cover_pct": float(curves["cover_pct"].mean()),
     }
-    return Record(summary | figures, {name: curves[name] for name in job.curves} | maps.arrays)
+    return RunOutput(summary | figures, {name: curves[name] for name in job.curves} | maps.arrays)

@@ -1,4 +1,4 @@
-"""Finished runs, kept in one SQLite file under a digest of everything that decided them."""
+"""Finished runs, cached in one SQLite file under a digest of their inputs and of this code."""
 
 import dataclasses
 import hashlib
@@ -16,12 +16,12 @@ import shapely
 from pydantic import BaseModel
 from pyproj import CRS
 
-from geohyacinth.api.waterbody import Waterbody
-from geohyacinth.common.errors import GeohyacinthError, Warn
+from geohyacinth.common import GeohyacinthError, Warn
 from geohyacinth.engine.mesh import Mesh
-from geohyacinth.run.setup import Site
+from geohyacinth.geo.layers.shore import Shore
+from geohyacinth.run.site import Site
 from geohyacinth.scenario.sections.base import Layer
-from geohyacinth.studies.core.job import Job, Record
+from geohyacinth.studies.core.job import Job, RunOutput
 
 FILE_NAME = "runs.sqlite"
 _TABLE = "runs_1"
@@ -33,8 +33,8 @@ _SECTIONS_READ_INTO_ARRAYS = {"climate", "parameters", "releases", "treatments",
 def _feed(digest: Any, value: Any) -> None:
     if isinstance(value, Layer | Path | Mesh):
         return  # what a file held is in the arrays, and the mesh follows from the water and the cell size
-    if isinstance(value, Waterbody):
-        value = value.name
+    if isinstance(value, Shore):
+        value = value.outline.name
     elif isinstance(value, shapely.Geometry | CRS):
         value = value.to_wkt() if isinstance(value, CRS) else value.wkb_hex
     elif isinstance(value, BaseModel):
@@ -76,8 +76,8 @@ def job_keys(site: str, job: Job) -> tuple[str, str]:
     return conditions, _digest(conditions, programmes, job.treatments, job.evaporation_factor, wanted)
 
 
-class KeptRuns:
-    """Without a folder, nothing is kept."""
+class RunCache:
+    """Finished runs by their digest. Without a folder, nothing is kept."""
 
     def __init__(self, folder: Path | None, warn: Warn) -> None:
         self._file = folder and folder / FILE_NAME
@@ -100,7 +100,7 @@ class KeptRuns:
             "or delete that file to start the study afresh."
         )
 
-    def get(self, key: str) -> Record | None:
+    def get(self, key: str) -> RunOutput | None:
         if self._database is None:
             return None
         try:
@@ -111,12 +111,12 @@ class KeptRuns:
             return None
         try:
             with np.load(io.BytesIO(row[1])) as arrays:
-                return Record(json.loads(row[0]), dict(arrays))
+                return RunOutput(json.loads(row[0]), dict(arrays))
         except Exception:  # NumPy, zipfile and zlib each have their own errors for damaged bytes
-            self._warn(f"Some runs kept in {self._file} are damaged, and are made again.")
+            self._warn("damaged", f"Some runs kept in {self._file} are damaged, and are made again.")
             return None
 
-    def put(self, key: str, record: Record) -> None:
+    def put(self, key: str, record: RunOutput) -> None:
         if self._database is not None:
             np.savez_compressed(packed := io.BytesIO(), **record.arrays)  # type: ignore[arg-type]
             self._unsaved.append((key, json.dumps(record.summary), packed.getvalue()))

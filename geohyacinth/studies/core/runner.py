@@ -7,35 +7,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from geohyacinth.climate.weather import Weather, daily_weather
-from geohyacinth.common.errors import InputError, Warn
-from geohyacinth.common.progress import Progress, progress_bar
-from geohyacinth.common.warning_log import Notes
-from geohyacinth.events.release_plan import plan_programme
-from geohyacinth.events.treatments import plan_treatment
-from geohyacinth.run.setup import load_site, read_parameters
+from geohyacinth.common import Progress, Warn, WarningLog, progress_bar
+from geohyacinth.run.setup import read_parameters
+from geohyacinth.run.site import load_site
 from geohyacinth.scenario.schema import Scenario
-from geohyacinth.studies.core.job import Job, Record
-from geohyacinth.studies.core.run_cache import FILE_NAME, KeptRuns, job_keys, site_key
-from geohyacinth.studies.core.study import check_folder
-from geohyacinth.studies.core.workers import Cluster, Cores, Workers
+from geohyacinth.studies.core.job import Job, RunOutput
+from geohyacinth.studies.core.run_cache import FILE_NAME, RunCache, job_keys, site_key
+from geohyacinth.studies.core.study import Study, check_folder, file_names
+from geohyacinth.studies.core.workers import Workers, start_workers
 
 PathName = str | PathLike[str]
-
-
-def as_scenario(scenario: Scenario | PathName) -> Scenario:
-    return scenario if isinstance(scenario, Scenario) else Scenario.from_file(scenario)
-
-
-def check_whole(name: str, value: Any, least: int, most: int) -> int:
-    if isinstance(value, bool) or not hasattr(value, "__index__") or not least <= value <= most:
-        raise InputError(f"{name} = {value!r} is not possible. Give a whole number from {least:,} to {most:,}.")
-    return int(value)
-
-
-def check_number(name: str, value: Any, least: float, most: float) -> float:
-    if isinstance(value, bool | str) or not hasattr(value, "__float__") or not least <= value <= most:
-        raise InputError(f"{name} = {value!r} is not possible. Give a number from {least:g} to {most:g}.")
-    return float(value)
 
 
 class _Pending(NamedTuple):
@@ -49,29 +30,27 @@ class Runner:
 
     workers: Workers
 
-    def __init__(self, scenario: Scenario, kept: KeptRuns, notes: Notes, progress: Progress) -> None:
-        self.notes, self._kept, self._progress = notes, kept, progress
-        self.site = load_site(scenario, notes)
+    def __init__(self, scenario: Scenario, kept: RunCache, warn: WarningLog, progress: Progress) -> None:
+        self.warn, self._kept, self._progress = warn, kept, progress
+        read_parameters(scenario)  # a fault in them shows before the grid is built
+        self.site = load_site(scenario, warn)
         self._site_key = site_key(self.site)
-        self._scenario, self._parameters = scenario, read_parameters(scenario)
+        self._scenario = scenario
         self._weather: dict[Any, Weather] = {}
-        self.base = self.job(scenario, notes)
-        self.setup = self.base.setup(self.site, notes)
+        self.base = self.job(scenario, warn)
+        self.setup = self.base.setup(self.site, warn)
         self.made = self.reused = 0
         self._expected, self._done = 1.0, 0
 
     def weather(self, scenario: Scenario, warn: Warn) -> Weather:
         time = scenario.time
         if (key := (time.start, time.days)) not in self._weather:
-            self._weather[key] = daily_weather(scenario.climate, time, self.site.waterbody._longitude_latitude, warn)
+            self._weather[key] = daily_weather(scenario.climate, time, self.site.shore.outline.longitude_latitude, warn)
         return self._weather[key]
 
     def job(self, scenario: Scenario, warn: Warn) -> Job:
         """For a scenario with the study's site, climate and parameters."""
-        time, shore = scenario.time, self.site.waterbody._shore
-        programmes = [plan_programme(section, shore, time, warn) for section in scenario.releases]
-        treatments = [plan_treatment(section, self.site.grid, shore, time, warn) for section in scenario.treatments]
-        return Job(scenario, self.weather(scenario, warn), self._parameters, programmes, treatments)
+        return Job.read(scenario, self.site, warn, self.weather(scenario, warn))
 
     def expect(self, runs: float) -> None:
         """Say how many runs the study will ask for, to scale its progress."""
@@ -80,11 +59,11 @@ class Runner:
     def _report(self, stage: str) -> None:
         self._progress(stage, min(self._done / self._expected, 1))
 
-    def each(self, jobs: Iterable[Job], stage: str) -> Iterator[tuple[int, Record]]:
+    def each(self, jobs: Iterable[Job], stage: str) -> Iterator[tuple[int, RunOutput]]:
         """Each job's number and record, in the order in which they finish."""
         pending: dict[Any, _Pending] = {}
 
-        def collect() -> Iterator[tuple[int, Record]]:
+        def collect() -> Iterator[tuple[int, RunOutput]]:
             finished = [(pending.pop(future), record) for future, record in self.workers.finished(pending).items()]
             for run, record in finished:
                 self._kept.put(run.key, record)
@@ -108,7 +87,7 @@ class Runner:
         self._kept.save()
         self._report(stage)
 
-    def all(self, jobs: Iterable[Job], stage: str) -> list[Record]:
+    def all(self, jobs: Iterable[Job], stage: str) -> list[RunOutput]:
         return [record for _, record in sorted(self.each(jobs, stage), key=lambda pair: pair[0])]
 
     def summary(self, **figures: Any) -> dict[str, Any]:
@@ -123,29 +102,27 @@ class Runner:
             **figures,
             "runs": self.made + self.reused,
             "runs_reused": self.reused,
-            "warnings": list(self.notes),
+            "warnings": list(self.warn),
         }
 
 
 @contextmanager
 def running(
     scenario: Scenario,
-    files: Sequence[str],
+    kind: type[Study],
     inputs: Sequence[Path],
     output: PathName | None,
     scheduler: Any,
     threads: int | None,
     progress: Progress | bool | None,
 ) -> Iterator[Runner]:
-    """``files`` are what the study will write to ``output``; they are checked before any work is done."""
-    if threads is not None:
-        check_whole("threads", threads, 1, 4096)
-    folder = None if output is None else check_folder(output, [*files, FILE_NAME], inputs)
-    notes = Notes()
+    """The files that this ``kind`` of study will write to ``output`` are checked before any work is done."""
+    folder = None if output is None else check_folder(output, [*file_names(kind), FILE_NAME], inputs)
+    warn = WarningLog()
     with ExitStack() as stack:
         report = stack.enter_context(progress_bar(progress))
         report("Reading the inputs", 0)
-        runner = Runner(scenario, stack.enter_context(closing(KeptRuns(folder, notes))), notes, report)
-        runner.workers = Cores(runner.site, threads) if scheduler is None else Cluster(runner.site, scheduler, notes)
+        runner = Runner(scenario, stack.enter_context(closing(RunCache(folder, warn))), warn, report)
+        runner.workers = start_workers(runner.site, scheduler, threads, warn)
         stack.callback(runner.workers.close)
         yield runner

@@ -1,24 +1,22 @@
 """What every study gives: a table, a figure, a summary, and the files that hold them."""
 
-from __future__ import annotations
-
 import json
 import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, TypeVar
 
 import pandas as pd
+from matplotlib.figure import Figure
 
-from geohyacinth.common.errors import InputError
-from geohyacinth.common.files import check_output, replacing
-from geohyacinth.plotting.saving import save_figure, write_csv
+from geohyacinth.common import InputError, check_output, replacing
+from geohyacinth.plotting.saving import save_figure
+from geohyacinth.tables.writer import write_csv
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
+_S = TypeVar("_S", bound="Study")
 _FORMAT = 1
 _FILE_SUFFIXES = {".csv", ".gpkg", ".gpx", ".html", ".json", ".nc", ".png", ".toml", ".xlsx"}
 
@@ -37,16 +35,7 @@ def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     return list(table.astype(object).where(table.notna(), None).to_dict("records"))
 
 
-def aligned(rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> str:
-    """Rows of cells as columns of text. Those not named in ``left`` are aligned right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = (
-        "  ".join(cell.ljust(widths[i]) if i in left else cell.rjust(widths[i]) for i, cell in enumerate(row))
-        for row in rows
-    )
-    return "\n".join(f"  {line}".rstrip() for line in lines)
-
-
+@dataclass(repr=False, eq=False)
 class Study(ABC):
     """A finished study. Printing it gives its findings in words.
 
@@ -56,13 +45,9 @@ class Study(ABC):
 
     _name: ClassVar[str]
     _other_files: ClassVar[tuple[str, ...]] = ()
-
-    def __init__(self, table: pd.DataFrame, summary: dict[str, Any], inputs: Sequence[Path]) -> None:
-        self.table, self.summary, self._inputs = table, summary, inputs
-
-    @classmethod
-    def _files(cls) -> list[str]:
-        return [*(f"{cls._name}.{suffix}" for suffix in ("csv", "png", "json")), *cls._other_files]
+    table: pd.DataFrame
+    summary: dict[str, Any]
+    _inputs: Sequence[Path]
 
     @abstractmethod
     def plot(self) -> Figure:
@@ -80,19 +65,14 @@ class Study(ABC):
 
     def save(self, folder: str | PathLike[str]) -> list[Path]:
         """Write the study's files into a folder, and return their paths."""
-        folder = check_folder(folder, self._files(), self._inputs)
+        folder = check_folder(folder, file_names(type(self)), self._inputs)
         for name, table in ({f"{self._name}.csv": self.table} | self._tables()).items():
             write_csv(table, folder / name)
         self._save_others(folder)
         save_figure(self.plot(), folder / f"{self._name}.png")
         with replacing(folder / f"{self._name}.json") as temporary:
             temporary.write_text(json.dumps({"geohyacinth_format": _FORMAT} | self.summary, indent=1), "utf-8")
-        return [folder / name for name in self._files()]
-
-    def _saved_to(self, output: str | PathLike[str] | None) -> Self:
-        if output is not None:
-            self.save(output)
-        return self
+        return [folder / name for name in file_names(type(self))]
 
     def __repr__(self) -> str:
         s = self.summary
@@ -100,3 +80,16 @@ class Study(ABC):
             f"{s['title']}: {s['days']:,} days from {s['start']}, {s['formulation']} formulation, {s['runs']:,} runs"
         )
         return "\n\n".join([heading, self._table_text(), *(textwrap.fill(advice, 110) for advice in s["advice"])])
+
+
+def file_names(kind: type[Study]) -> list[str]:
+    """What ``save`` writes."""
+    name, others = kind._name, kind._other_files  # noqa: SLF001 (this module's own)
+    return [f"{name}.csv", f"{name}.png", f"{name}.json", *others]
+
+
+def saved(study: _S, output: str | PathLike[str] | None) -> _S:
+    """The study, after saving it if there is a folder to save it in."""
+    if output is not None:
+        study.save(output)
+    return study

@@ -8,34 +8,20 @@ import warnings
 from collections.abc import Collection
 from concurrent import futures
 from dataclasses import replace
-from typing import Any, Protocol
+from typing import Any
 
-from geohyacinth.common.errors import GeohyacinthError, InputError, Warn
-from geohyacinth.common.limits import bytes_text, free_memory
-from geohyacinth.common.warning_log import Notes
-from geohyacinth.engine.still.tiled import Engine
+from geohyacinth.common import GeohyacinthError, InputError, Warn, bytes_text, check_whole, ignore_warning
+from geohyacinth.common.limits import free_memory
+from geohyacinth.engine.interface import Engine
 from geohyacinth.events.zone import Zone
-from geohyacinth.run.estimate import estimate
-from geohyacinth.run.setup import Site
-from geohyacinth.studies.core.job import Job, Record, execute
+from geohyacinth.run.engines import estimate_needs
+from geohyacinth.run.site import Site
+from geohyacinth.studies.core.job import Job, RunOutput, execute
 from geohyacinth.version import __version__
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.5
 _TILES_THAT_ALWAYS_FIT = 32
-
-
-class Workers(Protocol):
-    def room(self, job: Job) -> int:
-        """How many jobs like this one to have under way at once."""
-
-    def submit(self, job: Job, conditions: str) -> Any:
-        """Start a job and return its future."""
-
-    def finished(self, pending: Collection[Any]) -> dict[Any, Record]:
-        """Wait a moment, and return what is done; perhaps nothing."""
-
-    def close(self) -> None: ...
 
 
 def needs_extra(what: str, library: str) -> InputError:
@@ -61,9 +47,10 @@ class Cores:
         self._pool = futures.ThreadPoolExecutor(self._threads, "geohyacinth")
 
     def room(self, job: Job) -> int:
+        """How many jobs like this one to have under way at once."""
         fits = self._threads
         if len(self._site.grid.mesh) > _TILES_THAT_ALWAYS_FIT:
-            needs = estimate(job.setup(self._site, Notes(quiet=True))).further_bytes
+            needs = estimate_needs(job.setup(self._site, ignore_warning)).further_bytes
             if not (fits := int(self._memory // needs)):
                 raise InputError(
                     f"One run of this study needs about {bytes_text(needs)} of memory, and {bytes_text(self._memory)} "
@@ -75,7 +62,8 @@ class Cores:
     def submit(self, job: Job, conditions: str) -> Any:
         return self._pool.submit(execute, self._site, job, conditions, [self._stop])
 
-    def finished(self, pending: Collection[Any]) -> dict[Any, Record]:
+    def finished(self, pending: Collection[Any]) -> dict[Any, RunOutput]:
+        """Wait a moment, and return what is done; perhaps nothing."""
         return {done: done.result() for done in futures.wait(pending, _POLL_SECONDS, futures.FIRST_COMPLETED).done}
 
     def close(self) -> None:
@@ -83,7 +71,7 @@ class Cores:
         self._pool.shutdown(cancel_futures=True)
 
 
-def _on_worker(version: str, site: Site, zones: list[Zone], packed: bytes, conditions: str) -> Record:
+def _on_worker(version: str, site: Site, zones: list[Zone], packed: bytes, conditions: str) -> RunOutput:
     if version != __version__:
         raise GeohyacinthError(f"A worker has geohyacinth {__version__}. Install {version} on every worker.")
     job = pickle.loads(packed)
@@ -130,7 +118,7 @@ class Cluster:
         except Exception as error:
             raise self._lost(error) from error
         if not threads:
-            self._warn("The scheduler has no workers. The study waits until one joins; Ctrl-C stops it.")
+            self._warn("slow", "The scheduler has no workers. The study waits until one joins; Ctrl-C stops it.")
         return threads
 
     def room(self, job: Job) -> int:
@@ -146,7 +134,7 @@ class Cluster:
             raise self._lost(error) from error
 
     def _share(self, value: Any) -> Any:
-        """Send something large once. As a task it outlives every worker, which scattered data would not."""
+        """Send something large once. Dask can redo a task if its worker dies, but loses scattered data."""
         if id(value) not in self._shared:
             self._shared[id(value)] = value, self._submit(pickle.loads, pickle.dumps(value))
         return self._shared[id(value)][1]
@@ -156,7 +144,7 @@ class Cluster:
         light = replace(job, treatments=[replace(t, zone=None) for t in job.treatments])  # type: ignore[arg-type]
         return self._submit(_on_worker, __version__, self._share(self._site), zones, pickle.dumps(light), conditions)
 
-    def finished(self, pending: Collection[Any]) -> dict[Any, Record]:
+    def finished(self, pending: Collection[Any]) -> dict[Any, RunOutput]:
         try:
             with self._client.as_current():
                 done = self._dask.wait(list(pending), 4 * _POLL_SECONDS, "FIRST_COMPLETED").done
@@ -173,3 +161,11 @@ class Cluster:
         self._shared.clear()
         if not self._borrowed:
             self._client.close()
+
+
+Workers = Cores | Cluster
+
+
+def start_workers(site: Site, scheduler: Any, threads: int | None, warn: Warn) -> Workers:
+    threads = None if threads is None else check_whole("threads", threads, 1, 4096)
+    return Cores(site, threads) if scheduler is None else Cluster(site, scheduler, warn)

@@ -7,35 +7,40 @@ import numpy as np
 
 from geohyacinth.climate.record import read_record
 from geohyacinth.climate.weather import Weather
-from geohyacinth.common.warning_log import Notes
+from geohyacinth.common import ignore_warning
 from geohyacinth.studies.core.factors import Factor, Ranges, find_factors, in_ranges, usual_names, warmer
 from geohyacinth.studies.core.job import Job
 from geohyacinth.studies.core.runner import Runner
 
 _CAPE_TOWN_SD = 1.1
 """°C, of a month's mean maximum from year to year: NOAA's daily summaries for Cape Town airport, 2007 to 2017."""
-_FEWEST_YEARS = 5
-_LEAST_RECORDED = 0.9
+_MIN_YEARS = 5
+_MIN_RECORDED = 0.9
 
 
 def _recorded_years(runner: Runner) -> dict[int, Weather]:
     """The run's weather had it started in each year of the weather file that nearly covers it."""
-    scenario, quiet = runner.base.scenario, Notes(quiet=True)
+    scenario = runner.base.scenario
     if not scenario.climate.file or scenario.climate.temperature:
         return {}
-    record, start = read_record(scenario.climate, runner.site.waterbody._longitude_latitude, quiet), scenario.time.start
+    record, start = (
+        read_record(scenario.climate, runner.site.shore.outline.longitude_latitude, ignore_warning),
+        scenario.time.start,
+    )
     known = record.days["maximum"].dropna().index
     years = {}
     for year in sorted(set(known.year)) if record.dated else ():
         first = datetime.date(year, start.month, 1) + datetime.timedelta(start.day - 1)
         dates = np.datetime64(first) + np.arange(scenario.time.days)
-        if np.isin(dates, known.to_numpy("datetime64[D]")).mean() >= _LEAST_RECORDED:
-            years[year] = runner.weather(scenario.updated({"time.start": first}), quiet)
-    return years if len(years) >= _FEWEST_YEARS else {}
+        if np.isin(dates, known.to_numpy("datetime64[D]")).mean() >= _MIN_RECORDED:
+            years[year] = runner.weather(scenario.updated({"time.start": first}), ignore_warning)
+    return years if len(years) >= _MIN_YEARS else {}
 
 
 @dataclass(frozen=True)
 class Draws:
+    """What the members of an ensemble are drawn from."""
+
     factors: list[Factor]
     years: dict[int, Weather]
     """Recorded weather by its first year; empty to keep the scenario's."""
@@ -46,15 +51,20 @@ class Draws:
     def plan(cls, runner: Runner, vary: Ranges | None, temperature_sd: float | None, seed: int) -> "Draws":
         factors = find_factors(usual_names(runner.base) if vary is None else vary, runner.base)
         if vary is None:
-            runner.notes("The ranges are those of the thesis's sensitivity analysis, not measured uncertainties.")
+            runner.warn(
+                "assumed", "The ranges are those of the thesis's sensitivity analysis, not measured uncertainties."
+            )
         if temperature_sd is not None:
             return cls(factors, {}, temperature_sd, seed)
         if years := _recorded_years(runner):
-            runner.notes(
-                f"Each member takes the recorded weather from one of {len(years)} years, {min(years)} to {max(years)}."
+            runner.warn(
+                "assumed",
+                f"Each member takes the recorded weather from one of {len(years)} years, {min(years)} to {max(years)}.",
             )
             return cls(factors, years, 0.0, seed)
-        runner.notes(f"Months vary by {_CAPE_TOWN_SD:g} °C, as in Cape Town. Give your own site's temperature_sd.")
+        runner.warn(
+            "assumed", f"Months vary by {_CAPE_TOWN_SD:g} °C, as in Cape Town. Give your own site's temperature_sd."
+        )
         return cls(factors, {}, _CAPE_TOWN_SD, seed)
 
     def member(self, base: Job, number: int) -> tuple[Job, dict[str, float]]:

@@ -1,40 +1,36 @@
 """How sure a forecast is: many runs with parameters and weather drawn at random."""
 
-from __future__ import annotations
-
-import json
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import netCDF4
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
-from geohyacinth.api.simulation import frame_days
-from geohyacinth.common.files import replacing
-from geohyacinth.common.progress import Progress
+from geohyacinth.common import Progress, aligned, check_number, check_whole, decimals_for
 from geohyacinth.engine.mesh import TileField
 from geohyacinth.run.setup import Setup
-from geohyacinth.scenario.schema import Scenario
-from geohyacinth.storage.map_file import MapFile, add_shapes
+from geohyacinth.run.to_file import frame_days
+from geohyacinth.scenario.loading import input_files
+from geohyacinth.scenario.schema import Scenario, as_scenario
+from geohyacinth.storage.map_file import Contents, writing_maps
 from geohyacinth.storage.output_grid import OutputGrid, coarsening
 from geohyacinth.storage.variables import Variable
 from geohyacinth.studies.core.factors import Ranges
 from geohyacinth.studies.core.job import Job
-from geohyacinth.studies.core.measures import MEASURES, decimals_for, formulation_caveat
-from geohyacinth.studies.core.runner import PathName, as_scenario, check_number, check_whole, running
-from geohyacinth.studies.core.study import Study, aligned, records
+from geohyacinth.studies.core.measures import MEASURES, formulation_caveat
+from geohyacinth.studies.core.runner import PathName, running
+from geohyacinth.studies.core.study import Study, records, saved
+from geohyacinth.studies.ensembles.figure import plot_ensemble
 from geohyacinth.studies.ensembles.members import Draws
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 QUANTILES = (5, 25, 50, 75, 95)
 _CURVES = ("biomass_pct", "biomass_without_control_pct", "cover_pct", "old_larvae", "adults")
 _CHANCE = {"chance_clear": Variable("1", "chance that the water is clear of weed", "")}
 
 
+@dataclass(repr=False, eq=False)
 class Ensemble(Study):
     """``table`` holds quantiles of the curves by date. ``members`` holds each run's draws and results.
 
@@ -50,8 +46,6 @@ class Ensemble(Study):
     _clearest: int
 
     def plot(self) -> Figure:
-        from geohyacinth.studies.ensembles.figure import plot_ensemble
-
         return plot_ensemble(self, self._setup, self._chance[self._clearest])
 
     def _tables(self) -> dict[str, pd.DataFrame]:
@@ -66,14 +60,12 @@ class Ensemble(Study):
         return aligned(rows)
 
     def _save_others(self, folder: Path) -> None:
-        start, title = self._setup.scenario.time.start, self.summary["title"]
-        with replacing(folder / "ensemble.nc") as temporary, netCDF4.Dataset(temporary, "w") as file:
-            maps = MapFile(file, self._output, _CHANCE, start, list(self._chance), title=title, kind="ensemble")
-            file.geohyacinth_summary = json.dumps(self.summary)
-            add_shapes(file, self._setup.shapes())
+        start, days = self._setup.scenario.time.start, list(self._chance)
+        contents = Contents("ensemble", self.summary["title"], self._output, _CHANCE, start, days)
+        with writing_maps(folder / "ensemble.nc", contents) as maps:
+            maps.describe(self._setup.shapes(), summary=self.summary)
             for frame, chance in enumerate(self._chance.values()):
                 maps.write(frame, {"chance_clear": chance})
-            maps.finish()
 
 
 def _advice(members: pd.DataFrame, clear_pct: float, date: str) -> list[str]:
@@ -114,8 +106,8 @@ def ensemble(
     """
     scenario, count = as_scenario(scenario), check_whole("members", members, 2, 100_000)
     sd = None if temperature_sd is None else check_number("temperature_sd", temperature_sd, 0, 5)
-    seed, inputs = check_whole("seed", seed, 0, 2**32 - 1), scenario._input_files()
-    with running(scenario, Ensemble._files(), inputs, output, scheduler, threads, progress) as runner:
+    seed, inputs = check_whole("seed", seed, 0, 2**32 - 1), input_files(scenario)
+    with running(scenario, Ensemble, inputs, output, scheduler, threads, progress) as runner:
         grid, days = runner.site.grid, frame_days(scenario)
         output_grid = OutputGrid(grid, coarsening(grid, scenario.output.cell_size))
         base = replace(runner.base, curves=_CURVES, map_days=tuple(days))
@@ -133,13 +125,14 @@ def ensemble(
         for number, record in runner.each(map(draw, range(count)), "Running the members"):
             rows[number] |= {name: record.summary[name] for name in MEASURES if record.summary[name] is not None}
             curves[:, number] = [record.arrays[name] for name in _CURVES]
-            # Whole counts add up exactly, in whatever order the runs finish.
+            # These add up exactly, in whatever order the runs finish.
             covered = {day: total.combine(record.cover(day), np.add) for day, total in covered.items()}
-            ended += any("ends all breeding" in sentence for sentence in record.summary["warnings"])
+            ended += "breeding-ended" in record.summary["warning_codes"].values()
         if ended:
-            runner.notes(
+            runner.warn(
+                "breeding-ended",
                 f"In {ended} of the {count} members, a cold month ends all breeding for good, as the published "
-                'equations have it. Try formulation = "cohort" under [model].'
+                'equations have it. Try formulation = "cohort" under [model].',
             )
 
         table = pd.DataFrame({"date": np.datetime64(scenario.time.start) + np.arange(curves.shape[2])})
@@ -163,7 +156,4 @@ def ensemble(
             clearest_mean_clear_pct=clear_pct[clearest],
             advice=_advice(results, clear_pct[clearest], date) + formulation_caveat(base, sd != 0),
         )
-    result = Ensemble(table, summary, inputs)
-    result.members, result._setup, result._output, result._chance = results, runner.setup, output_grid, chance
-    result._clearest = clearest
-    return result._saved_to(output)
+    return saved(Ensemble(table, summary, inputs, results, runner.setup, output_grid, chance, clearest), output)

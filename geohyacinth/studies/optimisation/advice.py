@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from geohyacinth.analysis.summary import money_text
+from geohyacinth.common import decimals_for, money_text
 from geohyacinth.scenario.sections.site import TimeSection
-from geohyacinth.studies.core.job import Job, Record
-from geohyacinth.studies.core.measures import decimals_for, other_formulation
-from geohyacinth.studies.optimisation.designs import Limits, Schedule
-from geohyacinth.studies.optimisation.result import BEST, EVEN, OWN
+from geohyacinth.studies.core.job import Job, RunOutput
+from geohyacinth.studies.core.measures import other_formulation
+from geohyacinth.studies.core.plan_table import BEST, EVEN, OWN
+from geohyacinth.studies.optimisation.designs import Limits, ReleaseSchedule
 from geohyacinth.studies.optimisation.search import Goal, Trial
 
 _NEARLY_AS_GOOD = 0.9
@@ -24,14 +24,14 @@ class Contender:
     name: str
     """Empty for a rival that the table leaves out."""
     job: Job
-    schedule: Schedule | None
+    schedule: ReleaseSchedule | None
     """None for the scenario's own plan, which may break the limits."""
-    here: Record
-    there: Record
+    here: RunOutput
+    there: RunOutput
     """Under the other formulation."""
 
 
-def describe(schedule: Schedule | None, time: TimeSection) -> str:
+def describe(schedule: ReleaseSchedule | None, time: TimeSection) -> str:
     if schedule is None:
         return "the scenario's own plan"
     if not schedule.adults:
@@ -56,13 +56,13 @@ class _Adviser:
         self.other = other_formulation(self.none.job.scenario.model.formulation)
         self.decimals = decimals_for(goal.value(contender.here) for contender in contenders)
 
-    def figure(self, record: Record) -> str:
+    def figure(self, record: RunOutput) -> str:
         return self.goal.measure.text(self.goal.value(record), self.decimals, self.currency)
 
-    def met(self, record: Record) -> bool:
+    def met(self, record: RunOutput) -> bool:
         return self.goal.met(self.goal.loss(record))
 
-    def reached_on(self, record: Record) -> str | None:
+    def reached_on(self, record: RunOutput) -> str | None:
         if not self.met(record):
             return None
         return self.time.date_of(int(np.argmax(record.arrays["biomass_pct"] <= self.goal.target))).isoformat()
@@ -138,7 +138,7 @@ class _Adviser:
         )
 
 
-def bargain(front: Sequence[Trial], goal: Goal, time: TimeSection, currency: str | None) -> list[str]:
+def cheapest_near_best(front: Sequence[Trial], goal: Goal, time: TimeSection, currency: str | None) -> list[str]:
     """A word on the cheapest plan that does nearly as much as the best. Without prices, ``currency`` is None."""
     idle, best = front[0], front[-1]
     if goal.target is not None or best is idle:

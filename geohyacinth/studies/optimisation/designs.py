@@ -13,7 +13,7 @@ from geohyacinth.scenario.sections.control import EconomicsSection
 from geohyacinth.scenario.sections.site import TimeSection
 from geohyacinth.studies.optimisation.places import Places
 
-MOST_ADULTS = 50_000
+MAX_ADULTS = 50_000
 """The most that the search tries at one point on one visit: about the thesis's largest release."""
 
 
@@ -32,7 +32,7 @@ class Design:
 
 
 @dataclass(frozen=True)
-class Schedule:
+class ReleaseSchedule:
     """A design once it fits the limits. Visit ``i`` serves every ``rotate``-th place, from the ``i``-th on."""
 
     places: tuple[int, ...] = ()
@@ -54,8 +54,8 @@ class Schedule:
         return gaps.pop() if len(gaps) == 1 else None
 
     def programme(self, places: Places, when_bare: str, reach_m: float) -> Programme:
-        # Placed twice, as they will be when the plan is read back from its points.
-        xy, inward = places.shore.off_shore(places.afloat(self.places))
+        # Points are moved off the shore a second time, just as when the saved plan is read back.
+        xy, inward = places.shore.off_shore(places.release_xy(self.places))
         served = self.served()
         day = np.repeat(self.days, [len(group) for group in served])
         adults = np.full(len(day), float(self.adults))
@@ -73,6 +73,8 @@ class Schedule:
 
 @dataclass(frozen=True)
 class Limits:
+    """What a plan may use."""
+
     prices: EconomicsSection
     budget: float
     """What is left for releases once the treatments are paid for."""
@@ -84,7 +86,7 @@ class Limits:
     def _affordable(self, days: np.ndarray, points: np.ndarray) -> int:
         """The most adults at each point, for visits that serve so many points."""
         prices = self.prices
-        most = min(MOST_ADULTS, self.insects / points.sum())
+        most = min(MAX_ADULTS, self.insects / points.sum())
         if prices.rearing_limit is not None:
             most = min(most, prices.rearing_limit / peak_demand(days, points, prices.rearing_period_days))
         if (left := self.budget - release_cost(prices, days, np.zeros(1))) < -1e-6:
@@ -98,15 +100,15 @@ class Limits:
         step = design.every_days or self.last_day + 1
         return np.arange(min(design.first_day, self.last_day), self.last_day + 1, step)[: design.visits]
 
-    def fit(self, design: Design) -> Schedule:
+    def fit(self, design: Design) -> ReleaseSchedule:
         """Drop the last visits until they can be paid for, and then cut the number of adults."""
         days = self.days(design)
         days = days[[visit not in design.skipped for visit in range(len(days))]]
         while len(days) and design.places:
             rotate = min(design.rotate, len(design.places), len(days))
-            schedule = Schedule(design.places, tuple(days.tolist()), 0, rotate)
+            schedule = ReleaseSchedule(design.places, tuple(days.tolist()), 0, rotate)
             points = np.array([len(group) for group in schedule.served()], float)
             if (most := self._affordable(days, points)) >= 1:
                 return replace(schedule, adults=round(min(most, max(design.load / points.max(), 1))))
             days = days[:-1]
-        return Schedule()
+        return ReleaseSchedule()

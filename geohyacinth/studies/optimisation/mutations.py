@@ -1,4 +1,4 @@
-"""Where the search looks: first guesses, and small or large changes to a plan that did well."""
+"""The first population of the evolutionary search, and the mutations that turn a good plan into new ones."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -6,16 +6,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geohyacinth.studies.optimisation.designs import Design, Limits, Schedule
+from geohyacinth.studies.optimisation.designs import Design, Limits, ReleaseSchedule
 from geohyacinth.studies.optimisation.places import Places
 
 _INTERVALS = (28, 0, 84, 56, 14, 168, 7, 42, 112, 364, 21, 70, 140)
 """Days between visits, the most usual first. Whole weeks keep a crew on the same weekday."""
-_MOST_GROUPS = 4
+_MAX_GROUPS = 4
 
 
 @dataclass
-class Moves:
+class Mutations:
+    """Makes designs at random, within the limits. ``celsius`` is each day's maximum."""
+
     places: Places
     limits: Limits
     celsius: np.ndarray
@@ -59,10 +61,10 @@ class Moves:
         random, last = self.random, self.limits.last_day
         count = self._count(self._usual_count() * self._between(0.2, 4))
         design = Design(
-            self.places.spread(count, phase=random.random(), greed=random.choice([0, 1, 3, 8])),
+            self.places.spread(count, phase=random.random(), weed_bias=random.choice([0, 1, 3, 8])),
             every_days=int(random.choice(self._intervals)),
             first_day=0 if random.random() < 0.6 else int(random.integers(min(last, 364) + 1)),
-            rotate=1 if random.random() < 0.8 else int(random.integers(2, _MOST_GROUPS + 1)),
+            rotate=1 if random.random() < 0.8 else int(random.integers(2, _MAX_GROUPS + 1)),
         )
         if random.random() < 0.5:
             design = replace(design, visits=round(self._between(1, len(self.limits.days(design)))))
@@ -71,7 +73,7 @@ class Moves:
         return design
 
     @staticmethod
-    def scaled(design: Design, schedule: Schedule, factor: float) -> Design:
+    def scaled(design: Design, schedule: ReleaseSchedule, factor: float) -> Design:
         """With this many times the insects on each visit that it has now."""
         return replace(design, load=factor * schedule.adults * math.ceil(len(schedule.places) / schedule.rotate))
 
@@ -126,7 +128,7 @@ class Moves:
         return replace(design, skipped=design.skipped ^ set(range(visit, visit + self.random.geometric(0.6))))
 
     def _change_rotation(self, design: Design) -> Design:
-        groups = int(self.random.integers(1, _MOST_GROUPS + 1))
+        groups = int(self.random.integers(1, _MAX_GROUPS + 1))
         if self.random.random() < 0.5:  # as many points on each visit as before
             places = self.places.spread(self._count(len(design.places) * groups / design.rotate))
             return replace(design, rotate=groups, places=places)
@@ -134,9 +136,9 @@ class Moves:
 
     def _spread_anew(self, design: Design) -> Design:
         count = self._count(len(design.places) * math.exp(self.random.normal(0, 0.35)) + self.random.normal(0, 0.7))
-        greed = self.random.choice([0, 0, 1, 3, 8])
+        weed_bias = self.random.choice([0, 0, 1, 3, 8])
         phase = 0.5 if self.random.random() < 0.4 else self.random.random()
-        return replace(design, places=self.places.spread(count, phase=phase, greed=greed))
+        return replace(design, places=self.places.spread(count, phase=phase, weed_bias=weed_bias))
 
     def _with(self, design: Design, places: np.ndarray) -> Design:
         chosen = np.unique(places.round().clip(0, len(self.places) - 1).astype(int))

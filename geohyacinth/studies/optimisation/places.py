@@ -11,16 +11,16 @@ from geohyacinth.geo.layers.shore import Shore
 from geohyacinth.run.setup import Setup
 
 _STEP_M = 0.5
-_MOST_PLACES = 50_000
+_MAX_PLACES = 50_000
 _CLOSEST_M = 3
 """Points closer than this on average are hardly different places to a crew, and do hardly more."""
-_MOST_POINTS = 500
+_MAX_POINTS = 500
 _SURROUNDINGS_M = (2, 7, 12, 17)
 """Weevils breed within about 19 m of a release after a year, so that is the weed that a place can reach."""
 
 
 def _along(lines: np.ndarray) -> np.ndarray:
-    step = max(_STEP_M, shapely.length(lines).sum() / _MOST_PLACES)
+    step = max(_STEP_M, shapely.length(lines).sum() / _MAX_PLACES)
     places = [np.empty((0, 2))]
     for line in lines:
         xy = shapely.get_coordinates(line)
@@ -47,6 +47,8 @@ def _weed_around(xy: np.ndarray, setup: Setup) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Places:
+    """Candidate release points in map metres, and the weed near each as a share of the most."""
+
     xy: np.ndarray
     weed: np.ndarray
     lines: np.ndarray
@@ -64,8 +66,8 @@ class Places:
             given, near = tree.query_nearest(shapely.points(favourites), max_distance=1, all_matches=False)
             xy[near] = favourites[given]
         xy = np.concatenate([xy, points])
-        count = max(min(int(shapely.length(lines).sum() / _CLOSEST_M), _MOST_POINTS) + len(points), len(favourites), 1)
-        return cls(xy, _weed_around(xy, setup), lines, setup.site.waterbody._shore, count)
+        count = max(min(int(shapely.length(lines).sum() / _CLOSEST_M), _MAX_POINTS) + len(points), len(favourites), 1)
+        return cls(xy, _weed_around(xy, setup), lines, setup.site.shore, count)
 
     def __len__(self) -> int:
         return len(self.xy)
@@ -74,12 +76,12 @@ class Places:
         found = shapely.STRtree(shapely.points(self.xy)).nearest(shapely.points(programme.xy))
         return tuple(np.unique(found).tolist())
 
-    def spread(self, count: int, *, phase: float = 0.5, greed: float = 0) -> tuple[int, ...]:
-        """Evenly spaced; or, the greater ``greed``, the closer together where there is more weed."""
-        weight = np.cumsum(self.weed**greed)
+    def spread(self, count: int, *, phase: float = 0.5, weed_bias: float = 0) -> tuple[int, ...]:
+        """Evenly spaced; or, the greater ``weed_bias``, the closer together where there is more weed."""
+        weight = np.cumsum(self.weed**weed_bias)
         chosen = np.searchsorted(weight, (np.arange(count) + phase) / count * weight[-1], "right")
         return tuple(np.unique(chosen.clip(max=len(self) - 1)).tolist())
 
-    def afloat(self, chosen: Sequence[int]) -> np.ndarray:
+    def release_xy(self, chosen: Sequence[int]) -> np.ndarray:
         """Where releases at these places stand, just off the shore."""
         return self.shore.off_shore(self.xy[list(chosen)])[0] if chosen else np.empty((0, 2))

@@ -1,32 +1,31 @@
 """The optimiser's result, and the files that a crew takes to the field."""
 
-from __future__ import annotations
-
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import geopandas
 import numpy as np
 import pandas as pd
 import shapely
+from matplotlib.figure import Figure
 
-from geohyacinth.common.files import replacing
+from geohyacinth.common import decimals_for, replacing
+from geohyacinth.common.geopackage import write_geopackage
 from geohyacinth.scenario.schema import Scenario
 from geohyacinth.scenario.sections.site import TimeSection
-from geohyacinth.studies.core.measures import decimals_for, plans_text
+from geohyacinth.studies.core.plan_table import plans_text
 from geohyacinth.studies.core.study import Study
-from geohyacinth.studies.optimisation.designs import Schedule
+from geohyacinth.studies.optimisation.designs import ReleaseSchedule
+from geohyacinth.studies.optimisation.figure import plot_optimisation
 from geohyacinth.studies.optimisation.places import Places
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
-OWN, EVEN, BEST = "The scenario's plan", "Evenly spaced, equal cost", "Best plan"
-
-
-def crew_schedule(plan: Schedule, places: Places, time: TimeSection) -> tuple[geopandas.GeoDataFrame, pd.DataFrame]:
+def crew_schedule(
+    plan: ReleaseSchedule, places: Places, time: TimeSection
+) -> tuple[geopandas.GeoDataFrame, pd.DataFrame]:
     """The points, and one row for each release to make."""
-    shapes = geopandas.GeoSeries(shapely.points(places.afloat(plan.places)), crs=places.shore.crs)
+    shapes = geopandas.GeoSeries(shapely.points(places.release_xy(plan.places)), crs=places.shore.crs)
     number, degrees = np.arange(len(shapes)), shapes.to_crs(4326)
     names = np.array([f"P{i + 1:0{len(str(len(shapes)))}}" for i in number], str)
     points = geopandas.GeoDataFrame({"name": names, "group": number % plan.rotate + 1}, geometry=shapes)
@@ -44,6 +43,7 @@ def crew_schedule(plan: Schedule, places: Places, time: TimeSection) -> tuple[ge
     return points, pd.DataFrame(schedule)
 
 
+@dataclass(repr=False, eq=False)
 class Optimisation(Study):
     """``table`` sets the best plan beside no control, the scenario's own plan and an evenly spaced one.
 
@@ -60,9 +60,7 @@ class Optimisation(Study):
     _drawing: dict[str, Any]
 
     def plot(self) -> Figure:
-        from geohyacinth.studies.optimisation.figure import plot_optimisation
-
-        return plot_optimisation(self, **self._drawing)
+        return plot_optimisation(self, self.points, self.schedule, self.front, **self._drawing)
 
     def _table_text(self) -> str:
         decimals = decimals_for(self.table["mean_biomass_pct"])
@@ -72,9 +70,7 @@ class Optimisation(Study):
         return {"front.csv": self.front, "schedule.csv": self.schedule}
 
     def _save_others(self, folder: Path) -> None:
-        with replacing(folder / "points.gpkg") as temporary:
-            # Version 1.3, because the GDAL in long-term releases of QGIS warns of newer ones.
-            self.points.to_file(temporary, layer="points", geometry_type="Point", VERSION="1.3")
+        write_geopackage(folder / "points.gpkg", {"points": self.points}, {"points": "Point"})
         with replacing(folder / "points.gpx") as temporary:
             waypoints = self.points[["name", "geometry"]].to_crs(4326)
             waypoints.to_file(temporary, driver="GPX", layer="waypoints", geometry_type="Point")

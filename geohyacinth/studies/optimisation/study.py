@@ -10,25 +10,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geohyacinth.common.errors import InputError
-from geohyacinth.common.progress import Progress
-from geohyacinth.scenario.schema import Scenario
-from geohyacinth.scenario.sections.base import _date
-from geohyacinth.scenario.sections.control import MOST_POINTS
-from geohyacinth.studies.comparison.plans import NO_CONTROL
-from geohyacinth.studies.core.job import Job, Record
-from geohyacinth.studies.core.measures import MEASURES, Measure, find_measure, other_formulation, plan_row
-from geohyacinth.studies.core.runner import PathName, Runner, as_scenario, check_number, check_whole, running
-from geohyacinth.studies.core.study import records
-from geohyacinth.studies.optimisation.advice import Contender, advise, bargain
-from geohyacinth.studies.optimisation.designs import Schedule
-from geohyacinth.studies.optimisation.mutations import Moves
-from geohyacinth.studies.optimisation.result import BEST, EVEN, OWN, Optimisation, crew_schedule
+from geohyacinth.common import InputError, Progress, check_number, check_whole, repeat_warnings
+from geohyacinth.common.dates import date_argument
+from geohyacinth.scenario.loading import input_files
+from geohyacinth.scenario.schema import Scenario, as_scenario
+from geohyacinth.scenario.sections.control import MAX_POINTS
+from geohyacinth.studies.core.job import Job, RunOutput
+from geohyacinth.studies.core.measures import MEASURES, Measure, find_measure, other_formulation
+from geohyacinth.studies.core.plan_table import BEST, EVEN, NO_CONTROL, OWN, plan_row
+from geohyacinth.studies.core.runner import PathName, Runner, running
+from geohyacinth.studies.core.study import records, saved
+from geohyacinth.studies.optimisation.advice import Contender, advise, cheapest_near_best
+from geohyacinth.studies.optimisation.designs import ReleaseSchedule
+from geohyacinth.studies.optimisation.mutations import Mutations
+from geohyacinth.studies.optimisation.result import Optimisation, crew_schedule
 from geohyacinth.studies.optimisation.search import Goal, Search, Trial, front
 from geohyacinth.studies.optimisation.translation import Planner, allowed_places, find_limits, has_prices, own_designs
 
 _BY_DATE = Measure("lowest_biomass_by_date_pct", "lowest biomass by the date", "% of the start")
-_MOST_RIVALS = 24
+_MAX_RIVALS = 24
 
 
 def _default_runs(runner: Runner) -> int:
@@ -39,10 +39,7 @@ def _default_runs(runner: Runner) -> int:
 
 def _by_day(scenario: Scenario, by: Any) -> int:
     time = scenario.time
-    try:
-        day = time.days if by is None else time.day_of(_date(by))
-    except ValueError as error:
-        raise InputError(f"by = {by!r} is not possible. {error}") from None
+    day = time.days if by is None else time.day_of(date_argument(by, f"by = {by!r} is not possible."))
     if not 0 < day <= time.days:
         raise InputError(
             f"by = {by} is outside the run ({time.start} to {time.date_of(time.days)}). Correct it, or [time]."
@@ -50,13 +47,13 @@ def _by_day(scenario: Scenario, by: Any) -> int:
     return day
 
 
-def _shape(schedule: Schedule | None) -> dict[str, Any]:
+def _shape(schedule: ReleaseSchedule | None) -> dict[str, Any]:
     if schedule is None or not schedule.adults:
         return dict.fromkeys(("adults_per_release", "every_days", "rotate"))
     return {"adults_per_release": schedule.adults, "every_days": schedule.every_days, "rotate": schedule.rotate}
 
 
-def _row(schedule: Schedule | None, job: Job, record: Record, goal: Goal) -> dict[str, Any]:
+def _row(schedule: ReleaseSchedule | None, job: Job, record: RunOutput, goal: Goal) -> dict[str, Any]:
     return _shape(schedule) | plan_row(job, record) | {goal.measure.name: goal.value(record)}
 
 
@@ -84,8 +81,8 @@ def _contenders(runner: Runner, search: Search, planner: Planner, goal: Goal, ri
     even = best
     if best.insects and (even := search.evenly_spaced(best)) is search.best:
         best = even
-    named: list[tuple[str, Job, Schedule | None]] = [(NO_CONTROL, base.without_control(), Schedule())]
-    named += [("Treatments alone", planner.job(Schedule()), Schedule())] if base.treatments else []
+    named: list[tuple[str, Job, ReleaseSchedule | None]] = [(NO_CONTROL, base.without_control(), ReleaseSchedule())]
+    named += [("Treatments alone", planner.job(ReleaseSchedule()), ReleaseSchedule())] if base.treatments else []
     named += [(OWN, base, None)] if base.programmes else []
     named += [(EVEN, planner.job(even.schedule), even.schedule)] if best.insects else []
     named += [(BEST, planner.job(best.schedule), best.schedule)]
@@ -143,28 +140,28 @@ def optimise(
     budget = None if budget is None else check_number("budget", budget, 0, 1e15)
     max_insects = None if max_insects is None else check_number("max_insects", max_insects, 1, 1e15)
     target = None if target_pct is None else check_number("The target, a percentage,", target_pct, 0, 1e6)
-    max_points = None if max_points is None else check_whole("max_points", max_points, 1, MOST_POINTS)
+    max_points = None if max_points is None else check_whole("max_points", max_points, 1, MAX_POINTS)
     runs = None if runs is None else check_whole("runs", runs, 8, 100_000)
     if target is None and by is not None:
         raise InputError("A date to reach needs a target. Give the biomass to reach by then, in percent of the start.")
     if target is not None and objective is not None:
         raise InputError("Give either a target or an objective: with a target, the objective is the fewest insects.")
     goal = Goal(_BY_DATE, target, _by_day(scenario, by))
-    inputs = scenario._input_files()
+    inputs = input_files(scenario)
     if access is not None:
-        inputs += scenario.updated({"releases": [{"adults": 0, "count": 1, "access": access}]})._input_files()
+        inputs += input_files(scenario.updated({"releases": [{"adults": 0, "count": 1, "access": access}]}))
 
-    with running(scenario, Optimisation._files(), inputs, output, scheduler, threads, progress) as runner:
+    with running(scenario, Optimisation, inputs, output, scheduler, threads, progress) as runner:
         places = allowed_places(runner, access, access_distance)
         limits = find_limits(runner, goal, budget, max_insects, min(max_points or places.sensible_count, len(places)))
         planner = Planner(replace(runner.base, curves=("biomass_pct",)), places)
         runs = runs or _default_runs(runner)
-        runner.expect(runs + (rivals := min(_MOST_RIVALS, max(runs // 8, 4))) + 10)
+        runner.expect(runs + (rivals := min(_MAX_RIVALS, max(runs // 8, 4))) + 10)
         if target is None:
-            [idle] = runner.all([planner.job(Schedule())], "Searching for a plan")
+            [idle] = runner.all([planner.job(ReleaseSchedule())], "Searching for a plan")
             goal = replace(goal, measure=find_measure(objective or "mean_biomass_pct", idle, MEASURES))
-        moves = Moves(places, limits, runner.setup.celsius, np.random.default_rng(seed))
-        search = Search(runner, goal, moves, planner.job, has_prices(limits.prices))
+        mutations = Mutations(places, limits, runner.setup.celsius, np.random.default_rng(seed))
+        search = Search(runner, goal, mutations, planner.job, has_prices(limits.prices))
         search.run([design for design in own_designs(runner, places) if len(design.places) <= limits.points], runs)
         contenders = _contenders(runner, search, planner, goal, rivals)
 
@@ -175,8 +172,7 @@ def optimise(
         ]
         table, winner = _table(rows), named[BEST]
         assert winner.schedule is not None
-        for sentence in winner.here.summary["warnings"]:
-            runner.notes(sentence)
+        repeat_warnings(winner.here.summary["warning_codes"], runner.warn)
         summary = runner.summary(
             objective=goal.measure.name,
             budget=budget,
@@ -186,15 +182,14 @@ def optimise(
             best=records(table)[-1],
             plans=records(table),
         )
-        result = Optimisation(table, summary, inputs)
-        result.scenario = planner.scenario(winner.schedule)
-        result.points, result.schedule = crew_schedule(winner.schedule, places, scenario.time)
+        best = planner.scenario(winner.schedule)
+        points, schedule = crew_schedule(winner.schedule, places, scenario.time)
         effort = attrgetter("price" if target is None else "insects")
         unbeaten = front(search.trials.values(), effort)
-        result.front = _table([_row(t.schedule, planner.job(t.schedule), t.record, goal) for t in unbeaten])
+        front_table = _table([_row(t.schedule, planner.job(t.schedule), t.record, goal) for t in unbeaten])
         currency = limits.prices.currency if has_prices(limits.prices) else None
-        summary["advice"] += bargain(unbeaten, goal, scenario.time, currency)
-        result._drawing = {
+        summary["advice"] += cheapest_near_best(unbeaten, goal, scenario.time, currency)
+        drawing = {
             "measure": goal.measure,
             "priced": target is None and has_prices(limits.prices),
             "tried": [(effort(trial), goal.value(trial.record)) for trial in search.trials.values()],
@@ -203,4 +198,4 @@ def optimise(
             "water": runner.site.grid.water,
             "shore": places.lines,
         }
-    return result._saved_to(output)
+    return saved(Optimisation(table, summary, inputs, best, points, schedule, front_table, drawing), output)

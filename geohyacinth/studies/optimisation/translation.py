@@ -1,4 +1,4 @@
-"""From a scenario to the places and limits of a search, and from what it finds back to a scenario."""
+"""Translating a scenario into the places and limits of a search, and what the search finds back into a scenario."""
 
 import math
 from dataclasses import dataclass, replace
@@ -9,19 +9,18 @@ import numpy as np
 import shapely
 
 from geohyacinth.analysis.economics import release_cost, treatment_cost
-from geohyacinth.analysis.summary import money_text
-from geohyacinth.common.errors import InputError
+from geohyacinth.common import InputError, money_text
 from geohyacinth.scenario.schema import Scenario
 from geohyacinth.scenario.sections.control import EconomicsSection, ReleasesSection
 from geohyacinth.studies.core.job import Job
 from geohyacinth.studies.core.runner import Runner
-from geohyacinth.studies.optimisation.designs import Design, Limits, Schedule
+from geohyacinth.studies.optimisation.designs import Design, Limits, ReleaseSchedule
 from geohyacinth.studies.optimisation.places import Places
 from geohyacinth.studies.optimisation.search import Goal
 
 
 def allowed_places(runner: Runner, access: Any, access_distance: float | None) -> Places:
-    scenario, shore, own = runner.base.scenario, runner.site.waterbody._shore, runner.base.programmes
+    scenario, shore, own = runner.base.scenario, runner.site.shore, runner.base.programmes
     given = {"access": access, "access_distance": access_distance}
     if access is None and access_distance is not None:
         raise InputError("access_distance needs access. Give that too, or set both under [[releases]].")
@@ -29,19 +28,20 @@ def allowed_places(runner: Runner, access: Any, access_distance: float | None) -
     if access is not None or not own:
         keys = {"adults": 0, "count": 1} | {key: value for key, value in given.items() if value is not None}
         keys["exclude"] = scenario.releases[0].exclude if own else None
-        lines = shore.accessible(scenario.updated({"releases": [keys]}).releases[0], runner.notes)
+        lines = shore.accessible(scenario.updated({"releases": [keys]}).releases[0], runner.warn)
     else:
         stretches = [line for programme in own for line in programme.shoreline]
         for section, programme in zip(scenario.releases, own, strict=True):
             if section.points is not None and section.access is not None:
-                stretches += list(shore.accessible(section, runner.notes))
+                stretches += list(shore.accessible(section, runner.warn))
             elif section.points is not None:
                 points.append(programme.xy)
         lines = np.array(list(dict.fromkeys(stretches)), object)
         if not len(lines):
-            runner.notes(
+            runner.warn(
+                "assumed",
                 f"The search chooses among the scenario's {sum(map(len, points)):,} points. "
-                "Give it access (the roads or banks that a crew can use) to let it choose along the shore."
+                "Give it access (the roads or banks that a crew can use) to let it choose along the shore.",
             )
     favourites = np.concatenate([np.empty((0, 2)), *(programme.xy for programme in own)])
     return Places.on(lines, np.concatenate(points), favourites, runner.setup)
@@ -60,7 +60,9 @@ def find_limits(runner: Runner, goal: Goal, budget: float | None, max_insects: f
             raise InputError(
                 "Say what to aim for: a target, a budget, max_insects, or rearing_limit under [economics]."
             )
-        runner.notes(f"No limit was given, so the search keeps to the scenario's own {max_insects:,.0f} insects.")
+        runner.warn(
+            "assumed", f"No limit was given, so the search keeps to the scenario's own {max_insects:,.0f} insects."
+        )
     # Only old larvae do damage, and they take at least this long to grow from eggs.
     wait = sum(
         min(1 / parameters[f"{s}_development_max"], parameters[f"{s}_longest_stay"]) for s in ("egg", "young_larva")
@@ -113,16 +115,16 @@ class Planner:
     def _habits(self) -> ReleasesSection:
         return next(iter(self.base.scenario.releases), ReleasesSection(adults=0, count=1))
 
-    def job(self, schedule: Schedule) -> Job:
+    def job(self, schedule: ReleaseSchedule) -> Job:
         habits = self._habits
         programmes = [schedule.programme(self.places, habits.when_bare, habits.reach)] if schedule.adults else []
         return replace(self.base, programmes=programmes)
 
-    def scenario(self, schedule: Schedule) -> Scenario:
+    def scenario(self, schedule: ReleaseSchedule) -> Scenario:
         if not schedule.adults:
             return self.base.scenario.updated({"releases": []})
         points = geopandas.GeoDataFrame(
-            geometry=shapely.points(self.places.afloat(schedule.places)), crs=self.places.shore.crs
+            geometry=shapely.points(self.places.release_xy(schedule.places)), crs=self.places.shore.crs
         )
         habits = {"when_bare": self._habits.when_bare, "reach": self._habits.reach}
         return self.base.scenario.updated(

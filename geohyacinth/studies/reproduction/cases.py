@@ -10,7 +10,7 @@ import shapely
 from shapely.affinity import translate
 
 from geohyacinth.climate.weather import PRESETS
-from geohyacinth.common.files import bundled
+from geohyacinth.common import bundled
 from geohyacinth.scenario.schema import Scenario
 
 RAND_PER_LITRE = 0.0018

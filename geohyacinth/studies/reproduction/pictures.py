@@ -10,11 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
-from matplotlib.ticker import StrMethodFormatter
 
-from geohyacinth.plotting.map_elements import Picture
+from geohyacinth.plotting.figures import tidy_axes, titled_figure
 from geohyacinth.plotting.style import INK, INSECTS, MUTED, SERIES, weed_colours
-from geohyacinth.studies.core.job import Record
+from geohyacinth.studies.core.job import RunOutput
 from geohyacinth.studies.reproduction.paper_cases import PAPER_FIGURES, PaperFigure
 from geohyacinth.studies.reproduction.running import Run
 
@@ -30,17 +29,9 @@ Panels = list[tuple[str, dict[str, dict[str, np.ndarray]]]]
 
 
 def _sheet(paper: PaperFigure, rows: int, columns: int, row_inches: float, **shared: Any) -> tuple[Figure, np.ndarray]:
-    figure = Picture(figsize=(9, rows * row_inches + 1.1), layout="constrained")
-    figure.suptitle(paper.title, color=INK)
+    figure = titled_figure(paper.title, (9, rows * row_inches + 1.1))
     figure.supxlabel(paper.caption, size=9, color=MUTED)
     return figure, figure.subplots(rows, columns, squeeze=False, **shared)
-
-
-def _tidy(axes: Axes) -> None:
-    axes.set_ylim(bottom=0)
-    axes.margins(x=0)
-    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    axes.spines[["top", "right"]].set_visible(False)
 
 
 def _curves(totals: Sequence[str], paper: PaperFigure, panels: Panels) -> Figure:
@@ -54,7 +45,8 @@ def _curves(totals: Sequence[str], paper: PaperFigure, panels: Panels) -> Figure
     for axes, total in zip(grid[:, 0], totals, strict=True):
         axes.set_ylabel(_TOTALS[total])
     for axes in grid.flat:
-        _tidy(axes)
+        axes.set_ylim(bottom=0)
+        tidy_axes(axes)
     grid[0, 0].legend(frameon=False, fontsize=9)
     return figure
 
@@ -106,7 +98,8 @@ def _one_cell(paper: PaperFigure, panels: Panels) -> Figure:
             axes.plot(100 * arrays["biomass"] / arrays["biomass"][0], **style)
         axes.set(title=title, xlabel="Day")
     for axes in row:
-        _tidy(axes)
+        axes.set_ylim(bottom=0)
+        tidy_axes(axes)
     row[0].set_ylabel("Weed (% of the start)")
     row[0].legend(frameon=False, fontsize=9, loc="lower left")
     return figure
@@ -123,7 +116,7 @@ _DRAWINGS: dict[str, Callable[[PaperFigure, Panels], Figure]] = {
 }
 
 
-def draw_paper_figure(name: str, records: Mapping[Run, Record], solvers: Sequence[str]) -> Figure:
+def draw_paper_figure(name: str, records: Mapping[Run, RunOutput], solvers: Sequence[str]) -> Figure:
     paper, panels = PAPER_FIGURES[name], []
     for panel in paper.panels:
         runs = paper.runs(panel, solvers)
@@ -134,8 +127,7 @@ def draw_paper_figure(name: str, records: Mapping[Run, Record], solvers: Sequenc
 def draw_agreement(table: pd.DataFrame, scores: Mapping[str, Mapping[str, Any]]) -> Figure:
     """Each solver against the printed figures: biomass above and, where it is printed, water below."""
     water = table["printed_water_value"].notna().any()
-    figure = Picture(figsize=(3 * len(scores) + 0.5, 6.6 if water else 3.6), layout="constrained")
-    figure.suptitle(f"{len(table)} printed rows", color=INK)
+    figure = titled_figure(f"{len(table)} printed rows", (3 * len(scores) + 0.5, 6.6 if water else 3.6))
     grid = figure.subplots(1 + water, len(scores), squeeze=False, sharey="row")
     for column, (solver, score) in zip(grid.T, scores.items(), strict=True):
         dots = {"color": _STYLES[solver]["color"], "s": 14, "alpha": 0.65, "linewidths": 0, "clip_on": False}

@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from geohyacinth.biology.parameters import resolve
-from geohyacinth.common.errors import InputError
+from geohyacinth.common import InputError
 from geohyacinth.studies.reproduction.cases import Case
 
 

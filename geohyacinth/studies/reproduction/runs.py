@@ -1,6 +1,6 @@
 """One case under one solver, in the same form whichever solver it is.
 
-A record's arrays are the daily totals of ``FIELDS``, ``cover`` (m²), ``released`` and, with a dew point,
+A record's arrays are the daily totals of ``STOCKS``, ``cover`` (m²), ``released`` and, with a dew point,
 ``water_saved``. ``biomass_DAY`` and ``adults_DAY`` are maps of 1 m cells, indexed by [x, y].
 """
 
@@ -9,20 +9,20 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from geohyacinth.api.simulation import run_totals
-from geohyacinth.common.warning_log import Notes
-from geohyacinth.engine.still.tiled import Engine
+from geohyacinth.common import WarningLog
+from geohyacinth.engine.interface import STOCKS, Engine
+from geohyacinth.run.outcome import run_totals
 from geohyacinth.run.setup import Setup
-from geohyacinth.storage.variables import FIELDS
-from geohyacinth.studies.core.job import Record
-from geohyacinth.studies.reproduction.searches import search_order
+from geohyacinth.studies.core.job import RunOutput
 
 SOLVERS = ("thesis", "published", "cohort")
+SEARCHES = ("inward", "sideways")
+"""The paper's two searches for a release point that still has weed (its Figure 4)."""
 _MAPPED = ("biomass", "adults")
 
-_MOST_WEED = 1.05
+_MAX_WEED = 1.05
 """Times the carrying capacity. The equations cannot pass 1, so a run whose mean passes this has diverged."""
-_MOST_INSECTS_M2 = 1e5
+_MAX_INSECTS_M2 = 1e5
 """Likewise for the mean of any stage: over a thousand insects to each kilogram of a full mat."""
 
 
@@ -54,15 +54,15 @@ class _Maps:
 class ByEngine:
     map_days: tuple[int, ...] = ()
 
-    def __call__(self, setup: Setup) -> Record:
+    def __call__(self, setup: Setup) -> RunOutput:
         maps = _Maps(self.map_days, _cells(setup))
-        outcome = run_totals(setup, Notes(quiet=True), observers=[maps])
+        outcome = run_totals(setup, WarningLog(quiet=True), observers=[maps])
         daily, releases = outcome.daily, outcome.releases
-        arrays = {name: daily[f"total_{name}"] for name in FIELDS} | {"cover": daily["cover_area"]}
+        arrays = {name: daily[f"total_{name}"] for name in STOCKS} | {"cover": daily["cover_area"]}
         arrays["released"] = np.bincount(releases["day"], releases["adults"], setup.scenario.time.days + 1)
         if "water_saved" in daily:
             arrays["water_saved"] = daily["water_saved"]
-        return Record({"diverged_on_day": None}, arrays | maps.arrays)
+        return RunOutput({"diverged_on_day": None}, arrays | maps.arrays)
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class ByThesisSolver:
     map_days: tuple[int, ...] = ()
     search: str = "inward"
 
-    def __call__(self, setup: Setup) -> Record:
+    def __call__(self, setup: Setup) -> RunOutput:
         from geohyacinth.studies.reproduction.elements import elements_of  # scikit-fem is optional
         from geohyacinth.studies.reproduction.thesis_solver import Visits, solve
 
@@ -83,13 +83,13 @@ class ByThesisSolver:
             visits = Visits(plan.day, plan.adults, [orders[point] for point in plan.point])
 
         area, weed = elements.area_m2, _between(np.pad(cells, 1, "edge")).ravel()
-        limits = cells.size * np.r_[_MOST_WEED * p["carrying_capacity"], [_MOST_INSECTS_M2] * 3]
+        limits = cells.size * np.r_[_MAX_WEED * p["carrying_capacity"], [_MAX_INSECTS_M2] * 3]
         daily = defaultdict(list)
         maps: dict[str, np.ndarray] = {}
         for day, state in enumerate(solve(elements, weed, setup.celsius, p, visits)):
-            totals = {name: getattr(state, name) @ area for name in FIELDS}
+            totals = {name: getattr(state, name) @ area for name in STOCKS}
             if not np.all(list(totals.values()) <= limits):  # NaN fails too
-                return Record({"diverged_on_day": day}, {})
+                return RunOutput({"diverged_on_day": day}, {})
             totals |= {
                 "cover": (state.biomass >= p["cover_threshold"]) @ area,
                 "log_biomass": np.log1p(state.biomass) @ area,
@@ -105,4 +105,24 @@ class ByThesisSolver:
         fewer = cells.size * np.log1p(p["carrying_capacity"]) - arrays.pop("log_biomass")
         if setup.evaporation is not None:
             arrays["water_saved"] = np.r_[setup.evaporation * p["transpiration_factor"] * fewer[1:], 0]
-        return Record({"diverged_on_day": None}, arrays | maps)
+        return RunOutput({"diverged_on_day": None}, arrays | maps)
+
+
+def search_order(shape: tuple[int, int], xy: np.ndarray, search: str) -> np.ndarray:
+    """The nodes to try for a release at this point by the shore, from the first node off the shore to the middle.
+
+    ``inward`` goes straight ahead. ``sideways`` first tries the rest of each row, to the crew's right.
+    """
+    nodes, (x, y) = np.arange(shape[0] * shape[1]).reshape(shape), xy
+    width, height = shape[0] - 1, shape[1] - 1
+    column, row = int(x + 0.5), int(y + 0.5)
+    # Each edge, seen from its bank: how far off it is, the nodes by [to the right, ahead], and where the crew stands.
+    _, view, start = min(
+        (y, nodes, column),
+        (height - y, nodes[::-1, ::-1], width - column),
+        (x, nodes.T[::-1], height - row),
+        (width - x, nodes.T[:, ::-1], row),
+        key=lambda edge: edge[0],
+    )
+    across = slice(start, start + 1 if search == "inward" else -1)
+    return np.asarray(view[across, 1 : (view.shape[1] + 1) // 2].T.ravel())

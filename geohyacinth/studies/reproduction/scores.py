@@ -9,24 +9,17 @@ import pandas as pd
 
 from geohyacinth.analysis.economics import release_cost
 from geohyacinth.scenario.sections.control import EconomicsSection
-from geohyacinth.studies.core.job import Record
+from geohyacinth.studies.core.job import RunOutput
 from geohyacinth.studies.reproduction.cases import RAND_PER_LITRE
 from geohyacinth.studies.reproduction.printed import Row
 
 FIGURES = (
-    "mean_biomass_pct",
-    "final_biomass_pct",
-    "lowest_biomass_pct",
-    "mean_young_larvae",
-    "mean_old_larvae",
-    "mean_adults",
-    "adults_released",
-    "water_value",
-    "cost",
+    *("mean_biomass_pct", "final_biomass_pct", "lowest_biomass_pct"),
+    *("mean_young_larvae", "mean_old_larvae", "mean_adults", "adults_released", "water_value", "cost"),
 )
 
 
-def figures_of(record: Record) -> dict[str, float]:
+def figures_of(record: RunOutput) -> dict[str, float]:
     """The ``FIGURES`` of a run; none if it diverged."""
     if not (daily := record.arrays):
         return {}
@@ -42,7 +35,7 @@ def figures_of(record: Record) -> dict[str, float]:
     }
 
 
-def side_by_side(rows: Sequence[Row], records: Sequence[Mapping[str, Record]]) -> pd.DataFrame:
+def side_by_side(rows: Sequence[Row], records: Sequence[Mapping[str, RunOutput]]) -> pd.DataFrame:
     """One line for each printed row. ``records`` holds each row's run under each solver."""
     lines = []
     for row, runs in zip(rows, records, strict=True):

@@ -1,33 +1,29 @@
 """``reproduce`` and its result."""
 
-from __future__ import annotations
-
 import calendar
 import textwrap
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
+from matplotlib.figure import Figure
 
-from geohyacinth.common.errors import InputError, did_you_mean
-from geohyacinth.common.progress import Progress, progress_bar
+from geohyacinth.common import InputError, Progress, aligned, did_you_mean, progress_bar
 from geohyacinth.plotting.saving import save_figure
-from geohyacinth.studies.core.job import Record
+from geohyacinth.studies.core.job import RunOutput
 from geohyacinth.studies.core.run_cache import FILE_NAME
-from geohyacinth.studies.core.runner import PathName, check_whole
-from geohyacinth.studies.core.study import Study, aligned, check_folder, records
+from geohyacinth.studies.core.runner import PathName
+from geohyacinth.studies.core.study import Study, check_folder, file_names, records, saved
 from geohyacinth.studies.reproduction.conclusions import check_conclusions
 from geohyacinth.studies.reproduction.paper_cases import PAPER_FIGURES
+from geohyacinth.studies.reproduction.pictures import draw_agreement, draw_paper_figure
 from geohyacinth.studies.reproduction.printed import rows_of
 from geohyacinth.studies.reproduction.running import Run, make_runs
-from geohyacinth.studies.reproduction.runs import SOLVERS
+from geohyacinth.studies.reproduction.runs import SEARCHES, SOLVERS
 from geohyacinth.studies.reproduction.scores import agreement, side_by_side
-from geohyacinth.studies.reproduction.searches import SEARCHES
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _ADVICE = (
     "The printed figures carry the errors of the thesis's numerical method, which the thesis solver repeats and the "
@@ -48,6 +44,7 @@ def _plan_words(row: Any) -> list[str]:
     return [row.table, f"{row.width_m}x{row.height_m}", climate, str(row.days), str(row.edges), plan]
 
 
+@dataclass(repr=False, eq=False)
 class Reproduction(Study):
     """``table`` has one line for each printed row: its plan, and each figure as printed and under each solver.
 
@@ -59,12 +56,10 @@ class Reproduction(Study):
     _name = "reproduce"
     _other_files = ("conclusions.csv", *(f"{name}.png" for name in PAPER_FIGURES))
     conclusions: pd.DataFrame
-    _records: Mapping[Run, Record]
+    _records: Mapping[Run, RunOutput]
 
     def plot(self, name: str = "agreement") -> Figure:
         """``agreement`` with the printed rows; ``figure-5`` to ``figure-9`` of the paper; ``mkhadzi``; ``one-cell``."""
-        from geohyacinth.studies.reproduction.pictures import draw_agreement, draw_paper_figure
-
         if name == "agreement":
             return draw_agreement(self.table, self.summary["agreement"])
         if name not in PAPER_FIGURES:
@@ -152,9 +147,7 @@ def reproduce(
     rows, solvers = rows_of(tables), _check_solvers(solvers)
     if search not in SEARCHES:
         raise InputError(f"There is no search {search}. {did_you_mean(str(search), SEARCHES)}")
-    if threads is not None:
-        check_whole("threads", threads, 1, 4096)
-    folder = None if output is None else check_folder(output, [*Reproduction._files(), FILE_NAME], [])
+    folder = None if output is None else check_folder(output, [*file_names(Reproduction), FILE_NAME], [])
 
     runs = [Run(row.case, solver) for row in rows for solver in solvers]
     for paper in PAPER_FIGURES.values():
@@ -175,6 +168,4 @@ def reproduce(
         "runs_reused": done.reused,
         "warnings": done.warnings,
     }
-    study = Reproduction(table, summary, [])
-    study.conclusions, study._records = conclusions, done.records
-    return study._saved_to(folder)
+    return saved(Reproduction(table, summary, [], conclusions, done.records), folder)

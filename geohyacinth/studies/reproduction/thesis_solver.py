@@ -16,7 +16,7 @@ from geohyacinth.biology.forcing import make_forcing
 from geohyacinth.biology.parameters import STAGES, Parameters
 from geohyacinth.studies.reproduction.elements import Elements, MirroredAverage
 
-_MOST_DAILY_CROWDING = 1.0
+_MAX_DAILY_CROWDING = 1.0
 """Guard: a day's crowding kills at most the larvae that there are."""
 
 
@@ -73,8 +73,8 @@ def solve(
         # Guard: J L1 / W is not worked out on open water. There young larvae starve, none moults, and S is left be.
         covered = weed >= p["cover_threshold"]
         crowding = np.divide(p["crowding"] * young, weed, out=none.copy(), where=covered)
-        crowding = np.minimum(crowding, _MOST_DAILY_CROWDING)
-        dying = young * np.where(covered, crowding, _MOST_DAILY_CROWDING)
+        crowding = np.minimum(crowding, _MAX_DAILY_CROWDING)
+        dying = young * np.where(covered, crowding, _MAX_DAILY_CROWDING)
 
         hatching = moulting = pupating = emerging = none
         if hatched:

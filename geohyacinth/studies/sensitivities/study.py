@@ -1,25 +1,23 @@
 """Which uncertain figures matter: one at a time, or all at once by the methods of Morris and of Sobol."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
-from geohyacinth.common.errors import InputError, did_you_mean
-from geohyacinth.common.progress import Progress
-from geohyacinth.scenario.schema import Scenario
+from geohyacinth.common import InputError, Progress, aligned, check_whole, did_you_mean
+from geohyacinth.scenario.loading import input_files
+from geohyacinth.scenario.schema import Scenario, as_scenario
 from geohyacinth.studies.core.factors import Factor, Ranges, find_factors, usual_names, varied
 from geohyacinth.studies.core.measures import MEASURES, Measure, find_measure, formulation_caveat
-from geohyacinth.studies.core.runner import PathName, Runner, as_scenario, check_whole, running
-from geohyacinth.studies.core.study import Study, aligned, records
+from geohyacinth.studies.core.runner import PathName, Runner, running
+from geohyacinth.studies.core.study import Study, records, saved
 from geohyacinth.studies.core.workers import needs_extra
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from geohyacinth.studies.sensitivities.figure import plot_sensitivity
 
 Model = Callable[[Sequence[dict[str, float]]], np.ndarray]
 """From sets of changed values to the measure that each gives."""
@@ -29,6 +27,7 @@ SCORES = {"oat": "largest_change", "morris": "mu_star", "sobol": "total_order"}
 _MORRIS_LEVELS = 4
 
 
+@dataclass(repr=False, eq=False)
 class Sensitivity(Study):
     """``table`` has a row for each parameter, the most influential first. ``runs`` has a row for each run."""
 
@@ -37,8 +36,6 @@ class Sensitivity(Study):
     runs: pd.DataFrame
 
     def plot(self) -> Figure:
-        from geohyacinth.studies.ensembles.figure import plot_sensitivity
-
         return plot_sensitivity(self, MEASURES[self.summary["measure"]])
 
     def _tables(self) -> dict[str, pd.DataFrame]:
@@ -168,8 +165,8 @@ def sensitivity(
     """
     scenario, samples = as_scenario(scenario), _checked_samples(method, samples)
     # SALib takes a seed of 0 for no seed.
-    salib_seed, inputs = check_whole("seed", seed, 0, 2**32 - 2) + 1, scenario._input_files()
-    with running(scenario, Sensitivity._files(), inputs, output, scheduler, threads, progress) as runner:
+    salib_seed, inputs = check_whole("seed", seed, 0, 2**32 - 2) + 1, input_files(scenario)
+    with running(scenario, Sensitivity, inputs, output, scheduler, threads, progress) as runner:
         factors = [] if vary is None else find_factors(vary, runner.base)
         runner.expect(math.inf)
         [unchanged] = runner.all([runner.base], "Varying the parameters")
@@ -198,6 +195,4 @@ def sensitivity(
         summary = runner.summary(
             method=method, measure=measure, unchanged=base, seed=seed, advice=advice, parameters=records(table)
         )
-    result = Sensitivity(table, summary, inputs)
-    result.runs = pd.DataFrame(rows)
-    return result._saved_to(output)
+    return saved(Sensitivity(table, summary, inputs, pd.DataFrame(rows)), output)

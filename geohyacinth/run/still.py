@@ -1,17 +1,17 @@
-"""What a run will need, worked out before it starts."""
+"""The still engine as a run uses it: an ``EngineAdapter``."""
 
 import math
-import shutil
-from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
-from geohyacinth.common.errors import InputError
-from geohyacinth.common.limits import MOST_SECONDS, bytes_text, free_memory, grid_bytes
+from geohyacinth.engine.interface import Engine, Event
 from geohyacinth.engine.mesh import CELLS, TILE, index_of, tile_key
 from geohyacinth.engine.still.layout import PLANE_FIELDS, PLANE_SIZE, ROW
 from geohyacinth.engine.still.scheme import history_rows, steps_per_day
+from geohyacinth.engine.still.tiled import TiledEngine
+from geohyacinth.events.flight import Flight
+from geohyacinth.events.releases import Releases
+from geohyacinth.run.limits import Estimate, grid_bytes
 from geohyacinth.run.setup import Setup
 from geohyacinth.storage.output_grid import coarsening
 
@@ -22,18 +22,6 @@ _MAP_CELLS_PER_SECOND = 4e7
 _SHORE_CELLS_PER_SECOND = 2.5e8
 """Cells of shore tiles averaged into one map. Building a shore tile costs as much as 30 maps."""
 _LIBRARY_BYTES = 300e6
-
-
-@dataclass(frozen=True)
-class Estimate:
-    memory_bytes: float
-    further_bytes: float
-    """The part of that which is not yet in use once the grid is built."""
-    disk_bytes: float
-    """At the peak: frames and checkpoints as well as the result."""
-    seconds: float
-    steps_per_day: int
-    output_cell_size_m: float
 
 
 def _tiles_within(setup: Setup, tiles: np.ndarray, distance_m: float) -> int:
@@ -70,13 +58,13 @@ def _breeding_tiles(setup: Setup) -> int:
 def _weed_tiles(setup: Setup) -> int:
     problem, parameters = setup.problem, setup.parameters
     weed, beside = problem.weed, problem.mesh.neighbours
-    uneven = (weed.slot >= 0) | ((beside >= 0) & (weed.even[beside] != weed.even[:, None])).any(axis=1)
+    varying = (weed.slot >= 0) | ((beside >= 0) & (weed.uniform[beside] != weed.uniform[:, None])).any(axis=1)
     for field in problem.habitat():
-        uneven |= field.slot >= 0
+        varying |= field.slot >= 0
     for treatment in setup.treatments:
-        uneven[treatment.zone.tiles] = True
+        varying[treatment.zone.tiles] = True
     front_m = float((2 * np.sqrt(problem.forcing.growth * parameters["weed_diffusion"])).sum())
-    return _tiles_within(setup, np.flatnonzero(uneven), front_m) if uneven.any() else 0
+    return _tiles_within(setup, np.flatnonzero(varying), front_m) if varying.any() else 0
 
 
 def estimate(setup: Setup) -> Estimate:
@@ -84,8 +72,8 @@ def estimate(setup: Setup) -> Estimate:
     scenario, grid, mesh, forcing = setup.scenario, setup.site.grid, setup.problem.mesh, setup.problem.forcing
     breeding, weedy, steps = _breeding_tiles(setup), _weed_tiles(setup), steps_per_day(mesh, forcing)
     factor, frames = (coarsening(grid, scenario.output.cell_size), forcing.days // scenario.output.every_days + 2)
-    brood_floats = int(history_rows(forcing)[-1]) * ROW + 2 * PLANE_FIELDS * PLANE_SIZE
-    state = 4.0 * (breeding * brood_floats + weedy * PLANE_SIZE)
+    stage_floats = int(history_rows(forcing)[-1]) * ROW + 2 * PLANE_FIELDS * PLANE_SIZE
+    state = 4.0 * (breeding * stage_floats + weedy * PLANE_SIZE)
     frame = 4.0 * CELLS * (6 * breeding + weedy) + 32 * len(mesh)
     map_cells = len(mesh) * CELLS / factor**2
     geometry = 4.0 * CELLS * 5 * len(mesh.fraction.planes) + 200 * len(mesh) + 4 * map_cells
@@ -104,27 +92,11 @@ def estimate(setup: Setup) -> Estimate:
     )
 
 
-def time_text(seconds: float) -> str:
-    for unit, size in (("days", 86400), ("hours", 3600), ("minutes", 60)):
-        if seconds >= 2 * size:
-            return f"{seconds / size:,.0f} {unit}"
-    return f"{seconds:.0f} s"
+def start(setup: Setup, threads: int | None) -> Engine:
+    return TiledEngine(setup.problem, threads)
 
 
-def check_fits(needs: Estimate, output: Path) -> None:
-    if needs.seconds > MOST_SECONDS:
-        raise InputError(
-            f"This run would take about {time_text(needs.seconds)} to compute, at {needs.steps_per_day:,} steps "
-            f"a day; the limit is {time_text(MOST_SECONDS)}. Use fewer days or release points, clip the water, or "
-            "raise cell_size if it is under 1."
-        )
-    if needs.further_bytes > (free := free_memory()):
-        raise InputError(
-            f"This run needs about {bytes_text(needs.further_bytes)} of memory, and {bytes_text(free)} is free. "
-            "Use fewer release points or days, or clip the water to the part that matters."
-        )
-    if needs.disk_bytes > (free := shutil.disk_usage(output.parent).free):
-        raise InputError(
-            f"This run needs about {bytes_text(needs.disk_bytes)} of disk in {output.parent}, and "
-            f"{bytes_text(free)} is free. Write it elsewhere, or raise every_days under [output]."
-        )
+def insect_events(setup: Setup) -> list[Event]:
+    flight, grid = setup.scenario.flight, setup.site.grid
+    releases = [Releases(programme, grid, setup.parameters["cover_threshold"]) for programme in setup.programmes]
+    return [*([Flight(flight, grid, setup.celsius)] if flight else []), *releases]

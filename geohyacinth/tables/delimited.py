@@ -1,41 +1,15 @@
 """From the bytes of a text file to rows of cells, whatever its encoding and delimiter."""
 
-import codecs
 import csv
 import re
 from collections.abc import Iterator
 from functools import lru_cache
 
-from geohyacinth.common.errors import InputError
-from geohyacinth.tables.dates import read_date, split_clock
+from geohyacinth.common import InputError
+from geohyacinth.common.dates import read_date, split_clock
 from geohyacinth.tables.numbers import readings
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
 _SAMPLE_LINES = 300
-
-
-def decode(data: bytes, label: str) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
-    if encoding is None and max(even, odd) > len(data[:2000]) / 4:
-        encoding = "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding:
-            raise InputError(f"{label} is damaged or cut short. Save or download it again.") from None
-        # Digits and delimiters are the same in every code page, so a wrong guess can only garble a name.
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-    # Databases end some cells with a NUL; a run of them is a block that was never written.
-    if "\0" in (text := re.sub(r'(?<!\0)\0(?=[,;|"\s])', "", text.rstrip("\0"))):
-        raise InputError(f"{label} is not a table of text, or is damaged. Save it as CSV or Excel.")
-    return _INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
 
 
 @lru_cache(maxsize=4096)

@@ -1,11 +1,16 @@
-"""Dates as people write them. The order of day and month is settled for a whole column, never cell by cell."""
+"""The one parser of dates.
+
+In a column, the order of day and month is settled for all its cells together. A date that stands alone, in a
+scenario, an argument or a file's name, has no such help, so its year must come first.
+"""
 
 import datetime
 import re
+from pathlib import Path
 from typing import NamedTuple
 
-from geohyacinth.tables.names import plain
-from geohyacinth.tables.numbers import tidy
+from geohyacinth.common.errors import InputError
+from geohyacinth.common.text import plain, tidy
 
 ORDERS = ("dmy", "mdy", "ymd")
 
@@ -37,6 +42,7 @@ _CLOCK = re.compile(
     r" ?(?:z|utc|gmt|[a-z]{1,3}t)? ?(?:[-+]\d\d?(?::?\d\d)?)?(?P<year> \d{4})?$"
 )
 _PACKED = re.compile(r"((?:18|19|20|21)\d\d)(\d\d)(\d\d)?(?:[t:_ ]?(\d\d)(\d\d)?(?:\d\d)?z?)?")
+_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))(?:[T ][\d:.]+(?:Z|[-+][\d:]+)?)?")
 _SERIAL = re.compile(r"[1-7]\d{4}(?:[.,]\d+)?")
 _SPREADSHEET_EPOCH = datetime.datetime(1899, 12, 30)
 
@@ -116,7 +122,32 @@ def possible_orders(dates: list[Written]) -> list[str]:
     most = max(map(len, fits.values()))
     fits = {order: moments for order, moments in fits.items() if len(moments) == most}
     spans = {order: max(moments) - min(moments) for order, moments in fits.items() if moments}
-    # Nearly every 15/01/26 could be a day in 2015. That is a rival only if it draws the dates closer together.
+    # 15/01/26 also reads as 26 January 2015. Keep year-first only if it gives the column a shorter span of time.
     if any(order != "ymd" and span <= spans.get("ymd", span) for order, span in spans.items()):
         fits.pop("ymd", None)
     return list({tuple(moments): order for order, moments in reversed(fits.items())}.values())[::-1]
+
+
+def parse_date(value: object) -> datetime.date:
+    """A date that stands alone. The ValueError says how to write it."""
+    if not (match := _YEAR_FIRST.fullmatch(str(getattr(value, "values", value)).strip())):  # xarray wraps its times
+        raise ValueError("Write a date as year-month-day, such as 2026-12-01.")
+    parts = [part for part in match.groups() if part]
+    if (moment := _moment(parts, "ymd", 0)) is None:
+        raise ValueError("There is no such day. Write it as year-month-day, such as 2026-12-01.")
+    return moment.date()
+
+
+def date_argument(value: object, fault: str) -> datetime.date:
+    """``parse_date`` for a function's argument. ``fault`` is the first sentence of the error."""
+    try:
+        return parse_date(value)
+    except ValueError as error:
+        raise InputError(f"{fault} {error}") from None
+
+
+def date_in_name(path: Path) -> datetime.date | None:
+    """The date in a name such as cover-2027-03-01.tif; None unless it holds exactly one."""
+    found = set(re.findall(r"(?<!\d)((?:19|20)\d\d)[-_]?([01]\d)[-_]?([0-3]\d)(?!\d)", path.stem))
+    moment = _moment(list(found.pop()), "ymd", 0) if len(found) == 1 else None
+    return moment and moment.date()

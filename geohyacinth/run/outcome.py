@@ -1,0 +1,138 @@
+"""Making a run, and working out what it comes to beside the same run without control."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from geohyacinth.analysis.economics import money_figures
+from geohyacinth.common import Progress, WarningLog, silent
+from geohyacinth.engine.interface import STOCKS, Engine, Event, Observer, Totals
+from geohyacinth.events.releases import Releases
+from geohyacinth.run.engines import adapter_for, all_events
+from geohyacinth.run.setup import Setup
+from geohyacinth.scenario.sections.site import TimeSection
+from geohyacinth.storage.run_writer import Outcome
+from geohyacinth.storage.variables import DAILY, RELEASES
+
+
+@dataclass
+class ProgressObserver:
+    """Tells how far an engine has come."""
+
+    progress: Progress
+    stage: str
+    days: tuple[int, ...] = ()
+
+    def observe(self, engine: Engine) -> None:
+        self.progress(self.stage, engine.day / engine.last_day)
+
+
+def run_without_control(setup: Setup, threads: int | None = None, progress: Progress = silent) -> Totals:
+    """The daily totals of the same scenario without releases or treatments."""
+    engine = adapter_for(setup.scenario).start(setup, threads)
+    return engine.run(setup.site_events(), [ProgressObserver(progress, "Comparing with no control")])
+
+
+def _daily(setup: Setup, events: Sequence[Event], totals: Totals, untreated: Totals) -> dict[str, np.ndarray]:
+    daily = {f"total_{name}": totals[name] for name in STOCKS} | {
+        "cover_area": totals["cover"],
+        "total_biomass_without_control": untreated["biomass"],
+        "cover_area_without_control": untreated["cover"],
+        "temperature": np.r_[setup.celsius, setup.celsius[-1]],
+    }
+    for event in events:
+        for name in event.state.keys() & DAILY.keys():
+            daily[name] = daily.get(name, 0) + np.r_[event.state[name], 0]
+    if setup.evaporation is not None:
+        # Evapotranspiration is e (1 + k ln(W + 1)), so only the logarithms differ between the two runs.
+        fewer = untreated["log_biomass"] - totals["log_biomass"]
+        # Until something harms the weed, all that differs is rounding.
+        fewer[np.cumsum(totals["old_larvae"] + daily.get("weed_treated_kg", 0)) == 0] = 0
+        litres = setup.evaporation * setup.parameters["transpiration_factor"] * (fewer[1:] + fewer[:-1]) / 2
+        daily["water_saved"] = np.r_[litres, 0]
+    return daily
+
+
+def _releases_made(events: Sequence[Event]) -> dict[str, np.ndarray]:
+    tables = [np.empty((0, 1 + len(RELEASES)))]
+    for number, event in enumerate((event for event in events if isinstance(event, Releases)), 1):
+        plan, xy = event.programme, event.state["xy"]
+        moved = np.hypot(*(xy - plan.xy[plan.point]).T)
+        tables.append(np.c_[plan.day, xy, plan.adults, np.full(len(xy), number), plan.point + 1, moved][moved >= 0])
+    table = np.concatenate(tables)
+    columns = zip(("day", *RELEASES), table[np.argsort(table[:, 0], kind="stable")].T, strict=True)
+    return {name: values.astype(int) if name in ("day", "programme", "point") else values for name, values in columns}
+
+
+def _weed_figures(
+    daily: Mapping[str, np.ndarray], area_m2: float, time: TimeSection, start_kg: float
+) -> dict[str, Any]:
+    """``start_kg`` is the weed before anything is done on day 0, so that a treatment on that day counts."""
+    biomass, untreated = (100 * daily[name] / start_kg for name in ("total_biomass", "total_biomass_without_control"))
+    cover, untreated_cover = daily["cover_area"], daily["cover_area_without_control"]
+    return {
+        "start_biomass_kg": float(start_kg),
+        "mean_biomass_pct": float(biomass.mean()),
+        "final_biomass_pct": float(biomass[-1]),
+        "lowest_biomass_pct": float(biomass.min()),
+        "lowest_biomass_date": time.date_of(int(biomass.argmin())).isoformat(),
+        "mean_biomass_without_control_pct": float(untreated.mean()),
+        "final_biomass_without_control_pct": float(untreated[-1]),
+        "start_cover_pct": min(float(100 * untreated_cover[0] / area_m2), 100.0),
+        "final_cover_pct": min(float(100 * cover[-1] / area_m2), 100.0),
+        "final_cleared_m2": round(float(untreated_cover[-1] - cover[-1]), 2) + 0.0,
+        "mean_old_larvae": float(daily["total_old_larvae"].mean()),
+        "mean_adults": float(daily["total_adults"].mean()),
+        "water_saved_litres": float(daily["water_saved"].sum()) if "water_saved" in daily else None,
+    }
+
+
+def outcome_of(setup: Setup, events: Sequence[Event], totals: Totals, untreated: Totals, warn: WarningLog) -> Outcome:
+    scenario, grid, time = setup.scenario, setup.site.grid, setup.scenario.time
+    daily, releases = _daily(setup, events, totals, untreated), _releases_made(events)
+    planned, made = sum(int((plan.adults > 0).sum()) for plan in setup.programmes), len(releases["day"])
+    adults = float(releases["adults"].sum())
+    if planned and not made:
+        warn(
+            "no-effect",
+            "No release was made: there was no weed within reach of any point. Move the points, or raise reach.",
+        )
+    summary: dict[str, Any] = {
+        "title": setup.title,
+        "start": time.start.isoformat(),
+        "end": time.date_of(time.days).isoformat(),
+        "days": time.days,
+        "formulation": scenario.model.formulation,
+        "species": setup.parameters["species"],
+        "crs": grid.crs.name,
+        "cell_size_m": grid.cell_size,
+        "polygon_area_m2": float(grid.water.area),
+        "water_area_m2": grid.mesh.area_m2,
+        "release_points": sum(len(plan.xy) for plan in setup.programmes),
+        "releases_made": made,
+        "releases_moved": int((releases["moved"] > 0).sum()),
+        "releases_not_made": planned - made,
+        "adults_released": int(adults) if adults.is_integer() else adults,
+        "treated_hectares": float(sum(treatment.hectares for treatment in setup.treatments)),
+    }
+    summary |= _weed_figures(daily, grid.mesh.area_m2, time, setup.problem.mesh.total(setup.problem.weed))
+    summary |= money_figures(scenario.economics, releases, setup.treatments, summary["water_saved_litres"], warn)
+    return Outcome(daily, releases, summary | {"warnings": list(warn)})
+
+
+def run_totals(
+    setup: Setup,
+    warn: WarningLog,
+    *,
+    threads: int | None = 1,
+    untreated: Totals | None = None,
+    observers: Sequence[Observer] = (),
+) -> Outcome:
+    """Run without maps or files, as studies do. Plans that share a site, weather and weed share ``untreated``."""
+    events = all_events(setup)
+    totals = adapter_for(setup.scenario).start(setup, threads).run(events, observers)
+    if untreated is None:
+        untreated = run_without_control(setup, threads) if setup.has_control else totals
+    return outcome_of(setup, events, totals, untreated, warn)

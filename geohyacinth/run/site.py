@@ -1,0 +1,50 @@
+"""The part of a scenario that lies on the map. It is slow to read, and serves any number of plans."""
+
+from dataclasses import dataclass
+
+from geohyacinth.common import Warn
+from geohyacinth.events.site_events import OpenStretch, find_open_stretch, flood_zone
+from geohyacinth.events.zone import Zone
+from geohyacinth.geo.grid import Grid
+from geohyacinth.geo.layers.habitat import read_habitat
+from geohyacinth.geo.layers.infestation import Infestation, read_infestation
+from geohyacinth.geo.layers.outline import read_outline
+from geohyacinth.geo.layers.shore import Shore
+from geohyacinth.geo.read.rasters import PartialField
+from geohyacinth.run.limits import check_limits
+from geohyacinth.scenario.schema import Scenario
+
+
+@dataclass(frozen=True)
+class Site:
+    """What ``waterbody``, ``infestation``, ``habitat``, ``floods``, ``seed_bank`` and ``open_ends`` put on the map."""
+
+    shore: Shore
+    grid: Grid
+    infestation: Infestation
+    habitat: dict[str, PartialField]
+    flood_zones: list[Zone | None]
+    seed_zone: Zone | None
+    open_stretches: list[OpenStretch]
+
+
+def load_site(scenario: Scenario, warn: Warn) -> Site:
+    outline, cell_size = read_outline(scenario.waterbody, warn), scenario.waterbody.cell_size
+    check_limits(scenario, outline.water)
+    if cell_size > 2:
+        warn(
+            "approximate",
+            f"Cells of {cell_size:g} m give wrong answers, because breeding and crowding depend on the density "
+            "within a metre or two. Keep cell_size = 1 under [waterbody] and coarsen it under [output] instead.",
+        )
+    grid, shore = Grid.build(outline.water, outline.crs, cell_size), Shore(outline)
+    layers = dict(scenario.habitat) if scenario.habitat else {}
+    return Site(
+        shore,
+        grid,
+        read_infestation(scenario.infestation, grid, warn),
+        {name: read_habitat(layer, name, grid, warn) for name, layer in layers.items() if layer is not None},
+        [flood_zone(section, grid, warn) for section in scenario.floods],
+        Zone.inside(shore.strip(scenario.seed_bank.shore_strip), grid) if scenario.seed_bank else None,
+        [find_open_stretch(section, grid, shore, warn) for section in scenario.open_ends],
+    )

@@ -1,0 +1,50 @@
+"""A run that keeps its maps: with checkpoints on the way, and a result file at the end."""
+
+import math
+from pathlib import Path
+
+from geohyacinth.biology.parameters import TABLE
+from geohyacinth.common import Progress, WarningLog, log_warning
+from geohyacinth.run.engines import adapter_for, all_events
+from geohyacinth.run.outcome import ProgressObserver, outcome_of, run_without_control
+from geohyacinth.run.setup import Setup
+from geohyacinth.scenario.fingerprint import fingerprint, resolved
+from geohyacinth.scenario.schema import Scenario
+from geohyacinth.storage.checkpoints import CheckpointDir
+from geohyacinth.storage.netcdf import explaining_write_errors
+from geohyacinth.storage.output_grid import OutputGrid, coarsening
+from geohyacinth.storage.run_writer import write_run
+
+
+def frame_days(scenario: Scenario) -> list[int]:
+    return [*range(0, scenario.time.days, scenario.output.every_days), scenario.time.days]
+
+
+def run_to_file(
+    setup: Setup,
+    path: Path,
+    warn: WarningLog,
+    threads: int | None,
+    resume: bool,
+    every_seconds: float,
+    progress: Progress,
+) -> None:
+    scenario, grid, events = setup.scenario, setup.site.grid, all_events(setup)
+    identity = fingerprint(scenario) if math.isfinite(every_seconds) or resume else ""
+    checkpoints = CheckpointDir(path, frame_days(scenario), events, identity, every_seconds)
+    with explaining_write_errors(path), checkpoints:
+        progress("Starting the engine", 0)
+        engine = adapter_for(scenario).start(setup, threads)
+        # Their warnings concern this attempt, not the result, which must equal that of an unbroken run.
+        if resume:
+            checkpoints.resume(engine, log_warning)
+        else:
+            checkpoints.start_afresh(log_warning)
+        totals = engine.run(events, [checkpoints, ProgressObserver(progress, "Simulating")])
+        detailed = engine.detailed_tiles()
+        del engine  # its memory is needed for the next run
+        untreated = run_without_control(setup, threads, progress) if setup.has_control else totals
+        outcome = outcome_of(setup, events, totals, untreated, warn)
+        output = OutputGrid(grid, coarsening(grid, scenario.output.cell_size))
+        keys = resolved(scenario, parameters={name: setup.parameters[name] for name in TABLE})
+        write_run(path, output, outcome, checkpoints, progress, detailed=detailed, shapes=setup.shapes(), scenario=keys)

@@ -1,0 +1,98 @@
+"""The one loader of scenarios, for the hyacinth model and the related ones: keys in, a checked object out."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, PrivateAttr, ValidationError
+
+from geohyacinth.common import InputError, with_side_files
+from geohyacinth.scenario.explain import explain
+from geohyacinth.scenario.files import leaves
+from geohyacinth.scenario.sections.base import Section
+
+_S = TypeVar("_S", bound=Section)
+_REPEATED = ("releases", "treatments", "floods", "open_ends")
+
+
+class Document(Section):
+    """A whole scenario. It remembers its file, which is one of its inputs."""
+
+    title: str | None = None
+    _file: Path | None = PrivateAttr(None)
+
+
+def load(
+    kind: type[_S] | _S,
+    keys: Mapping[str, Any],
+    changes: Mapping[str, Any] | None = None,
+    *,
+    file: Path | None = None,
+    folder: Path | None = None,
+) -> _S:
+    """Check keys as a ``kind`` of section, or as the content of an empty one, after some changes by dotted keys.
+
+    Paths are relative to ``folder``: by default that of the ``file`` that the keys came from, or else this one.
+    """
+    loaded = kind.__new__(kind) if isinstance(kind, type) else kind
+    keys = as_tables(dict(keys)) if changes else keys
+    for key, value in (changes or {}).items():
+        _change_key(keys, key.split("."), value, key)
+    try:
+        context = {"folder": folder or (file.parent if file else Path.cwd())}
+        loaded.__pydantic_validator__.validate_python(keys, self_instance=loaded, context=context)
+    except ValidationError as error:
+        raise InputError((f"{file.name}: " if file else "") + explain(error, type(loaded))) from None
+    if isinstance(loaded, Document):
+        loaded._file = file  # noqa: SLF001 (this module's own)
+    return loaded
+
+
+def source_file(scenario: Document) -> Path | None:
+    return scenario._file  # noqa: SLF001 (this module's own)
+
+
+def data_files(scenario: Document) -> list[Path]:
+    """The files that its keys name."""
+    return [leaf for leaf in leaves(as_tables(scenario)) if isinstance(leaf, Path)]
+
+
+def input_files(scenario: Document) -> list[Path]:
+    """Every file that a run reads, and so must never write: the scenario, its data and their side files."""
+    return [*with_side_files(data_files(scenario)), *filter(None, [source_file(scenario)])]
+
+
+def as_tables(value: Any, *, defaults: bool = False) -> Any:
+    """Sections as plain dicts: the keys that were given, or all of them. Data in memory is not copied."""
+    if isinstance(value, BaseModel):
+        keys = [key for key in type(value).model_fields if defaults or key in value.model_fields_set]
+        return {key: as_tables(getattr(value, key), defaults=defaults) for key in keys}
+    if isinstance(value, dict):
+        return {key: as_tables(item, defaults=defaults) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_tables(item, defaults=defaults) for item in value]
+    return value
+
+
+def _change_key(table: Any, path: list[str], value: Any, whole_key: str) -> None:
+    key, rest = path[0], path[1:]
+    if isinstance(table, list):
+        if not key.isdigit():  # no index: every entry
+            for entry in table:
+                _change_key(entry, path, value, whole_key)
+        elif int(key) >= len(table):
+            raise InputError(f"Cannot set {whole_key}: there are {len(table)} of these, counted from 0.")
+        elif rest:
+            _change_key(table[int(key)], rest, value, whole_key)
+        else:
+            table[int(key)] = as_tables(value)
+    elif not isinstance(table, dict):
+        raise InputError(f"Cannot set {whole_key}: {key} is not inside a section. Check the key.")
+    elif rest:
+        if table.get(key) in (None, []):
+            table[key] = [{}] if key in _REPEATED else {}
+        _change_key(table[key], rest, value, whole_key)
+    elif value is None:
+        table.pop(key, None)
+    else:
+        table[key] = as_tables(value)
