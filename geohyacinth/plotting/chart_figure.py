@@ -38,15 +38,8 @@ def _draw(axes: Axes, chart: Chart, dates: np.ndarray) -> None:
     axes.tick_params(length=0, labelsize=9, labelcolor=MUTED, pad=5)
     axes.spines[:].set_visible(False)
     if len(chart.curves) > 1 or chart.floods:
-        legend = axes.legend(
-            loc="lower right",
-            bbox_to_anchor=(1, 1),
-            ncols=4,
-            frameon=False,
-            fontsize=9,
-            borderaxespad=0,
-            labelcolor=INK,
-        )
+        look: dict[str, Any] = {"ncols": 4, "frameon": False, "fontsize": 9, "labelcolor": INK}
+        legend = axes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, **look)
         legend.set_in_layout(False)
 
 

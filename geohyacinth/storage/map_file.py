@@ -21,7 +21,7 @@ from pyproj import CRS
 
 from geohyacinth.common import replacing
 from geohyacinth.engine.mesh import TileField
-from geohyacinth.storage.netcdf import LOCK, File, explaining_write_errors
+from geohyacinth.storage.netcdf import LOCK, File, LockedFile, explaining_write_errors
 from geohyacinth.storage.output_grid import CHUNK, NO_DATA, OutputGrid
 from geohyacinth.storage.variables import FORMAT, Variable
 from geohyacinth.version import __version__
@@ -168,6 +168,6 @@ class MapFile:
 @contextmanager
 def writing_maps(path: Path, contents: Contents, scratch: Path | None = None) -> Iterator[MapFile]:
     """An older file at ``path`` stays until the block has succeeded. Till then the new one lies in ``scratch``."""
-    with explaining_write_errors(path), replacing(path, scratch) as temporary, File(temporary, "w") as file:
+    with explaining_write_errors(path), replacing(path, scratch) as temporary, LockedFile(temporary, "w") as file:
         yield (maps := MapFile(file, contents))
         maps.finish()

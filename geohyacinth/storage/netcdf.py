@@ -37,18 +37,27 @@ class _Lock(ContextDecorator):
 
 
 LOCK = _Lock()
+File = netCDF4.Dataset
 
 
-class File(netCDF4.Dataset):
-    """An open file. Closing takes the lock, because xarray closes files in whichever thread collects the garbage."""
+class LockedFile:
+    """An open file that closes under the lock, even when xarray closes it in whichever thread collects the garbage."""
 
     @LOCK
     def __init__(self, path: str | Path, mode: str = "r") -> None:
-        super().__init__(path, mode)  # type: ignore[arg-type]
+        self._file = File(path, mode)  # type: ignore[arg-type]
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._file, name)
+
+    def __enter__(self) -> File:
+        return self._file
 
     @LOCK
-    def close(self) -> Any:
-        return super().close()
+    def close(self, *exception: object) -> None:
+        self._file.close()
+
+    __exit__ = close
 
 
 @LOCK
@@ -56,8 +65,8 @@ def open_dataset(path: Path, group: str | None = None, **options: Any) -> xr.Dat
     """A lazy dataset that reads under the lock. ``options`` are xarray's."""
     import xarray as xr
 
-    manager = xr.backends.CachingFileManager(File, str(path), lock=LOCK, mode="r")
-    dataset = xr.open_dataset(xr.backends.NetCDF4DataStore(manager, group, lock=LOCK), **options)
+    manager = xr.backends.CachingFileManager(LockedFile, str(path), lock=LOCK, mode="r")
+    dataset = xr.open_dataset(xr.backends.NetCDF4DataStore(manager, group, "r", lock=LOCK), **options)
     dataset.encoding["source"] = str(path)
     return dataset
 

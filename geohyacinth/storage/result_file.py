@@ -18,7 +18,7 @@ from pyproj import CRS
 
 from geohyacinth.common import InputError, replacing, result_path
 from geohyacinth.scenario.files import leaves
-from geohyacinth.storage.netcdf import LOCK, File, open_dataset
+from geohyacinth.storage.netcdf import LOCK, LockedFile, open_dataset
 from geohyacinth.storage.variables import DAILY, FORMAT, RELEASES
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ def read_attributes(path: Path) -> dict[str, Any]:
     if not path.is_file():
         raise InputError(f"There is no file {path}. Check its name and folder.")
     try:
-        with LOCK, File(path) as file:
+        with LOCK, LockedFile(path) as file:
             attributes = dict(file.__dict__)
     except OSError:
         raise InputError(f"{path.name} is damaged or is not NetCDF. Give the .nc file that a run wrote.") from None

@@ -49,9 +49,9 @@ def plug_in(monkeypatch):
 
 
 def test_another_engine_gives_the_same_kind_of_result_and_report(plug_in, tmp_path):
-    tiled = gh.simulate(busy_pond(60))
+    tiled = gh.simulate(busy_pond(70))
     plug_in()
-    twin = gh.simulate(busy_pond(60))
+    twin = gh.simulate(busy_pond(70))
     assert twin.summary["mean_biomass_pct"] != tiled.summary["mean_biomass_pct"]
     np.testing.assert_allclose(twin.daily, tiled.daily, rtol=1e-3, atol=1e-2)
     np.testing.assert_allclose(twin.dataset["biomass"], tiled.dataset["biomass"], atol=0.01)
@@ -60,5 +60,5 @@ def test_another_engine_gives_the_same_kind_of_result_and_report(plug_in, tmp_pa
 
 def test_a_study_takes_partial_cover_from_another_engine(plug_in):
     plug_in()
-    summary = gh.studies.ensemble(busy_pond(30), [], members=2).summary
+    summary = gh.studies.ensemble(busy_pond(70), [], members=2).summary
     assert summary["clearest_mean_clear_pct"] == pytest.approx(75)

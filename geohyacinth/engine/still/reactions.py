@@ -86,8 +86,7 @@ def _stored(coefficients: StepCoefficients, stages: np.ndarray, history: int, da
 def _gather(coefficients: StepCoefficients, stages: np.ndarray, history: int, day: int, row: int) -> None:
     """Set a row of the stage block to today's weighted sum of one history."""
     flow = stages[row * ROW :]
-    first = coefficients.tap_start[history, day]
-    end = coefficients.tap_start[history, day + 1]
+    first, end = coefficients.tap_start[history, day], coefficients.tap_start[history, day + 1]
     if end - first >= 2:  # nearly always, and often exactly two
         weight, past = coefficients.tap_weight[first], stages[coefficients.tap_row[first] * ROW :]
         other_weight, other = coefficients.tap_weight[first + 1], stages[coefficients.tap_row[first + 1] * ROW :]
