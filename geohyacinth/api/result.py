@@ -123,4 +123,4 @@ def open_result(path: str | PathLike[str]) -> Result:
     attributes = read_attributes(file := Path(path).absolute())
     if (kind := attributes.get("geohyacinth_kind")) != "hyacinth":
         raise InputError(f"{file.name} holds {kind} maps, not a hyacinth run. Open it with xarray or in QGIS.")
-    return Result(file)
+    return Result(file, attributes)

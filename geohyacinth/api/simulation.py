@@ -44,5 +44,4 @@ def simulate(
         setup = prepare(scenario, warn)
         check_fits(estimate_needs(setup), path)
         every_seconds = math.inf if output is None else checkpoint_seconds
-        run_to_file(setup, path, warn, threads, resume, every_seconds, report)
-    return Result(path)
+        return Result(path, run_to_file(setup, path, warn, threads, resume, every_seconds, report))

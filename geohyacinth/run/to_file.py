@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import Any
 
 from geohyacinth.biology.parameters import TABLE
 from geohyacinth.common import Progress, WarningLog, log_warning
@@ -28,7 +29,7 @@ def run_to_file(
     resume: bool,
     every_seconds: float,
     progress: Progress,
-) -> None:
+) -> dict[str, Any]:
     scenario, grid, events = setup.scenario, setup.site.grid, all_events(setup)
     identity = fingerprint(scenario) if math.isfinite(every_seconds) or resume else ""
     checkpoints = CheckpointDir(path, frame_days(scenario), events, identity, every_seconds)
@@ -47,4 +48,4 @@ def run_to_file(
         outcome = outcome_of(setup, events, totals, untreated, warn)
         output = OutputGrid(grid, coarsening(grid, scenario.output.cell_size))
         keys = resolved(scenario, parameters={name: setup.parameters[name] for name in TABLE})
-        write_run(path, output, outcome, checkpoints, progress, detailed=detailed, shapes=setup.shapes(), scenario=keys)
+        return write_run(path, output, outcome, checkpoints, progress, detailed, setup.shapes(), keys)

@@ -53,8 +53,8 @@ def _stamp(path: Path) -> tuple[int, ...] | None:
 class StoredResult:
     """The result file of any model. ``summary`` and ``scenario`` are read at once, and the rest when asked for."""
 
-    def __init__(self, path: Path) -> None:
-        self.path, attributes = path, read_attributes(path)
+    def __init__(self, path: Path, attributes: dict[str, Any] | None = None) -> None:
+        self.path, attributes = path, attributes or read_attributes(path)
         self.summary: dict[str, Any] = json.loads(attributes["geohyacinth_summary"])
         self.scenario: dict[str, Any] = json.loads(attributes["geohyacinth_scenario"])
         self._opened: dict[str | None, xr.Dataset] = {}

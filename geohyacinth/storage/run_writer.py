@@ -80,12 +80,11 @@ def write_run(
     outcome: Outcome,
     frames: CheckpointDir,
     progress: Progress,
-    *,
     detailed: np.ndarray,
     shapes: Mapping[str, shapely.Geometry],
     scenario: dict[str, Any],
-) -> None:
-    """Stream the frames, one at a time, into a new file."""
+) -> dict[str, Any]:
+    """Stream the frames, one at a time, into a new file. Returns its attributes, which saves opening it again."""
     summary, days = outcome.summary, sorted(frames.days)
     variables = {name: FIELDS[name] for name in frames.frame(0)}
     contents = Contents("hyacinth", summary["title"], output, variables, parse_date(summary["start"]), days)
@@ -98,3 +97,5 @@ def write_run(
             maps.write(index, fields := frames.frame(day))
             if patches:
                 patches.write(index, fields["biomass"])
+        with LOCK:
+            return dict(maps.file.__dict__)

@@ -10,7 +10,7 @@ from rasterio.transform import from_origin
 from study_helpers import busy_pond
 
 import geohyacinth as gh
-from geohyacinth.common.warning_log import WarningLog
+from geohyacinth.common.warning_log import ignore_warning
 from geohyacinth.run.site import load_site
 from geohyacinth.studies import calibrate
 from geohyacinth.studies.calibration.fitting import fit
@@ -122,9 +122,9 @@ def test_known_parameters_are_recovered_from_noisy_rasters_with_gaps(tmp_path, p
 
 
 def read(source):
-    site, warnings = spreading(), []
+    site = spreading()
     return read_observations(
-        find_sources(source, WarningLog()), load_site(site, print).grid, site.time, warnings.append
+        find_sources(source, ignore_warning), load_site(site, print).grid, site.time, ignore_warning
     )
 
 
