@@ -10,15 +10,18 @@ InputCode = Literal["as-read", "assumed", "damaged", "encoding", "filled", "left
 DoubtCode = Literal["approximate", "incomplete", "no-effect", "substituted", "suspect", "uncalibrated", "unused"]
 ModelCode = Literal["breeding-ended", "formulation", "rearing-limit"]
 ComputerCode = Literal["checkpoint", "font", "refused", "slow", "stale-files"]
-Code = InputCode | DoubtCode | ModelCode | ComputerCode
-"""What kind of thing a warning says. A warning that some logic acts on has a code of its own."""
+Code = InputCode | DoubtCode | ModelCode | ComputerCode | Literal["read"]
+"""What kind of thing a warning says. A warning that some logic acts on has a code of its own.
+
+``read`` is no warning, but an account of what was taken from one file: its name, then columns, units, dates and range.
+"""
 
 Warn = Callable[[Code, str], None]
 
 
 def log_warning(code: Code, sentence: str) -> None:
     """Tell the user at once. The log record has the code as its attribute ``code``."""
-    log.warning(sentence, extra={"code": code})
+    log.log(logging.INFO if code == "read" else logging.WARNING, sentence, extra={"code": code})
 
 
 def ignore_warning(code: Code, sentence: str) -> None:
@@ -31,11 +34,12 @@ class WarningLog(list[str]):
     def __init__(self, *, quiet: bool = False) -> None:
         super().__init__()
         self.codes: dict[str, Code] = {}
+        self.read: list[str] = []
         self._tell = ignore_warning if quiet else log_warning
 
     def __call__(self, code: Code, sentence: str) -> None:
         if sentence not in self.codes:
-            self.append(sentence)
+            (self.read if code == "read" else self).append(sentence)
             self.codes[sentence] = code
             self._tell(code, sentence)
 

@@ -119,7 +119,7 @@ def outcome_of(setup: Setup, events: Sequence[Event], totals: Totals, untreated:
     }
     summary |= _weed_figures(daily, grid.mesh.area_m2, time, setup.problem.mesh.total(setup.problem.weed))
     summary |= money_figures(scenario.economics, releases, setup.treatments, summary["water_saved_litres"], warn)
-    return Outcome(daily, releases, summary | {"warnings": list(warn)})
+    return Outcome(daily, releases, summary | {"inputs_read": list(warn.read), "warnings": list(warn)})
 
 
 def run_totals(
