@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import QgsApplication, QgsCoordinateTransform, QgsCsException, QgsProject, QgsRectangle
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QDockWidget
@@ -28,6 +29,7 @@ class Plugin:
         self.provider: Provider | None = None
         self.dock: ResultDock | None = None
         self._actions: list[Any] = []
+        self._forms: list[Any] = []
 
     def initProcessing(self) -> None:
         if self.provider is None:
@@ -68,7 +70,10 @@ class Plugin:
         except PluginError as error:
             warn_in_bar(self.iface, str(error))
             return
-        processing.createAlgorithmDialog(f"geohyacinth:{name}").show()
+        form = processing.createAlgorithmDialog(f"geohyacinth:{name}")
+        # Qt keeps the window, but not the Python object behind it, without which Run does nothing.
+        self._forms = [*(kept for kept in self._forms if not sip.isdeleted(kept)), form]
+        form.show()
 
     def _present(self, result: ResultFile, timeline: Timeline) -> None:
         timeline.drive(self.iface.mapCanvas().temporalController())

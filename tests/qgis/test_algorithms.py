@@ -44,7 +44,8 @@ def test_the_zip_gives_every_algorithm_with_help_for_itself_and_each_parameter(q
 
 def test_the_form_runs_a_memory_layer_and_saves_a_scenario_that_repeats_it(qgis, pond, tmp_path):
     folder = tmp_path / "mý dam"
-    outcome = qgis.run_dialog("simulate", WATER=pond, TEMPERATURE="30 °C", DAYS=30, OUTPUT=folder / "pond.nc")
+    fields = {"WATER": pond, "TEMPERATURE": "30 °C", "DAYS": 30, "OUTPUT": folder / "pond.nc"}
+    outcome = qgis.run_from_menu("Simulate releases", **fields)
     assert outcome["ok"], outcome["log"]
     summary = summary_of(folder / "pond.nc")
     assert summary["water_area_m2"] == pytest.approx(800)

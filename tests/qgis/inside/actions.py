@@ -58,12 +58,20 @@ def algorithms():
     }
 
 
-def choose_from_menu(title):
+def _open_from_menu(title):
     menu = next(action.menu() for action in iface.pluginMenu().actions() if "geohyacinth" in action.text())
     iface.messageBar().clearWidgets()
     next(action for action in menu.actions() if action.text().startswith(title)).trigger()
-    gc.collect()
-    forms = [form for form in iface.mainWindow().findChildren(QDialog) if form.isVisible()]
+    gc.collect()  # as happens while a user fills in the form
+    return _windows()
+
+
+def _windows():
+    return [window for window in iface.mainWindow().findChildren(QDialog) if window.isVisible()]
+
+
+def choose_from_menu(title):
+    forms = _open_from_menu(title)
     seen = {"messages": [item.text() for item in iface.messageBar().items()], "forms": [f.windowTitle() for f in forms]}
     for form in forms:
         form.close()
@@ -180,17 +188,18 @@ def run(name, **parameters):
     return finish()
 
 
-def run_dialog(name, **parameters):
-    """Fill in these fields of the real form, leave the rest as they come, and press Run."""
-    dialog = processing.createAlgorithmDialog(f"geohyacinth:{name}", parameters)
+def run_from_menu(title, **parameters):
+    """Open a form from the Plugins menu, fill in these fields, leave the rest as they come, and click Run."""
+    [form] = _open_from_menu(title)
     finished = []
-    dialog.algorithmFinished.connect(lambda ok, _: finished.append(ok))
-    dialog.show()
-    dialog.runButton().click()
+    form.algorithmFinished.connect(lambda ok, _: finished.append(ok))
+    form.mainWidget().setParameters(parameters)
+    QTest.mouseClick(form.runButton(), Qt.LeftButton)
+    assert finished or not form.runButton().isEnabled(), "Run did nothing"
     while not finished:
         pause(50)
-    log = dialog.findChild(QTextEdit, "txtLog").toPlainText()
-    dialog.close()
+    log = form.findChild(QTextEdit, "txtLog").toPlainText()
+    form.close()
     return {"ok": finished[0], "log": log}
 
 
