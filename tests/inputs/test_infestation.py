@@ -5,13 +5,15 @@ import pytest
 import rasterio
 import shapely
 import xarray as xr
-from helpers import EAST, NORTH, UTM, placed, scenario
+from helpers import EAST, NORTH, UTM, dense, grid_of, outcome_of, placed, scenario
 from input_helpers import raster, said
 from pyproj import Transformer
 
 import geohyacinth as gh
 from geohyacinth.common import WarningLog
+from geohyacinth.geo.layers.infestation import read_infestation
 from geohyacinth.run.setup import prepare
+from geohyacinth.scenario.sections.site import InfestationSection
 
 FULL = 800 * 70
 WEST_HALF = np.array([[1, 1, 0, 0]] * 2)
@@ -140,3 +142,37 @@ def test_a_raster_cut_short_is_refused(tmp_path):
     path.write_bytes(path.read_bytes()[:200_000])
     with pytest.raises(gh.InputError, match="damaged"):
         weed(path)
+
+
+@pytest.mark.parametrize("percent", [2, 40, 99, 100])
+def test_a_share_of_cover_starts_still_mats_at_that_cover(tmp_path, percent):
+    path = raster(tmp_path / "a.tif", np.full((2, 4), percent))
+    for keys in ({"cover_pct": percent}, {"path": path, "values": "percent"}):
+        summary = outcome_of(scenario(days=1, infestation=keys)).summary
+        assert summary["start_cover_pct"] == pytest.approx(percent, abs=0.13)  # one cell
+
+
+def test_coarse_cells_keep_their_shares_and_weed_is_per_square_metre_of_water(tmp_path):
+    grid = grid_of(placed(shapely.box(0, 0, 40, 20)).geometry[0], 20)
+
+    def read(**keys):
+        found = read_infestation(InfestationSection(**keys), grid, WarningLog(), whole_cells=False)
+        return [field and dense(grid.mesh, field)[0, :2].tolist() for field in (found.cover, found.kg_per_m2)]
+
+    assert read(cover_pct=25) == [[0.25, 0.25], None]
+    assert read(cover_pct=25, biomass=20) == [[0.25, 0.25], [5, 5]]
+    assert read(path=raster(tmp_path / "a.tif", [[30, 0, 0, 0]] * 2), values="biomass") == [[0.5, 0], [15, 0]]
+
+
+def test_partial_cover_of_a_large_lake_needs_no_value_per_cell():
+    grid = grid_of(shapely.Point(0, 0).buffer(1500))
+    cover = read_infestation(InfestationSection(cover_pct=40), grid, WarningLog()).cover
+    assert grid.mesh.total(cover) / grid.mesh.area_m2 == pytest.approx(0.4, abs=0.002)
+    assert set(cover.uniform) == {0, 1}
+    assert not len(cover.planes)
+
+
+@pytest.mark.parametrize("keys", [{"biomass": 5}, {"cover_pct": 5, "path": "a.tif"}, {"cover_pct": 5, "band": 1}])
+def test_the_weed_is_either_a_map_or_a_share(keys):
+    with pytest.raises(gh.InputError, match="cover_pct"):
+        scenario(infestation=keys)

@@ -10,6 +10,7 @@ from geohyacinth.geo.grid import Grid
 from geohyacinth.geo.read.raster_files import is_raster
 from geohyacinth.geo.read.rasters import read_raster
 from geohyacinth.geo.read.vectors import read_area
+from geohyacinth.geo.whole_cells import as_whole_cells
 from geohyacinth.scenario.sections.site import MAX_BIOMASS, InfestationSection
 
 _RASTER_KEYS = ("values", "threshold", "band", "nodata")
@@ -29,12 +30,14 @@ _ROUNDING = 1e-4
 class Infestation:
     """The weed on day 0."""
 
-    amount: TileField
-    is_biomass: bool
-    """True if ``amount`` is kg/m²; else it is a share of the carrying capacity."""
+    cover: TileField
+    """The share of each cell's water that is under mat."""
+    kg_per_m2: TileField | None = None
+    """Weed per m² of water, if the user gave a biomass. Otherwise the mats are at the carrying capacity."""
 
     def biomass(self, capacity: TileField) -> TileField:
-        return self.amount if self.is_biomass else self.amount.combine(capacity, np.multiply)
+        """Kilograms per m² of water."""
+        return self.cover.combine(capacity, np.multiply) if self.kg_per_m2 is None else self.kg_per_m2
 
 
 class _Reading:
@@ -42,6 +45,7 @@ class _Reading:
 
     def __init__(self, section: InfestationSection) -> None:
         self._section, self.least, self.most = section, np.inf, -np.inf
+        self.has_shares = False
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
         section, least, most = self._section, values.min(initial=np.inf), values.max(initial=-np.inf)
@@ -57,11 +61,13 @@ class _Reading:
                     f"If that value stands for no data, add nodata = {odd:g}."
                 )
             amount = values.clip(0, top) / (100 if section.values == "percent" else 1)
+            self.has_shares |= bool(((amount > _ROUNDING) & (amount < 1 - _ROUNDING)).any())
         self.least, self.most = min(self.least, least), max(self.most, most)
         return np.asarray(amount)
 
 
-def _from_raster(section: InfestationSection, grid: Grid, warn: Warn) -> TileField:
+def _from_raster(section: InfestationSection, grid: Grid, warn: Warn) -> tuple[TileField, bool]:
+    """Cover or kg/m², and whether any pixel is only partly covered."""
     label, mesh, reading = section.label, grid.mesh, _Reading(section)
     found = read_raster(section, grid, section.band, reading, nodata=section.nodata, warn=warn)
     known, mean = (mesh.total(field) / mesh.area_m2 for field in (found.covered, found.weighted))
@@ -85,7 +91,7 @@ def _from_raster(section: InfestationSection, grid: Grid, warn: Warn) -> TileFie
         )
     else:
         _say_cover(mean, f"The weed in {label} covers", warn)
-    return found.weighted
+    return found.weighted, reading.has_shares
 
 
 def _say_cover(share: float, subject: str, warn: Warn) -> None:
@@ -111,10 +117,28 @@ def _from_mats(section: InfestationSection, grid: Grid, warn: Warn) -> TileField
     return cover
 
 
-def read_infestation(section: InfestationSection | None, grid: Grid, warn: Warn) -> Infestation:
+def read_infestation(
+    section: InfestationSection | None, grid: Grid, warn: Warn, *, whole_cells: bool = True
+) -> Infestation:
+    """With ``whole_cells``, as still mats need, a share of cover becomes that share of wholly covered cells."""
     if section is None:
-        return Infestation(grid.mesh.constant(1), False)
-    amount = (_from_raster if is_raster(section) else _from_mats)(section, grid, warn)
-    if (biomass := section.biomass) is not None:
-        return Infestation(amount.map(lambda share: share * biomass), True)
-    return Infestation(amount, section.values == "biomass")
+        return Infestation(grid.mesh.constant(1))
+    if section.cover_pct is not None:
+        cover, has_shares = grid.mesh.constant(section.cover_pct / 100), section.cover_pct < 100
+    elif not is_raster(section):
+        cover, has_shares = _from_mats(section, grid, warn), False
+    elif section.values == "biomass":
+        kg_per_m2, _ = _from_raster(section, grid, warn)
+        mats = read_raster(section, grid, section.band, lambda kg: kg > 0, nodata=section.nodata, warn=warn)
+        return Infestation(mats.weighted, kg_per_m2)
+    else:
+        cover, has_shares = _from_raster(section, grid, warn)
+    if whole_cells and has_shares:
+        cover = as_whole_cells(cover, grid.mesh)
+        warn(
+            "assumed",
+            "Partial cover was laid out as evenly spaced mats with open water between them. How soon still mats "
+            "close the gaps depends on that layout; if you know where they lie, give them as polygons.",
+        )
+    biomass = section.biomass
+    return Infestation(cover, None if biomass is None else cover.map(lambda share: share * biomass))

@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from geohyacinth.common import for_shell
-from geohyacinth.scenario.sections.base import Date, Layer, Number, Positive, Section, Text, Whole
+from geohyacinth.scenario.sections.base import Date, Layer, Number, Positive, Section, Source, Text, Whole
 
 MAX_WIDTH_M = 20_000
 MAX_BIOMASS = 1000
@@ -41,6 +41,10 @@ class WaterbodySection(OutlineSection):
 
 
 class InfestationSection(Layer):
+    """The weed on day 0: a map of it, or only the share of the water that it covers."""
+
+    path: Source = None
+    cover_pct: Annotated[Positive, Field(le=100)] | None = None
     biomass: Annotated[Positive, Field(le=MAX_BIOMASS)] | None = None
     """kg/m² within the mats; the carrying capacity by default."""
     values: Literal["cover", "percent", "biomass"] | None = None
@@ -55,6 +59,10 @@ class InfestationSection(Layer):
 
     @model_validator(mode="after")
     def _one_meaning(self) -> Self:
+        if (self.path is None) == (self.cover_pct is None):
+            raise ValueError("Give either path, for a map of the weed, or cover_pct, for its share of the water.")
+        if self.path is None and (keys := sorted(self.given(*self.model_fields_set - {"cover_pct", "biomass"}))):
+            raise ValueError(f"{keys[0]} describes a map, and cover_pct needs none. Remove it.")
         if self.values and self.threshold is not None:
             raise ValueError("Give values for cover or biomass, or threshold for an index; not both.")
         if self.weed_is == "below" and self.threshold is None:
