@@ -73,7 +73,7 @@ def daily_maxima(record: WeatherRecord, dates: np.ndarray, month: np.ndarray, wa
 def daily_values(
     record: WeatherRecord, name: str, dates: np.ndarray, month: np.ndarray, warn: Warn
 ) -> np.ndarray | None:
-    """The mean or the dew point, which a run can do without. Only gaps that the maxima lack are reported."""
+    """A quantity that a run can do without. Only gaps that the maxima lack are reported."""
     if name not in record.days:
         return None
     what = name.replace("_", " ").replace("mean", "mean temperature")

@@ -1,19 +1,17 @@
 """A weather record: the files of one place joined, and brought to one value a day."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from geohyacinth.climate.days import HOUR, by_day, grouped_by_step, step_of, without_repeats
 from geohyacinth.climate.readers.headings import QUANTITIES
-from geohyacinth.climate.readers.readings import LongitudeLatitude, Readings, choose_place
+from geohyacinth.climate.readers.readings import LongitudeLatitude, Readings, account, is_netcdf, label_of, one_place
 from geohyacinth.climate.readers.table_files import read_weather_table
 from geohyacinth.common import InputError, Warn
 from geohyacinth.scenario.sections.climate import ClimateSection
-
-_HOUR, _DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
 
 
 @dataclass(frozen=True)
@@ -22,7 +20,7 @@ class WeatherRecord:
 
     label: str
     days: pd.DataFrame
-    """By date, in °C, NaN where unknown: ``maximum``, and ``mean`` and ``dew_point`` if there are any."""
+    """By date, in °C, NaN where unknown: ``maximum``, and ``mean``, ``minimum`` and ``dew_point`` if there are any."""
     dated: bool
     """False for a typical year, whose dates stand only for their months."""
     elevation_m: float | None
@@ -35,79 +33,30 @@ def dew_point_from(celsius: Any, humidity_pct: Any) -> Any:
 
 
 def _read_file(source: Any, climate: ClimateSection, site: LongitudeLatitude, warn: Warn) -> list[Readings]:
-    start = b""
-    if isinstance(source, Path) and source.is_file():
-        try:
-            with source.open("rb") as stream:
-                start = stream.read(4)
-        except OSError:
-            pass  # the table reader says why
-    if start == b"GRIB":
-        raise InputError(f"{source.name} is in GRIB format. Download it again as NetCDF.")
-    if start.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")):
+    if is_netcdf(source):
         from geohyacinth.climate.readers.netcdf import read_netcdf
 
         return [read_netcdf(source, climate, site, warn)]
     return read_weather_table(source, climate, warn)
 
 
-def _step(values: pd.Series) -> pd.Timedelta:
-    times = values.index.unique().sort_values()
-    return (times[1:] - times[:-1]).median() if len(times) > 1 else _DAY
-
-
-def _without_repeats(values: pd.Series, label: str) -> pd.Series:
-    groups = values.groupby(level=0)
-    differing = (groups.max() - groups.min()) > 0.051
-    # When summer time ends, an hourly record has one hour twice.
-    if differing.mean() > (0.01 if _step(values) < _DAY / 2 else 0):
-        when = differing.idxmax()
-        raise InputError(
-            f"There are different {QUANTITIES[str(values.name)]} for {when:%Y-%m-%d} in {label} "
-            f"({differing.sum():,} such dates). Correct the dates, or keep only one place's rows."
-        )
-    return groups.mean()
-
-
-def _by_day(values: pd.Series, statistic: str, label: str) -> pd.Series:
-    step = _step(values)
-    if step >= 28 * _DAY and values.index.to_period("M").is_unique:
-        monthly = values.set_axis(values.index.to_period("M"))
-        days = pd.date_range(monthly.index[0].start_time, monthly.index[-1].end_time.normalize())
-        return monthly.reindex(days.to_period("M")).set_axis(days).dropna()
-    if step > 6 * _HOUR:
-        return values.groupby(values.index.normalize()).agg(statistic)
-    # A day counts only if every part of it was seen: without its afternoon, it has no maximum.
-    part = 3 * _HOUR if step <= 3 * _HOUR else 6 * _HOUR
-    parts = values.groupby(values.index.floor(part)).agg(statistic)
-    days = parts.groupby(parts.index.normalize())
-    if (whole := days.agg(statistic)[days.size() == _DAY // part]).empty:
-        raise InputError(f"No day in {label} has readings round the clock. Give whole days, or daily maxima.")
-    return whole
-
-
 def _daily_columns(parts: list[Readings], label: str, warn: Warn) -> pd.DataFrame:
-    """Each file is brought to days by its own step, unless files of one step split a day between them."""
     columns: dict[str, list[pd.Series]] = {}
-    by_step: dict[tuple[bool, bool], list[pd.DataFrame]] = {}
-    for part in parts:
-        step = _step(part.values.iloc[:, 0])
-        by_step.setdefault((step <= 6 * _HOUR, step >= 28 * _DAY), []).append(part.values)
-    for (hourly, _), frames in by_step.items():
-        joined = pd.concat(frames)
-        series = {name: _without_repeats(joined[name].dropna(), label) for name in joined if joined[name].notna().any()}
+    for hourly, joined in grouped_by_step(parts):
+        filled = joined.dropna(axis="columns", how="all")
+        series = {name: without_repeats(filled[name].dropna(), QUANTITIES[name], label) for name in filled}
         if hourly and "mean" in series:
             series = {"maximum": series["mean"], "minimum": series["mean"]} | series
             if "humidity" in series and len(dew := dew_point_from(series["mean"], series["humidity"]).dropna()):
                 series["dew_point_from_humidity"] = dew
-            if (step := _step(series["mean"])) > 3 * _HOUR:
+            if (step := step_of(series["mean"])) > 3 * HOUR:
                 warn(
                     "approximate",
-                    f"The readings in {label} are {step / _HOUR:g} hours apart, so the daily maxima are too low.",
+                    f"The readings in {label} are {step / HOUR:g} hours apart, so the daily maxima are too low.",
                 )
         for name, values in series.items():
             statistic = "max" if name.endswith("maximum") else "min" if name.endswith("minimum") else "mean"
-            columns.setdefault(name, []).append(_by_day(values, statistic, label))
+            columns.setdefault(name, []).append(by_day(values, statistic, label))
     # Where an hourly and a daily file give the same day, the first file counts.
     return pd.DataFrame({name: pd.concat(days).groupby(level=0).first() for name, days in columns.items()})
 
@@ -189,14 +138,14 @@ def _dew_point(days: pd.DataFrame, label: str, warn: Warn) -> pd.Series | None:
 def read_record(climate: ClimateSection, site: LongitudeLatitude, warn: Warn) -> WeatherRecord:
     """All that ``climate.file`` holds for one place, whatever the dates of the run."""
     assert climate.file
-    names = [file.name if isinstance(file, Path) else "the DataFrame" for file in climate.file]
-    label = names[0] if len(names) == 1 else f"the {len(names)} weather files"
+    label = label_of(climate)
     found = [part for file in climate.file for part in _read_file(file, climate, site, warn)]
     if not (found := [part for part in found if part.values.notna().any(axis=None)]):
         raise InputError(f"Every temperature in {label} is missing. Choose another station or period.")
-    parts = choose_place(found, climate.place, site, label, warn)
-    if len({part.dated for part in parts}) > 1:
-        raise InputError(f"Some of {label} have years and others do not. Give one kind only.")
+    parts = one_place(found, climate, site, warn)
+    for part in parts:
+        chief = next(name for name in QUANTITIES if name in part.values and part.values[name].notna().any())
+        warn("read", account(part, QUANTITIES[chief], part.values[chief], "%" if "humidity" in chief else "°C"))
 
     days = _daily_columns(parts, label, warn)
     days["maximum"] = _maximum(days, climate.daily_range, label, warn)
@@ -209,5 +158,5 @@ def read_record(climate: ClimateSection, site: LongitudeLatitude, warn: Warn) ->
     if climate.dew_point is None and (dew_point := _dew_point(days, label, warn)) is not None:
         days["dew_point"] = dew_point
     heights = [part.place.elevation_m for part in parts if part.place.elevation_m is not None]
-    kept = days[[name for name in ("maximum", "mean", "dew_point") if name in days]].sort_index()
+    kept = days[[name for name in ("maximum", "mean", "minimum", "dew_point") if name in days]].sort_index()
     return WeatherRecord(label, kept, parts[0].dated, heights[-1] if heights else None)

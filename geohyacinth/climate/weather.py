@@ -7,7 +7,7 @@ import numpy as np
 
 from geohyacinth.climate.filling import daily_maxima, daily_values, month_names
 from geohyacinth.climate.record import read_record
-from geohyacinth.common import Warn
+from geohyacinth.common import Warn, ignore_warning
 from geohyacinth.scenario.sections.climate import ClimateSection
 from geohyacinth.scenario.sections.site import TimeSection
 
@@ -33,6 +33,7 @@ class Weather:
     mean: np.ndarray | None
     dew_point: np.ndarray | None
     elevation_m: float | None
+    minimum: np.ndarray | None = None
 
     def maximum_by_month(self) -> np.ndarray:
         """Each day's maximum replaced by the mean of its month."""
@@ -73,23 +74,25 @@ def daily_weather(
     keys = dict(PRESETS[climate.preset]) if climate.preset else {}
     keys |= {key: value for key, value in climate if value is not None}
     month = months(time)
-    maximum, mean, dew_point = (
+    maximum, mean, minimum, dew_point = (
         np.array(keys[key], float)[month % 12] if key in keys else None
-        for key in ("temperature", "mean_temperature", "dew_point")
+        for key in ("temperature", "mean_temperature", "minimum_temperature", "dew_point")
     )
     elevation_m = keys.get("elevation")
     if maximum is None:
         record = read_record(climate, longitude_latitude, warn)
-        run = (np.datetime64(time.start) + np.arange(time.days), month % 12, warn)
-        maximum = daily_maxima(record, *run)
-        mean = daily_values(record, "mean", *run) if mean is None else mean
-        dew_point = daily_values(record, "dew_point", *run) if dew_point is None else dew_point
+        run = (np.datetime64(time.start) + np.arange(time.days), month % 12)
+        maximum = daily_maxima(record, *run, warn)
+        mean = daily_values(record, "mean", *run, warn) if mean is None else mean
+        # Only frost uses the minimum, so its gaps are no news to other runs.
+        minimum = daily_values(record, "minimum", *run, ignore_warning) if minimum is None else minimum
+        dew_point = daily_values(record, "dew_point", *run, warn) if dew_point is None else dew_point
         elevation_m = record.elevation_m if elevation_m is None else elevation_m
     elif unused := climate.keys_for_files():
         warn(
             "unused",
             f"Not used under [climate], because there is no file: {', '.join(unused)}. Typed values are in °C.",
         )
-    weather = Weather(month, maximum, mean, dew_point, elevation_m)
+    weather = Weather(month, maximum, mean, dew_point, elevation_m, minimum)
     _warn_of_the_impossible(weather, climate, warn)
     return weather

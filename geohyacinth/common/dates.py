@@ -38,11 +38,12 @@ _MONTHS = {
 }
 _FILLERS = re.compile(r"st|nd|rd|th|er|of|de|del|at|(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|[年月日]")
 _CLOCK = re.compile(
-    r"(?:^|(?<=\d)t|[ ,_]+)(\d{1,2})[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)?"
+    r"(?:^|(?<=\d)t|[ ,_]+)(\d{1,2})[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.? ?(?:m\.?)?)?"
     r" ?(?:z|utc|gmt|[a-z]{1,3}t)? ?(?:[-+]\d\d?(?::?\d\d)?)?(?P<year> \d{4})?$"
 )
 _PACKED = re.compile(r"((?:18|19|20|21)\d\d)(\d\d)(\d\d)?(?:[t:_ ]?(\d\d)(\d\d)?(?:\d\d)?z?)?")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))(?:[T ][\d:.]+(?:Z|[-+][\d:]+)?)?")
+_ORDINAL = re.compile(r"((?:19|20)\d\d)[-_]?([0-3]\d\d)")
 _SERIAL = re.compile(r"[1-7]\d{4}(?:[.,]\d+)?")
 _SPREADSHEET_EPOCH = datetime.datetime(1899, 12, 30)
 
@@ -95,6 +96,9 @@ def read_date(cell: str) -> Written | None:
         year, month, day, hour, minute = packed.groups("")
         seconds += 3600 * int(hour or 0) + 60 * int(minute or 0)
         return _fixed(_moment([year, month, day or "1"], "ymd", seconds), bool(day))
+    if ordinal := _ORDINAL.fullmatch(text):
+        counted = datetime.datetime(int(ordinal[1]), 1, 1) + datetime.timedelta(int(ordinal[2]) - 1, seconds)
+        return _fixed(counted if counted.year == int(ordinal[1]) else None)
     if _SERIAL.fullmatch(text):
         seconds += round(float(text.replace(",", ".")) * 86400)
         return _fixed(_SPREADSHEET_EPOCH + datetime.timedelta(seconds=seconds))

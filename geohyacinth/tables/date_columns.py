@@ -1,12 +1,16 @@
-"""Dates that a table spreads over several columns: year, month and day."""
+"""Finding the dates of a table: by what a column holds, or spread over a year, a month and a day column."""
 
 import re
+from contextlib import suppress
 
 import numpy as np
 
-from geohyacinth.common.dates import month_number
+from geohyacinth.common import InputError, Warn, listing
+from geohyacinth.common.dates import month_number, read_date
 from geohyacinth.tables.names import ColumnSpec
-from geohyacinth.tables.table import Column, Table
+from geohyacinth.tables.numbered_dates import since_1970, year_and_day
+from geohyacinth.tables.numbers import is_blank, readings
+from geohyacinth.tables.table import Column, Table, as_text
 
 _ONE_TO_99 = re.compile(r"[0-9]{1,2}(\.0*)?")
 YEAR = ColumnSpec("years", ("year", "yr", "yyyy", "jaar", "jahr", "annee", "ano", "anno"))
@@ -14,6 +18,74 @@ MONTH = ColumnSpec(
     "months", ("month", "months", "mo", "mon", "maand", "monat", "mois", "mes", "mese", "month name", "mm")
 )
 DAY = ColumnSpec("days", ("day", "dy", "dd", "day of month", "dag", "tag", "jour", "dia", "giorno"))
+
+
+_SAMPLE_ROWS = 60
+_DATE_HEADING = re.compile(r"dat[aeu]|time|fecha|epoch|unix|millis|^(dt|ts|t)$", re.I)
+_LIKE_A_DATE = re.compile(r"\d[-/.]\d\d?[-/.]\d|^\d{4}[-/]\d\d?$|^\d\d?[-/]\d{4}$|^\d{8}|[^\W\d]{3}|年")
+"""Angles such as 25 12 30, and numbers such as 45000 and 2026.5, would parse as dates too."""
+
+
+def _sample(column: Column) -> list[str]:
+    """Filled cells from all along the column."""
+    step = max(1, len(column.cells) // _SAMPLE_ROWS)
+    spread = [as_text(cell) for cell in column.cells[::step] if not is_blank(cell)]
+    return spread or [as_text(cell) for cell in dict.fromkeys(column.cells) if not is_blank(cell)][:_SAMPLE_ROWS]
+
+
+def holds_dates(column: Column, *, expected: bool = False) -> bool:
+    """Whether most of its cells are dates. Numbers that may be counts or codes pass only if dates are ``expected``."""
+    texts = _sample(column)
+    expected = expected or bool(_DATE_HEADING.search(column.heading))
+    if (moments := since_1970(texts)) is not None:
+        return expected or bool((moments.astype(int) % 60 == 0).all())
+    if expected and year_and_day(texts) is not None:
+        return True
+    dates = [text for text in texts if (expected or _LIKE_A_DATE.search(text)) and read_date(text)]
+    all_numbers = all(map(readings, texts))
+    return len(dates) > len(texts) * (0.9 if all_numbers and not expected else 0.5)
+
+
+def columns_of_dates(table: Table) -> list[Column]:
+    return [column for column in map(table.column, range(len(table.headings))) if holds_dates(column)]
+
+
+def _tell_other_days(column: Column, other: Column) -> bool:
+    """False for the same moments in another spelling or time zone, and for a day's sunrise."""
+    with suppress(InputError):
+        apart = np.abs(column.dates(months=True) - other.dates(months=True))
+        return bool((apart >= np.timedelta64(1, "D")).any() or np.isnat(apart).all())
+    return column.cells != other.cells
+
+
+def find_date_column(table: Table, wanted: ColumnSpec, warn: Warn) -> Column | None:
+    """The column that the user named; else one with a usual heading; else the one that holds dates.
+
+    Any other column of dates is named in a warning, or in an error if nothing tells which to take.
+    """
+    headed = table.find(wanted)
+    if wanted.named is not None:
+        return headed
+    held = columns_of_dates(table)
+    if not held:
+        return headed  # reading it says what is wrong with it
+    by_heading = headed if headed and holds_dates(headed, expected=True) else None
+    # Of two spellings of the same days, the one that tells more rows apart has the hours.
+    chosen = by_heading or max(held, key=lambda column: len(set(column.cells)))
+    others = [column for column in held if column.cells != chosen.cells and _tell_other_days(chosen, column)]
+    if others:
+        names = listing([f'"{column.heading:.40}"' for column in others], 6)
+        repair = f"name it with {wanted.key}" if wanted.key else 'head it "date"'
+        if by_heading is None:
+            raise InputError(
+                f'In {table.label}, "{chosen.heading:.40}" holds dates, and so does {names}. Choose one, and {repair}.'
+            )
+        warn(
+            "unused",
+            f'The {wanted.what} of {table.label} are taken from "{chosen.heading:.40}", not from {names}. '
+            f"To use another column, {repair}.",
+        )
+    return chosen
 
 
 def read_whole(column: Column, lowest: int, highest: int) -> np.ndarray:

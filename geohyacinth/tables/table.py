@@ -17,7 +17,9 @@ import pandas as pd
 from geohyacinth.common import InputError
 from geohyacinth.common.dates import ORDERS, Written, possible_orders, read_date
 from geohyacinth.tables.names import ColumnSpec
+from geohyacinth.tables.numbered_dates import since_1970, year_and_day
 from geohyacinth.tables.numbers import is_blank, readings
+from geohyacinth.tables.where import rows_where
 
 Cell = str | float | datetime.datetime | None
 
@@ -103,12 +105,17 @@ class Column:
     def dates(self, order: str | None = None, *, key: str | None = None, months: bool = False) -> np.ndarray:
         """datetime64[s], NaT where blank. ``key`` is how the user can give ``order``.
 
-        With ``months``, "Jan 2020" is accepted, as the first of that month.
+        With ``months``, "Jan 2020" is accepted, as the first of that month. Counts since 1970 are in UTC.
         """
         if all(isinstance(cell, str) and _ISO.fullmatch(cell) for cell in self.cells):
             with suppress(ValueError):  # decades of hours are read at once; what fails is explained below
                 return np.array(self.cells, "datetime64[s]")
-        written = {cell: self._written(cell, months) for cell in dict.fromkeys(self.cells) if not is_blank(cell)}
+        distinct = [cell for cell in dict.fromkeys(self.cells) if not is_blank(cell)]
+        for read in (since_1970, year_and_day):
+            if (counted := read([as_text(cell) for cell in distinct])) is not None:
+                by_cell = dict(zip(distinct, counted, strict=True))
+                return np.array([by_cell.get(cell) for cell in self.cells], "datetime64[s]")
+        written = {cell: self._written(cell, months) for cell in distinct}
         self._refuse_half_converted(written)
         order = order or self._order({cell: date for cell, date in written.items() if not date.fixed}, key)
         for cell, date in written.items():
@@ -119,6 +126,16 @@ class Column:
                 )
         moments = [written[cell].moments[order] if cell in written else None for cell in self.cells]
         return np.asarray(pd.DatetimeIndex(moments).as_unit("s"))
+
+    def comparable(self) -> np.ndarray:
+        """Numbers or dates if all its cells are, else text. Codes such as 007 stay text."""
+        texts = self.text()
+        if not any(re.fullmatch(r"0\d+", text) for text in set(texts)):
+            for read in (self.numbers, self.dates):
+                with suppress(InputError):
+                    if not pd.isna(values := read()).all():
+                        return values
+        return np.array([text or None for text in texts], object)
 
     def _written(self, cell: Cell, months: bool) -> Written:
         if isinstance(cell, datetime.datetime):
@@ -191,6 +208,16 @@ class Table:
     def only(self, rows: Sequence[int] | np.ndarray) -> Table:
         kept, numbers = [self.rows[row] for row in rows], [self.row_numbers[row] for row in rows]
         return Table(self.label, self.headings, kept, numbers, self.row_word, self.preamble, self.delimiter)
+
+    def where(self, condition: str | None) -> Table:
+        """The rows that meet an SQL condition; all, if there is none. Numbers and dates compare as what they mean."""
+        if condition is None:
+            return self
+        named = [name and name.casefold().replace('"', '""') in condition.casefold() for name in self.headings]
+        frame = pd.DataFrame(
+            {i: self.column(i).comparable() if used else None for i, used in enumerate(named)}, range(len(self.rows))
+        )
+        return self.only(np.flatnonzero(rows_where(frame.set_axis(self.headings, axis=1), condition, self.label)))
 
     @cached_property
     def decimal_marks(self) -> set[str]:

@@ -4,9 +4,9 @@ A heading must be made wholly of known words, so that "soil_temperature_max" and
 """
 
 import re
-from functools import lru_cache
 from typing import NamedTuple
 
+from geohyacinth.climate.readers.vocabulary import Vocabulary
 from geohyacinth.common.text import plain
 from geohyacinth.scenario.sections.climate import WeatherColumns
 from geohyacinth.tables import ColumnSpec
@@ -23,28 +23,26 @@ QUANTITIES = {
 }
 TEMPERATURES = ("maximum", "mean", "minimum", "dew_point")
 
-_VOCABULARY = {
-    "temperature": "t temp temps temperature temperatures temperatuur temperatur temperatura tas tmp",
-    "maximum": "max maximum maxima maximo maximale maks maksimum massima hi high highs mx",
-    "minimum": "min minimum minima minimo minimale lo low lows mn",
-    "mean": "mean avg ave av average med media medio moy moyenne gem gemiddeld gemiddelde mittel",
-    "dew_point": "dew dewp dewpoint dewpt dwpt dpt doupunt dauwpunt taupunkt rosee rocio orvalho",
-    "humidity": "rh rhum hum humid humidity hurs humidite humedad umidade humiditeit luftfeuchte luftfeuchtigkeit",
-    "range": "range",
-    "C": "c oc celsius centigrade",
-    "F": "f fahrenheit",
-    "K": "k kelvin",
-    "tenths": "01 tenths",
-    "": "air aire daily day monthly 2m 2metre 2meter 2meters deg degree degrees at de of point punto ponto "
-    "rel relative relativa percent pct outdoor outside ambient drybulb out 24h normal mly dly",
-}
-_WORDS = {word: {meaning} for meaning, words in _VOCABULARY.items() for word in words.split()}
-_CODES = {
-    **{code: {"temperature", "maximum"} for code in ("tx", "mx2t", "tmmx")},
-    **{code: {"temperature", "minimum"} for code in ("tn", "mn2t", "tmmn")},
-    **{code: {"temperature", "mean"} for code in ("tg", "tm", "2t")},
-    **{code: {"dew_point"} for code in ("td", "tdps", "d2m", "2d")},
-}
+_VOCABULARY = Vocabulary(
+    {
+        "temperature": "t temp temps temperature temperatures temperatuur temperatur temperatura tas tmp",
+        "maximum": "max maximum maxima maximo maximale maks maksimum massima hi high highs mx",
+        "minimum": "min minimum minima minimo minimale lo low lows mn",
+        "mean": "mean avg ave av average med media medio moy moyenne gem gemiddeld gemiddelde mittel",
+        "dew_point": "dew dewp dewpoint dewpt dwpt dpt doupunt dauwpunt taupunkt rosee rocio orvalho td tdps d2m 2d",
+        "humidity": "rh rhum hum humid humidity hurs humidite humedad umidade humiditeit luftfeuchte luftfeuchtigkeit",
+        "range": "range",
+        "C": "c oc celsius centigrade",
+        "F": "f fahrenheit",
+        "K": "k kelvin",
+        "tenths": "01 tenths",
+        "": "air aire daily day monthly 2m 2metre 2meter 2meters deg degree degrees at de of point punto ponto "
+        "rel relative relativa percent pct outdoor outside ambient drybulb out 24h normal mly dly",
+        "temperature maximum": "tx mx2t tmmx",
+        "temperature minimum": "tn mn2t tmmn",
+        "temperature mean": "tg tm 2t",
+    }
+)
 _OTHER_THINGS = re.compile(
     r"water|soil|ground|sea|grass|wet|apparent|feel|record|extreme|absolute|indoor|inside|anomal|flag"
 )
@@ -54,17 +52,6 @@ class Meaning(NamedTuple):
     quantity: str
     rank: int
     """Lower is a better name for it."""
-
-
-@lru_cache(maxsize=4096)
-def _words(text: str) -> frozenset[str] | None:
-    """What the words that make up this text stand for; None unless all are known."""
-    if not text:
-        return frozenset()
-    for word, meanings in (_WORDS | _CODES).items():
-        if text.startswith(word) and (rest := _words(text[len(word) :])) is not None:
-            return rest | meanings
-    return None
 
 
 def _letters(heading: str) -> str:
@@ -78,16 +65,16 @@ def unit_in(heading: str) -> str | None:
     """C, F, K or tenths (of a degree Celsius), if a heading or a unit's name says so."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)
     found = re.findall(r"(?<![a-z])(?:deg(?:rees?)?)?(c|f|k|celsius|fahrenheit|kelvin)(?![a-z0-9])", text.lower())
-    units = {word[0].upper() for word in found} or {"C", "F", "K"} & (_words(_letters(heading)) or set())
+    units = {word[0].upper() for word in found} or {"C", "F", "K"} & (_VOCABULARY.meanings(_letters(heading)) or set())
     if re.search(r"tenths|(?<![\d.])0[.,]1(?!\d)|1/10", heading, re.I) and units <= {"C"}:
         return "tenths"
     return next(iter(units)) if len(units) == 1 else None
 
 
 def meaning_of(heading: str) -> Meaning | None:
-    words = _words(_letters(heading))
+    words = _VOCABULARY.meanings(_letters(heading))
     if words is None and not _OTHER_THINGS.search(plain(heading)):
-        words = _words(_letters(re.sub(r"\(.*?\)|\[.*?\]", "", heading)))
+        words = _VOCABULARY.meanings(_letters(re.sub(r"\(.*?\)|\[.*?\]", "", heading)))
         if words and words.isdisjoint({"temperature", "dew_point", "humidity"}) and not unit_in(heading):
             return None  # Max (mm)
     if not words or len(extreme := words & {"maximum", "minimum", "range"}) > 1:

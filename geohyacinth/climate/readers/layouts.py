@@ -2,13 +2,20 @@
 
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
+from geohyacinth.climate.readers.noaa import noaa_table
+from geohyacinth.climate.readers.preamble import facts_above, number_in, title_of
 from geohyacinth.climate.readers.readings import Place
+from geohyacinth.climate.readers.times import wanted_times
+from geohyacinth.common import Warn
 from geohyacinth.common.dates import month_number
 from geohyacinth.common.text import compact
-from geohyacinth.tables import ColumnSpec, Table
+from geohyacinth.scenario.sections.climate import RecordSection
+from geohyacinth.tables import ColumnSpec, Table, read_table
 from geohyacinth.tables.date_columns import YEAR
 from geohyacinth.tables.numbers import readings
 from geohyacinth.tables.table import Cell, as_text
@@ -54,28 +61,6 @@ def months_down(table: Table) -> Table:
     )
 
 
-def title_of(table: Table) -> str:
-    return "\n".join(" ".join(row) for row in table.preamble[:100])
-
-
-def _number(text: str) -> float | None:
-    return min(readings(text).values(), key=abs, default=None)
-
-
-def facts_above(table: Table) -> list[dict[str, str]]:
-    """The small table of places that Open-Meteo puts first: one dict for each place."""
-    rows = [row for row in table.preamble[:1000] if any(row)]
-    for start, row in enumerate(rows):
-        if {"latitude", "longitude"} <= set(names := [compact(cell) for cell in row]):
-            facts = []
-            for values in rows[start + 1 :]:
-                if _number(values[0]) is None:
-                    break
-                facts.append(dict(zip(names, values, strict=False)))
-            return facts
-    return []
-
-
 def _place(names: tuple[str, ...], east: float | None, north: float | None, height_m: float | None) -> Place:
     known = east is not None and north is not None and abs(east) <= 360 and abs(north) <= 90
     position = (east, north) if known else None
@@ -85,11 +70,11 @@ def _place(names: tuple[str, ...], east: float | None, north: float | None, heig
 def _place_in_title(table: Table, names: tuple[str, ...]) -> Place:
     for facts in facts_above(table):
         if "locationid" not in facts or names[:1] == (facts["locationid"],):
-            return _place(names, *(_number(facts.get(key, "")) for key in ("longitude", "latitude", "elevation")))
+            return _place(names, *(number_in(facts.get(key, "")) for key in ("longitude", "latitude", "elevation")))
     title, angles = title_of(table), []
     for name, negative in (("longitude", "W"), ("latitude", "S")):
         angle = re.search(rf"{name}[\s:=]+{_NUMBER}(?:\s*°?\s*([NSEW])\b|(?!\s*[°\d.,]))", title, re.I)
-        degrees = _number(angle[1]) if angle else None
+        degrees = number_in(angle[1]) if angle else None
         angles.append(-abs(degrees) if angle and degrees and (angle[2] or "").upper() == negative else degrees)
     height_m = None
     if height := re.search(
@@ -104,7 +89,7 @@ def _place_in_title(table: Table, names: tuple[str, ...]) -> Place:
 def _last_number(table: Table, wanted: ColumnSpec) -> float | None:
     if (column := table.find(wanted)) is None:
         return None
-    value = next((number for text in reversed(column.text()) if (number := _number(text)) is not None), None)
+    value = next((number for text in reversed(column.text()) if (number := number_in(text)) is not None), None)
     return value * 0.3048 if value and _FEET.search(column.heading) else value
 
 
@@ -129,3 +114,12 @@ def by_place(table: Table) -> list[tuple[Place, Table]]:
         height_m = above.elevation_m if own_place.elevation_m is None else own_place.elevation_m
         places.append((Place(names, own_place.position or above.position, height_m), part))
     return places
+
+
+def places_in(
+    source: Path | pd.DataFrame, section: RecordSection, wanted: list[ColumnSpec], warn: Warn
+) -> list[tuple[Place, Table]]:
+    """The rows of each place in a file, with time running down."""
+    wanted = [*wanted_times(section), *wanted, *MONTHS_ACROSS]
+    table = read_table(source, wanted, warn, sheet=section.sheet, sheet_key=section.key("sheet"), special=noaa_table)
+    return by_place(months_down(table.where(section.where)))

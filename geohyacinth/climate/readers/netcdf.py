@@ -2,7 +2,9 @@
 
 import re
 import warnings
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +14,7 @@ from geohyacinth.climate.readers.headings import QUANTITIES, meaning_of, unit_in
 from geohyacinth.climate.readers.readings import LongitudeLatitude, Place, Readings, rank_places
 from geohyacinth.climate.readers.units import converted
 from geohyacinth.common import InputError, Warn
-from geohyacinth.scenario.sections.climate import ClimateSection, WeatherColumns
+from geohyacinth.scenario.sections.climate import ClimateSection, RecordSection, WeatherColumns
 from geohyacinth.storage.netcdf import open_dataset
 
 _STANDARD_NAMES = {"air_temperature": "mean", "dew_point_temperature": "dew_point", "relative_humidity": "humidity"}
@@ -35,7 +37,7 @@ def _quantity(variable: xr.DataArray, file_name: str) -> tuple[str | None, int]:
 
 
 def _variables(data: xr.Dataset, named: WeatherColumns, label: str) -> dict[str, str]:
-    chosen = named.model_dump(exclude_none=True, exclude={"date"})
+    chosen = named.model_dump(exclude_none=True, exclude={"date", "time"})
     names = ", ".join(map(str, data.data_vars))
     ranked = sorted((_quantity(data[name], label)[1], str(name)) for name in data.data_vars)
     found: dict[str, str] = {}
@@ -83,7 +85,7 @@ def _elevation_m(point: xr.Dataset) -> float | None:
 
 
 def _candidates(
-    data: xr.Dataset, variable: xr.DataArray, wanted: str | list[float] | None, site: LongitudeLatitude, label: str
+    data: xr.Dataset, variable: xr.DataArray, section: RecordSection, site: LongitudeLatitude, label: str
 ) -> tuple[list[tuple[dict[str, int], Place]], int]:
     """The places to try, best first, as indices into the file; and how many places it has."""
     east, north = _coordinate(data, "longitude", "lon"), _coordinate(data, "latitude", "lat")
@@ -100,7 +102,7 @@ def _candidates(
     texts = zip(*(np.char.decode(n.data) if n.dtype.kind == "S" else n.to_numpy() for n in naming), strict=True)
     names = [tuple(map(str, row)) for row in texts]
     positions = np.array([axis.to_numpy().ravel() for axis in axes], float) if len(axes) == 2 else None
-    order = rank_places(names, positions, wanted, site, label)
+    order = rank_places(names, positions, section, site, label)
     return [
         (
             dict(zip(map(str, axes[0].dims), map(int, np.unravel_index(i, axes[0].shape)), strict=True)),
@@ -116,41 +118,56 @@ def _series(variable: xr.DataArray, time: str, label: str) -> np.ndarray:
     if extra := [str(name) for name, size in variable.sizes.items() if name != time and size > 1]:
         raise InputError(
             f"{variable.name} in {label} has several values along {extra[0]}. "
-            "Download the temperature 2 m above the ground, as one series."
+            "Download one series: the temperature 2 m above the ground, or the wind at 10 m."
         )
     return np.asarray(variable.to_numpy(), float).ravel()
 
 
-def _read(data: xr.Dataset, climate: ClimateSection, site: LongitudeLatitude, label: str, warn: Warn) -> Readings:
-    variables = _variables(data, climate.columns or WeatherColumns(), label)
+def _read(
+    data: xr.Dataset, variables: dict[str, str], section: RecordSection, site: LongitudeLatitude, label: str
+) -> Readings:
     first = data[next(iter(variables.values()))]
     time, moments = _time(data, first, label)
-    candidates, count = _candidates(data, first, climate.place, site, label)
+    candidates, count = _candidates(data, first, section, site, label)
     for indices, place in candidates:  # ERA5-Land is blank over the sea and large lakes
         point = data.isel(indices)
         series = {key: _series(point[name], time, label) for key, name in variables.items() if time in data[name].dims}
         if (raw := pd.DataFrame(series, moments)[moments.notna()]).notna().any(axis=None):
-            units = {
-                key: climate.units or unit_in(data[name].attrs.get("units", "")) for key, name in variables.items()
-            }
             place = Place(place.names, place.position, _elevation_m(point))
-            return Readings(label, place, converted(raw, units, label, warn), one_of_many=count > 1)
+            return Readings(label, place, raw, one_of_many=count > 1, taken=variables)
     raise InputError(f"{label} has no values near the water. Download an area that includes land around it.")
 
 
-def read_netcdf(path: Path, climate: ClimateSection, site: LongitudeLatitude, warn: Warn) -> Readings:
-    """The readings of the place named, or else of the nearest that has any. Only that place is loaded."""
+def read_point(
+    path: Path, section: RecordSection, site: LongitudeLatitude, choose: Callable[[xr.Dataset, str], dict[str, str]]
+) -> tuple[Readings, dict[str, dict[str, Any]]]:
+    """The unconverted readings of the place named, or else of the nearest that has any; and their attributes.
+
+    ``choose`` gives the variable for each quantity. Only that one place is loaded.
+    """
+    if section.where:
+        raise InputError(f"{section.key('where')} picks rows of a table, and {path.name} is NetCDF. Use place instead.")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", xr.SerializationWarning)
             with open_dataset(path, decode_timedelta=False) as data:
                 _refuse_if_cut_short(path, data)
-                return _read(data, climate, site, path.name, warn)
+                variables = choose(data, path.name)
+                attributes = {quantity: dict(data[name].attrs) for quantity, name in variables.items()}
+                return _read(data, variables, section, site, path.name), attributes
     except InputError:
         raise
     except (OSError, RuntimeError, ValueError) as error:
         cause = str(getattr(error, "strerror", None) or error).partition(". ")[0]
         raise InputError(f"{path.name} cannot be read as NetCDF ({cause:.150}). Download it again.") from None
+
+
+def read_netcdf(path: Path, climate: ClimateSection, site: LongitudeLatitude, warn: Warn) -> Readings:
+    """Temperatures and humidity."""
+    named = climate.columns or WeatherColumns()
+    part, attributes = read_point(path, climate, site, lambda data, label: _variables(data, named, label))
+    units = {quantity: climate.units or unit_in(told.get("units", "")) for quantity, told in attributes.items()}
+    return converted(part, units, warn)
 
 
 def _refuse_if_cut_short(path: Path, data: xr.Dataset) -> None:

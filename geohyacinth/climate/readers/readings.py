@@ -1,13 +1,16 @@
 """What a weather file says about one place, and the choice among several places."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeGuard
 
 import numpy as np
 import pandas as pd
 
-from geohyacinth.common import InputError, Warn, place_text
+from geohyacinth.common import InputError, Warn, counted, place_text
 from geohyacinth.common.text import compact
+from geohyacinth.scenario.sections.climate import RecordSection
 
 LongitudeLatitude = tuple[float, float]
 
@@ -41,11 +44,43 @@ class Readings:
     label: str
     place: Place
     values: pd.DataFrame
-    """By time, in °C and %, NaN where missing. The columns are named as in ``headings.QUANTITIES``."""
+    """By time, NaN where missing. A column for each quantity, in °C, % or m/s once it is converted."""
     dated: bool = True
     """False for the months of a typical year."""
     one_of_many: bool = False
     """Whether the reader has already passed over other places."""
+    taken: dict[str, str] = field(default_factory=dict)
+    """The heading or variable of each quantity; once converted, with the unit that it was read in."""
+
+
+def label_of(section: RecordSection) -> str:
+    names = [file.name if isinstance(file, Path) else "the DataFrame" for file in section.file or ()]
+    return names[0] if len(names) == 1 else f"the {len(names)} weather files"
+
+
+def is_netcdf(source: object) -> TypeGuard[Path]:
+    start = b""
+    if isinstance(source, Path) and source.is_file():
+        try:
+            with source.open("rb") as stream:
+                start = stream.read(4)
+        except OSError:
+            pass  # the table reader says why
+        if start == b"GRIB":
+            raise InputError(f"{source.name} is in GRIB format. Download it again as NetCDF.")
+    return start.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"))
+
+
+def account(part: Readings, what: str, values: pd.Series, unit: str) -> str:
+    """What was taken from a file: its columns and their units, its dates, and the range of the chief ``values``."""
+    columns = ", ".join(f"{name.replace('_', ' ')} from {heading}" for name, heading in part.taken.items())
+    times = values.dropna().index
+    span = f"{times.min():%Y-%m-%d} to {times.max():%Y-%m-%d}" if part.dated else "a typical year"
+    place = f" at {part.place}" if part.place.identity else ""
+    return (
+        f"{part.label}: {columns}; {counted(len(times), 'reading')}{place}, {span}; "
+        f"{what} {values.min():.1f} to {values.max():.1f} {unit}."
+    )
 
 
 def distances_m(site: LongitudeLatitude, longitudes: np.ndarray, latitudes: np.ndarray) -> np.ndarray:
@@ -58,12 +93,12 @@ def distances_m(site: LongitudeLatitude, longitudes: np.ndarray, latitudes: np.n
 def rank_places(
     names: Sequence[tuple[str, ...]],
     positions: np.ndarray | None,
-    wanted: str | list[float] | None,
+    section: RecordSection,
     site: LongitudeLatitude,
     label: str,
 ) -> np.ndarray:
-    """The indices of the places that ``wanted`` allows, nearest first. ``positions`` is (2, places)."""
-    order = np.arange(len(names))
+    """The indices of the places that ``section.place`` allows, nearest first. ``positions`` is (2, places)."""
+    wanted, order = section.place, np.arange(len(names))
     if positions is not None:
         target = (wanted[0], wanted[1]) if isinstance(wanted, list) else site
         order = distances_m(target, *positions).argsort(kind="stable")
@@ -77,7 +112,7 @@ def rank_places(
         known = [str(Place(name)) for name in names if name]
         choices = f"one of: {'; '.join(known[:12])}{'; …' * (len(known) > 12)}" if known else "[longitude, latitude]"
         fault = f"are {len(order)} places, and no coordinates to choose by," if len(order) else f'is no "{wanted}"'
-        raise InputError(f"There {fault} in {label}. Set place under [climate] to {choices}.")
+        raise InputError(f"There {fault} in {label}. Set {section.key('place')} to {choices}.")
     return order
 
 
@@ -92,17 +127,17 @@ def _tell_distance(place: Place, site: LongitudeLatitude, label: str, warn: Warn
         warn("assumed", f"The weather is that of {place} in {label}, {kilometres} km from the water.{advice}")
 
 
-def choose_place(
-    found: list[Readings], wanted: str | list[float] | None, site: LongitudeLatitude, label: str, warn: Warn
-) -> list[Readings]:
+def one_place(found: list[Readings], section: RecordSection, site: LongitudeLatitude, warn: Warn) -> list[Readings]:
     """The readings of one place: that named, else the nearest. Those that name no place go with any."""
+    label = label_of(section)
     places = list({part.place.identity: part.place for part in found if part.place.identity}.values())
-    if not places:
-        if wanted is not None:
-            warn("unused", f"place under [climate] is not used: there is no named place in {label}.")
-        return found
-    positions = np.array([place.position for place in places]).T if all(place.position for place in places) else None
-    best = places[rank_places([place.names for place in places], positions, wanted, site, label)[0]]
-    kept = [part for part in found if part.place.identity in (best.identity, None)]
-    _tell_distance(best, site, label, warn, chosen=len(places) > 1 or kept[0].one_of_many)
-    return kept
+    if places:
+        positions = np.array([place.position for place in places]).T if all(p.position for p in places) else None
+        best = places[rank_places([place.names for place in places], positions, section, site, label)[0]]
+        found = [part for part in found if part.place.identity in (best.identity, None)]
+        _tell_distance(best, site, label, warn, chosen=len(places) > 1 or found[0].one_of_many)
+    elif section.place is not None:
+        warn("unused", f"{section.key('place')} is not used: there is no named place in {label}.")
+    if len({part.dated for part in found}) > 1:
+        raise InputError(f"Some of {label} have years and others do not. Give one kind only.")
+    return found

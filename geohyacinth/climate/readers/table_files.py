@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from geohyacinth.climate.readers.headings import unit_in, wanted_quantities
-from geohyacinth.climate.readers.layouts import MONTHS_ACROSS, by_place, facts_above, months_down, title_of
-from geohyacinth.climate.readers.noaa import noaa_table
-from geohyacinth.climate.readers.readings import Readings
-from geohyacinth.climate.readers.times import read_times, wanted_times
+from geohyacinth.climate.readers.layouts import places_in
+from geohyacinth.climate.readers.preamble import title_of
+from geohyacinth.climate.readers.readings import Place, Readings
+from geohyacinth.climate.readers.times import read_times
 from geohyacinth.climate.readers.units import converted
 from geohyacinth.common import InputError, Warn
 from geohyacinth.common.text import compact
 from geohyacinth.scenario.sections.climate import ClimateSection, WeatherColumns
-from geohyacinth.tables import Column, ColumnSpec, Table, read_table
+from geohyacinth.tables import Column, ColumnSpec, Table
 from geohyacinth.tables.numbers import unit_of
 
 _LARGEST_READING = 500
@@ -73,7 +73,7 @@ def _mend_power_extremes(values: pd.DataFrame, table: Table, warn: Warn) -> pd.D
     return values
 
 
-def _read_place(table: Table, climate: ClimateSection, warn: Warn) -> tuple[pd.DataFrame, bool] | None:
+def _read_place(table: Table, place: Place, climate: ClimateSection, warn: Warn) -> Readings | None:
     wanted = wanted_quantities(climate.columns or WeatherColumns())
     columns = {name: column for name, quantity in wanted.items() if (column := table.find(quantity))}
     if "maximum" not in columns and "minimum" in columns and compact(columns["minimum"].heading) in ("min", "mn"):
@@ -84,27 +84,22 @@ def _read_place(table: Table, climate: ClimateSection, warn: Warn) -> tuple[pd.D
     if not len(filled):
         return None
     if len(filled) < len(table.rows):
-        return _read_place(table.only(filled), climate, warn)
-    offsets = [facts["utcoffsetseconds"] for facts in facts_above(table) if "utcoffsetseconds" in facts]
-    offset_s = pd.to_numeric(offsets[0], errors="coerce") if offsets else 0
-    times, dated = read_times(table, climate, offset_s)
+        return _read_place(table.only(filled), place, climate, warn)
+    times, dated = read_times(table, climate)
     raw = pd.DataFrame({name: _without_failed_checks(column) for name, column in columns.items()}, times)
     units = {name: climate.units or _stated_unit(column) for name, column in columns.items()}
-    return converted(raw, units, table.label, warn, ghcn=_is_ghcn(table)), dated
+    part = Readings(table.label, place, raw, dated, taken={name: column.heading for name, column in columns.items()})
+    return converted(part, units, warn, ghcn=_is_ghcn(table))
 
 
 def read_weather_table(source: Path | pd.DataFrame, climate: ClimateSection, warn: Warn) -> list[Readings]:
     """The readings of each place in it."""
-    wanted = [*wanted_times(climate), *wanted_quantities(climate.columns or WeatherColumns()).values(), *MONTHS_ACROSS]
-    across = read_table(
-        source, wanted, warn, sheet=climate.sheet, sheet_key="sheet under [climate]", special=noaa_table
-    )
-    table = months_down(across)
-    power_monthly = table is not across and "T2M_MAX" in table.headings
+    wanted = wanted_quantities(climate.columns or WeatherColumns())
     found = []
-    for place, rows in by_place(table):
-        if read := _read_place(rows, climate, warn):
-            found.append(Readings(table.label, place, *read))
-    if power_monthly and climate.daily_range is None and not (climate.columns and climate.columns.maximum):
-        found = [replace(part, values=_mend_power_extremes(part.values, table, warn)) for part in found]
+    for place, rows in places_in(source, climate, list(wanted.values()), warn):
+        if part := _read_place(rows, place, climate, warn):
+            power_monthly = rows.headings[0] == "month" and "T2M_MAX" in rows.headings
+            if power_monthly and climate.daily_range is None and not wanted["maximum"].named:
+                part = replace(part, values=_mend_power_extremes(part.values, rows, warn))
+            found.append(part)
     return found

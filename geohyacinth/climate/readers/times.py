@@ -5,9 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
+from geohyacinth.climate.readers.preamble import utc_offset_s
 from geohyacinth.common import InputError
 from geohyacinth.common.dates import month_number, read_date, split_clock
-from geohyacinth.scenario.sections.climate import ClimateSection
+from geohyacinth.scenario.sections.climate import RecordSection, TimeColumns
 from geohyacinth.tables import Column, ColumnSpec, Table
 from geohyacinth.tables.date_columns import DAY, MONTH, YEAR, holds_months, join_date, read_months, read_whole
 
@@ -19,14 +20,14 @@ _DATES = (
     *("yyyymmdd", "yearmoda", "observation date", "obs date", "date utc", "datetime utc", "year month", "period"),
 )
 _DAY_OF_YEAR = ColumnSpec("days of the year", ("doy", "day of year", "yday", "julian day"))
-_CLOCK = ColumnSpec("times", ("time", "hour", "hr", "hh", "time utc", "local time", "tyd", "uhrzeit", "heure", "hora"))
+_CLOCKS = ("time", "hour", "hr", "hh", "time utc", "local time", "tyd", "uhrzeit", "heure", "hora")
 
 
-def wanted_times(climate: ClimateSection) -> list[ColumnSpec]:
-    date = ColumnSpec(
-        "dates", _DATES, climate.columns.date if climate.columns else None, "columns.date under [climate]"
-    )
-    return [date, YEAR, MONTH, DAY, _DAY_OF_YEAR, _CLOCK]
+def wanted_times(section: RecordSection) -> list[ColumnSpec]:
+    named = section.columns or TimeColumns()
+    date = ColumnSpec("dates", _DATES, named.date, section.key("columns.date"))
+    clock = ColumnSpec("times", _CLOCKS, named.time, section.key("columns.time"))
+    return [date, YEAR, MONTH, DAY, _DAY_OF_YEAR, clock]
 
 
 def _are_dates(column: Column) -> bool:
@@ -49,19 +50,21 @@ def _seconds(column: Column) -> np.ndarray:
     return np.asarray((hours * 3600).round().astype(int))
 
 
-def _from_dates(column: Column, climate: ClimateSection, utc_offset_s: float) -> np.ndarray:
+def _from_dates(column: Column, section: RecordSection) -> np.ndarray:
     if "unix" in column.heading.lower():
-        dates = np.asarray(pd.to_datetime(column.numbers() + utc_offset_s, unit="s", errors="coerce").as_unit("s"))
+        dates = np.asarray(
+            pd.to_datetime(column.numbers() + utc_offset_s(column.table), unit="s", errors="coerce").as_unit("s")
+        )
     else:
-        dates = column.dates(climate.date_order, key="date_order under [climate]", months=True)
+        dates = column.dates(section.date_order, key=section.key("date_order"), months=True)
     if (blank := np.isnat(dates)).any():
         raise InputError(f"There is no date in {column.place(int(blank.argmax()))}. Fill it in, or remove that row.")
     return dates
 
 
-def read_times(table: Table, climate: ClimateSection, utc_offset_s: float = 0) -> tuple[np.ndarray, bool]:
+def read_times(table: Table, section: RecordSection) -> tuple[np.ndarray, bool]:
     """datetime64 for each row, and whether the years are real."""
-    wanted = wanted_times(climate)
+    wanted = wanted_times(section)
     date, year, month, day, day_of_year, clock = (table.find(column) for column in wanted)
     if date is None:
         first = table.column(0)
@@ -74,7 +77,7 @@ def read_times(table: Table, climate: ClimateSection, utc_offset_s: float = 0) -
         else:
             date, day = None, day or date  # Year, Month, Date
     if date is not None:
-        times = _from_dates(date, climate, utc_offset_s)
+        times = _from_dates(date, section)
     elif month or (year and (day_of_year or day)):
         years = read_whole(year, 1700, 2300) if year else np.full(len(table.rows), TYPICAL_YEAR)
         through_year = year and day_of_year and not (month and day)

@@ -1,9 +1,12 @@
 """From a file's numbers to °C and per cent, without its codes for missing values."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from geohyacinth.climate.readers.headings import QUANTITIES, TEMPERATURES
+from geohyacinth.climate.readers.readings import Readings
 from geohyacinth.common import InputError, Warn
 
 _UNITS = {
@@ -68,24 +71,25 @@ def _possible(
     return np.where(wrong, np.nan, values)
 
 
-def converted(
-    raw: pd.DataFrame, units: dict[str, str | None], label: str, warn: Warn, *, ghcn: bool = False
-) -> pd.DataFrame:
+def converted(part: Readings, units: dict[str, str | None], warn: Warn, *, ghcn: bool = False) -> Readings:
     """``units`` are those that the file or the user states. A column without one takes that of the others."""
+    raw, label = part.values, part.label
     temperatures = [name for name in TEMPERATURES if name in raw and raw[name].notna().any()]
     shared = next((units[name] for name in temperatures if units.get(name)), None)
     if shared is None and temperatures:
         shared = _guess(raw[temperatures[0]].to_numpy(float), label, warn, ghcn=ghcn)
-    columns = {}
+    columns, taken = {}, {}
     for name in raw:
         values = raw[name].to_numpy(float)
         if name.startswith("humidity"):
             values = _without_codes(values, None)
             percent = values * (1 if (values > 1.5).any() else 100)
             columns[name] = _possible(percent, raw[name], (0.1, 105), "%", label, warn).clip(max=100)
+            taken[name] = f'"{part.taken[name]}" (%)'
             continue
         unit = units.get(name) or shared or "C"
         unit_name, zero, size = _UNITS[unit]
         celsius = (_without_codes(values, unit) - zero * (name != "range")) / size
         columns[name] = _possible(celsius, raw[name], _POSSIBLE_CELSIUS, unit_name, label, warn)
-    return pd.DataFrame(columns, raw.index)
+        taken[name] = f'"{part.taken[name]}" ({unit_name})'
+    return replace(part, values=pd.DataFrame(columns, raw.index), taken=taken)

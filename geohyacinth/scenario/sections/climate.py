@@ -3,7 +3,7 @@
 import calendar
 import glob
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -20,19 +20,25 @@ def _listed(value: Any) -> list[Any]:
     return list(value) if isinstance(value, list | tuple) else [value]
 
 
+def twelve(value: Any) -> list[Any]:
+    """A value for each month, from one or from twelve."""
+    values = _listed(value.tolist() if hasattr(value, "tolist") else value)
+    if len(values) not in (1, 12):
+        raise ValueError(f"Give one value, or twelve from January on; there are {len(values)}.")
+    return values * (12 // len(values))
+
+
 def _monthly(highest: float) -> BeforeValidator:
-    def twelve(value: Any) -> Any:
-        values = _listed(value.tolist() if hasattr(value, "tolist") else value)
-        if len(values) not in (1, 12):
-            raise ValueError(f"Give one value, or twelve from January on; there are {len(values)}.")
+    def in_celsius(value: Any) -> Any:
+        values = twelve(value)
         for degrees in values:
             if isinstance(degrees, int | float) and degrees > highest:
                 name, celsius = ("kelvin", degrees - 273.15) if degrees > 200 else ("°F", (degrees - 32) / 1.8)
                 meant = f": {degrees:g} {name} is {celsius:.1f} °C" if celsius <= highest else ""
                 raise ValueError(f"No month on Earth averages over {highest} °C. Give degrees Celsius{meant}.")
-        return values * (12 // len(values))
+        return values
 
-    return BeforeValidator(twelve)
+    return BeforeValidator(in_celsius)
 
 
 def _expand(source: Any) -> list[Any]:
@@ -77,10 +83,32 @@ def _place(value: Any) -> Any:
     return pair
 
 
-class WeatherColumns(Section):
+class TimeColumns(Section):
+    date: str | None = None
+    time: str | None = None
+
+
+class RecordSection(Section):
+    """The keys that name the files of a record, and the rows to take from them."""
+
+    heading: ClassVar[str]
+    ROW_KEYS: ClassVar[tuple[str, ...]] = ("sheet", "where", "date_order", "place")
+
+    file: Annotated[list[Source], BeforeValidator(_listed), AfterValidator(_files)] | None = None
+    sheet: Text | None = None
+    columns: TimeColumns | None = None
+    where: Annotated[str, Field(min_length=1)] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    place: Annotated[str | list[float], BeforeValidator(_place)] | None = None
+
+    def key(self, name: str) -> str:
+        """As a message names it."""
+        return f"{name} under [{self.heading}]"
+
+
+class WeatherColumns(TimeColumns):
     """Headings or NetCDF variables, for those that lack the usual names."""
 
-    date: str | None = None
     maximum: str | None = None
     mean: str | None = None
     minimum: str | None = None
@@ -88,19 +116,18 @@ class WeatherColumns(Section):
     humidity: str | None = None
 
 
-class ClimateSection(Section):
+class ClimateSection(RecordSection):
+    heading: ClassVar[str] = "climate"
+
     preset: Literal["cape-town"] | None = None
     temperature: Annotated[list[Celsius], _monthly(_HOTTEST_MONTH)] | None = None
     mean_temperature: Annotated[list[Celsius], _monthly(_HOTTEST_MONTH)] | None = None
+    minimum_temperature: Annotated[list[Celsius], _monthly(_HOTTEST_MONTH)] | None = None
     dew_point: Annotated[list[Celsius], _monthly(_WETTEST_AIR)] | None = None
     elevation: Annotated[Number, Field(ge=-450, le=6000)] | None = None
 
-    file: Annotated[list[Source], BeforeValidator(_listed), AfterValidator(_files)] | None = None
-    sheet: Text | None = None
     columns: WeatherColumns | None = None
     units: Annotated[Literal["C", "F", "K", "tenths"], BeforeValidator(_unit_letter)] | None = None
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    place: Annotated[str | list[float], BeforeValidator(_place)] | None = None
     daily_range: Annotated[Number, Field(ge=0, le=30)] | None = None
 
     @model_validator(mode="after")
@@ -109,14 +136,15 @@ class ClimateSection(Section):
             raise ValueError(
                 'Give exactly one of temperature (the mean daily maximum, °C), file and preset = "cape-town".'
             )
-        pairs = zip(self.temperature or (), self.mean_temperature or (), strict=False)
-        for month, (maximum, mean) in enumerate(pairs, 1):
-            if mean > maximum:
-                raise ValueError(
-                    f"In {calendar.month_name[month]}, mean_temperature ({mean:g} °C) is above temperature "
-                    f"({maximum:g} °C), which is the mean daily maximum. Swap or correct them."
-                )
+        for key in ("mean_temperature", "minimum_temperature"):
+            pairs = zip(self.temperature or (), getattr(self, key) or (), strict=False)
+            for month, (maximum, lower) in enumerate(pairs, 1):
+                if lower > maximum:
+                    raise ValueError(
+                        f"In {calendar.month_name[month]}, {key} ({lower:g} °C) is above temperature "
+                        f"({maximum:g} °C), which is the mean daily maximum. Swap or correct them."
+                    )
         return self
 
     def keys_for_files(self) -> list[str]:
-        return self.given("sheet", "columns", "units", "date_order", "place", "daily_range")
+        return self.given("sheet", "columns", "where", "units", "date_order", "place", "daily_range")

@@ -1,0 +1,201 @@
+"""The wind on each day of a run: recorded, drawn from other days of the record, or varied around typed values."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from geohyacinth.climate.days import by_day, grouped_by_step, without_repeats
+from geohyacinth.climate.filling import month_names
+from geohyacinth.climate.readers.readings import LongitudeLatitude, account, label_of, one_place
+from geohyacinth.climate.readers.wind_files import NoWindError, read_wind_file, to_ten_metres, towards
+from geohyacinth.climate.weather import months
+from geohyacinth.common import InputError, Warn, counted
+from geohyacinth.common.wind_units import SPEED_UNITS
+from geohyacinth.scenario.sections.climate import ClimateSection
+from geohyacinth.scenario.sections.site import TimeSection
+from geohyacinth.scenario.sections.wind import WindColumns, WindSection
+
+BLOCK_DAYS = 5
+"""Days are drawn in runs of this length, so that a spell of one wind stays a spell."""
+SEASON_DAYS = 15
+"""A drawn block starts within this many days of the same date, in any year."""
+
+# Illustrative, for want of a record.
+LIGHT_WIND_M_S = 2.0
+SPREAD = 0.5
+"""The standard deviation of each component, as a share of the typed speed."""
+PERSISTENCE = 0.5
+"""The correlation of one day's departure from the mean with the next day's."""
+
+_STREAM = 1
+"""Keeps these draws apart from others that are made with the same seed."""
+
+
+def _day_of_year(dates: np.ndarray) -> np.ndarray:
+    return np.asarray((dates - dates.astype("datetime64[Y]")).astype(int))
+
+
+def _days_apart(day_of_year: np.ndarray, other: int | np.ndarray) -> np.ndarray:
+    return np.asarray(np.abs((day_of_year - other + 182) % 365 - 182))
+
+
+@dataclass(frozen=True, eq=False)
+class Wind:
+    """Daily vector means, 10 m above the ground, in m/s towards true east and north."""
+
+    source: str
+    """Where it comes from, as a phrase for the summary."""
+    dates: np.ndarray
+    """The run's days, as datetime64[D]."""
+    known: np.ndarray
+    """(days, 2): the recorded wind, NaN where there is none; or the typed mean."""
+    spread: np.ndarray | None = None
+    """(days,): the standard deviation of each component around a typed mean."""
+    record_dates: np.ndarray | None = None
+    record: np.ndarray | None = None
+    """(recorded days, 2)."""
+
+    def draw(self, seed: int, *, other_years: bool = False) -> np.ndarray:
+        """(days, 2). With ``other_years``, recorded days are drawn too. A longer run begins with the same days."""
+        random = np.random.default_rng([seed, _STREAM])
+        if self.spread is not None:
+            return np.asarray(self.known + self.spread[:, None] * _red_noise(len(self.dates), random))
+        drawn = self._block_bootstrap(random)
+        return drawn if other_years else np.where(np.isnan(self.known), drawn, self.known)
+
+    def _block_bootstrap(self, random: np.random.Generator) -> np.ndarray:
+        assert self.record is not None
+        assert self.record_dates is not None
+        seasons = _day_of_year(self.record_dates)
+        has_next = np.append(np.diff(self.record_dates).astype(int) == 1, False)
+
+        @cache
+        def in_season(day_of_year: int) -> np.ndarray:
+            apart = _days_apart(seasons, day_of_year)
+            return np.flatnonzero(apart <= apart.min() + SEASON_DAYS)
+
+        rows: list[int] = []
+        for day, day_of_year in enumerate(_day_of_year(self.dates).tolist()):
+            goes_on = day % BLOCK_DAYS and has_next[rows[-1]]
+            rows.append(rows[-1] + 1 if goes_on else random.choice(in_season(day_of_year)))
+        return self.record[rows]
+
+
+def _red_noise(days: int, random: np.random.Generator) -> np.ndarray:
+    """(days, 2), of mean 0 and variance 1: a first-order autoregression."""
+    noise = random.standard_normal((days, 2))
+    for day in range(1, days):
+        noise[day] = PERSISTENCE * noise[day - 1] + np.sqrt(1 - PERSISTENCE**2) * noise[day]
+    return noise
+
+
+def _range_text(values: np.ndarray) -> str:
+    low, high = f"{values.min():.3g}", f"{values.max():.3g}"
+    return low if low == high else f"{low} to {high}"
+
+
+def _typed(section: WindSection, dates: np.ndarray, month: np.ndarray) -> Wind:
+    to_m_s = SPEED_UNITS[section.units or "m/s"] * to_ten_metres(section.height or 10) * (section.factor or 1)
+    speed = np.array(section.speed)[month] * to_m_s
+    if section.direction is None:
+        # The length of such a vector has a Rayleigh distribution, whose mean is the spread times √(π/2).
+        source = f"{_range_text(speed)} m/s from any direction (illustrative)" if speed.any() else "calm"
+        return Wind(source, dates, np.zeros((len(dates), 2)), speed / np.sqrt(np.pi / 2))
+    degrees = np.array(section.direction)[month]
+    origin = f"from {degrees[0]:g}°" if np.ptp(degrees) == 0 else "from each month's direction"
+    variation = "steady" if section.steady else "varied from day to day by an illustrative spread"
+    spread = speed * (0 if section.steady else SPREAD)
+    return Wind(f"{_range_text(speed)} m/s {origin}, {variation}", dates, towards(speed, degrees), spread)
+
+
+def _read_days(section: WindSection, site: LongitudeLatitude, warn: Warn) -> tuple[pd.DataFrame, bool]:
+    """The record's daily vector means, and whether its years are real. Files without wind are passed over."""
+    assert section.file
+    label, found, refusals = label_of(section), [], []
+    for file in section.file:
+        try:
+            found += read_wind_file(file, section, site, warn)
+        except NoWindError as refusal:
+            refusals.append(refusal)
+    if not (found := [part for part in found if len(part.values)]):
+        raise refusals[0] if refusals else NoWindError(f"Every wind in {label} is missing. Choose another station.")
+    parts = one_place(found, section, site, warn)
+    days = [
+        pd.DataFrame({name: by_day(without_repeats(values[name], "winds", label), "mean", label) for name in "uv"})
+        for _, values in grouped_by_step(parts)
+    ]
+    for part in parts:
+        warn("read", account(part, "wind", np.hypot(part.values["u"], part.values["v"]), "m/s at 10 m"))
+    if refusals:
+        warn("read", f"{label}: no wind in {len(refusals)} of them.")
+    return pd.concat(days).groupby(level=0).first(), parts[0].dated
+
+
+def _recorded(section: WindSection, dates: np.ndarray, site: LongitudeLatitude, warn: Warn) -> Wind:
+    days, dated = _read_days(section, site, warn)
+    label, record_dates = label_of(section), days.index.to_numpy().astype("datetime64[D]")
+    known = np.full((len(dates), 2), np.nan)
+    if dated:
+        _, in_run, in_record = np.intersect1d(dates, record_dates, return_indices=True)
+        known[in_run] = days.to_numpy()[in_record]
+    lacking = np.isnan(known[:, 0])
+    source = f"recorded in {label}"
+    if lacking.any():
+        source = f"drawn from the seasons of {label}" if lacking.all() else f"{source}, and drawn from it where it ends"
+        warn(
+            "filled",
+            f"There is no wind in {label} for {counted(int(lacking.sum()), 'day')} of the run. "
+            "They are drawn, by the seed, from the same season of the record.",
+        )
+    seasons = np.unique(_day_of_year(record_dates))
+    nearest = _days_apart(seasons, np.arange(366)[:, None]).min(axis=1)
+    if (unseen := nearest[_day_of_year(dates)] > SEASON_DAYS).any():
+        warn(
+            "approximate",
+            f"There is no wind in {label} for {month_names(dates[unseen].astype('datetime64[M]').astype(int) % 12)} "
+            "of any year, so that of the nearest season is used. Give a record of a whole year at least.",
+        )
+    return Wind(source, dates, known, None, record_dates, days.to_numpy())
+
+
+def _in_weather_file(section: WindSection, climate: ClimateSection) -> WindSection:
+    """The section, with the file of [climate] and those of its keys that say how to read the rows."""
+    keys = {key: getattr(section, key) or getattr(climate, key) for key in climate.ROW_KEYS}
+    columns = {key: getattr(climate.columns, key, None) for key in ("date", "time")}
+    columns |= section.columns.model_dump(exclude_none=True) if section.columns else {}
+    return section.model_copy(update={"file": climate.file, "columns": WindColumns(**columns), **keys})
+
+
+def daily_wind(
+    section: WindSection | None,
+    climate: ClimateSection,
+    time: TimeSection,
+    longitude_latitude: LongitudeLatitude,
+    warn: Warn,
+) -> Wind:
+    """From [wind]; else from the weather file; else light and variable."""
+    section = section or WindSection()
+    dates, month = np.datetime64(time.start) + np.arange(time.days), months(time) % 12
+    if section.speed is not None:
+        return _typed(section, dates, month)
+    if section.file:
+        return _recorded(section, dates, longitude_latitude, warn)
+    expects_record = bool(section.model_dump(exclude_defaults=True))
+    if climate.file:
+        try:
+            return _recorded(_in_weather_file(section, climate), dates, longitude_latitude, warn)
+        except NoWindError:
+            if expects_record:
+                raise
+    elif expects_record:
+        raise InputError("There is no wind for the keys under [wind] to apply to. Add file, or speed and direction.")
+    lack = f"There is no wind with a direction in {label_of(climate)}" if climate.file else "No wind is given"
+    warn(
+        "assumed",
+        f"{lack}, so it is taken as light and variable ({LIGHT_WIND_M_S:g} m/s, illustrative). Where the mats gather "
+        "then means little. Add file, or speed and direction, under [wind].",
+    )
+    light = _typed(WindSection(speed=[LIGHT_WIND_M_S]), dates, month)
+    return Wind("light and variable (illustrative)", dates, light.known, light.spread)
