@@ -55,6 +55,8 @@ class Scenario(Document):
     economics: EconomicsSection | None = None
     model: ModelSection = Field(default_factory=ModelSection)
     parameters: dict[str, Any] = {}
+    uncertainty: dict[str, Annotated[list[float], Field(min_length=2, max_length=2)]] | None = None
+    """The low and the high of figures that studies draw from. ``calibrate`` writes it; a single run does not use it."""
     output: OutputSection = Field(default_factory=OutputSection)
 
     def __init__(self, **sections: Any) -> None:
