@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import tomllib
 from collections.abc import Callable
 from pathlib import Path
@@ -84,7 +85,8 @@ def changes_from(settings: list[str] | None = None, **flags: Any) -> dict[str, A
                 if name in ("temperature", "dew_point"):
                     value = parse_value(f"[{value}]")
                 key = f"{section}.{'file' if name == 'weather' else name}"
-                changes[key] = value.absolute() if isinstance(value, Path) else value
+                # Windows shells leave ~ as it is. Path.expanduser would raise on a file named ~dam.shp.
+                changes[key] = Path(os.path.expanduser(value)).absolute() if isinstance(value, Path) else value  # noqa: PTH111
     for setting in settings or []:
         key, equals, text = setting.partition("=")
         if not equals or not key.strip():
