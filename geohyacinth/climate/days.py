@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from geohyacinth.climate.readers.readings import Readings
@@ -54,3 +55,9 @@ def by_day(values: pd.Series, statistic: str, label: str) -> pd.Series:
     if (whole := days.agg(statistic)[days.size() == DAY // part]).empty:
         raise InputError(f"No day in {label} has readings round the clock. Give whole days, or one row for each day.")
     return whole
+
+
+def side_by_side(columns: dict[str, pd.Series]) -> pd.DataFrame:
+    """On all the times of any. pandas 2 loses most rows in joining regular times that are counted in seconds."""
+    times = pd.DatetimeIndex(np.unique(np.concatenate([values.index.to_numpy() for values in columns.values()])))
+    return pd.DataFrame({name: values.reindex(times).to_numpy() for name, values in columns.items()}, times)

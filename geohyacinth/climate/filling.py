@@ -70,6 +70,16 @@ def daily_maxima(record: WeatherRecord, dates: np.ndarray, month: np.ndarray, wa
     return values
 
 
+def whole_month_offsets(record: WeatherRecord, dates: np.ndarray, month: np.ndarray, run: slice) -> np.ndarray:
+    """For each day of the run, its whole month's mean maximum less that of the run's own days in the month.
+
+    ``dates`` and ``month`` cover whole months, of which ``run`` picks the run's days. ``month`` goes on past 11.
+    """
+    maxima = pd.Series(_fill(record.days["maximum"].dropna(), record.dated, dates, month % 12)[0])
+    whole = maxima.groupby(month).transform("mean").to_numpy()[run]
+    return np.asarray(whole - maxima.iloc[run].groupby(month[run]).transform("mean").to_numpy())
+
+
 def daily_values(
     record: WeatherRecord, name: str, dates: np.ndarray, month: np.ndarray, warn: Warn
 ) -> np.ndarray | None:

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geohyacinth.climate.days import HOUR, by_day, grouped_by_step, step_of, without_repeats
+from geohyacinth.climate.days import HOUR, by_day, grouped_by_step, side_by_side, step_of, without_repeats
+from geohyacinth.climate.readers.archives import read_each
 from geohyacinth.climate.readers.headings import QUANTITIES
 from geohyacinth.climate.readers.readings import LongitudeLatitude, Readings, account, is_netcdf, label_of, one_place
 from geohyacinth.climate.readers.table_files import read_weather_table
-from geohyacinth.common import InputError, Warn
+from geohyacinth.climate.readers.units import doubt_celsius, needed_quantity, unless_spare
+from geohyacinth.common import InputError, Warn, listing
 from geohyacinth.scenario.sections.climate import ClimateSection
 
 
@@ -40,15 +42,21 @@ def _read_file(source: Any, climate: ClimateSection, site: LongitudeLatitude, wa
     return read_weather_table(source, climate, warn)
 
 
-def _daily_columns(parts: list[Readings], label: str, warn: Warn) -> pd.DataFrame:
+def _daily_columns(parts: list[Readings], climate: ClimateSection, warn: Warn) -> pd.DataFrame:
+    label = label_of(climate)
     columns: dict[str, list[pd.Series]] = {}
     for hourly, joined in grouped_by_step(parts):
         filled = joined.dropna(axis="columns", how="all")
-        series = {name: without_repeats(filled[name].dropna(), QUANTITIES[name], label) for name in filled}
+        needed, series = needed_quantity(filled.columns, climate), {}
+        for name in filled:
+            with unless_spare(name, needed, climate, warn):
+                series[name] = without_repeats(filled[name].dropna(), QUANTITIES[name], label)
         if hourly and "mean" in series:
             series = {"maximum": series["mean"], "minimum": series["mean"]} | series
-            if "humidity" in series and len(dew := dew_point_from(series["mean"], series["humidity"]).dropna()):
-                series["dew_point_from_humidity"] = dew
+            if "humidity" in series:
+                humidity = series["humidity"].reindex(series["mean"].index)
+                if len(dew := dew_point_from(series["mean"], humidity).dropna()):
+                    series["dew_point_from_humidity"] = dew
             if (step := step_of(series["mean"])) > 3 * HOUR:
                 warn(
                     "approximate",
@@ -56,9 +64,12 @@ def _daily_columns(parts: list[Readings], label: str, warn: Warn) -> pd.DataFram
                 )
         for name, values in series.items():
             statistic = "max" if name.endswith("maximum") else "min" if name.endswith("minimum") else "mean"
-            columns.setdefault(name, []).append(by_day(values, statistic, label))
+            quantity = name.removesuffix("_from_humidity")
+            with unless_spare(quantity, needed and needed_quantity(series, climate), climate, warn):
+                days = by_day(values, statistic, label)
+                columns.setdefault(name, []).append(days)
     # Where an hourly and a daily file give the same day, the first file counts.
-    return pd.DataFrame({name: pd.concat(days).groupby(level=0).first() for name, days in columns.items()})
+    return side_by_side({name: pd.concat(days).groupby(level=0).first() for name, days in columns.items()})
 
 
 def _maximum(days: pd.DataFrame, daily_range: float | None, label: str, warn: Warn) -> pd.Series:
@@ -139,15 +150,18 @@ def read_record(climate: ClimateSection, site: LongitudeLatitude, warn: Warn) ->
     """All that ``climate.file`` holds for one place, whatever the dates of the run."""
     assert climate.file
     label = label_of(climate)
-    found = [part for file in climate.file for part in _read_file(file, climate, site, warn)]
-    if not (found := [part for part in found if part.values.notna().any(axis=None)]):
+    found, others = read_each(climate, lambda file: _read_file(file, climate, site, warn))
+    if others:
+        warn("unused", f"Nothing is taken for the temperature from {listing(others, 5)}.")
+    if not found:
         raise InputError(f"Every temperature in {label} is missing. Choose another station or period.")
     parts = one_place(found, climate, site, warn)
     for part in parts:
+        doubt_celsius(part, site[1], warn)
         chief = next(name for name in QUANTITIES if name in part.values and part.values[name].notna().any())
         warn("read", account(part, QUANTITIES[chief], part.values[chief], "%" if "humidity" in chief else "°C"))
 
-    days = _daily_columns(parts, label, warn)
+    days = _daily_columns(parts, climate, warn)
     days["maximum"] = _maximum(days, climate.daily_range, label, warn)
     if days["maximum"].isna().all():
         raise InputError(f"No day in {label} has both a mean and a minimum. Give a file with daily maxima.")

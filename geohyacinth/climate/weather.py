@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from geohyacinth.climate.filling import daily_maxima, daily_values, month_names
+from geohyacinth.climate.filling import daily_maxima, daily_values, month_names, whole_month_offsets
 from geohyacinth.climate.record import read_record
 from geohyacinth.common import Warn, ignore_warning
 from geohyacinth.scenario.sections.climate import ClimateSection
@@ -34,16 +34,20 @@ class Weather:
     dew_point: np.ndarray | None
     elevation_m: float | None
     minimum: np.ndarray | None = None
+    whole_month_offset: np.ndarray | float = 0.0
+    """Where the run has only part of a month: how much warmer the whole month is than that part."""
 
     def maximum_by_month(self) -> np.ndarray:
-        """Each day's maximum replaced by the mean of its month."""
+        """Each day's maximum replaced by the mean of its whole month, be the run's part of it ever so short."""
         month = self.month - self.month[0]
+        own_days = (np.bincount(month, self.maximum) / np.bincount(month))[month]
         # Rounded, so that a constant 13.7 °C stays exactly on the threshold.
-        return np.asarray((np.bincount(month, self.maximum) / np.bincount(month)).round(9)[month])
+        return np.asarray((own_days + self.whole_month_offset).round(9))
 
 
-def months(time: TimeSection) -> np.ndarray:
-    day = np.arange(time.days)
+def months(time: TimeSection, margin: int = 0) -> np.ndarray:
+    """Since January of the first year, for each day of the run and for ``margin`` days on either side."""
+    day = np.arange(-margin, time.days + margin)
     if time.month_days is not None:
         return time.start.month - 1 + (min(time.start.day, time.month_days) - 1 + day) // time.month_days
     dates = np.datetime64(time.start) + day
@@ -79,10 +83,14 @@ def daily_weather(
         for key in ("temperature", "mean_temperature", "minimum_temperature", "dew_point")
     )
     elevation_m = keys.get("elevation")
+    offset: np.ndarray | float = 0.0
     if maximum is None:
         record = read_record(climate, longitude_latitude, warn)
         run = (np.datetime64(time.start) + np.arange(time.days), month % 12)
         maximum = daily_maxima(record, *run, warn)
+        margin = time.month_days or 31
+        around = np.datetime64(time.start) + np.arange(-margin, time.days + margin)
+        offset = whole_month_offsets(record, around, months(time, margin), slice(margin, -margin))
         mean = daily_values(record, "mean", *run, warn) if mean is None else mean
         # Only frost uses the minimum, so its gaps are no news to other runs.
         minimum = daily_values(record, "minimum", *run, ignore_warning) if minimum is None else minimum
@@ -93,6 +101,6 @@ def daily_weather(
             "unused",
             f"Not used under [climate], because there is no file: {', '.join(unused)}. Typed values are in °C.",
         )
-    weather = Weather(month, maximum, mean, dew_point, elevation_m, minimum)
+    weather = Weather(month, maximum, mean, dew_point, elevation_m, minimum, offset)
     _warn_of_the_impossible(weather, climate, warn)
     return weather

@@ -8,10 +8,11 @@ import pandas as pd
 
 from geohyacinth.climate.days import by_day, grouped_by_step, without_repeats
 from geohyacinth.climate.filling import month_names
-from geohyacinth.climate.readers.readings import LongitudeLatitude, account, label_of, one_place
-from geohyacinth.climate.readers.wind_files import NoWindError, read_wind_file, to_ten_metres, towards
+from geohyacinth.climate.readers.archives import read_each
+from geohyacinth.climate.readers.readings import AbsentError, LongitudeLatitude, account, label_of, one_place
+from geohyacinth.climate.readers.wind_files import read_wind_file, to_ten_metres, towards
 from geohyacinth.climate.weather import months
-from geohyacinth.common import InputError, Warn, counted
+from geohyacinth.common import InputError, Warn, counted, listing
 from geohyacinth.common.wind_units import SPEED_UNITS
 from geohyacinth.scenario.sections.climate import ClimateSection
 from geohyacinth.scenario.sections.site import TimeSection
@@ -112,15 +113,10 @@ def _typed(section: WindSection, dates: np.ndarray, month: np.ndarray) -> Wind:
 
 def _read_days(section: WindSection, site: LongitudeLatitude, warn: Warn) -> tuple[pd.DataFrame, bool]:
     """The record's daily vector means, and whether its years are real. Files without wind are passed over."""
-    assert section.file
-    label, found, refusals = label_of(section), [], []
-    for file in section.file:
-        try:
-            found += read_wind_file(file, section, site, warn)
-        except NoWindError as refusal:
-            refusals.append(refusal)
-    if not (found := [part for part in found if len(part.values)]):
-        raise refusals[0] if refusals else NoWindError(f"Every wind in {label} is missing. Choose another station.")
+    label = label_of(section)
+    found, windless = read_each(section, lambda file: read_wind_file(file, section, site, warn))
+    if not found:
+        raise AbsentError(f"Every wind in {label} is missing. Choose another station or period.")
     parts = one_place(found, section, site, warn)
     days = [
         pd.DataFrame({name: by_day(without_repeats(values[name], "winds", label), "mean", label) for name in "uv"})
@@ -128,8 +124,8 @@ def _read_days(section: WindSection, site: LongitudeLatitude, warn: Warn) -> tup
     ]
     for part in parts:
         warn("read", account(part, "wind", np.hypot(part.values["u"], part.values["v"]), "m/s at 10 m"))
-    if refusals:
-        warn("read", f"{label}: no wind in {len(refusals)} of them.")
+    if windless:
+        warn("read", f"{listing(windless, 5)}: no wind.")
     return pd.concat(days).groupby(level=0).first(), parts[0].dated
 
 
@@ -186,7 +182,7 @@ def daily_wind(
     if climate.file:
         try:
             return _recorded(_in_weather_file(section, climate), dates, longitude_latitude, warn)
-        except NoWindError:
+        except AbsentError:
             if expects_record:
                 raise
     elif expects_record:

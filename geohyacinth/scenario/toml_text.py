@@ -1,7 +1,9 @@
 """Parsing TOML as people type it: in any encoding, with Windows paths, and with errors that show the line."""
 
+import locale
 import re
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +47,11 @@ def with_literal_paths(text: str) -> str:
     return _TOKENS.sub(mended, text)
 
 
+def _is_legacy(data: bytes) -> bool:
+    """Whether it is in a Windows code page, which a file does not name."""
+    return b"\0" not in data and "\ufffd" in data.decode(errors="replace")
+
+
 def _text_of(path: Path) -> str:
     if path.stat().st_size > _MAX_BYTES:
         raise InputError(f"{path.name} is too large to be a TOML file of settings. Check that it is the right file.")
@@ -56,8 +63,11 @@ def _text_of(path: Path) -> str:
         text = decode(data, path.name)
     except InputError:
         raise InputError(f"{path.name} is not plain text, or is damaged. Save it from a text editor.") from None
+    if _is_legacy(data):
+        with suppress(UnicodeError, LookupError):  # most likely it was typed on this computer
+            text = decode(data.decode(locale.getencoding()).encode(), path.name)
     unsure = [token[0] for token in _TOKENS.finditer(text) if token[0][0] != "#" and not token[0].isascii()]
-    if unsure and b"\0" not in data and "\ufffd" in data.decode(errors="replace"):
+    if unsure and _is_legacy(data):
         log_warning(
             "encoding",
             f"{path.name} is not saved as UTF-8. If {unsure[0]:.80} is not what you typed, save it as UTF-8.",
@@ -65,7 +75,7 @@ def _text_of(path: Path) -> str:
     return text
 
 
-def _explained(error: tomllib.TOMLDecodeError, lines: list[str], name: str) -> InputError:
+def _explained(error: tomllib.TOMLDecodeError, lines: list[str], path: Path) -> InputError:
     fault, _, place = str(error).rpartition(" (at ")
     number = int(found[1]) if (found := re.match(r"line (\d+)", place)) else len(lines)
     line = lines[min(number, len(lines)) - 1].strip()
@@ -73,7 +83,10 @@ def _explained(error: tomllib.TOMLDecodeError, lines: list[str], name: str) -> I
         advice = "It is given twice. Keep one."
     else:
         advice = next((hint for pattern, hint in _HINTS if re.search(pattern, line)), f"{fault}.")
-    return InputError(f"Line {number} of {name} is not valid TOML: `{line[:100]}`. {advice}")
+    if not line.isascii() and _is_legacy(path.read_bytes()):
+        # In Japanese and Chinese code pages, half of a letter can look like a quote or a backslash.
+        advice = f"The file's encoding is not UTF-8, so it may be misread. Save it as UTF-8. If that fails: {advice}"
+    return InputError(f"Line {number} of {path.name} is not valid TOML: `{line[:100]}`. {advice}")
 
 
 def parse_toml(path: Path) -> dict[str, Any]:
@@ -83,6 +96,6 @@ def parse_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(with_literal_paths(mended))
     except tomllib.TOMLDecodeError as error:
-        raise _explained(error, text.rstrip().split("\n"), path.name) from None
+        raise _explained(error, text.rstrip().split("\n"), path) from None
     except (RecursionError, ValueError):
         raise InputError(f"{path.name} has a value that is too long or too deeply nested. Correct it.") from None

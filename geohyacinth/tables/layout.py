@@ -7,6 +7,7 @@ from geohyacinth.common import InputError, Warn
 from geohyacinth.common.dates import month_number
 from geohyacinth.common.text import compact
 from geohyacinth.tables.delimited import is_value
+from geohyacinth.tables.headings import is_units, lined_up, texts_of, with_row_above, with_row_below
 from geohyacinth.tables.names import ColumnSpec
 from geohyacinth.tables.table import Cell, Table, as_text
 
@@ -14,9 +15,9 @@ Rows = Sequence[tuple[int, Sequence[Cell]]]
 """Each row of a file or sheet, with its number."""
 
 _MAX_TITLE_ROWS = 300
+_MAX_HEADING_ROWS = 4
 _TOTAL = re.compile(r"(grand|sub)?(totals?|totaal|totale|sum|summe)")
 _COORDINATE = re.compile(r"\d[°º]\s*\d|\d\W*[NSEW]$|^[NSEW]\s*\d|\(-?[\d.]+ -?\d")
-_UNIT = re.compile(r"[(\[].*[)\]]|.{0,2}[CFK%]|°|-|deg.*|celsius|fahrenheit|kelvin|mm?|[-/.ymd]{6,}", re.I)
 _AVERAGE = re.compile(r"ann|(annual|yearly)?(mean|average|avg)|annual|year|yearly|min(imum)?|max(imum)?")
 
 
@@ -32,9 +33,14 @@ def _has_values(row: Sequence[Cell]) -> bool:
     return any(map(_is_value, row))
 
 
+def _counts_days(row: Sequence[Cell]) -> bool:
+    """Whether it has a heading for each day of a month."""
+    return " ".join(map(str, range(1, 29))) in " ".join(as_text(cell).lstrip("0") for cell in row[:50])
+
+
 def _recognised(row: Sequence[Cell], wanted: Sequence[ColumnSpec]) -> int:
     words = [cell for cell in row if isinstance(cell, str) and cell and not is_value(cell)]
-    if 2 * len(words) <= len(_filled(row)):
+    if 2 * len(words) <= len(_filled(row)) and not _counts_days(row):
         return 0
     return sum(any(column.rank(word) is not None for word in words) for column in wanted)
 
@@ -47,17 +53,6 @@ def find_headings(rows: Rows, wanted: Sequence[ColumnSpec]) -> tuple[int, int]:
     # Ties go to a row without values, then to the widest: a title such as "Date: 1 May" also has known words.
     best = max(top, key=lambda i: (found[i], not _has_values(top[i]), len(_filled(top[i]))))
     return best, found[best]
-
-
-def _with_groups(headings: list[str], above: list[str]) -> list[str]:
-    """Repeated headings (Max, Min, Max, Min) take the name of the merged cell over them."""
-    if len(set(_filled(headings))) == len(_filled(headings)) or len(_filled(above)) < 2:
-        return headings
-    group, joined = "", []
-    for heading, over in zip(headings, above + [""] * len(headings), strict=False):
-        group = over or group
-        joined.append(f"{group} {heading}".strip())
-    return joined
 
 
 def _is_summary(row: Sequence[Cell], first_row: Sequence[Cell]) -> bool:
@@ -95,7 +90,8 @@ def _body(rows: Rows, header: Sequence[Cell], label: str, word: str, warn: Warn)
         after_gap = False
         if len(filled) == 1 and re.fullmatch(r"[-=_+| ]{4,}", as_text(filled[0])):
             continue
-        if body and _is_summary(row, body[0][1]):
+        first_row = next((above for _, above in body[: _MAX_HEADING_ROWS + 1] if not _is_words(above)), None)
+        if first_row and _is_summary(row, first_row):
             left_out.append(number)
         else:
             body.append((number, row))
@@ -107,8 +103,42 @@ def _body(rows: Rows, header: Sequence[Cell], label: str, word: str, warn: Warn)
     return body
 
 
-def _is_units(row: Sequence[Cell]) -> bool:
-    return _is_words(row) and any(_UNIT.fullmatch(as_text(cell)) for cell in row)
+def _words_of(row: Sequence[Cell], delimiter: str | None) -> list[str]:
+    texts = texts_of(row)
+    if delimiter != " ":
+        return texts
+    return re.findall(r"\S+(?: [(\[].*?[)\]])?", re.sub("^[#@] ", "", " ".join(texts)))
+
+
+def _join_headings(
+    header: Sequence[Cell],
+    preamble: list[list[str]],
+    body: list[tuple[int, Sequence[Cell]]],
+    wanted: Sequence[ColumnSpec],
+    delimiter: str | None,
+) -> tuple[list[str], int]:
+    """The headings, with the rows above and below that belong to them; and how many rows of ``body`` those are."""
+    headings = _words_of(header, delimiter)
+
+    def fits(row: list[str]) -> bool:
+        """Between spaces, an empty cell leaves no trace, so a shorter row cannot be matched to its columns."""
+        return delimiter != " " or len(row) == len(headings)
+
+    for above in preamble[:-_MAX_HEADING_ROWS:-1]:
+        if not fits(above) or (joined := with_row_above(headings, above, wanted)) is None:
+            break
+        headings = joined
+    top = [texts_of(row) for _, row in body[: _MAX_HEADING_ROWS + 1]]
+    words = next((i for i, row in enumerate(top) if not (_is_words(row) or is_units(row))), len(top))
+    first_data = top[words] if words < len(top) else []
+    for count, below in enumerate(top[:words]):
+        if not fits(below) and is_units(below):
+            preamble.append(below)
+        elif fits(below) and (joined := with_row_below(headings, below, first_data, wanted)):
+            headings = joined
+        else:
+            return headings, count
+    return headings, words
 
 
 def lay_out(rows: Rows, wanted: Sequence[ColumnSpec], label: str, delimiter: str | None, warn: Warn) -> Table:
@@ -120,19 +150,16 @@ def lay_out(rows: Rows, wanted: Sequence[ColumnSpec], label: str, delimiter: str
     if not found and (_has_values(header) or not _filled(header)):
         raise InputError(f"{label} has no row of headings. Add one that names each column.")
     preamble = [[as_text(cell) for cell in row] for _, row in rows[:start]]
-    headings = [" ".join(as_text(cell).split()) for cell in header]
-    if delimiter == " ":
-        headings = re.findall(r"\S+(?: [(\[].*?[)\]])?", " ".join(headings).removeprefix("# "))
-    headings = _with_groups(headings, preamble[-1] if preamble else [])
     body = _body(rows[start + 1 :], header, label, word, warn)
-    if body and _is_units(body[0][1]):
-        units = [as_text(cell).strip("()[]") for cell in body.pop(0)[1]] + [""] * len(headings)
-        headings = [
-            f"{name} ({unit})" if unit.strip("-") else name for name, unit in zip(headings, units, strict=False)
-        ]
+    headings, heading_rows = _join_headings(header, preamble, body, wanted, delimiter)
+    # Files that were pasted together repeat every row of their headings.
+    repeated = [row for _, row in body[:heading_rows]]
+    body = [(number, row) for number, row in body[heading_rows:] if row not in repeated]
     if not body:
         raise InputError(f"{label} has headings but no rows under them. Check that it is the right file.")
 
+    if delimiter != " ":
+        headings = lined_up(headings, [row for _, row in body], wanted, label, warn)
     width = len(headings)
     for number, row in body:
         if _filled(row[width:]) or (delimiter == " " and len(row) < width):

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Sequence
@@ -9,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from geohyacinth.common import InputError, Warn, check_input
+from geohyacinth.common import InputError, Warn, check_input, listing
 from geohyacinth.common.text import decode
 from geohyacinth.tables.delimited import split_rows
 from geohyacinth.tables.layout import Rows, find_headings, lay_out
@@ -30,8 +31,23 @@ def _refuse_if_large(size: int, label: str) -> None:
         )
 
 
+def _only_table_in(data: bytes, label: str) -> bytes:
+    """A workbook is a zip too, and is returned as it is; so is a damaged zip, which may have been one."""
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        names = [name for name in archive.namelist() if not re.search(r"(^|/)(\.|$)", name)]
+        if any(name.lower().endswith((".xml", ".bin")) for name in names):
+            return data
+        tables = [name for name in names if name.lower().endswith(SUFFIXES)]
+        if len(tables) != 1:
+            raise InputError(f"{label} is a zip of {listing(names, 5) or 'nothing'}. Unzip it, and give the table.")
+        return archive.open(tables[0]).read(MAX_BYTES + 1)
+    except (zipfile.BadZipFile, RuntimeError):
+        return data
+
+
 def _read_bytes(path: Path) -> bytes:
-    """The file's content, unpacked if it is gzipped."""
+    """The file's content, unpacked if it is gzipped or is alone in a zip."""
     check_input(path)
     if path.is_dir():
         raise InputError(f"{path} is a folder. Give the name of a table in it.")
@@ -39,6 +55,8 @@ def _read_bytes(path: Path) -> bytes:
         _refuse_if_large(path.stat().st_size, path.name)
         if (data := path.read_bytes()).startswith(_GZIP):
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
+        elif data.startswith(_ZIP):
+            data = _only_table_in(data, path.name)
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise InputError(f"{path.name} is damaged or cut short. Download it again.") from None
     except OSError as error:

@@ -7,14 +7,14 @@ import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from geohyacinth.common import InputError
+from geohyacinth.common import InputError, Warn, counted
 from geohyacinth.common.dates import ORDERS, Written, possible_orders, read_date
 from geohyacinth.tables.names import ColumnSpec
 from geohyacinth.tables.numbered_dates import since_1970, year_and_day
@@ -83,6 +83,23 @@ class Column:
         marks = _marks_shown(distinct)
         values = {cell: self._number(cell, marks, limit, counts) for cell in distinct}
         return np.array([values[cell] for cell in self.cells], float)
+
+    def measurements(self, warn: Warn, *, limit: float = math.inf) -> np.ndarray:
+        """``numbers`` for a record with gaps: any word is a gap, and so are a few garbled or flagged numbers."""
+        unread = {cell for cell in set(self.cells) if isinstance(cell, str) and not (is_blank(cell) or readings(cell))}
+        if not unread:
+            return self.numbers(limit=limit)
+        values = replace(self, cells=[None if cell in unread else cell for cell in self.cells]).numbers(limit=limit)
+        rows = [row for row, cell in enumerate(self.cells) if cell in unread]
+        garbled = [row for row in rows if re.search(r"\d", as_text(self.cells[row]))]
+        count = np.isfinite(values).sum()
+        if not count or len(garbled) > count / 10:
+            raise self.fault((garbled or rows)[0], "is not a number. Write it in figures alone.")
+        warn(
+            "left-out",
+            str(self.fault(rows[0], f"is not a number. It counts as missing ({counted(len(rows), 'such cell')}).")),
+        )
+        return values
 
     def _number(self, cell: Cell, marks: set[str], limit: float, counts: bool) -> float:
         if is_blank(cell):
@@ -229,12 +246,17 @@ class Table:
         return ", ".join(names[:30]) + (", …" if len(names) > 30 else "")
 
     def find(self, wanted: ColumnSpec) -> Column | None:
-        """The column that fits best. It is an error if two fit equally, or if the user named one that is not there."""
+        """The column that fits best, an empty one coming last.
+
+        It is an error if two fit equally, or if the user named one that is not there.
+        """
         ranks = {i: rank for i, heading in enumerate(self.headings) if (rank := wanted.rank(heading)) is not None}
         if not ranks and wanted.named is not None:
             raise InputError(
                 f'{self.label} has no column "{wanted.named}". Set {wanted.key} to one of: {self.listing()}.'
             )
+        if len(ranks) > 1 and wanted.named is None:
+            ranks = {i: rank for i, rank in ranks.items() if not all(is_blank(row[i]) for row in self.rows)} or ranks
         best = [self.column(i) for i, rank in ranks.items() if rank == min(ranks.values())]
         if rival := next((column for column in best[1:] if column.cells != best[0].cells), None):
             naming = f"Name the right one with {wanted.key}, or rename" if wanted.key else "Rename"

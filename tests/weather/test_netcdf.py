@@ -1,5 +1,7 @@
 """NetCDF laid out as ERA5 is. The values are made up."""
 
+import zipfile
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -91,3 +93,23 @@ def test_a_download_that_was_cut_short_is_refused(tmp_path, kind):
     path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
     with pytest.raises(InputError, match="Download it again"):
         weather_of(path)
+
+
+def test_a_daily_mean_of_the_hourly_maxima_is_no_daily_maximum(tmp_path):
+    data = grid("D", 2).rename(t2m="mx2t")
+    with pytest.raises(InputError, match="needs daily maxima"):
+        read(data, tmp_path, "maximum_2m_temperature_since_previous_post_processing_0_daily-mean.nc")
+    assert "which daily statistic" in read(data, tmp_path, "renamed.nc")[1]
+    weather, notes = read(data, tmp_path, "maximum_2m_temperature_0_daily-max.nc")
+    assert weather.maximum == approx([21, 21])
+    assert "statistic" not in notes
+
+
+def test_a_zip_is_read_as_the_files_in_it(tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "download.zip", "w") as archive:
+        for name, data in (("accum", grid().rename(t2m="tp")), ("instant", grid())):
+            data.to_netcdf(tmp_path / "part.nc")
+            archive.write(tmp_path / "part.nc", f"data_stream-oper_stepType-{name}.nc")
+    weather, notes = weather_of(path, site=FLORIDA)
+    assert weather.maximum == approx([31, 31])
+    assert "stepType-accum.nc in download.zip" in notes

@@ -163,3 +163,10 @@ def test_ghcn_in_whole_numbers_that_fit_two_units_is_refused(tmp_path):
 def test_ghcn_as_csv_drops_values_that_failed_a_check(tmp_path):
     with pytest.raises(InputError, match=r"Every temperature .* is missing"):
         weather_of(ghcn_csv(tmp_path, 250, 300, flags=",I,S"))
+
+
+@pytest.mark.parametrize("extremes", [{"T2M_MAX": 35}, {}])
+def test_nasa_power_by_month_uses_its_range_without_the_minimum(tmp_path, extremes):
+    weather, notes = weather_of(written(tmp_path, by_month(T2M=20, T2M_RANGE=12, **extremes)))
+    assert weather.maximum.tolist() == [26, 26]
+    assert "half of T2M_RANGE" in notes

@@ -1,5 +1,8 @@
 """From the climate section to each day of a run."""
 
+from dataclasses import replace
+from pathlib import Path
+
 import numpy as np
 import pytest
 from helpers import scenario
@@ -7,7 +10,9 @@ from pytest import approx
 from weather_files import daily, weather_of
 
 import geohyacinth as gh
+from geohyacinth.cli.options import changes_from
 from geohyacinth.common import InputError
+from geohyacinth.scenario.files import read_toml
 from geohyacinth.scenario.fingerprint import fingerprint
 from geohyacinth.scenario.loading import input_files
 
@@ -103,3 +108,33 @@ def test_an_impossible_typed_climate_is_refused(climate, message):
 )
 def test_a_doubtful_typed_climate_is_named(climate, note):
     assert note in weather_of(None, **climate)[1]
+
+
+@pytest.mark.parametrize("start", ["2025-07-01", "2025-07-30", "2025-07-31"])
+def test_a_months_mean_is_that_of_the_whole_month_wherever_the_run_starts_or_ends(start):
+    table = daily("2025-07-01", tmax=[20] * 30 + [4.5] + [9.5] * 2 + [25] * 29)
+    weather, _ = weather_of(table, start, days=33 - int(start[-2:]))
+    assert weather.maximum_by_month()[[0, -1]] == approx([19.5, 24])
+    assert replace(weather, maximum=weather.maximum + 2).maximum_by_month()[[0, -1]] == approx([21.5, 26])
+
+
+def test_a_column_may_start_later_or_end_earlier_than_the_others(tmp_path):
+    late, early = [np.nan] * 3 + [10] * 7, [5] * 7 + [np.nan] * 3
+    daily(tmax=range(20, 30), tmin=late, dew_point=early).to_csv(path := tmp_path / "a.csv", index=False)
+    assert weather_of(path, days=10)[0].maximum.tolist() == list(range(20, 30))
+
+
+def test_a_weather_path_may_start_at_the_home_folder(years, monkeypatch):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(years))
+    for given in ("~/2025.csv", "~/*5.csv", changes_from(weather=Path("~/2025.csv"))["climate.file"]):
+        assert weather_of(given)[0].maximum.tolist() == [30, 30]
+
+
+def test_a_scenario_in_a_japanese_code_page_is_read_there_and_explained_elsewhere(tmp_path, monkeypatch):
+    (path := tmp_path / "scenario.toml").write_bytes('title = "表ゴ池"\n'.encode("cp932"))
+    monkeypatch.setattr("locale.getencoding", lambda: "cp932")
+    assert read_toml(path) == {"title": "表ゴ池"}
+    monkeypatch.setattr("locale.getencoding", lambda: "cp1252")
+    with pytest.raises(InputError, match="encoding is not UTF-8"):
+        read_toml(path)

@@ -4,6 +4,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import SHARED, needs_shared
 from pydantic import ValidationError
 
 from geohyacinth.climate.weather import daily_weather
@@ -12,7 +13,6 @@ from geohyacinth.common import InputError, WarningLog
 from geohyacinth.scenario.sections.climate import ClimateSection
 from geohyacinth.scenario.sections.site import TimeSection
 from geohyacinth.scenario.sections.wind import WindSection
-from tests.helpers import SHARED, needs_shared
 
 WARM = ClimateSection(temperature=25)
 

@@ -1,9 +1,11 @@
 """Telling what a heading or a variable holds, and in which unit.
 
-A heading must be made wholly of known words, so that "soil_temperature_max" and "Max wind" are passed over.
+A heading made wholly of known words is sure. One that names a temperature among unknown words is a loose fit, unless
+they tell of something other than the air, as in "soil_temperature_max".
 """
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from geohyacinth.climate.readers.vocabulary import Vocabulary
@@ -25,7 +27,7 @@ TEMPERATURES = ("maximum", "mean", "minimum", "dew_point")
 
 _VOCABULARY = Vocabulary(
     {
-        "temperature": "t temp temps temperature temperatures temperatuur temperatur temperatura tas tmp",
+        "temperature": "t temp temps temperature temperatures temperatuur temperatur temperatura temperaturas suhu tas tmp",
         "maximum": "max maximum maxima maximo maximale maks maksimum massima hi high highs mx",
         "minimum": "min minimum minima minimo minimale lo low lows mn",
         "mean": "mean avg ave av average med media medio moy moyenne gem gemiddeld gemiddelde mittel",
@@ -37,15 +39,20 @@ _VOCABULARY = Vocabulary(
         "K": "k kelvin",
         "tenths": "01 tenths",
         "": "air aire daily day monthly 2m 2metre 2meter 2meters deg degree degrees at de of point punto ponto "
-        "rel relative relativa percent pct outdoor outside ambient drybulb out 24h normal mly dly",
+        "rel relative relativa percent pct outdoor outside ambient drybulb out 24h normal mly dly "
+        "hourly pt ar do da del du luft lug lucht diaria diario horaria bulboseco",
         "temperature maximum": "tx mx2t tmmx",
         "temperature minimum": "tn mn2t tmmn",
         "temperature mean": "tg tm 2t",
     }
 )
 _OTHER_THINGS = re.compile(
-    r"water|soil|ground|sea|grass|wet|apparent|feel|record|extreme|absolute|indoor|inside|anomal|flag"
+    r"water|wasser|agua|acqua|eau\b|lake|river|sea|surface|skin|soil|suelo|\bsolo?\b|boden|grond|ground|grass|relva|wet"
+    r"|[hu]umedo|umido|apparent|feel|sensa|chill|heat|index|record|extrem|absolut|indoor|inside|\bin temp|batt|panel"
+    r"|anomal|depart|diff|deviat|\bstd|flag|attrib|quality|count|days|time|date|wind"
 )
+LOOSE = 20
+"""The rank from which a heading only fits loosely."""
 
 
 class Meaning(NamedTuple):
@@ -65,29 +72,40 @@ def unit_in(heading: str) -> str | None:
     """C, F, K or tenths (of a degree Celsius), if a heading or a unit's name says so."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)
     found = re.findall(r"(?<![a-z])(?:deg(?:rees?)?)?(c|f|k|celsius|fahrenheit|kelvin)(?![a-z0-9])", text.lower())
-    units = {word[0].upper() for word in found} or {"C", "F", "K"} & (_VOCABULARY.meanings(_letters(heading)) or set())
+    # A K that is joined to the name may be anything, as in TXK, and kelvin shows in the values.
+    units = {word[0].upper() for word in found} or {"C", "F"} & (_VOCABULARY.meanings(_letters(heading)) or set())
     if re.search(r"tenths|(?<![\d.])0[.,]1(?!\d)|1/10", heading, re.I) and units <= {"C"}:
         return "tenths"
     return next(iter(units)) if len(units) == 1 else None
 
 
+def _known_among(heading: str) -> frozenset[str] | None:
+    """The meanings of those words that are known, if they name a temperature."""
+    words = re.findall("[a-z0-9]{3,}", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200])))
+    known = frozenset().union(*(_VOCABULARY.meanings(word) or () for word in words))
+    return known if "temperature" in known or (unit_in(heading) and "°" in plain(heading)) else None
+
+
+@lru_cache(maxsize=4096)
 def meaning_of(heading: str) -> Meaning | None:
-    words = _VOCABULARY.meanings(_letters(heading))
-    if words is None and not _OTHER_THINGS.search(plain(heading)):
+    words, rank = _VOCABULARY.meanings(_letters(heading)), 4 * ("monthly" in heading.lower())
+    if words is None and not _OTHER_THINGS.search(plain(heading).replace("_", " ")):
         words = _VOCABULARY.meanings(_letters(re.sub(r"\(.*?\)|\[.*?\]", "", heading)))
         if words and words.isdisjoint({"temperature", "dew_point", "humidity"}) and not unit_in(heading):
             return None  # Max (mm)
+        if words is None:
+            words, rank = _known_among(heading), LOOSE
     if not words or len(extreme := words & {"maximum", "minimum", "range"}) > 1:
         return None
     if "dew_point" in words:
-        return None if extreme else Meaning("dew_point", int("mean" not in words))
+        return None if extreme else Meaning("dew_point", rank + ("mean" not in words))
     if "humidity" in words:
-        return None if "range" in extreme else Meaning("_".join(["humidity", *extreme]), int("mean" not in words))
+        return None if "range" in extreme else Meaning("_".join(["humidity", *extreme]), rank + ("mean" not in words))
     if "range" in extreme and "temperature" not in words:
         return None
     if re.search(r"%|\b(kt|ft)\b", heading, re.I) or words.isdisjoint({"temperature", "mean", *extreme}):
         return None
-    return Meaning(next(iter(extreme), "mean"), 2 * ("temperature" not in words) + ("mean" not in words))
+    return Meaning(next(iter(extreme), "mean"), rank + 2 * ("temperature" not in words) + ("mean" not in words))
 
 
 def wanted_quantities(named: WeatherColumns) -> dict[str, ColumnSpec]:

@@ -1,7 +1,6 @@
-"""Weather tables as they are laid out: months across, several places in one, and facts above the headings."""
+"""Opening a weather table, and parting it by place."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,54 +10,21 @@ from geohyacinth.climate.readers.noaa import noaa_table
 from geohyacinth.climate.readers.preamble import facts_above, number_in, title_of
 from geohyacinth.climate.readers.readings import Place
 from geohyacinth.climate.readers.times import wanted_times
+from geohyacinth.climate.readers.wide_tables import ACROSS, time_running_down
 from geohyacinth.common import Warn
-from geohyacinth.common.dates import month_number
 from geohyacinth.common.text import compact
 from geohyacinth.scenario.sections.climate import RecordSection
 from geohyacinth.tables import ColumnSpec, Table, read_table
-from geohyacinth.tables.date_columns import YEAR
 from geohyacinth.tables.numbers import readings
-from geohyacinth.tables.table import Cell, as_text
 
-MONTHS_ACROSS = [
-    ColumnSpec("months", lambda heading, month=month: 0 if month_number(heading) == month else None)  # type: ignore[misc]
-    for month in range(1, 13)
-]
-_CODE = ColumnSpec("stations", ("location id", "station id", "stn id", "station number", "station", "stn", "site id"))
-_NAME = ColumnSpec("places", ("station name", "name", "location", "city", "site", "place", "town"))
+_STATION = ("station", "stations", "stn", "estacion", "estacao", "stasie", "stazione", "location", "site")
+_CODES = [f"{place} {code}" for code in ("id", "number", "no", "code") for place in _STATION]
+_CODE = ColumnSpec("stations", (*_CODES, *_STATION[:-2]))
+_NAME = ColumnSpec("places", ("station name", "name", "location", "city", "site", "place", "town", "dam", "lake"))
 _LONGITUDE, _LATITUDE = ColumnSpec("longitudes", ("longitude", "lon")), ColumnSpec("latitudes", ("latitude", "lat"))
 _ELEVATION = ColumnSpec("elevations", ("elevation", "altitude", "elev", "elevation m", "altitude m", "elevation ft"))
 _NUMBER = r"([-−]?\d+(?:[.,]\d+)?)"
 _FEET = re.compile(r"(?<![a-z])(ft|feet)\b", re.I)
-
-
-def months_down(table: Table) -> Table:
-    """A table with a column for each month, turned to have a row for each. Any other is returned as it is."""
-    months = {i: month for i, heading in enumerate(table.headings) if (month := month_number(heading))}
-    if len(set(months.values())) < 6:
-        return table
-    keys = [column for wanted in (YEAR, _CODE, _LONGITUDE, _LATITUDE) if (column := table.find(wanted))]
-    # The Year to the right of December is the year's mean.
-    keys = [column for column in keys if table.headings.index(column.heading) < min(months)]
-    naming = [i for i in range(min(months)) if table.headings[i] not in [column.heading for column in keys]]
-    names = [" ".join(as_text(row[i]) for i in naming).strip() or "values" for row in table.rows]
-    turned: dict[tuple[Cell, ...], dict[str, Cell]] = {}
-    numbers: dict[tuple[Cell, ...], int] = {}
-    for number, row in enumerate(table.rows):
-        for i, month in months.items():
-            key = (float(month), *(column.cells[number] for column in keys))
-            while names[number] in turned.get(key, {}):
-                names[number] += " "  # keep a repeated name distinct, so that it is refused as ambiguous
-            turned.setdefault(key, {})[names[number]] = row[i]
-            numbers.setdefault(key, table.row_numbers[number])
-    distinct = list(dict.fromkeys(names))
-    return replace(
-        table,
-        headings=["month", *(column.heading for column in keys), *distinct],
-        rows=[[*key, *map(values.get, distinct)] for key, values in turned.items()],
-        row_numbers=list(numbers.values()),
-        row_word=f"the {table.row_word}s from",
-    )
 
 
 def _place(names: tuple[str, ...], east: float | None, north: float | None, height_m: float | None) -> Place:
@@ -120,6 +86,6 @@ def places_in(
     source: Path | pd.DataFrame, section: RecordSection, wanted: list[ColumnSpec], warn: Warn
 ) -> list[tuple[Place, Table]]:
     """The rows of each place in a file, with time running down."""
-    wanted = [*wanted_times(section), *wanted, *MONTHS_ACROSS]
+    wanted = [*wanted_times(section), *wanted, *ACROSS]
     table = read_table(source, wanted, warn, sheet=section.sheet, sheet_key=section.key("sheet"), special=noaa_table)
-    return by_place(months_down(table.where(section.where)))
+    return by_place(time_running_down(table.where(section.where), [_CODE, _LONGITUDE, _LATITUDE]))

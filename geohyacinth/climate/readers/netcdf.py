@@ -10,29 +10,41 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from geohyacinth.climate.readers.headings import QUANTITIES, meaning_of, unit_in
-from geohyacinth.climate.readers.readings import LongitudeLatitude, Place, Readings, rank_places
+from geohyacinth.climate.readers.headings import LOOSE, QUANTITIES, meaning_of, unit_in
+from geohyacinth.climate.readers.readings import AbsentError, LongitudeLatitude, Place, Readings, rank_places
 from geohyacinth.climate.readers.units import converted
 from geohyacinth.common import InputError, Warn
 from geohyacinth.scenario.sections.climate import ClimateSection, RecordSection, WeatherColumns
 from geohyacinth.storage.netcdf import open_dataset
 
 _STANDARD_NAMES = {"air_temperature": "mean", "dew_point_temperature": "dew_point", "relative_humidity": "humidity"}
+_HOURLY_EXTREMES = ("mx2t", "mn2t")
+"""ERA5's extremes within each hour. Their daily mean is about the mean temperature."""
 _MAX_CELLS_TRIED = 50
 _GRAVITY = 9.80665
+
+
+def _statistic(variable: xr.DataArray, file_name: str) -> str | None:
+    """ERA5's daily statistics keep the name of the hourly variable, and only the name of the file tells them apart."""
+    methods = variable.attrs.get("cell_methods", "")
+    found = (
+        re.search(r"\w*time: (max|min)", methods)
+        or re.search(r"daily[-_ ]?(max|min|mean)", file_name.lower())
+        or re.search(r"\w*time: (mean)", methods)
+    )
+    return found and {"max": "maximum", "min": "minimum", "mean": "mean"}[found[1]]
 
 
 def _quantity(variable: xr.DataArray, file_name: str) -> tuple[str | None, int]:
     """What a variable holds, and how sure its name makes that; lower is surer."""
     meaning = meaning_of(str(variable.name))
-    quantity, rank = meaning or (_STANDARD_NAMES.get(variable.attrs.get("standard_name", "")), 9)
-    if quantity in ("mean", "dew_point", "humidity"):
-        # ERA5's daily statistics are all called t2m, and only the name of the file tells them apart.
-        statistic = re.search(r"\w*time: (max|min)", variable.attrs.get("cell_methods", "")) or re.search(
-            r"daily[-_ ](max|min)", file_name.lower()
-        )
-        if statistic:
-            return f"{statistic[1]}imum" if quantity == "mean" else None, rank + 10
+    sure = meaning if meaning and meaning.rank < LOOSE else None
+    quantity, rank = sure or (_STANDARD_NAMES.get(variable.attrs.get("standard_name", "")), 9)
+    statistic = _statistic(variable, file_name)
+    if str(variable.name).lower() in _HOURLY_EXTREMES and statistic not in (None, quantity):
+        return statistic, rank + 20
+    if quantity in ("mean", "dew_point", "humidity") and statistic in ("maximum", "minimum"):
+        return statistic if quantity == "mean" else None, rank + 10
     return quantity, rank
 
 
@@ -45,10 +57,11 @@ def _variables(data: xr.Dataset, named: WeatherColumns, label: str) -> dict[str,
         if (quantity := _quantity(data[name], label)[0]) and name not in chosen.values():
             found.setdefault(quantity, name)
     found |= {quantity: name for quantity, name in chosen.items() if name in data}
-    if absent := [name for name in chosen.values() if name not in data]:
-        raise InputError(f'{label} has no variable "{absent[0]}". Set columns under [climate] to one of: {names}.')
+    absent = [name for name in chosen.values() if name not in data]
+    if absent:
+        raise AbsentError(f'{label} has no variable "{absent[0]}". Set columns under [climate] to one of: {names}.')
     if not found:
-        raise InputError(
+        raise AbsentError(
             f"{label} has no air temperature; its variables are: {names}. "
             "If one of them is, name it with columns.maximum under [climate]."
         )
@@ -166,8 +179,21 @@ def read_netcdf(path: Path, climate: ClimateSection, site: LongitudeLatitude, wa
     """Temperatures and humidity."""
     named = climate.columns or WeatherColumns()
     part, attributes = read_point(path, climate, site, lambda data, label: _variables(data, named, label))
-    units = {quantity: climate.units or unit_in(told.get("units", "")) for quantity, told in attributes.items()}
-    return converted(part, units, warn)
+    daily = len(part.values) > 1 and np.diff(part.values.index).min() >= np.timedelta64(1, "D")
+    told = attributes.get("maximum", {}).get("cell_methods", "") + path.name.lower()
+    if (
+        daily
+        and part.taken.get("maximum") == "mx2t"
+        and not named.maximum
+        and not re.search(r"(time:|daily).?max", told)
+    ):
+        warn(
+            "suspect",
+            f"{path.name} does not say which daily statistic of mx2t it holds. It is taken for the maximum, but ERA5's "
+            'default is the mean, which is far cooler. If it is the maximum, set columns.maximum = "mx2t".',
+        )
+    units = {quantity: climate.units or unit_in(about.get("units", "")) for quantity, about in attributes.items()}
+    return converted(part, units, climate, warn)
 
 
 def _refuse_if_cut_short(path: Path, data: xr.Dataset) -> None:

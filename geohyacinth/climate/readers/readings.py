@@ -18,6 +18,10 @@ _NEARBY_M = 50_000
 _EARTH_RADIUS_M = 6_371_000
 
 
+class AbsentError(InputError):
+    """A sound file that does not hold the quantity asked for."""
+
+
 @dataclass(frozen=True)
 class Place:
     """A station, a town or the centre of a grid cell, as far as the file tells."""
@@ -51,6 +55,7 @@ class Readings:
     """Whether the reader has already passed over other places."""
     taken: dict[str, str] = field(default_factory=dict)
     """The heading or variable of each quantity; once converted, with the unit that it was read in."""
+    celsius_assumed: bool = False
 
 
 def label_of(section: RecordSection) -> str:

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from geohyacinth.climate.readers.headings import unit_in, wanted_quantities
+from geohyacinth.climate.readers.headings import LOOSE, QUANTITIES, unit_in, wanted_quantities
 from geohyacinth.climate.readers.layouts import places_in
-from geohyacinth.climate.readers.preamble import title_of
+from geohyacinth.climate.readers.preamble import legend_of, title_of
 from geohyacinth.climate.readers.readings import Place, Readings
 from geohyacinth.climate.readers.times import read_times
-from geohyacinth.climate.readers.units import converted
+from geohyacinth.climate.readers.units import converted, is_superseded, needed_quantity, unless_spare
 from geohyacinth.common import InputError, Warn
 from geohyacinth.common.text import compact
 from geohyacinth.scenario.sections.climate import ClimateSection, WeatherColumns
@@ -31,16 +31,16 @@ def _stated_unit(column: Column) -> str | None:
         return unit
     if "FRSHTT" in headings or {"STATION", "TEMP", "DEWP", "MAX"} <= set(headings):  # GSOD
         return "F"
+    if unit := unit_in(" ".join(re.findall(r"\(.*?\)|\[.*?\]|(?:0[.,]1 ?)?(?:°|deg).*", legend_of(column)))):
+        return unit
     title = title_of(table)
-    if listed := re.search(rf"^\W*{re.escape(column.heading)}\s.*\(([CFK])\)", title, re.M):  # as NASA POWER does
-        return listed[1]
     stated = re.findall(r"(?<![\d.,] )(?<!\d)(?:[°º] ?|deg(?:rees?)? ?)[CF]\b|celsius|fahrenheit|kelvin", title, re.I)
     return unit_in(" ".join(stated))
 
 
-def _without_failed_checks(column: Column) -> np.ndarray:
+def _without_failed_checks(column: Column, warn: Warn) -> np.ndarray:
     """GHCN's attributes are a measurement flag, a quality flag and a source."""
-    values = column.numbers(limit=_LARGEST_READING)
+    values = column.measurements(warn, limit=_LARGEST_READING)
     if flags := column.table.find(ColumnSpec("flags", (f"{column.heading} attributes",))):
         values[[bool(re.match(r"[^,]*,[A-Z],", text)) for text in flags.text()]] = np.nan
     return values
@@ -55,14 +55,19 @@ def _is_ghcn(table: Table) -> bool:
 def _mend_power_extremes(values: pd.DataFrame, table: Table, warn: Warn) -> pd.DataFrame:
     """By month, NASA POWER's T2M_MAX is the hottest hour of the month, not the mean of its days' maxima."""
     if {"mean", "range"} <= set(values):
-        spread = values["maximum"] - values["minimum"] if {"maximum", "minimum"} <= set(values) else np.inf
-        if (spread - values["range"]).mean() > 1 and np.isfinite(spread).all():  # else it is the range of extremes
+        half = values["range"] / 2
+        from_range = values.assign(maximum=values["mean"] + half, minimum=values["mean"] - half)
+        # In some downloads T2M_RANGE runs from extreme to extreme, and then brings them no nearer to the mean.
+        extremes = [name for name in ("maximum", "minimum") if name in values]
+        nearer = sum((values[name] - values["mean"]).abs().mean() - half.mean() for name in extremes)
+        if not extremes or nearer > 1:
+            doubt = "" if len(extremes) == 2 else " They are too far apart if that is the range of the whole month."
             warn(
                 "assumed",
-                f"The daily maxima and minima of {table.label} are taken as T2M plus and minus half of T2M_RANGE.",
+                f"The daily maxima and minima of {table.label} are taken as T2M plus and minus half of "
+                f"T2M_RANGE.{doubt}",
             )
-            half = values["range"] / 2
-            return values.assign(maximum=values["mean"] + half, minimum=values["mean"] - half)
+            return from_range
     if "maximum" in values:
         warn(
             "approximate",
@@ -73,23 +78,47 @@ def _mend_power_extremes(values: pd.DataFrame, table: Table, warn: Warn) -> pd.D
     return values
 
 
-def _read_place(table: Table, place: Place, climate: ClimateSection, warn: Warn) -> Readings | None:
+def _find_columns(table: Table, climate: ClimateSection, warn: Warn) -> dict[str, Column]:
+    """The filled column of each quantity. Loose fits count only where no heading is surely that of the maxima."""
     wanted = wanted_quantities(climate.columns or WeatherColumns())
-    columns = {name: column for name, quantity in wanted.items() if (column := table.find(quantity))}
+    columns: dict[str, Column] = {}
+    has_sure_maximum = False
+    for name, spec in wanted.items():
+        rank = min((rank for rank in map(spec.rank, table.headings) if rank is not None), default=0)
+        if is_superseded(name, climate) or (rank >= LOOSE and has_sure_maximum):
+            continue
+        needed = name if name == "mean" and climate.daily_range is not None else needed_quantity(columns, climate)
+        with unless_spare(name, needed, climate, warn):
+            if (column := table.find(spec)) is None or column.blanks().all():
+                continue
+            columns[name] = column
+            has_sure_maximum |= name == "maximum" and rank < LOOSE
+            if (spec.rank(column.heading) or 0) >= LOOSE:
+                warn(
+                    "assumed",
+                    f'"{column.heading:.80}" in {table.label} is taken for the {QUANTITIES[name]} of the air. '
+                    f"If it is not, name the right column with {spec.key or 'columns under [climate]'}.",
+                )
     if "maximum" not in columns and "minimum" in columns and compact(columns["minimum"].heading) in ("min", "mn"):
         del columns["minimum"]  # minutes
     if not columns:
         table.require(wanted["maximum"])
-    filled = np.flatnonzero(~np.all([column.blanks() for column in columns.values()], axis=0))
-    if not len(filled):
+    return columns
+
+
+def _read_place(table: Table, place: Place, climate: ClimateSection, warn: Warn) -> Readings | None:
+    columns = _find_columns(table, climate, warn)
+    values, units = {}, {}
+    for name, column in columns.items():
+        with unless_spare(name, needed_quantity(columns, climate), climate, warn):
+            units[name] = climate.units or _stated_unit(column)
+            values[name] = _without_failed_checks(column, warn)
+    if (raw := pd.DataFrame(values).dropna(how="all")).empty:
         return None
-    if len(filled) < len(table.rows):
-        return _read_place(table.only(filled), place, climate, warn)
-    times, dated = read_times(table, climate)
-    raw = pd.DataFrame({name: _without_failed_checks(column) for name, column in columns.items()}, times)
-    units = {name: climate.units or _stated_unit(column) for name, column in columns.items()}
-    part = Readings(table.label, place, raw, dated, taken={name: column.heading for name, column in columns.items()})
-    return converted(part, units, warn, ghcn=_is_ghcn(table))
+    times, dated = read_times(table.only(raw.index.to_numpy()), climate, warn)
+    headings = {name: column.heading for name, column in columns.items()}
+    part = Readings(table.label, place, raw.set_axis(times), dated, taken=headings)
+    return converted(part, units, climate, warn, ghcn=_is_ghcn(table))
 
 
 def read_weather_table(source: Path | pd.DataFrame, climate: ClimateSection, warn: Warn) -> list[Readings]:
@@ -98,7 +127,7 @@ def read_weather_table(source: Path | pd.DataFrame, climate: ClimateSection, war
     found = []
     for place, rows in places_in(source, climate, list(wanted.values()), warn):
         if part := _read_place(rows, place, climate, warn):
-            power_monthly = rows.headings[0] == "month" and "T2M_MAX" in rows.headings
+            power_monthly = rows.headings[0] == "month" and not {"T2M_MAX", "T2M_RANGE"}.isdisjoint(rows.headings)
             if power_monthly and climate.daily_range is None and not wanted["maximum"].named:
                 part = replace(part, values=_mend_power_extremes(part.values, rows, warn))
             found.append(part)

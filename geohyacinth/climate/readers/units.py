@@ -1,5 +1,7 @@
 """From a file's numbers to °C and per cent, without its codes for missing values."""
 
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +10,7 @@ import pandas as pd
 from geohyacinth.climate.readers.headings import QUANTITIES, TEMPERATURES
 from geohyacinth.climate.readers.readings import Readings
 from geohyacinth.common import InputError, Warn
+from geohyacinth.scenario.sections.climate import ClimateSection
 
 _UNITS = {
     # name, the reading at 0 °C, readings to a degree
@@ -61,7 +64,11 @@ def _possible(
     if wrong.any():
         what, first = QUANTITIES[str(raw.name)], f"{raw[wrong].iloc[0]:g} {unit}"
         if wrong.sum() > max(1, 0.1 * np.isfinite(values).sum()):
-            repair = "Check that column." if unit == "%" else _SET_UNITS
+            repair = (
+                "Check that column, or name another with columns.humidity under [climate]."
+                if unit == "%"
+                else _SET_UNITS
+            )
             raise InputError(f"{wrong.sum():,} of the {what} in {label} are impossible, such as {first}. {repair}")
         warn(
             "left-out",
@@ -71,25 +78,68 @@ def _possible(
     return np.where(wrong, np.nan, values)
 
 
-def converted(part: Readings, units: dict[str, str | None], warn: Warn, *, ghcn: bool = False) -> Readings:
+def needed_quantity(present: Collection[str], climate: ClimateSection) -> str | None:
+    """That from which the daily maxima come."""
+    order = ("maximum", "mean") if climate.daily_range is None else ("mean", "maximum")
+    return next((name for name in order if name in present), None)
+
+
+def is_superseded(quantity: str, climate: ClimateSection) -> bool:
+    """Whether a typed value leaves no use for it."""
+    return climate.dew_point is not None and quantity.startswith(("dew_point", "humidity"))
+
+
+@contextmanager
+def unless_spare(quantity: str, needed: str | None, climate: ClimateSection, warn: Warn) -> Iterator[None]:
+    """A fault in a column that the run can do without, and that the user did not name, only leaves it out."""
+    try:
+        yield
+    except InputError as fault:
+        if needed in (None, quantity) or getattr(climate.columns, quantity, None):
+            raise
+        warn("unused", f"The run goes without the file's {QUANTITIES[quantity]}. {fault}")
+
+
+def _in_standard_units(raw: pd.Series, unit: str, label: str, warn: Warn) -> np.ndarray:
+    values = raw.to_numpy(float)
+    if unit == "%":
+        values = _without_codes(values, None)
+        percent = values * (1 if (values > 1.5).any() else 100)
+        return _possible(percent, raw, (0.1, 105), "%", label, warn).clip(max=100)
+    unit_name, zero, size = _UNITS[unit]
+    celsius = (_without_codes(values, unit) - zero * (raw.name != "range")) / size
+    return _possible(celsius, raw, _POSSIBLE_CELSIUS, unit_name, label, warn)
+
+
+def converted(
+    part: Readings, units: dict[str, str | None], climate: ClimateSection, warn: Warn, *, ghcn: bool = False
+) -> Readings:
     """``units`` are those that the file or the user states. A column without one takes that of the others."""
-    raw, label = part.values, part.label
-    temperatures = [name for name in TEMPERATURES if name in raw and raw[name].notna().any()]
-    shared = next((units[name] for name in temperatures if units.get(name)), None)
-    if shared is None and temperatures:
-        shared = _guess(raw[temperatures[0]].to_numpy(float), label, warn, ghcn=ghcn)
+    raw, label = part.values.dropna(axis="columns", how="all"), part.label
+    temperatures = [name for name in TEMPERATURES if name in raw]
+    stated = next((units[name] for name in temperatures if units.get(name)), None)
+    shared = stated or (_guess(raw[temperatures[0]].to_numpy(float), label, warn, ghcn=ghcn) if temperatures else "C")
     columns, taken = {}, {}
     for name in raw:
-        values = raw[name].to_numpy(float)
-        if name.startswith("humidity"):
-            values = _without_codes(values, None)
-            percent = values * (1 if (values > 1.5).any() else 100)
-            columns[name] = _possible(percent, raw[name], (0.1, 105), "%", label, warn).clip(max=100)
-            taken[name] = f'"{part.taken[name]}" (%)'
-            continue
-        unit = units.get(name) or shared or "C"
-        unit_name, zero, size = _UNITS[unit]
-        celsius = (_without_codes(values, unit) - zero * (name != "range")) / size
-        columns[name] = _possible(celsius, raw[name], _POSSIBLE_CELSIUS, unit_name, label, warn)
-        taken[name] = f'"{part.taken[name]}" ({unit_name})'
-    return replace(part, values=pd.DataFrame(columns, raw.index), taken=taken)
+        unit = "%" if name.startswith("humidity") else units.get(name) or shared
+        if not is_superseded(name, climate):
+            with unless_spare(name, needed_quantity(raw.columns, climate), climate, warn):
+                columns[name] = _in_standard_units(raw[name], unit, label, warn)
+                how = unit if unit == "%" else _UNITS[unit][0] + ("" if stated else ", assumed")
+                taken[name] = f'"{part.taken[name]}" ({how})'
+    values = pd.DataFrame(columns, raw.index)
+    return replace(part, values=values, taken=taken, celsius_assumed=not stated and shared == "C")
+
+
+def doubt_celsius(part: Readings, latitude: float, warn: Warn) -> None:
+    """Cool days in °F pass for hot ones in °C. The limits are rules of thumb, and only decide a warning."""
+    name = next((name for name in ("maximum", "mean") if name in part.values), None)
+    if name and part.celsius_assumed and len(values := part.values[name].dropna()):
+        winter = np.isin(values.index.month, (12, 1, 2) if latitude > 0 else (6, 7, 8))
+        hot = 36 - winter * np.clip(0.8 * (abs(latitude) - 22), 0, 20)
+        if (values > hot).mean() > 0.5:
+            warn(
+                "suspect",
+                f"{part.label} names no unit, and was read as °C. Around {values.median():.0f} °C is very hot for the "
+                'place and season. If it is in °F, set units = "F" under [climate]; if not, units = "C".',
+            )

@@ -11,7 +11,7 @@ import pandas as pd
 
 from geohyacinth.climate.readers.layouts import places_in
 from geohyacinth.climate.readers.preamble import legend_of
-from geohyacinth.climate.readers.readings import LongitudeLatitude, Readings, is_netcdf
+from geohyacinth.climate.readers.readings import AbsentError, LongitudeLatitude, Place, Readings, is_netcdf
 from geohyacinth.climate.readers.times import read_times
 from geohyacinth.climate.readers.wind_headings import STANDARD_HEIGHT_M, WIND_QUANTITIES, height_in, wind_meaning_of
 from geohyacinth.common import InputError, Warn, listing
@@ -34,10 +34,6 @@ _VARIABLE = 990.0
 _FASTEST_M_S = 60
 
 
-class NoWindError(InputError):
-    """The file has no wind, or speeds without directions."""
-
-
 def to_ten_metres(height_m: float) -> float:
     """The logarithmic profile over short grass: equation 47 of FAO Irrigation and Drainage Paper 56."""
     return float(np.log(67.8 * STANDARD_HEIGHT_M - 5.42) / np.log(67.8 * height_m - 5.42))
@@ -55,7 +51,7 @@ def _pair(ranks: Mapping[str, int], section: WindSection, label: str, names: str
     pairs = [pair for pair in (("u", "v"), ("speed", "direction")) if set(pair) <= set(ranks)]
     if not pairs:
         fault = "wind speeds but no directions" if "speed" in ranks else "no wind"
-        raise NoWindError(
+        raise AbsentError(
             f"{label} has {fault}; it holds: {names}. "
             "Name the speed and the direction, or u and v, with columns under [wind]."
         )
@@ -125,7 +121,7 @@ def _wanted(section: WindSection) -> dict[str, ColumnSpec]:
     return {quantity: wanted(quantity) for quantity in WIND_QUANTITIES}
 
 
-def _numbers(column: Column, quantity: str) -> tuple[np.ndarray, str]:
+def _numbers(column: Column, quantity: str, warn: Warn) -> tuple[np.ndarray, str]:
     """Its values, and what the cells and the lines above the table say of their unit."""
     texts = {cell for cell in column.cells if isinstance(cell, str)}
     plain: dict[Any, Any] = {}
@@ -139,21 +135,24 @@ def _numbers(column: Column, quantity: str) -> tuple[np.ndarray, str]:
     units = {unit for text in plain if (unit := speed_unit_in(text))}
     if len(units) > 1:
         raise InputError(f'"{column.heading}" in {column.table.label} mixes units. Convert it all to one.')
-    values = replace(column, cells=[plain.get(cell, cell) for cell in column.cells]).numbers(limit=999)
+    values = replace(column, cells=[plain.get(cell, cell) for cell in column.cells]).measurements(warn, limit=999)
     return values, units.pop() if units else legend_of(column)
 
 
-def _read_rows(table: Table, section: WindSection) -> tuple[pd.DataFrame, bool, dict[str, str], dict[str, str]]:
+def _read_place(table: Table, place: Place, section: WindSection, warn: Warn) -> Readings | None:
     wanted = _wanted(section)
     ranks = {name: [spec.rank(heading) for heading in table.headings] for name, spec in wanted.items()}
     best = {name: min(fits) for name in ranks if (fits := [rank for rank in ranks[name] if rank is not None])}
     best |= {name: 0 for name, spec in wanted.items() if spec.named}
     columns = {name: table.require(wanted[name]) for name in _pair(best, section, table.label, table.listing())}
-    read = {name: _numbers(column, name) for name, column in columns.items()}
+    read = {name: _numbers(column, name, warn) for name, column in columns.items()}
     raw = pd.DataFrame({name: values for name, (values, _) in read.items()}).dropna(how="all")
-    times, dated = read_times(table.only(raw.index.to_numpy()), section) if len(raw) else (np.array([], "M8[s]"), True)
+    if raw.empty:
+        return None
+    times, dated = read_times(table.only(raw.index.to_numpy()), section, warn)
     headings = {name: column.heading for name, column in columns.items()}
-    return raw.set_axis(times), dated, headings, {name: stated for name, (_, stated) in read.items()}
+    part = Readings(table.label, place, raw.set_axis(times), dated, taken=headings)
+    return _as_vectors(part, {name: stated for name, (_, stated) in read.items()}, section, warn)
 
 
 def _variables(data: "xr.Dataset", section: WindSection, label: str) -> dict[str, str]:
@@ -165,7 +164,7 @@ def _variables(data: "xr.Dataset", section: WindSection, label: str) -> dict[str
             fits.append((9, quantity, name))
     for quantity in (section.columns or WindColumns()).given(*WIND_QUANTITIES):
         if (name := getattr(section.columns, quantity)) not in data:
-            raise InputError(
+            raise AbsentError(
                 f'{label} has no variable "{name}". Set columns under [wind] to one of: {listing(data.data_vars, 30)}.'
             )
         fits.append((-1, quantity, name))
@@ -178,14 +177,11 @@ def read_wind_file(
     source: Path | pd.DataFrame, section: WindSection, site: LongitudeLatitude, warn: Warn
 ) -> list[Readings]:
     """The readings of each place in it, with the columns ``u`` and ``v``."""
-    found = []
     if is_netcdf(source):
         from geohyacinth.climate.readers.netcdf import read_point
 
         part, attributes = read_point(source, section, site, lambda data, label: _variables(data, section, label))
         stated = {name: f"{told.get('long_name', '')}; {told.get('units', '')}" for name, told in attributes.items()}
         return [_as_vectors(part, stated, section, warn)]
-    for place, rows in places_in(source, section, list(_wanted(section).values()), warn):
-        raw, dated, headings, stated = _read_rows(rows, section)
-        found.append(_as_vectors(Readings(rows.label, place, raw, dated, taken=headings), stated, section, warn))
-    return found
+    places = places_in(source, section, list(_wanted(section).values()), warn)
+    return [found for place, rows in places if (found := _read_place(rows, place, section, warn))]

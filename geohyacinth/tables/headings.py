@@ -1,0 +1,129 @@
+"""One heading for each column: joined from several rows, and lined up with the cells below."""
+
+import re
+from collections.abc import Sequence
+
+from geohyacinth.common import InputError, Warn
+from geohyacinth.tables.delimited import is_value
+from geohyacinth.tables.names import ColumnSpec
+from geohyacinth.tables.numbers import is_blank
+from geohyacinth.tables.table import Cell, as_text
+
+Texts = list[str]
+
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|(0[.,]1 ?)?.{0,2}[CFK%]|°|-|deg.*|celsius|fahrenheit|kelvin|mm?|[-/.ymd]{6,}"
+    r"|k?m/[sh]|mph|knots|kts?",
+    re.I,
+)
+_REMARKS = re.compile(r"note|remark|comment|flag|opmerk|bemerk|observa", re.I)
+_SAMPLE_ROWS = 200
+
+
+def texts_of(row: Sequence[Cell]) -> Texts:
+    return [" ".join(as_text(cell).split()) for cell in row]
+
+
+def _is_wanted(heading: str, wanted: Sequence[ColumnSpec]) -> bool:
+    return bool(heading) and any(column.rank(heading) is not None for column in wanted)
+
+
+def _count_wanted(headings: Texts, wanted: Sequence[ColumnSpec]) -> int:
+    return sum(any(heading and column.rank(heading) is not None for heading in headings) for column in wanted)
+
+
+def is_units(row: Texts) -> bool:
+    return any(_UNIT.fullmatch(text) for text in row) and all(_UNIT.fullmatch(t) or not is_value(t) for t in row)
+
+
+def _padded(row: Texts, width: int) -> Texts:
+    return row + [""] * (width - len(row))
+
+
+def _stacked(upper: Texts, lower: Texts, wanted: Sequence[ColumnSpec]) -> Texts:
+    """Each pair read downwards; or, if only one of the two names a wanted column, that with the other in brackets."""
+    width = max(len(upper), len(lower))
+    headings, group = [], ""
+    for over, under in zip(_padded(upper, width), _padded(lower, width), strict=True):
+        # A merged cell has its text in its first column only.
+        group = over or (group if under else "")
+        if not (group and under):
+            headings.append(group or under)
+            continue
+        spellings = [f"{group} {under}", f"{under} ({group})", *[f"{over} ({under})"] * bool(over)]
+        headings.append(next((text for text in spellings if _is_wanted(text, wanted)), spellings[0]))
+    return headings
+
+
+def _with_units(headings: Texts, units: Texts) -> Texts:
+    width = max(len(headings), len(units))
+    pairs = zip(_padded(headings, width), (unit.strip("()[]") for unit in _padded(units, width)), strict=True)
+    return [f"{name} ({unit})" if name and unit.strip("-") else name for name, unit in pairs]
+
+
+def with_row_above(headings: Texts, above: Texts, wanted: Sequence[ColumnSpec]) -> Texts | None:
+    """None if the row above is a title rather than a row of headings."""
+    filled, named = [text for text in above if text], [text for text in headings if text]
+    if not filled or any(map(is_value, filled)):
+        return None
+    starts_with_table = next(i for i, text in enumerate(above) if text) <= headings.index(named[0])
+    joined = _stacked(above, headings, wanted)
+    if len(filled) == 1:
+        return joined if not starts_with_table and _is_wanted(filled[0], wanted) else None
+    fills_a_blank = any(over and not under for over, under in zip(above, headings, strict=False))
+    says_more = _count_wanted(joined, wanted) > _count_wanted(headings, wanted)
+    return joined if not starts_with_table or fills_a_blank or says_more or len(set(named)) < len(named) else None
+
+
+def with_row_below(headings: Texts, below: Texts, first_data: Texts, wanted: Sequence[ColumnSpec]) -> Texts | None:
+    """None if this row of words may be data. ``first_data`` is the first row that has numbers or dates."""
+    over_values = [
+        text for text, cell in zip(_padded(below, len(first_data)), first_data, strict=False) if is_value(cell)
+    ]
+    joined = _stacked(headings, below, wanted)
+    says_more = _count_wanted(joined, wanted) > _count_wanted(headings, wanted)
+    if is_units(below) and not says_more:
+        return _with_units(headings, below)
+    if all(map(is_blank, over_values)):
+        return None
+    return joined if says_more or not (below[0] and over_values[0]) or _count_wanted(below, wanted) > 1 else None
+
+
+def lined_up(
+    headings: Texts, rows: Sequence[Sequence[Cell]], wanted: Sequence[ColumnSpec], label: str, warn: Warn
+) -> Texts:
+    """The headings, without blanks that would shift them off their columns. Where that is unsure, it is an error."""
+    named = [i for i, heading in enumerate(headings) if heading]
+    longest = max(map(len, rows))
+    if not named:
+        return headings
+    if longest <= named[-1] and longest == len(named):
+        warn(
+            "repaired",
+            f"The headings of {label} have gaps that its rows lack. They were closed up: "
+            f"{', '.join(headings[i] for i in named[:12]):.200}.",
+        )
+        return [headings[i] for i in named]
+
+    def cells(index: int, among: Sequence[Sequence[Cell]]) -> Texts:
+        return [text for row in among if index < len(row) and (text := as_text(row[index]))]
+
+    sample = rows[:_SAMPLE_ROWS]
+    empty = [i for i in named if not cells(i, sample) and not cells(i, rows)]
+    # The first column often has no heading: it holds the numbers of the rows, or their dates.
+    unnamed = [i for i in range(1, len(headings)) if i not in named]
+    unnamed = [i for i in unnamed if 2 * sum(map(is_value, cells(i, sample))) > len(sample)]
+    unreached = [i for i in named if i >= longest and not _REMARKS.search(headings[i])]
+    between = [range(min(one, other), max(one, other) + 1) for one in empty for other in unnamed]
+    if doubtful := [i for span in (unreached, *between) for i in span if _is_wanted(headings[i], wanted)]:
+        raise InputError(
+            f'The headings of {label} do not line up with its rows, so "{headings[doubtful[0]]:.60}" may stand over '
+            "the wrong column. Open it in a spreadsheet, put one heading over each column, and remove any left over."
+        )
+    if unreached:
+        warn(
+            "suspect",
+            f'No row of {label} reaches the heading "{headings[unreached[0]]:.60}". '
+            "Check that each heading stands over its own column.",
+        )
+    return headings
