@@ -15,7 +15,7 @@ from geohyacinth.common import OUT_OF_MEMORY, GeohyacinthError, InputError
 from geohyacinth.version import __version__
 
 _COMMANDS = ["demo", "export", "init", "inspect", "planning.compare", "planning.optimise", "report", "reproduce", "run"]
-_COMMANDS += ["shoreline", "uncertainty.sensitivity", "uncertainty.ensemble", "uncertainty.calibrate"]
+_COMMANDS += ["shoreline", "uncertainty.sensitivity", "uncertainty.ensemble", "uncertainty.calibrate", "weather"]
 """Each as module.function, or by one name where the two are the same."""
 
 

@@ -27,7 +27,8 @@ TEMPERATURES = ("maximum", "mean", "minimum", "dew_point")
 
 _VOCABULARY = Vocabulary(
     {
-        "temperature": "t temp temps temperature temperatures temperatuur temperatur temperatura temperaturas suhu tas tmp",
+        "temperature": "t temp temps temperature temperatures temperatuur temperatur temperatura temperaturas "
+        "suhu tas tmp",
         "maximum": "max maximum maxima maximo maximale maks maksimum massima hi high highs mx",
         "minimum": "min minimum minima minimo minimale lo low lows mn",
         "mean": "mean avg ave av average med media medio moy moyenne gem gemiddeld gemiddelde mittel",
@@ -38,9 +39,9 @@ _VOCABULARY = Vocabulary(
         "F": "f fahrenheit",
         "K": "k kelvin",
         "tenths": "01 tenths",
-        "": "air aire daily day monthly 2m 2metre 2meter 2meters deg degree degrees at de of point punto ponto "
+        "": "air aire daily day monthly 2m 2metre 2meter 2meters deg degree degrees at de of point "
         "rel relative relativa percent pct outdoor outside ambient drybulb out 24h normal mly dly "
-        "hourly pt ar do da del du luft lug lucht diaria diario horaria bulboseco",
+        "punto ponto hourly pt ar do da del du luft lug lucht diaria diario horaria bulboseco",
         "temperature maximum": "tx mx2t tmmx",
         "temperature minimum": "tn mn2t tmmn",
         "temperature mean": "tg tm 2t",
