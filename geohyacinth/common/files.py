@@ -12,6 +12,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from difflib import get_close_matches
 from pathlib import Path
+from typing import Any
+from weakref import WeakKeyDictionary
 
 from geohyacinth.common.errors import InputError
 
@@ -19,13 +21,14 @@ ONLY_LOCAL_FILES = "Only files on this computer are read. Download it, and give 
 _READ_SIDE_FILES = {".shx", ".dbf", ".prj", ".cpg", ".tfw", ".pgw", ".jgw", ".wld", ".hdr", ".map", ".id", ".mid"}
 SIDE_FILES = _READ_SIDE_FILES | {".qpj", ".qix", ".sbn", ".sbx", ".qmd", ".qml", ".ovr", ".msk", ".xsd", ".gfs"}
 SIDE_FILES |= {".gpkg-wal", ".gpkg-shm"}
+_READERS: WeakKeyDictionary[Any, Path] = WeakKeyDictionary()
 
 
-def bundled(folder: str) -> Path:
-    """A top-level folder of the repository, which a wheel carries inside the package."""
+def bundled(name: str) -> Path:
+    """A top-level folder or file of the repository, which a wheel carries inside the package."""
     package = Path(__file__).parents[1]
-    installed = package / "_bundled" / folder
-    return installed if installed.is_dir() else package.parent / folder
+    installed = package / "_bundled" / name
+    return installed if installed.exists() else package.parent / name
 
 
 def for_shell(word: str) -> str:
@@ -119,8 +122,22 @@ def check_named(path: Path, suffixes: tuple[str, ...], inputs: Iterable[Path] = 
     check_output(path, inputs)
 
 
+def close_before_replacing(path: Path, reader: Any) -> None:
+    """Have ``reader.close()`` called when this Python is about to replace the file, which Windows would refuse."""
+    if os.name == "nt":
+        _READERS[reader] = path.resolve()
+
+
+def _close_readers(path: Path) -> None:
+    for reference in _READERS.keyrefs():  # a copy, since other threads may be opening files
+        reader = reference()
+        if reader is not None and _READERS[reader] == path.resolve():
+            reader.close()
+
+
 def _check_not_in_use(path: Path) -> None:
     """Windows cannot replace a file that another program has open. Renaming it to itself shows that, harmlessly."""
+    _close_readers(path)
     try:
         if os.name == "nt":
             path.rename(path)
@@ -139,6 +156,7 @@ def replacing(path: Path, folder: Path | None = None) -> Iterator[Path]:
     temporary = (folder or path.parent) / f".{path.stem[:40]}-{secrets.token_hex(4)}{path.suffix}"
     try:
         yield temporary
+        _close_readers(path)
         temporary.replace(path)
     finally:
         temporary.unlink(missing_ok=True)

@@ -6,15 +6,22 @@ and every call on an open file, whether ours or xarray's, is made inside ``LOCK`
 
 from __future__ import annotations
 
+import ctypes
+import errno
+import os
+import shutil
+import sys
+import tempfile
 import threading
 from collections.abc import Iterator
-from contextlib import ContextDecorator, contextmanager
+from contextlib import ContextDecorator, ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import netCDF4
 
 from geohyacinth.common import OUT_OF_MEMORY, InputError
+from geohyacinth.common.files import close_before_replacing
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -38,6 +45,43 @@ class _Lock(ContextDecorator):
 
 LOCK = _Lock()
 File = netCDF4.Dataset
+Stamp = tuple[int, ...] | None
+
+
+def _name_for_library(path: Path) -> str | None:
+    """On Windows the library opens only ASCII paths. There an existing file usually has a short name that is one."""
+    name = str(path.absolute())
+    if sys.platform == "win32" and not name.isascii():
+        short = ctypes.create_unicode_buffer(32_768)
+        found = ctypes.windll.kernel32.GetShortPathNameW(name, short, len(short))
+        return short.value if found and short.value.isascii() else None
+    return name
+
+
+def _scratch_folder() -> tempfile.TemporaryDirectory[str]:
+    """One that the library can name. The usual place lies under the user's name, which may be the trouble."""
+    for parent in filter(None, (tempfile.gettempdir(), os.environ.get("PROGRAMDATA"), os.environ.get("PUBLIC"))):
+        if name := _name_for_library(Path(parent)):
+            with suppress(OSError):
+                return tempfile.TemporaryDirectory(prefix="geohyacinth-", dir=name, ignore_cleanup_errors=True)
+    raise InputError("NetCDF on Windows needs a temporary folder with only the letters A to Z. Set TEMP to one.")
+
+
+@contextmanager
+def _opened(path: Path, mode: str) -> Iterator[File]:
+    """The file itself, or a copy of it where the library cannot name it."""
+    if mode == "w":
+        path.touch()
+    if name := _name_for_library(path):
+        with File(name, mode) as file:  # type: ignore[arg-type]
+            yield file
+        return
+    with _scratch_folder() as folder:
+        copy = shutil.copyfile(path, Path(folder, "copy.nc"))
+        with File(copy, mode) as file:  # type: ignore[arg-type]
+            yield file
+        if mode != "r":
+            shutil.copyfile(copy, path)
 
 
 class LockedFile:
@@ -45,7 +89,8 @@ class LockedFile:
 
     @LOCK
     def __init__(self, path: str | Path, mode: str = "r") -> None:
-        self._file = File(path, mode)  # type: ignore[arg-type]
+        self._closing = ExitStack()
+        self._file = self._closing.enter_context(_opened(Path(path), mode))
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._file, name)
@@ -55,9 +100,32 @@ class LockedFile:
 
     @LOCK
     def close(self, *exception: object) -> None:
-        self._file.close()
+        self._closing.close()
 
-    __exit__ = close
+    __exit__ = __del__ = close
+
+
+def stamp_of(path: Path) -> Stamp:
+    """Changes when the file is replaced or removed."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def check_not_replaced(path: Path, stamp: Stamp) -> None:
+    if stamp_of(path) != stamp:
+        raise InputError(
+            f"{path.name} has been replaced or removed since this result was opened, so its maps and "
+            "totals are gone. Give each run its own output, or open the file again with open_result."
+        )
+
+
+def _open_unchanged(path: Path, stamp: Stamp, mode: str) -> LockedFile:
+    """xarray opens a closed file again when it needs more, and must not find another run's maps there."""
+    check_not_replaced(path, stamp)
+    return LockedFile(path, mode)
 
 
 @LOCK
@@ -65,7 +133,8 @@ def open_dataset(path: Path, group: str | None = None, **options: Any) -> xr.Dat
     """A lazy dataset that reads under the lock. ``options`` are xarray's."""
     import xarray as xr
 
-    manager = xr.backends.CachingFileManager(LockedFile, str(path), lock=LOCK, mode="r")
+    manager = xr.backends.CachingFileManager(_open_unchanged, path.absolute(), stamp_of(path), lock=LOCK, mode="r")
+    close_before_replacing(path, manager)
     dataset = xr.open_dataset(xr.backends.NetCDF4DataStore(manager, group, "r", lock=LOCK), **options)
     dataset.encoding["source"] = str(path)
     return dataset
@@ -81,6 +150,8 @@ def explaining_write_errors(path: Path) -> Iterator[None]:
     except (OSError, RuntimeError) as error:
         if isinstance(error, BrokenPipeError) or not (isinstance(error, OSError) or "NetCDF" in str(error)):
             raise
+        if getattr(error, "errno", None) == errno.ENOMEM:
+            raise InputError(OUT_OF_MEMORY) from error
         advice = "Close any program that has it open" if isinstance(error, PermissionError) else "Make room on the disk"
         raise InputError(
             f"Cannot write {path} ({getattr(error, 'strerror', None) or error}). {advice}, "

@@ -18,7 +18,7 @@ from pyproj import CRS
 
 from geohyacinth.common import InputError, replacing, result_path
 from geohyacinth.scenario.files import leaves
-from geohyacinth.storage.netcdf import LOCK, LockedFile, open_dataset
+from geohyacinth.storage.netcdf import LOCK, LockedFile, check_not_replaced, open_dataset, stamp_of
 from geohyacinth.storage.variables import DAILY, FORMAT, RELEASES
 
 if TYPE_CHECKING:
@@ -32,6 +32,8 @@ def read_attributes(path: Path) -> dict[str, Any]:
     try:
         with LOCK, LockedFile(path) as file:
             attributes = dict(file.__dict__)
+    except PermissionError:
+        raise InputError(f"Cannot read {path}. Close any program that has it open, or copy it elsewhere.") from None
     except OSError:
         raise InputError(f"{path.name} is damaged or is not NetCDF. Give the .nc file that a run wrote.") from None
     if "geohyacinth_format" not in attributes:
@@ -42,14 +44,6 @@ def read_attributes(path: Path) -> dict[str, Any]:
     return attributes
 
 
-def _stamp(path: Path) -> tuple[int, ...] | None:
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_ino, status.st_size, status.st_mtime_ns
-
-
 class StoredResult:
     """The result file of any model. ``summary`` and ``scenario`` are read at once, and the rest when asked for."""
 
@@ -58,18 +52,11 @@ class StoredResult:
         self.summary: dict[str, Any] = json.loads(attributes["geohyacinth_summary"])
         self.scenario: dict[str, Any] = json.loads(attributes["geohyacinth_scenario"])
         self._opened: dict[str | None, xr.Dataset] = {}
-        self._stamp = _stamp(path)
-
-    def _check_not_replaced(self) -> None:
-        if _stamp(self.path) != self._stamp:
-            raise InputError(
-                f"{self.path.name} has been replaced or removed since this result was opened, so its maps and "
-                "totals are gone. Give each run its own output, or open the file again with open_result."
-            )
+        self._stamp = stamp_of(path)
 
     def _open(self, group: str | None = None) -> xr.Dataset:
         if group not in self._opened:
-            self._check_not_replaced()
+            check_not_replaced(self.path, self._stamp)
             self._opened[group] = open_dataset(self.path, group)
         return self._opened[group]
 
@@ -84,14 +71,14 @@ class StoredResult:
 
     def to_netcdf(self, path: str | PathLike[str]) -> None:
         """Save the whole result under this name."""
-        self._check_not_replaced()
+        check_not_replaced(self.path, self._stamp)
         target = Path(path).expanduser()
         if not (target.exists() and target.samefile(self.path)):
             with replacing(result_path(target, protected_files(self))) as temporary:
                 shutil.copyfile(self.path, temporary)
 
     def close(self) -> None:
-        """Let go of the file. On Windows a new run cannot replace a file that is open."""
+        """Let go of the file. On Windows no other program can replace a file that is open."""
         for dataset in self._opened.values():
             dataset.close()
 
