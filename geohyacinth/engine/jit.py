@@ -1,6 +1,7 @@
 """How kernels are compiled and cached."""
 
 import hashlib
+import os
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -10,6 +11,16 @@ import numba
 
 _SAFE = {"contract", "nnan", "ninf", "nsz"}
 """Fast-math flags that vectorise min and max but keep x / x == 1, so that a full cell stays exactly full."""
+_PROCESSES_WITH_THREADS: set[int] = set()
+
+
+def usable_threads(wanted: int | None) -> int:
+    """How many threads a run may use. An engine calls this before any kernel, since it starts Numba's threads."""
+    _PROCESSES_WITH_THREADS.add(os.getpid())
+    if len(_PROCESSES_WITH_THREADS) > 1:
+        return 1  # OpenMP aborts a forked child that uses threads after its parent has started them
+    numba.get_num_threads()  # Numba 0.61 and 0.62 crash if they load a cached parallel kernel before that
+    return int(min(wanted or numba.config.NUMBA_NUM_THREADS, numba.config.NUMBA_NUM_THREADS))
 
 
 @cache

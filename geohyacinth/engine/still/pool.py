@@ -3,6 +3,7 @@
 import mmap
 import sys
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import psutil
@@ -14,10 +15,11 @@ _UNCHECKED_BYTES = 50e6
 _GROWS_IN_PLACE = sys.platform == "linux"
 
 
-def _map_memory(size: int) -> mmap.mmap:
+def _allocate(size: int) -> Any:
     """Zeros that start on a page, so that no vector straddles two cache lines, and cost nothing until used."""
-    if sys.platform != "linux":
-        return mmap.mmap(-1, size)
+    if sys.platform != "linux" or not _GROWS_IN_PLACE:
+        spare = np.zeros(size + mmap.PAGESIZE, np.uint8)
+        return spare[-spare.ctypes.data % mmap.PAGESIZE :][:size]
     memory = mmap.mmap(-1, size, mmap.MAP_PRIVATE)
     with suppress(OSError):
         memory.madvise(mmap.MADV_HUGEPAGE)  # a tile's rows lie a small page apart
@@ -28,7 +30,7 @@ class Pool:
     """A growing array of float32 ``blocks``, and a free list of its rows."""
 
     def __init__(self, block_size: int) -> None:
-        self._memory = _map_memory(4 * block_size)
+        self._memory = _allocate(4 * block_size)
         self.blocks = np.frombuffer(self._memory, np.float32).reshape(1, block_size)
         self._free = [0]
 
@@ -60,8 +62,8 @@ class Pool:
             with suppress(BufferError):  # a view is still alive, as under a debugger
                 self._memory.resize(size)  # a copy would double the peak
                 return
-        larger = _map_memory(size)
-        larger.write(self._memory)
+        larger = _allocate(size)
+        np.frombuffer(larger, np.uint8)[: len(self._memory)] = np.frombuffer(self._memory, np.uint8)
         self._memory = larger
 
     def _grow(self, extra: int) -> None:

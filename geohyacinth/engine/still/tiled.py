@@ -1,6 +1,5 @@
 """The tiled engine: it steps only the tiles where something happens."""
 
-import os
 import threading
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
@@ -9,6 +8,7 @@ import numba
 import numpy as np
 
 from geohyacinth.engine.interface import TOTALS, Event, Observer, Problem, apply_events
+from geohyacinth.engine.jit import usable_threads
 from geohyacinth.engine.mesh import CELLS, TileField
 from geohyacinth.engine.still.layout import ADULTS, MOVING_FIELDS, OLD, ROW, WEED, YOUNG
 from geohyacinth.engine.still.scheme import step_coefficients
@@ -23,8 +23,6 @@ _PLANES_PER_THREAD = 24
 """With less work than this, a thread costs more than it saves."""
 _ONE_THREADED_RUN = threading.Lock()
 """Numba's fallback thread pool aborts the process when two Python threads enter it at once."""
-_THREADED_PROCESSES: set[int] = set()
-"""OpenMP aborts a forked child that uses threads after its parent has, as under ``multiprocessing.Pool``."""
 
 
 _SAVED = {name: name for name in ("plane_slot", "sums", "bred", "dormant_since", "group", "group_weed", "groups")}
@@ -40,9 +38,7 @@ class TiledEngine:
         self._cover_threshold = problem.forcing.parameters["cover_threshold"]
         self.coefficients = step_coefficients(problem.mesh, problem.forcing)
         self.store = TileStore(problem, self.coefficients)
-        self.threads = min(threads or numba.config.NUMBA_NUM_THREADS, numba.config.NUMBA_NUM_THREADS)
-        if _THREADED_PROCESSES - {os.getpid()}:
-            self.threads = 1
+        self.threads = usable_threads(threads)
         self.clock = 0
         """Steps since the start."""
         self.events_done_on = -1
@@ -112,7 +108,6 @@ class TiledEngine:
         arrays = store.static, store.view(), tiles, make_waves(np.array(cuts)), store.groups, self.totals
         with _ONE_THREADED_RUN if len(cuts) > 2 else nullcontext():
             if len(cuts) > 2:
-                _THREADED_PROCESSES.add(os.getpid())
                 numba.set_num_threads(len(cuts) - 1)
             self.clock, requested = advance(self.coefficients, *arrays, self.clock, until, self._single_step_until)
         del arrays  # the pools cannot grow in place while a view of them lives
