@@ -2,15 +2,22 @@
 
 With ``GEOHYACINTH_MESSAGES=json`` each message is one line of JSON, for the QGIS plugin and other programs:
 ``{"warning": ...}``, ``{"error": ...}``, ``{"note": ...}`` or ``{"stage": ..., "progress": 0 to 1}``.
+Such a program cancels a command by making the file that ``GEOHYACINTH_STOP_FILE`` names.
 """
 
+import _thread
 import io
 import json
 import logging
 import os
+import signal
 import sys
+import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
 
 from geohyacinth.common import Progress, log
 
@@ -42,8 +49,22 @@ def showing_warnings() -> Iterator[None]:
         log.removeHandler(handler)
 
 
+@cache
+def _stop_when_made(file: Path) -> None:
+    """As on Ctrl-C. Windows has no signal that lets a program without a terminal tidy up."""
+
+    def watch() -> None:
+        while not file.exists():
+            time.sleep(0.1)
+        _thread.interrupt_main(signal.SIGTERM)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
 def progress() -> Progress | None:
     """What to pass as ``progress``. None draws the bar in a terminal."""
     if not _for_a_program():
         return None
+    if stop_file := os.environ.get("GEOHYACINTH_STOP_FILE"):
+        _stop_when_made(Path(stop_file))
     return lambda stage, share: print(json.dumps({"stage": stage, "progress": share}), file=sys.stderr, flush=True)

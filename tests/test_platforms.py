@@ -1,0 +1,67 @@
+"""What differs on Windows. These run everywhere, and under Wine with ``.ci/platforms wine``."""
+
+import json
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import shapely
+from helpers import command, scenario
+
+import geohyacinth as gh
+from geohyacinth.storage import netcdf
+
+RELEASES = [{"adults": 500, "count": 2}]
+
+
+@pytest.mark.skipif(os.name != "nt", reason="elsewhere the name makes no difference")
+def test_the_demo_runs_in_the_folder_of_a_user_called_josé(tmp_path):
+    (home := tmp_path / "José").mkdir()
+    done = command("demo", "--json", cwd=home, env=os.environ | dict.fromkeys(("TMP", "TEMP", "TMPDIR"), str(home)))
+    assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout)["final_biomass_pct"] < 70
+    assert {".nc", ".png", ".html"} <= {file.suffix for file in (home / "geohyacinth-demo").iterdir()}
+
+
+@pytest.mark.parametrize("short_names", [True, False], ids=["as the system is", "as on a disk without short names"])
+@pytest.mark.parametrize("name", ["José/étang.nc", "霞ヶ浦/結果.nc"])
+def test_a_result_is_written_and_read_under_any_name(tmp_path, monkeypatch, name, short_names):
+    if not short_names:
+        monkeypatch.setattr(netcdf, "_name_for_library", lambda path: str(path) if str(path).isascii() else None)
+    path = tmp_path / name
+    summary = gh.simulate(scenario(days=30, releases=RELEASES), path).summary
+    with gh.open_result(path) as result:
+        assert result.summary == summary
+        assert float(result.dataset["biomass"][0].sum()) == pytest.approx(800 * 70)
+        assert result.shapes["water"].area == pytest.approx(800)
+    assert set(tmp_path.rglob("*")) == {path.parent, path}
+
+
+def test_a_notebook_cell_runs_twice_and_the_first_result_never_shows_the_second(tmp_path):
+    first = gh.simulate(scenario(days=30), tmp_path / "a.nc")
+    assert len(first.daily) == 31
+    unread = first.dataset["biomass"]
+    second = gh.simulate(scenario(days=30, releases=RELEASES), tmp_path / "a.nc")
+    assert np.nanmin(second.dataset["biomass"]) < 69
+    first.close()
+    with pytest.raises(gh.InputError, match=r"a\.nc has been replaced"):
+        unread.load()
+
+
+def test_a_stop_file_ends_a_run_and_leaves_nothing(tmp_path):
+    """It is how QGIS cancels: Windows ends a process without letting it tidy up."""
+    scenario(shapely.box(0, 0, 200, 200), 36_000, releases=RELEASES, output={"every_days": 3000}).to_file(
+        tmp_path / "long.toml"
+    )
+    (folder := tmp_path / "results").mkdir()
+    line = [sys.executable, "-m", "geohyacinth", "run", tmp_path / "long.toml", "--checkpoint-seconds", "inf"]
+    environment = os.environ | {"GEOHYACINTH_MESSAGES": "json", "GEOHYACINTH_STOP_FILE": str(tmp_path / "stop")}
+    with subprocess.Popen(line, cwd=folder, env=environment, stderr=subprocess.PIPE, text=True) as process:
+        assert any("Simulating" in message for message in process.stderr)
+        assert list(folder.iterdir())
+        (tmp_path / "stop").touch()
+        process.communicate()
+    assert process.returncode == 130
+    assert list(folder.iterdir()) == []
