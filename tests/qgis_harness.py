@@ -30,6 +30,8 @@ _OFFLINE = r"""[qgis]
 checkVersion=false
 [core]
 NewsFeed\httpsfeedqgisorg\disabled=true
+[fonts]
+downloadMissingFonts=false
 [app]
 askToSaveMemoryLayers=false
 plugin_installer\checkOnStart=false
