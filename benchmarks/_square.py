@@ -9,7 +9,7 @@ from pyproj import CRS
 
 from geohyacinth.biology.forcing import make_forcing
 from geohyacinth.biology.parameters import resolve
-from geohyacinth.engine.interface import Event, ModelState, Problem
+from geohyacinth.engine.interface import CellState, Event, Problem
 from geohyacinth.engine.mesh import TileField
 from geohyacinth.engine.still.tiled import TiledEngine
 from geohyacinth.geo.grid import Grid
@@ -35,7 +35,7 @@ class Everywhere:
         self.state: dict[str, np.ndarray] = {}
         self._cells = [index.ravel() for index in problem.mesh.locate_all()]
 
-    def apply(self, day: int, model: ModelState) -> None:
+    def apply(self, day: int, model: CellState) -> None:
         model.add_adults(*self._cells, np.random.default_rng(0).uniform(4, 8, len(self._cells[0])))
 
 

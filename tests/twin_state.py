@@ -19,6 +19,9 @@ class DenseState:
     def weed_on(self, tiles):
         return np.asarray(self._twin.weed[self._on(tiles)])
 
+    def open_share(self, tiles, cover_threshold):
+        return self.weed_on(tiles) < cover_threshold
+
     def surely_above(self, tiles, weed):
         return np.zeros(len(tiles), bool)
 
@@ -41,9 +44,9 @@ class DenseState:
             stock *= kept
         twin.laid.ring[:] = np.minimum(twin.laid.ring, twin.laid.ring * kept)
 
-    def scale_all(self, share):
+    def scale_all(self, share, adults_too=True):
         self.scale_plants(self._every_tile, np.array(share))
-        self.scale_adults(self._every_tile, np.array(share))
+        self.scale_adults(self._every_tile, np.array(share if adults_too else 1))
 
 
 def run_twin(twin, events):

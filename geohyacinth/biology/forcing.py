@@ -89,3 +89,9 @@ def make_forcing(celsius: np.ndarray, parameters: Parameters, formulation: Formu
         laying_floor=floor,
         delays=delays,
     )
+
+
+def decay(mortality: np.ndarray, step_days: float) -> tuple[np.ndarray, np.ndarray]:
+    """The exact step of du/dt = inflow − mortality u, as ``u * kept + inflow * gain``."""
+    lost = np.maximum(mortality * step_days, 1e-300)
+    return np.exp(-lost), -np.expm1(-lost) / lost * step_days

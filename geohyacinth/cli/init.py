@@ -26,6 +26,7 @@ def init(
     from geohyacinth.common import area_text
     from geohyacinth.geo.layers.outline import read_outline
     from geohyacinth.geo.layers.shore import Shore
+    from geohyacinth.run.fitness import choose_model
     from geohyacinth.run.limits import check_limits
     from geohyacinth.scenario.files import relative_to
     from geohyacinth.scenario.loading import data_files
@@ -35,6 +36,8 @@ def init(
     sections: dict[str, dict[str, Any]] = {
         "waterbody": {"path": water.absolute()},
         "climate": {},
+        "infestation": {},
+        "model": {},
         "releases": dict(options.ILLUSTRATIVE_PLAN),
     }
     for dotted, value in given.items():
@@ -42,11 +45,18 @@ def init(
         sections[section][key] = value[0] if isinstance(value, list) and len(value) == 1 else value
     climate = sections["climate"]
     scenario = Scenario(
-        waterbody=sections["waterbody"], climate=climate or options.STAND_IN_CLIMATE, releases=[sections["releases"]]
+        waterbody=sections["waterbody"],
+        climate=climate or options.STAND_IN_CLIMATE,
+        releases=[sections["releases"]],
+        infestation=sections["infestation"],
+        model=sections["model"],
     )
     for file in data_files(scenario):
         check_input(file)
     lake = read_outline(scenario.waterbody, warn := WarningLog())
+    changing = not isinstance(climate.get("temperature"), int | float)
+    sections["model"], why = choose_model(lake.water.area, changing, sections["model"].get("mats"))
+    scenario = scenario.updated({"model": sections["model"]})
     # These are mended by editing the scenario, so they do not stop it being written.
     try:
         check_limits(scenario, lake.water)
@@ -57,10 +67,11 @@ def init(
     for keys in sections.values():
         keys |= {key: relative_to(value, output.parent) for key, value in keys.items() if isinstance(value, Path)}
     time = {"start": scenario.time.start, "days": scenario.time.days}
-    text = commented_scenario({**sections, "time": time, "releases": [sections["releases"]]})
+    text = commented_scenario({**sections, "time": time, "releases": [sections["releases"]]}, why)
     check_output(output)
     with replacing(output) as temporary:
         temporary.write_text(text, encoding="utf-8")
     print(f"Wrote {output} for {lake.name} ({area_text(lake.water.area)}).")
+    print(f"It uses {sections['model']['mats']} mats. {why}")
     first = "Edit its releases" if climate else "Give your climate under [climate] and edit the releases"
     print(f"{first}, then: geohyacinth run {for_shell(str(output))}")

@@ -45,6 +45,8 @@ Spacing = Annotated[float | None, typer.Option(help="Metres between release poin
 Count = Annotated[int | None, typer.Option(help="Release points, evenly spread.  [illustrative default: 20]")]
 Points = Annotated[Path | None, typer.Option(help="A file of release points.")]
 Access = Annotated[Path | None, typer.Option(help="Roads, paths or slipways that lead to the shore.")]
+Mats = Annotated[str | None, typer.Option(help="still or drifting; drifting suits over 2 ha.  [default: still]")]
+Cover = Annotated[float | None, typer.Option(metavar="PERCENT", help="Cover at the start.  [default: 100]")]
 Formulation = Annotated[str | None, typer.Option(help="published or cohort.  [default: published]")]
 
 ILLUSTRATIVE_PLAN = {"adults": 1000, "every_days": 28, "count": 20}
@@ -57,7 +59,8 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "time": {"start": Start, "days": Days},
     "releases": {"adults": Adults, "every_days": EveryDays, "spacing": Spacing, "count": Count}
     | {"points": Points, "access": Access},
-    "model": {"formulation": Formulation},
+    "model": {"mats": Mats, "formulation": Formulation},
+    "infestation": {"cover_pct": Cover},
 }
 """The flags that stand for scenario keys, by section."""
 _ALTERNATIVES = (

@@ -8,7 +8,7 @@ log = logging.getLogger("geohyacinth")
 
 InputCode = Literal["as-read", "assumed", "damaged", "encoding", "filled", "left-out", "repaired", "reprojected"]
 DoubtCode = Literal["approximate", "incomplete", "no-effect", "substituted", "suspect", "uncalibrated", "unused"]
-ModelCode = Literal["breeding-ended", "formulation", "rearing-limit"]
+ModelCode = Literal["beyond-reach", "breeding-ended", "formulation", "lasting-cold", "one-draw", "rearing-limit"]
 ComputerCode = Literal["checkpoint", "font", "refused", "slow", "stale-files"]
 Code = InputCode | DoubtCode | ModelCode | ComputerCode | Literal["read"]
 """What kind of thing a warning says. A warning that some logic acts on has a code of its own.

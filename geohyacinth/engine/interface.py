@@ -7,7 +7,7 @@ always the cells of one ``Mesh``, however the engine itself keeps its weed.
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -20,7 +20,7 @@ TOTALS = (*STOCKS, "cover", "log_biomass")
 """Summed over the water every day. ``cover`` counts m² of mat, and ``log_biomass`` is ln(1 + kg/m²) times m²."""
 
 Totals = Mapping[str, np.ndarray]
-"""Each of ``TOTALS``, from day 0 to the last."""
+"""Each of ``TOTALS``, from day 0 to the last; and any other daily series that the result file knows."""
 
 
 @dataclass(frozen=True)
@@ -44,22 +44,15 @@ class Problem:
 
 
 class ModelState(Protocol):
-    """The state as events see it.
-
-    Cells are given as ``Mesh.locate`` returns them. Values on whole tiles are (tiles, TILE, TILE).
-    """
-
-    def weed_at(self, tile: np.ndarray, cell: np.ndarray) -> np.ndarray: ...
+    """The state of any engine, as events see it. Values on whole tiles are (tiles, TILE, TILE), per m² of water."""
 
     def weed_on(self, tiles: np.ndarray) -> np.ndarray: ...
 
+    def open_share(self, tiles: np.ndarray, cover_threshold: float) -> np.ndarray:
+        """The share of each cell's water that no mat covers."""
+
     def surely_above(self, tiles: np.ndarray, weed: float) -> np.ndarray:
         """True for tiles that are known, without a look at their cells, to hold this much weed everywhere."""
-
-    def adults_by_tile(self) -> tuple[np.ndarray, np.ndarray]:
-        """Tiles in order, among them all that hold adults, and their densities."""
-
-    def add_adults(self, tile: np.ndarray, cell: np.ndarray, density: np.ndarray) -> None: ...
 
     def add_weed(self, tiles: np.ndarray, density: np.ndarray) -> None: ...
 
@@ -68,8 +61,29 @@ class ModelState(Protocol):
     def scale_plants(self, tiles: np.ndarray, share: np.ndarray) -> None:
         """Keep a share of the weed and of the eggs, larvae and pupae in it, histories included."""
 
-    def scale_all(self, share: float) -> None:
-        """Keep a share of the weed and of every stage."""
+    def scale_all(self, share: float, *, adults_too: bool = True) -> None:
+        """Keep a share of the weed and of every stage, everywhere."""
+
+
+class CellState(ModelState, Protocol):
+    """Still mats, whose insects are densities per m² in cells. Cells are given as ``Mesh.locate`` returns them."""
+
+    def weed_at(self, tile: np.ndarray, cell: np.ndarray) -> np.ndarray: ...
+
+    def adults_by_tile(self) -> tuple[np.ndarray, np.ndarray]:
+        """Tiles in order, among them all that hold adults, and their densities."""
+
+    def add_adults(self, tile: np.ndarray, cell: np.ndarray, density: np.ndarray) -> None: ...
+
+
+class MatState(ModelState, Protocol):
+    """Drifting mats, which lie on ``Pieces`` of water."""
+
+    def mat_area(self) -> np.ndarray:
+        """(pieces,) m²."""
+
+    def release(self, pieces: np.ndarray, adults: np.ndarray) -> None:
+        """Put adults on the mats of pieces that have some."""
 
 
 class Event(Protocol):
@@ -82,7 +96,8 @@ class Event(Protocol):
     def state(self) -> dict[str, np.ndarray]:
         """All that the event remembers, in arrays of fixed shape. A checkpoint saves and restores them."""
 
-    def apply(self, day: int, model: ModelState) -> None: ...
+    def apply(self, day: int, model: Any) -> None:
+        """``model`` is a ``ModelState``, of the kind that the event was made for."""
 
 
 def apply_events(events: Sequence[Event], day: int, model: ModelState) -> None:
@@ -107,6 +122,9 @@ class Engine(Protocol):
 
     def cover(self) -> TileField:
         """The share of each cell's water that lies under a mat today."""
+
+    def whole_run_fields(self) -> dict[str, TileField]:
+        """Maps that sum up the run so far, if it has any."""
 
     def detailed_tiles(self) -> np.ndarray:
         """The tiles worth keeping at the model's own cells when the maps are coarser."""

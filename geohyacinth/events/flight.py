@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from geohyacinth.engine.interface import ModelState
+from geohyacinth.engine.interface import CellState
 from geohyacinth.engine.mesh import CELLS
 from geohyacinth.events.footprints import footprints
 from geohyacinth.geo.grid import Grid
@@ -32,7 +32,7 @@ class Flight:
         self.days = frozenset(np.flatnonzero(celsius > section.above_temperature).tolist())
         self.state = {"adults_flown": np.zeros(len(celsius)), "adults_lost_in_flight": np.zeros(len(celsius))}
 
-    def apply(self, day: int, model: ModelState) -> None:
+    def apply(self, day: int, model: CellState) -> None:
         section, grid, mesh = self._section, self._grid, self._grid.mesh
         random = np.random.default_rng([section.seed, day])  # by the day, so that a resumed run draws the same
         tiles, density = model.adults_by_tile()

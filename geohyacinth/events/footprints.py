@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from geohyacinth.engine.interface import ModelState
+from geohyacinth.engine.interface import CellState
 from geohyacinth.geo.grid import Grid
 
 _SIDE_M = 1.0
@@ -25,10 +25,10 @@ class Footprints(NamedTuple):
     def take(self, squares: np.ndarray | slice) -> "Footprints":
         return Footprints(*(values[squares] for values in self))
 
-    def mean_weed(self, model: ModelState) -> np.ndarray:
+    def mean_weed(self, model: CellState) -> np.ndarray:
         return np.asarray((model.weed_at(self.tile, self.cell) * self.weight).sum(axis=1))
 
-    def add_adults(self, model: ModelState, adults: np.ndarray) -> None:
+    def add_adults(self, model: CellState, adults: np.ndarray) -> None:
         density = self.density * adults[:, None]
         if (wet := density > 0).any():
             model.add_adults(self.tile[wet], self.cell[wet], density[wet])

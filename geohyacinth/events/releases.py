@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from geohyacinth.engine.interface import ModelState
+from geohyacinth.engine.interface import CellState
 from geohyacinth.events.footprints import Footprints, footprints
 from geohyacinth.events.release_plan import Programme
 from geohyacinth.events.weed_search import places_inward, places_nearest
@@ -30,7 +30,7 @@ class Releases:
             places = places_nearest(self._grid, xy, reach_m)
         return places, footprints(self._grid, places, exact=False)
 
-    def _find_weed(self, point: int, model: ModelState) -> np.ndarray | float:
+    def _find_weed(self, point: int, model: CellState) -> np.ndarray | float:
         # Weed is mostly close by, so look there before mapping the whole reach.
         for reach_m in sorted({min(self.programme.reach_m, limit) for limit in (16, 48, np.inf)}):
             places, squares = self._places(point, reach_m)
@@ -38,7 +38,7 @@ class Releases:
                 return np.asarray(places[covered.argmax()])
         return np.nan
 
-    def apply(self, day: int, model: ModelState) -> None:
+    def apply(self, day: int, model: CellState) -> None:
         programme, made_at = self.programme, self.state["xy"]
         today = np.arange(*np.searchsorted(programme.day, [day, day + 1]))
         today = today[programme.adults[today] > 0]

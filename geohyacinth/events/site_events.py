@@ -1,4 +1,4 @@
-"""What happens at a site with or without control: floods, the seed bank and open ends."""
+"""What happens at a site with or without control: floods, frost, the seed bank and open ends."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -13,7 +13,7 @@ from geohyacinth.geo.grid import Grid
 from geohyacinth.geo.layers.shore import Shore
 from geohyacinth.geo.read.vectors import read_area, read_shapes
 from geohyacinth.geo.shapes import lines_of
-from geohyacinth.scenario.sections.environment import FloodSection, OpenEndSection, SeedBankSection
+from geohyacinth.scenario.sections.environment import FloodSection, FrostSection, OpenEndSection, SeedBankSection
 
 _OPEN_END_DEPTH_M = 1.0
 """Whatever is within this distance of an open end has reached it, whatever the cell size."""
@@ -42,6 +42,18 @@ class Flood:
             self._zone.take(model, self._share, adults_too=True)
 
 
+class Frost:
+    """An engine event: after each cold night a share of the weed is gone, with the insects inside it."""
+
+    def __init__(self, section: FrostSection, minimum: np.ndarray) -> None:
+        self._share = section.share
+        self.days = frozenset(np.flatnonzero(minimum < section.below_temperature).tolist())
+        self.state: dict[str, np.ndarray] = {}
+
+    def apply(self, day: int, model: ModelState) -> None:
+        model.scale_all(1 - self._share, adults_too=False)
+
+
 class SeedBank:
     """An engine event: on warm days, seedlings come up wherever the zone is clear of weed."""
 
@@ -53,7 +65,7 @@ class SeedBank:
     def apply(self, day: int, model: ModelState) -> None:
         tiles = self._zone.tiles[~model.surely_above(self._zone.tiles, self._cover_threshold)]
         for batch, inside in self._zone.batches(tiles):
-            sown = self._kg_per_m2 * inside * (model.weed_on(batch) < self._cover_threshold)
+            sown = self._kg_per_m2 * inside * model.open_share(batch, self._cover_threshold)
             changed = sown.any(axis=(1, 2))
             model.add_weed(batch[changed], sown[changed])
 

@@ -28,6 +28,8 @@ class Mats:
         self._maps, self._patches = result.dataset["biomass"], stored_details(result, "patches")
         self._water, self._size = result.shapes["water"], result.summary["cell_size_m"]
         self._threshold = result.scenario["parameters"]["cover_threshold"]
+        if "cover" in result.dataset:  # drifting mats: the cells that they mostly cover
+            self._maps, self._threshold = result.dataset["cover"], 0.5
         if self._patches is not None:
             self._corners = np.c_[self._patches["west"], self._patches["north"]] / self._size
             west, north = self._corners.T

@@ -97,6 +97,10 @@ class Grid:
         """Map coordinates as rows and columns, with their fractional parts."""
         return (self.north - y) / self.cell_size, (x - self.west) / self.cell_size
 
+    def in_cells(self, geometry: shapely.Geometry) -> shapely.Geometry:
+        """A shape with its x in columns and its y in rows."""
+        return _in_cells(geometry, self.west, self.north, self.cell_size)
+
     def centres(self, rows: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The x and y of the middle of cells."""
         return self.west + (columns + 0.5) * self.cell_size, self.north - (rows + 0.5) * self.cell_size

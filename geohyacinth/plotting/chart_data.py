@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from geohyacinth.analysis.summary_text import has_control
+from geohyacinth.analysis.summary_text import has_control, is_drifting
 from geohyacinth.common import date_text
 from geohyacinth.plotting.style import MARKS, MUTED, SERIES
 from geohyacinth.storage.result_file import StoredRun
@@ -66,15 +66,18 @@ def flood_days(result: StoredRun) -> list[int]:
 
 def _weed(result: StoredRun) -> Iterator[Chart]:
     daily, summary = result.daily, result.summary
-    for name, title, column, whole in (
+    measures = [
         ("biomass", "Weed (% of its starting biomass)", "total_biomass", summary["start_biomass_kg"]),
         ("cover", "Cover (% of the water)", "cover_area", summary["water_area_m2"]),
-    ):
+    ]
+    if is_drifting(summary):
+        measures.reverse()
+    for name, title, column, whole in measures:
         planned, untreated = (100 * daily[key].to_numpy() / whole for key in (column, f"{column}_without_control"))
         curves = [Curve("without control", planned, _GREEN)]
         if has_control(summary):
             curves = [Curve("with this plan", planned, _GREEN), Curve("without control", untreated, MUTED, "dashed")]
-        yield Chart(name, title, curves, tall=name == "biomass", floods=flood_days(result))
+        yield Chart(name, title, curves, tall=name == measures[0][0], floods=flood_days(result))
     untreated = daily["total_biomass_without_control"].to_numpy()
     gap = untreated - daily["total_biomass"].to_numpy()
     if 1e-7 < gap.max() / untreated.max() < _TOO_SMALL_TO_SEE:
@@ -103,10 +106,10 @@ def charts_of(result: StoredRun) -> Iterator[Chart]:
     if "weed_lost_kg" in daily:
         left, came = so_far("weed_lost_kg") / 1000, so_far("weed_inflow_kg") / 1000
         curves = [Curve("left", left, SERIES[0]), Curve("came in", came, SERIES[1], "dashed")]
-        yield Chart("open_ends", "Weed through open ends (tonnes so far)", curves)
-    if "adults_flown" in daily:
+        yield Chart("open_ends", "Weed that left and came in (tonnes so far)", curves)
+    if "adults_flown" in daily and daily["total_adults"].any():
         flown, lost = so_far("adults_flown"), so_far("adults_lost_in_flight")
-        curves = [Curve("flew", flown, SERIES[0]), Curve("came down on land", lost, SERIES[1], "dashed")]
+        curves = [Curve("flew", flown, SERIES[0]), Curve("found no weed", lost, SERIES[1], "dashed")]
         yield Chart("flight", "Adults in flight (so far)", curves)
     celsius = Curve("temperature", daily["temperature"].to_numpy(), SERIES[1], "steps")
     yield Chart("temperature", "Daily maximum temperature (°C)", [celsius])

@@ -9,6 +9,7 @@ import shapely
 from scipy import ndimage
 
 from geohyacinth.analysis.frames import frames_of
+from geohyacinth.analysis.summary_text import is_drifting
 from geohyacinth.plotting.map_extent import Bounds, fitted, padded
 from geohyacinth.plotting.map_views import View
 from geohyacinth.storage.result_file import StoredRun
@@ -77,7 +78,7 @@ def _extent(shape: shapely.Geometry) -> float:
 
 def active_places(result: StoredRun, most: int = MAX_CLOSE_UPS) -> list[Bounds]:
     """Squares that do not overlap: the largest colonies and treated areas, or failing those some release points."""
-    if _extent(water := result.shapes["water"]) <= _WHOLE_IS_ENOUGH_M:
+    if _extent(water := result.shapes["water"]) <= _WHOLE_IS_ENOUGH_M or is_drifting(result.summary):
         return []
     treated, chosen = _treated(result), list[shapely.Polygon]()
     for place in chain(islice(treated, 1), _colonies(result), treated, _release_points(result)):

@@ -15,8 +15,9 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Affine2D, ScaledTranslation
 from pyproj import CRS
 
+from geohyacinth.geo.crs.systems import north_bearing
 from geohyacinth.geo.shapes import parts_of
-from geohyacinth.plotting.map_extent import emptiest_corners, north_bearing, padded, scale_length
+from geohyacinth.plotting.map_extent import emptiest_corners, padded, scale_length
 from geohyacinth.plotting.style import INK, LAND, MARKS, OPEN_WATER
 
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
@@ -60,7 +61,7 @@ def draw_site(axes: Axes, shapes: Mapping[str, shapely.Geometry], *, small: bool
         elif shapely.get_dimensions(shape) == 1:
             width = scale * (7 if name == "open_ends" else 4.5 if np.ptp(axes.get_xlim()) < 1000 else 2.4)
             style = {"ec": colour, "lw": width, "joinstyle": "round", "capstyle": "butt"}
-            axes.add_artist(PathPatch(path_of(shape), fill=False, zorder=0.9, **style))
+            axes.add_artist(PathPatch(path_of(shape), fill=False, zorder=3 if name in _ON_THE_WATER else 0.9, **style))
             handles.append(Line2D([], [], color=colour, lw=3, label=label))
         else:
             style = {"lw": 1.2 * scale, "ls": _DASHES[name], "color": colour, "path_effects": _HALO[: not small]}
@@ -69,6 +70,7 @@ def draw_site(axes: Axes, shapes: Mapping[str, shapely.Geometry], *, small: bool
     return handles
 
 
+_ON_THE_WATER = ("booms", "inflow", "outflow")
 _DASHES = {"treated": "--", "flooded": "-.", "seed_bank": ":"}
 
 

@@ -1,10 +1,9 @@
-"""A map's extent, scale bar and north, in metres and degrees, whether Matplotlib or a browser draws it."""
+"""A map's extent and scale bar, in metres, whether Matplotlib or a browser draws it."""
 
 import math
 from collections.abc import Sequence
 
 import shapely
-from pyproj import CRS, Transformer
 
 Bounds = tuple[float, float, float, float]
 """West, south, east and north."""
@@ -46,13 +45,3 @@ def scale_length(map_width_m: float) -> tuple[float, str]:
     power = 10.0 ** math.floor(math.log10(map_width_m / 4))
     metres = power * max(step for step in (1, 2, 5) if step == 1 or step * power <= map_width_m / 4)
     return metres, f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"
-
-
-def north_bearing(crs: CRS, x: float, y: float) -> float:
-    """Degrees clockwise from the top of the map to true north. Some South African grids have south at the top."""
-    if crs.geodetic_crs is None:
-        return 0.0
-    to_degrees = Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True)
-    longitude, latitude = to_degrees.transform(x, y)
-    east, north = to_degrees.transform(longitude, latitude + 1e-4, direction="INVERSE")
-    return math.degrees(math.atan2(east - x, north - y))

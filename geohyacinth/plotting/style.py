@@ -20,6 +20,9 @@ WEED = LinearSegmentedColormap.from_list("weed", ["#fbfbd4", "#c9e49a", "#74bb70
 INSECTS = LinearSegmentedColormap.from_list("insects", ["#fffdf7", "#fdc98a", "#f0783c", "#b5293c", "#4d0f3f"])
 
 
+_SOME_COVER = 0.05
+
+
 class Mark(NamedTuple):
     label: str
     colour: str
@@ -31,6 +34,9 @@ MARKS = {
     "treated": Mark("treated area", "#7a3fb0"),
     "flooded": Mark("flood area", "#0072b2"),
     "seed_bank": Mark("seed bank", "#a8702f"),
+    "booms": Mark("boom", "#000000"),
+    "inflow": Mark("inflow", "#009e73"),
+    "outflow": Mark("outflow", "#0050b2"),
     "release_points": Mark("release point", "#d81b60"),
 }
 """How a site's shapes are drawn, by their names in ``Result.shapes``."""
@@ -77,6 +83,8 @@ def _ticks(low: float, high: float) -> list[float]:
 
 def scale_of(result: StoredRun, field: str) -> Scale:
     highest = float(result.dataset[field].attrs["actual_range"][1])
+    if field == "cover":
+        return Scale("share of the water under mat", weed_colours(1, _SOME_COVER), [_SOME_COVER, 0.5, 1], "open water")
     if field != "biomass":
         top = max(highest, 1)
         # Square roots, or the crowd at a release point would hide the colony around it.

@@ -1,10 +1,18 @@
 """What a run comes to, in plain words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
-from geohyacinth.analysis.summary_text import has_control, percent_text
+from geohyacinth.analysis.summary_text import (
+    cover_mark_text,
+    has_control,
+    is_beyond_reach,
+    is_drifting,
+    percent_text,
+    points_text,
+)
 from geohyacinth.common import area_text, counted, date_text, litres_text, mass_text, money_text, share_text
 from geohyacinth.storage.result_file import StoredRun
 
@@ -22,7 +30,27 @@ def _reduction(result: StoredRun) -> np.ndarray:
     return 1 - np.divide(planned, untreated, out=np.ones_like(planned), where=untreated > 0)
 
 
+def _effect_on_cover(s: Mapping[str, Any]) -> str:
+    mean, untreated = s["mean_cover_pct"], s["mean_cover_without_control_pct"]
+    if s["cover_under_10_pct_date"] not in (None, s["start"]):
+        return f"In this draw, cover {cover_mark_text(s)}, and ends at {s['final_cover_pct']:.0f}%."
+    if untreated - mean < 1:
+        return f"In this draw, the plan hardly changes the cover, which averages {mean:.0f}%."
+    return f"In this draw, the plan brings the mean cover from {untreated:.0f}% down to {mean:.0f}%."
+
+
 def headline(result: StoredRun) -> str:
+    if is_beyond_reach(result.summary):
+        return (
+            "This water is beyond the model with still mats: its weevils can reach under a tenth of the weed. "
+            "Run it again with drifting mats."
+        )
+    if is_drifting(result.summary) and has_control(result.summary):
+        return _effect_on_cover(result.summary)
+    return _effect_on_weed(result)
+
+
+def _effect_on_weed(result: StoredRun) -> str:
     s, reduction = result.summary, _reduction(result)
     if not has_control(s):
         return f"Without control, weed covers {s['final_cover_pct']:.0f}% of the water at the end."
@@ -51,7 +79,15 @@ def _weed(result: StoredRun) -> Iterator[str]:
         yield f"That is {mass_text(gap)} less."
     if s["lowest_biomass_pct"] < min(s["final_biomass_pct"], 100) - 1:
         yield f"It is lowest, at {pct(s['lowest_biomass_pct'])}, on {date_text(s['lowest_biomass_date'])}."
-    yield f"It covers {pct(s['start_cover_pct'])} of the water at the start and {pct(s['final_cover_pct'])} at the end."
+
+
+def _cover(s: Mapping[str, Any]) -> Iterator[str]:
+    pct = percent_text(s)
+    start, end = pct(s["start_cover_pct"]), pct(s["final_cover_pct"])
+    yield f"Weed covers {start} of the water at the start and {end} at the end."
+    if "mean_cover_pct" in s:  # older results lack these
+        lowest = f"{pct(s['lowest_cover_pct'])}, on {date_text(s['lowest_cover_date'])}"
+        yield f"Cover averages {pct(s['mean_cover_pct'])}, is lowest at {lowest}, and {cover_mark_text(s)}."
     if s["final_cleared_m2"] >= 1:
         yield f"Control leaves {area_text(s['final_cleared_m2'])} more of the water open."
 
@@ -64,7 +100,7 @@ def _partly_priced(result: StoredRun) -> bool:
 def _effort(result: StoredRun) -> Iterator[str]:
     s, deeds = result.summary, []
     if s["release_points"]:
-        deeds.append(f"releases {counted(s['adults_released'], 'adult')} at {counted(s['release_points'], 'point')}")
+        deeds.append(f"releases {counted(s['adults_released'], 'adult')} at {points_text(s)}")
     if s["treated_hectares"]:
         deeds.append(f"treats {area_text(1e4 * s['treated_hectares'])}, over all visits")
     yield f"The plan {' and '.join(deeds)}."
@@ -86,14 +122,19 @@ def _effort(result: StoredRun) -> Iterator[str]:
 
 
 def paragraphs(result: StoredRun) -> list[str]:
-    return [" ".join(_weed(result)), *([" ".join(_effort(result))] if has_control(result.summary) else [])]
+    cover = [_effect_on_weed(result)] * is_beyond_reach(result.summary) + list(_cover(result.summary))
+    return [
+        " ".join(cover),
+        " ".join(_weed(result)),
+        *([" ".join(_effort(result))] if has_control(result.summary) else []),
+    ]
 
 
 def key_figures(result: StoredRun) -> list[tuple[str, str]]:
     s, pct = result.summary, percent_text(result.summary)
     figures = [
-        (pct(s["final_biomass_pct"]), "of the starting weed at the end"),
         (pct(s["final_cover_pct"]), "of the water covered at the end"),
+        (pct(s["final_biomass_pct"]), "of the starting weed at the end"),
     ]
     if has_control(s) and s["water_saved_litres"] is not None:
         figures.append((litres_text(s["water_saved_litres"]).removesuffix(" litres"), "litres of water saved"))

@@ -10,10 +10,11 @@ from PIL import Image
 from geohyacinth.analysis.frames import frames_of, map_dates
 from geohyacinth.analysis.summary_text import percent_text
 from geohyacinth.common import Progress, date_text
+from geohyacinth.geo.crs.systems import north_bearing
 from geohyacinth.geo.shapes import parts_of
 from geohyacinth.plotting.chart_data import Chart, Curve
 from geohyacinth.plotting.close_ups import views_of
-from geohyacinth.plotting.map_extent import emptiest_corners, north_bearing, scale_length
+from geohyacinth.plotting.map_extent import emptiest_corners, scale_length
 from geohyacinth.plotting.map_views import View
 from geohyacinth.plotting.style import MARKS, Scale, scale_of
 from geohyacinth.report.templating import png_address

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from geohyacinth.common import area_text, counted, date_text, mass_text, money_text
+from geohyacinth.common import area_text, counted, date_text, distance_text, mass_text, money_text
 from geohyacinth.report.inputs import file_name
 from geohyacinth.storage.result_file import StoredRun
 
@@ -62,7 +62,9 @@ def _site(result: StoredRun) -> Entries:
         yield "Open end", f"{text}, and {end['inflow_kg_per_m_day']:g} kg of weed comes in for each metre."
     if "weed_lost_kg" in totals:
         left, came = mass_text(totals["weed_lost_kg"]), mass_text(totals["weed_inflow_kg"])
-        yield "Through open ends", f"In all, {left} of weed left and {came} came in."
+        yield "Left and came in", f"In all, {left} of weed left and {came} came in."
+    if frost := scenario.get("frost"):
+        yield "Frost", f"A night under {frost['below_temperature']:g} °C kills {100 * frost['share']:g}% of the weed."
     if habitat := scenario.get("habitat"):
         yield "Habitat", " ".join(_habitat(name, layer) for name, layer in habitat.items())
     if flight := scenario.get("flight"):
@@ -73,6 +75,29 @@ def _site(result: StoredRun) -> Entries:
             f"flew and {lost:,.0f} came down on land. Flights are random, from seed {flight['seed']}."
         )
         yield "Flight", text
+
+
+def _drift(result: StoredRun) -> Entries:
+    scenario, totals = result.scenario, result.daily.sum()
+    if (drift := scenario.get("drift")) is None:
+        return
+    yield "Wind", f"Mats drift at {100 * drift['windage']:g}% of the wind, which is {result.summary['wind']}."
+    if current := scenario.get("current", {}):
+        rates = current.get("discharge") or [0]
+        if "file" in current:
+            yield "Current", f"It follows {file_name(current['file']['path'])}."
+        elif "inflow" in current:
+            table = current.get("discharge_table")
+            size = f"that of {file_name(table['path'])}" if table else f"{sum(rates) / len(rates):.3g} m³/s on average"
+            yield "Current", f"The discharge is {size}, in water {current['depth']:g} m deep."
+    if "booms" in result.shapes:
+        yield "Booms", f"{distance_text(result.shapes['booms'].length)} of boom, which no mat crosses."
+    if drift["held_strip"]:
+        yield "Banks", f"Mats are held within {drift['held_strip']:g} m of the bank, until a flood."
+    if totals["adults_flown"]:
+        share, metres = drift["flight_share"], drift["flight_distance"]
+        text = f"Each day {100 * share:.2g}% of the adults fly, {metres:,.0f} m on average."
+        yield "Flight", f"{text} Of those, {totals['adults_lost_in_flight'] / totals['adults_flown']:.0%} find no mat."
 
 
 def _setting(result: StoredRun) -> Entries:
@@ -88,3 +113,4 @@ def entries(result: StoredRun) -> Entries:
     yield from _releases(result)
     yield from _treatments(result)
     yield from _site(result)
+    yield from _drift(result)

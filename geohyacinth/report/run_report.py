@@ -6,6 +6,7 @@ from pathlib import Path
 
 from markupsafe import Markup
 
+from geohyacinth.analysis.summary_text import is_drifting
 from geohyacinth.common import Progress, check_named, replacing, silent
 from geohyacinth.plotting.chart_data import charts_of, date_ticks
 from geohyacinth.report import answer, inputs, plan
@@ -29,6 +30,7 @@ def write_report(result: StoredRun, path: Path, progress: Progress = silent) -> 
         charts={chart.name: chart_drawing(chart) for chart in charts_of(result)},
         date_ticks=date_ticks(result),
         plan=list(plan.entries(result)),
+        drifting=is_drifting(summary),
         flight="flight" in result.scenario,
         inputs=inputs.sections(result),
         parameters=inputs.parameters(result),

@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from geohyacinth.engine.interface import Engine, Event
-from geohyacinth.run import still
+from geohyacinth.run import drifting, still
 from geohyacinth.run.limits import Estimate
 from geohyacinth.run.setup import Setup
 from geohyacinth.scenario.schema import Scenario
@@ -11,6 +11,9 @@ from geohyacinth.scenario.schema import Scenario
 
 class EngineAdapter(Protocol):
     """What differs between engines on the way from a ``Setup`` to a run. Each adapter is a module beside this one."""
+
+    USES_THREADS: bool
+    """If not, the run without control is made at the same time, on another core."""
 
     def start(self, setup: Setup, threads: int | None) -> Engine:
         """A new engine on day 0."""
@@ -22,7 +25,7 @@ class EngineAdapter(Protocol):
 
 
 def adapter_for(scenario: Scenario) -> EngineAdapter:
-    return still
+    return drifting if scenario.model.mats == "drifting" else still
 
 
 def all_events(setup: Setup) -> list[Event]:

@@ -44,6 +44,13 @@ def grid_bytes(water: shapely.Geometry, cell_size: float) -> float:
 def check_limits(scenario: Scenario, water: shapely.Geometry) -> None:
     """Refuse, before its grid is built, a run on this water (after any clip) that is too large."""
     cell_size, days, every = scenario.waterbody.cell_size, scenario.time.days, scenario.output.every_days
+    if (frames := math.ceil(days / every) + 1) > _MAX_FRAMES:
+        raise InputError(
+            f"A map every {every} days for {days:,} days makes {frames:,} maps; the limit is {_MAX_FRAMES:,}. "
+            f"Raise every_days under [output] to {math.ceil(days / (_MAX_FRAMES - 1))} or more."
+        )
+    if scenario.drift:  # its cells follow the size of the water
+        return
     smaller = "Under [waterbody], pick one water with name or where, or a part of it with clip"
     smaller += ", or raise cell_size to 1." if cell_size < 1 else "."
     if (cells := water.area / cell_size**2) > _MAX_CELLS:
@@ -55,11 +62,6 @@ def check_limits(scenario: Scenario, water: shapely.Geometry) -> None:
         raise InputError(
             f"The grid for {water.area / 1e6:,.0f} km² of water with {water.length / 1e3:,.0f} km of shore needs "
             f"about {bytes_text(needed)} of memory, and {bytes_text(free)} is free. {smaller}"
-        )
-    if (frames := math.ceil(days / every) + 1) > _MAX_FRAMES:
-        raise InputError(
-            f"A map every {every} days for {days:,} days makes {frames:,} maps; the limit is {_MAX_FRAMES:,}. "
-            f"Raise every_days under [output] to {math.ceil(days / (_MAX_FRAMES - 1))} or more."
         )
     parameters = resolve(scenario.parameters)
     fastest = max(("weed_diffusion", "adult_diffusion", "old_larva_spread"), key=lambda name: parameters[name])

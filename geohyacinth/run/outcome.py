@@ -9,12 +9,15 @@ import numpy as np
 from geohyacinth.analysis.economics import money_figures
 from geohyacinth.common import Progress, WarningLog, silent
 from geohyacinth.engine.interface import STOCKS, Engine, Event, Observer, Totals
+from geohyacinth.events.mat_releases import MatReleases
 from geohyacinth.events.releases import Releases
 from geohyacinth.run.engines import adapter_for, all_events
 from geohyacinth.run.setup import Setup
 from geohyacinth.scenario.sections.site import TimeSection
 from geohyacinth.storage.run_writer import Outcome
 from geohyacinth.storage.variables import DAILY, RELEASES
+
+_CONTROLLED_PCT = 10
 
 
 @dataclass
@@ -45,6 +48,10 @@ def _daily(setup: Setup, events: Sequence[Event], totals: Totals, untreated: Tot
     for event in events:
         for name in event.state.keys() & DAILY.keys():
             daily[name] = daily.get(name, 0) + np.r_[event.state[name], 0]
+    for name in totals.keys() & DAILY.keys():
+        daily[name] = daily.get(name, 0) + totals[name]
+    if "weed_lost_kg" in daily:
+        daily.setdefault("weed_inflow_kg", np.zeros_like(daily["weed_lost_kg"]))
     if setup.evaporation is not None:
         # Evapotranspiration is e (1 + k ln(W + 1)), so only the logarithms differ between the two runs.
         fewer = untreated["log_biomass"] - totals["log_biomass"]
@@ -57,21 +64,19 @@ def _daily(setup: Setup, events: Sequence[Event], totals: Totals, untreated: Tot
 
 def _releases_made(events: Sequence[Event]) -> dict[str, np.ndarray]:
     tables = [np.empty((0, 1 + len(RELEASES)))]
-    for number, event in enumerate((event for event in events if isinstance(event, Releases)), 1):
+    for number, event in enumerate((event for event in events if isinstance(event, Releases | MatReleases)), 1):
         plan, xy = event.programme, event.state["xy"]
+        day = event.state.get("day", plan.day)
         moved = np.hypot(*(xy - plan.xy[plan.point]).T)
-        tables.append(np.c_[plan.day, xy, plan.adults, np.full(len(xy), number), plan.point + 1, moved][moved >= 0])
+        tables.append(np.c_[day, xy, plan.adults, np.full(len(xy), number), plan.point + 1, moved][moved >= 0])
     table = np.concatenate(tables)
     columns = zip(("day", *RELEASES), table[np.argsort(table[:, 0], kind="stable")].T, strict=True)
     return {name: values.astype(int) if name in ("day", "programme", "point") else values for name, values in columns}
 
 
-def _weed_figures(
-    daily: Mapping[str, np.ndarray], area_m2: float, time: TimeSection, start_kg: float
-) -> dict[str, Any]:
+def _weed_figures(daily: Mapping[str, np.ndarray], time: TimeSection, start_kg: float) -> dict[str, Any]:
     """``start_kg`` is the weed before anything is done on day 0, so that a treatment on that day counts."""
     biomass, untreated = (100 * daily[name] / start_kg for name in ("total_biomass", "total_biomass_without_control"))
-    cover, untreated_cover = daily["cover_area"], daily["cover_area_without_control"]
     return {
         "start_biomass_kg": float(start_kg),
         "mean_biomass_pct": float(biomass.mean()),
@@ -80,12 +85,28 @@ def _weed_figures(
         "lowest_biomass_date": time.date_of(int(biomass.argmin())).isoformat(),
         "mean_biomass_without_control_pct": float(untreated.mean()),
         "final_biomass_without_control_pct": float(untreated[-1]),
-        "start_cover_pct": min(float(100 * untreated_cover[0] / area_m2), 100.0),
-        "final_cover_pct": min(float(100 * cover[-1] / area_m2), 100.0),
-        "final_cleared_m2": round(float(untreated_cover[-1] - cover[-1]), 2) + 0.0,
         "mean_old_larvae": float(daily["total_old_larvae"].mean()),
         "mean_adults": float(daily["total_adults"].mean()),
         "water_saved_litres": float(daily["water_saved"].sum()) if "water_saved" in daily else None,
+    }
+
+
+def _cover_figures(daily: Mapping[str, np.ndarray], area_m2: float, time: TimeSection) -> dict[str, Any]:
+    areas = daily["cover_area"], daily["cover_area_without_control"]
+    cover, untreated = (np.minimum(100 * area / area_m2, 100) for area in areas)
+    # A water that starts under the mark has yet to fall under it, unless it stays there.
+    under = cover < _CONTROLLED_PCT
+    falls = np.flatnonzero(under & ~np.r_[untreated[0] < _CONTROLLED_PCT and not under.all(), under[:-1]])
+    return {
+        "start_cover_pct": float(untreated[0]),
+        "lowest_cover_pct": float(cover.min()),
+        "lowest_cover_date": time.date_of(int(cover.round(6).argmin())).isoformat(),
+        "mean_cover_pct": float(cover.mean()),
+        "final_cover_pct": float(cover[-1]),
+        "cover_under_10_pct_date": time.date_of(falls[0]).isoformat() if len(falls) else None,
+        "mean_cover_without_control_pct": float(untreated.mean()),
+        "final_cover_without_control_pct": float(untreated[-1]),
+        "final_cleared_m2": round(float(areas[1][-1] - areas[0][-1]), 2) + 0.0,
     }
 
 
@@ -104,6 +125,7 @@ def outcome_of(setup: Setup, events: Sequence[Event], totals: Totals, untreated:
         "start": time.start.isoformat(),
         "end": time.date_of(time.days).isoformat(),
         "days": time.days,
+        "mats": scenario.model.mats,
         "formulation": scenario.model.formulation,
         "species": setup.parameters["species"],
         "crs": grid.crs.name,
@@ -111,13 +133,18 @@ def outcome_of(setup: Setup, events: Sequence[Event], totals: Totals, untreated:
         "polygon_area_m2": float(grid.water.area),
         "water_area_m2": grid.mesh.area_m2,
         "release_points": sum(len(plan.xy) for plan in setup.programmes),
+        "release_points_used": len(set(zip(releases["programme"], releases["point"], strict=True))),
         "releases_made": made,
         "releases_moved": int((releases["moved"] > 0).sum()),
         "releases_not_made": planned - made,
         "adults_released": int(adults) if adults.is_integer() else adults,
         "treated_hectares": float(sum(treatment.hectares for treatment in setup.treatments)),
     }
-    summary |= _weed_figures(daily, grid.mesh.area_m2, time, setup.problem.mesh.total(setup.problem.weed))
+    summary |= _weed_figures(daily, time, setup.problem.mesh.total(setup.problem.weed))
+    summary |= _cover_figures(daily, grid.mesh.area_m2, time)
+    summary["weed_within_reach_pct"] = None if setup.within_reach is None else 100 * setup.within_reach
+    if scenario.drift and setup.inputs.wind:
+        summary |= {"seed": scenario.drift.seed, "wind": setup.inputs.wind.source}
     summary |= money_figures(scenario.economics, releases, setup.treatments, summary["water_saved_litres"], warn)
     return Outcome(daily, releases, summary | {"inputs_read": list(warn.read), "warnings": list(warn)})
 

@@ -3,45 +3,117 @@
 ``Site``, ``RunInputs`` and ``Setup`` can all be pickled, so a study can send them to workers that share no disk.
 """
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Self
 
 import numpy as np
 import shapely
 
-from geohyacinth.biology.forcing import NO_SURVIVAL, Forcing, make_forcing
+from geohyacinth.biology.forcing import make_forcing
 from geohyacinth.biology.parameters import Parameters, resolve, species_parameters
 from geohyacinth.climate.evaporation import open_water_evaporation
+from geohyacinth.climate.flow import daily_discharge
 from geohyacinth.climate.weather import Weather, daily_weather
+from geohyacinth.climate.wind import Wind, daily_wind
 from geohyacinth.common import InputError, Warn
 from geohyacinth.engine.interface import Event, Problem
 from geohyacinth.events.calendar import within_run
 from geohyacinth.events.release_plan import Programme, plan_programme
-from geohyacinth.events.site_events import Flood, OpenEnd, SeedBank
+from geohyacinth.events.site_events import Flood, Frost, OpenEnd, SeedBank
 from geohyacinth.events.treatments import PlannedTreatment, Treatment, plan_treatment
 from geohyacinth.geo.shapes import lines_of, polygons_of
+from geohyacinth.run.fitness import check_frost, warn_of_formulation, weed_within_reach
 from geohyacinth.run.site import Site, load_site
 from geohyacinth.scenario.files import read_toml
 from geohyacinth.scenario.schema import Scenario
 
 _MIN_CAPACITY = 1e-9
 """Stands for a carrying capacity of 0, which the logistic step cannot divide by."""
+_FULL = 0.999
+
+
+def read_parameters(scenario: Scenario) -> Parameters:
+    species = None
+    if (file := scenario.model.species) is not None:
+        document = read_toml(file)
+        try:
+            species = species_parameters(document)
+        except InputError as error:
+            raise InputError(f"{file.name}: {error}") from None
+    return resolve(scenario.parameters, species)
+
+
+@dataclass(frozen=True)
+class RunInputs:
+    """All that a run reads from files, but its site. Studies change these between runs."""
+
+    scenario: Scenario
+    weather: Weather
+    parameters: Parameters
+    programmes: list[Programme]
+    treatments: list[PlannedTreatment]
+    _: KW_ONLY
+    wind: Wind | None = None
+    other_winds: bool = False
+    """Whether recorded days too take their wind from other years of the record, as an ensemble's members do."""
+    discharge: np.ndarray | None = None
+    """m³/s on each day."""
+
+    @classmethod
+    def read(cls, scenario: Scenario, site: Site, warn: Warn, weather: Weather | None = None) -> Self:
+        """``weather`` stands in for reading the scenario's."""
+        time, shore, parameters = scenario.time, site.shore, read_parameters(scenario)
+        weather = weather or daily_weather(scenario.climate, time, shore.outline.longitude_latitude, warn)
+        programmes = [plan_programme(section, shore, time, warn) for section in scenario.releases]
+        treatments = [plan_treatment(section, site.grid, shore, time, warn) for section in scenario.treatments]
+        place = shore.outline.longitude_latitude
+        wind = daily_wind(scenario.wind, scenario.climate, time, place, warn) if scenario.drift else None
+        discharge = daily_discharge(scenario.current, time, warn) if scenario.current else None
+        return cls(scenario, weather, parameters, programmes, treatments, wind=wind, discharge=discharge)
+
+    def setup(self, site: Site, warn: Warn) -> "Setup":
+        scenario, weather, time = self.scenario, self.weather, self.scenario.time
+        within_run(np.array([time.day_of(flood.date) for flood in scenario.floods]), time, "floods", warn)
+        celsius = weather.maximum_by_month() if scenario.model.formulation == "published" else weather.maximum
+        offset = scenario.drift.temperature_offset if scenario.drift else 0
+        problem = _problem(site, celsius + offset, self.parameters, scenario, warn)
+        check_frost(scenario, weather, warn)
+        if self.programmes and not scenario.drift:
+            warn_of_formulation(scenario, problem.forcing, celsius, self.programmes, warn)
+        evaporation = open_water_evaporation(weather, site.shore.outline.longitude_latitude[1], warn)
+        reach = weed_within_reach(scenario, site.grid, problem, self.programmes, warn)
+        return Setup(self, site, celsius, evaporation, problem, reach)
 
 
 @dataclass(frozen=True)
 class Setup:
     """A run that is ready for an engine."""
 
-    scenario: Scenario
+    inputs: RunInputs
     site: Site
-    parameters: Parameters
     celsius: np.ndarray
-    """The daily maxima that the model uses."""
+    """The air's daily maxima, as the model uses them."""
     evaporation: np.ndarray | None
     """Litres per m² of open water on each day; None without a dew point."""
     problem: Problem
-    programmes: list[Programme]
-    treatments: list[PlannedTreatment]
+    within_reach: float | None
+    """The share of the weed that the weevils can reach, if there are any and the mats are still."""
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.inputs.scenario
+
+    @property
+    def parameters(self) -> Parameters:
+        return self.inputs.parameters
+
+    @property
+    def programmes(self) -> list[Programme]:
+        return self.inputs.programmes
+
+    @property
+    def treatments(self) -> list[PlannedTreatment]:
+        return self.inputs.treatments
 
     @property
     def title(self) -> str:
@@ -59,10 +131,14 @@ class Setup:
             for flood, zone in zip(scenario.floods, site.flood_zones, strict=True)
             if 0 <= time.day_of(flood.date) < time.days
         ]
+        if scenario.frost and self.inputs.weather.minimum is not None:
+            events.append(Frost(scenario.frost, self.inputs.weather.minimum))
         events += [OpenEnd(stretch, time.days) for stretch in site.open_stretches]
         if scenario.seed_bank and site.seed_zone:
             events.append(
-                SeedBank(scenario.seed_bank, site.seed_zone, self.celsius, self.parameters["cover_threshold"])
+                SeedBank(
+                    scenario.seed_bank, site.seed_zone, self.inputs.weather.maximum, self.parameters["cover_threshold"]
+                )
             )
         return events
 
@@ -86,18 +162,7 @@ class Setup:
             shapes["seed_bank"] = site.seed_zone.area
         if site.open_stretches:
             shapes["open_ends"] = lines_of(shapely.union_all([stretch.lines for stretch in site.open_stretches]))
-        return shapes
-
-
-def read_parameters(scenario: Scenario) -> Parameters:
-    species = None
-    if (file := scenario.model.species) is not None:
-        document = read_toml(file)
-        try:
-            species = species_parameters(document)
-        except InputError as error:
-            raise InputError(f"{file.name}: {error}") from None
-    return resolve(scenario.parameters, species)
+        return shapes | (site.waterway.shapes if site.waterway else {})
 
 
 def _problem(site: Site, celsius: np.ndarray, parameters: Parameters, scenario: Scenario, warn: Warn) -> Problem:
@@ -107,7 +172,10 @@ def _problem(site: Site, celsius: np.ndarray, parameters: Parameters, scenario: 
         capacity = capacities.filled(parameters["carrying_capacity"]).map(lambda kg: kg.clip(_MIN_CAPACITY))
     if nutrients := site.habitat.get("nutrient_factor"):
         vigour, parameters = (nutrients.filled(parameters["nutrient_factor"]), {**parameters, "nutrient_factor": 1.0})
-    weed = site.infestation.biomass(capacity)
+    density = capacity
+    if (drift := scenario.drift) and mesh.total(site.infestation.cover) < _FULL * mesh.area_m2:
+        density = capacity.map(lambda kg: kg.clip(max=drift.mat_density))  # with room to spread, mats are loose
+    weed = site.infestation.biomass(density)
     if not (start_kg := mesh.total(weed)) > 0:
         raise InputError("There is no weed on the water at the start. Check [infestation].")
     excess_kg = mesh.total(weed.combine(capacity, lambda kg, most: (kg - most).clip(0)))
@@ -118,54 +186,6 @@ def _problem(site: Site, celsius: np.ndarray, parameters: Parameters, scenario: 
             "without control. Check that [infestation] is in kg/m², or raise carrying_capacity.",
         )
     return Problem(mesh, make_forcing(celsius, parameters, scenario.model.formulation), weed, vigour, capacity)
-
-
-def _warn_of_formulation(scenario: Scenario, forcing: Forcing, celsius: np.ndarray, warn: Warn) -> None:
-    formulation = scenario.model.formulation
-    if (fatal := np.flatnonzero(forcing.log_survival_cap == NO_SURVIVAL)).size:
-        warn(
-            "breeding-ended",
-            f"From {scenario.time.date_of(int(fatal[0]))}, a month at {celsius[fatal[0]]:.1f} °C ends all breeding "
-            "for good: in the published equations, larval survival never recovers. "
-            'Run with formulation = "cohort" under [model], in which it does.',
-        )
-    elif np.ptp(celsius) > 1:
-        other = "cohort" if formulation == "published" else "published"
-        warn(
-            "formulation",
-            f"With changing temperatures the two formulations can disagree widely. This run uses {formulation}; "
-            f'before you act on it, also try formulation = "{other}" under [model].',
-        )
-
-
-@dataclass(frozen=True)
-class RunInputs:
-    """All that a run reads from files, but its site. Studies change these between runs."""
-
-    scenario: Scenario
-    weather: Weather
-    parameters: Parameters
-    programmes: list[Programme]
-    treatments: list[PlannedTreatment]
-
-    @classmethod
-    def read(cls, scenario: Scenario, site: Site, warn: Warn, weather: Weather | None = None) -> Self:
-        """``weather`` stands in for reading the scenario's."""
-        time, shore, parameters = scenario.time, site.shore, read_parameters(scenario)
-        weather = weather or daily_weather(scenario.climate, time, shore.outline.longitude_latitude, warn)
-        programmes = [plan_programme(section, shore, time, warn) for section in scenario.releases]
-        treatments = [plan_treatment(section, site.grid, shore, time, warn) for section in scenario.treatments]
-        return cls(scenario, weather, parameters, programmes, treatments)
-
-    def setup(self, site: Site, warn: Warn) -> Setup:
-        scenario, weather, time = self.scenario, self.weather, self.scenario.time
-        within_run(np.array([time.day_of(flood.date) for flood in scenario.floods]), time, "floods", warn)
-        celsius = weather.maximum_by_month() if scenario.model.formulation == "published" else weather.maximum
-        problem = _problem(site, celsius, self.parameters, scenario, warn)
-        if self.programmes:
-            _warn_of_formulation(scenario, problem.forcing, celsius, warn)
-        evaporation = open_water_evaporation(weather, site.shore.outline.longitude_latitude[1], warn)
-        return Setup(scenario, site, self.parameters, celsius, evaporation, problem, self.programmes, self.treatments)
 
 
 def prepare(scenario: Scenario, warn: Warn) -> Setup:

@@ -1,7 +1,5 @@
 """The still engine as a run uses it: an ``EngineAdapter``."""
 
-import math
-
 import numpy as np
 
 from geohyacinth.engine.interface import Engine, Event
@@ -11,9 +9,12 @@ from geohyacinth.engine.still.scheme import history_rows, steps_per_day
 from geohyacinth.engine.still.tiled import TiledEngine
 from geohyacinth.events.flight import Flight
 from geohyacinth.events.releases import Releases
+from geohyacinth.run.fitness import walking_distance_m
 from geohyacinth.run.limits import Estimate, grid_bytes
 from geohyacinth.run.setup import Setup
 from geohyacinth.storage.output_grid import coarsening
+
+USES_THREADS = True
 
 # Measured on the benchmarks' two cores; see docs/performance.md.
 _BREEDING_CELL_STEPS_PER_SECOND = 3e8
@@ -45,8 +46,7 @@ def _breeding_tiles(setup: Setup) -> int:
         return 0
     grid, days = setup.site.grid, setup.scenario.time.days
     xy = np.concatenate([programme.xy for programme in setup.programmes])
-    # At 28 °C and 0.09 m²/day, weevils breed within 19 m of a release after one year and 35 m after two.
-    spread_m = (5 + 0.045 * days) * math.sqrt(setup.parameters["adult_diffusion"] / 0.09)
+    spread_m = walking_distance_m(days, setup.parameters)
     # Near the points, where they stand in their tiles matters; further out, whole tiles will do.
     near_m = min(spread_m, 1.5 * TILE * grid.cell_size)
     turns = np.exp(2j * np.pi * np.arange(12) / 12)
@@ -99,4 +99,4 @@ def start(setup: Setup, threads: int | None) -> Engine:
 def insect_events(setup: Setup) -> list[Event]:
     flight, grid = setup.scenario.flight, setup.site.grid
     releases = [Releases(programme, grid, setup.parameters["cover_threshold"]) for programme in setup.programmes]
-    return [*([Flight(flight, grid, setup.celsius)] if flight else []), *releases]
+    return [*([Flight(flight, grid, setup.inputs.weather.maximum)] if flight else []), *releases]

@@ -12,7 +12,7 @@ from geohyacinth.scenario.files import leaves
 from geohyacinth.scenario.sections.base import Section
 
 _S = TypeVar("_S", bound=Section)
-_REPEATED = ("releases", "treatments", "floods", "open_ends")
+_REPEATED = ("releases", "treatments", "floods", "open_ends", "booms")
 
 
 class Document(Section):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -14,15 +14,29 @@ from geohyacinth.common import InputError, check_output
 from geohyacinth.scenario.files import read_toml, write_toml
 from geohyacinth.scenario.loading import Document, as_tables, data_files, load
 from geohyacinth.scenario.sections import environment
-from geohyacinth.scenario.sections.base import File, Positive, Section, Whole
+from geohyacinth.scenario.sections.base import File, Layer, Positive, Section, Whole
 from geohyacinth.scenario.sections.climate import ClimateSection
 from geohyacinth.scenario.sections.control import EconomicsSection, ReleasesSection, TreatmentSection
+from geohyacinth.scenario.sections.drift import CurrentSection, DriftSection
 from geohyacinth.scenario.sections.site import InfestationSection, TimeSection, WaterbodySection
+from geohyacinth.scenario.sections.wind import WindSection
+
+STILL_ONLY = ("allee_threshold", "weed_diffusion", "adult_diffusion", "old_larva_spread", "cover_threshold")
+"""Parameters that drifting mats do not have. They may still be given as 0, which is what they are there."""
 
 
 class ModelSection(Section):
+    mats: Literal["still", "drifting"] = "still"
     formulation: Literal["published", "cohort"] = "published"
     species: File | None = None
+
+    @model_validator(mode="after")
+    def _drifting_is_cohort(self) -> Self:
+        if self.mats == "drifting":
+            if self.formulation == "published" and "formulation" in self.model_fields_set:
+                raise ValueError('Drifting mats always use formulation = "cohort". Remove formulation.')
+            self.__dict__["formulation"] = "cohort"  # as a default, not as a key that was given
+        return self
 
 
 class OutputSection(Section):
@@ -52,6 +66,12 @@ class Scenario(Document):
     seed_bank: environment.SeedBankSection | None = None
     habitat: environment.HabitatSection | None = None
     flight: environment.FlightSection | None = None
+    frost: environment.FrostSection | None = None
+    drift: DriftSection | None = None
+    """Never None when mats drift, and always when they are still."""
+    wind: WindSection | None = None
+    current: CurrentSection | None = None
+    booms: list[Layer] = []
     economics: EconomicsSection | None = None
     model: ModelSection = Field(default_factory=ModelSection)
     parameters: dict[str, Any] = {}
@@ -74,7 +94,7 @@ class Scenario(Document):
         lake = keys.pop("path")
         return {"title": lake.name, **sections, "waterbody": lake.__scenario_keys__() | keys}
 
-    @field_validator("infestation", "habitat", mode="before")
+    @field_validator("infestation", "habitat", "drift", "wind", mode="before")
     @classmethod
     def _bare_heading_is_off(cls, section: Any) -> Any:
         return None if isinstance(section, dict) and not section else section
@@ -84,6 +104,24 @@ class Scenario(Document):
     def _known_and_possible(cls, overrides: dict[str, Any]) -> dict[str, Any]:
         plain = {name: value.tolist() if hasattr(value, "tolist") else value for name, value in overrides.items()}
         return {name: check_value(name, value) for name, value in plain.items()}
+
+    @model_validator(mode="after")
+    def _keys_fit_the_engine(self) -> Self:
+        if self.model.mats == "still":
+            if unused := [name for name in ("drift", "wind", "current", "booms") if getattr(self, name)]:
+                heading = "[[booms]]" if unused[0] == "booms" else f"[{unused[0]}]"
+                raise ValueError(
+                    f'{heading} has no effect on still mats. Add mats = "drifting" under [model], or remove it.'
+                )
+            return self
+        if self.flight:
+            raise ValueError("[flight] is for still mats. Remove it: flight_share under [drift] takes its place.")
+        if "cell_size" in self.waterbody.model_fields_set:
+            raise ValueError("cell_size under [waterbody] is for still mats. Remove it, or give it under [drift].")
+        if unused := [name for name in STILL_ONLY if self.parameters.get(name)]:
+            raise ValueError(f"{unused[0]} under [parameters] has no effect on drifting mats. Remove it.")
+        self.__dict__["drift"] = self.drift or DriftSection()
+        return self
 
     @classmethod
     def from_file(cls, path: str | PathLike[str], changes: Mapping[str, Any] | None = None) -> Scenario:

@@ -2,12 +2,14 @@
 
 import json
 import re
+import textwrap
 from collections.abc import Mapping
 from typing import Any
 
 import tomli_w
 
 from geohyacinth.biology.parameters import TABLE, resolve
+from geohyacinth.scenario.schema import STILL_ONLY
 
 _TEMPLATE = """\
 # A geohyacinth scenario. Paths are relative to this file. Remove a line's # to use it.
@@ -34,7 +36,8 @@ days = {days}
 # dew_point = 13             # like temperature; without it, water savings are left out
 # elevation = 42             # metres above sea level
 
-# [infestation]              # without this, the whole water is full of weed
+[infestation]                # with no keys, the whole water is full of weed
+{infestation}# cover_pct = 40             # the share of the water under mat; or a map:
 # path = "mats.shp"          # polygons, or a raster
 # values = "cover"           # what a raster holds: "cover" (0 to 1), "percent" or "biomass" (kg/m²)
 # threshold = 0.3            # in place of values, for an index such as NDVI: weed is at or above this
@@ -48,14 +51,14 @@ days = {days}
 # start = {start}
 # end = {start}
 # when_bare = "inward"       # where the weed is gone: "inward", "nearest" or "skip"
-# reach = 100                # metres that a release may move to find weed
+# reach = 100                # metres that a release may move. With neither, a crew follows drifting mats
 
 # [economics]
 # preset = "thesis"          # 2016 prices in rand; or give your own
 
 [model]
-# formulation = "published"  # or "cohort". With seasons they can disagree widely: try both
-
+{model}
+{drift}
 [output]
 # every_days = 30            # days between maps
 # cell_size = 5              # metres; a whole multiple of the model's cells
@@ -65,24 +68,53 @@ days = {days}
 """
 
 
+_DRIFT = """
+[wind]                       # with no keys: from the weather file, or else light and variable
+# file = "wind.csv"          # hourly or daily
+# speed = 3                  # or m/s, and the degrees that it blows from: one value, or twelve
+# direction = 270
+
+# [current]                  # for a river, or a dam with a through-flow
+# inflow = "upstream.geojson"
+# outflow = "spillway.geojson"
+# discharge = 12             # m³/s: one value, twelve, or a table by date
+# depth = 3
+
+# [[booms]]
+# path = "boom.geojson"      # lines that mats cannot cross
+
+[drift]                      # the defaults
+# max_cover_pct = 100        # the most that this water has been seen to carry
+# held_strip = 0             # metres from the bank within which mats are rooted or caught
+# seed = 0                   # one run is one draw
+"""
+
+
 def _lines(keys: Mapping[str, Any]) -> str:
     return tomli_w.dumps(keys).strip()
 
 
-def commented_scenario(sections: Mapping[str, Any]) -> str:
-    """The template, holding these ``waterbody``, ``time``, ``climate`` and ``releases`` keys."""
-    defaults = resolve()
+def commented_scenario(sections: Mapping[str, Any], why: str) -> str:
+    """The template, holding the keys of some sections, and ``why`` its model was chosen."""
+    defaults, drifting = resolve(), sections["model"]["mats"] == "drifting"
     parameters = [
-        f"{f'# {name} = {json.dumps(defaults[name])}':<38}  # {row.meaning} ({row.unit})" for name, row in TABLE.items()
+        f"{f'# {name} = {json.dumps(defaults[name])}':<38}  # {row.meaning} ({row.unit})"
+        for name, row in TABLE.items()
+        if not (drifting and name in STILL_ONLY)
     ]
     template = _TEMPLATE
-    for key in (*sections["waterbody"], *sections["climate"], *sections["releases"][0]):
+    for key in (*sections["waterbody"], *sections["climate"], *sections["infestation"], *sections["releases"][0]):
         if key not in ("path", "every_days"):  # whose examples stand in other sections
             template = re.sub(rf"(?m)^# {key} = .*\n", "", template, count=1)  # it would clash with the given key
     return template.format(
         waterbody=_lines(sections["waterbody"]),
         climate=_lines(sections["climate"]) or "# (none is chosen yet)",
         releases=_lines(sections["releases"][0]),
+        infestation=tomli_w.dumps(sections["infestation"]),
+        model="\n".join(
+            [*textwrap.wrap(why, 110, initial_indent="# ", subsequent_indent="# "), _lines(sections["model"])]
+        ),
+        drift=_DRIFT if drifting else "",
         parameters="\n".join(parameters),
         **sections["time"],
     )

@@ -135,6 +135,15 @@ class MapFile:
                 self._lowest[name] = min(self._lowest[name], means.min(where=chunk.water > 0, initial=np.inf))
 
     @LOCK
+    def add_timeless(self, name: str, variable: Variable, field: TileField) -> None:
+        """A map that belongs to no one date."""
+        created, extremes = self._add_map(name, ("y", "x"), variable, NO_DATA), []
+        for chunk in self.output.chunks:
+            created[chunk.rows, chunk.columns] = means = self.output.means(chunk, field)
+            extremes += [means[chunk.water > 0].min(), means.max()]
+        created.actual_range = np.array([min(extremes), max(extremes)], np.float32)
+
+    @LOCK
     def add_series(
         self, dimension: str, dates: str, days: Any, series: Mapping[str, tuple[Variable, np.ndarray]], **naming: str
     ) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -16,7 +16,7 @@ from geohyacinth.storage.checkpoints import CheckpointDir
 from geohyacinth.storage.map_file import COMPRESSION, Contents, MapFile, add_variable, writing_maps
 from geohyacinth.storage.netcdf import LOCK, File
 from geohyacinth.storage.output_grid import NO_DATA, OutputGrid
-from geohyacinth.storage.variables import DAILY, FIELDS, RELEASES
+from geohyacinth.storage.variables import DAILY, FIELDS, RELEASES, WHOLE_RUN
 
 _PATCHES_PER_CHUNK = 32
 _PATCH_BITS = 12
@@ -32,6 +32,14 @@ class Outcome:
     releases: dict[str, np.ndarray]
     """``day`` and the columns of ``variables.RELEASES``, for each release made."""
     summary: dict[str, Any]
+
+
+class Extras(NamedTuple):
+    """What a result keeps beside its frames and its outcome."""
+
+    detailed_tiles: np.ndarray
+    whole_run_fields: Mapping[str, TileField]
+    shapes: Mapping[str, shapely.Geometry]
 
 
 class _Patches:
@@ -80,8 +88,7 @@ def write_run(
     outcome: Outcome,
     frames: CheckpointDir,
     progress: Progress,
-    detailed: np.ndarray,
-    shapes: Mapping[str, shapely.Geometry],
+    extras: Extras,
     scenario: dict[str, Any],
 ) -> dict[str, Any]:
     """Stream the frames, one at a time, into a new file. Returns its attributes, which saves opening it again."""
@@ -90,7 +97,10 @@ def write_run(
     contents = Contents("hyacinth", summary["title"], output, variables, parse_date(summary["start"]), days)
     with writing_maps(path, contents, frames.folder) as maps:
         _add_outcome(maps, outcome)
-        maps.describe(shapes, scenario=scenario, summary=summary)
+        maps.describe(extras.shapes, scenario=scenario, summary=summary)
+        for name, field in extras.whole_run_fields.items():
+            maps.add_timeless(name, WHOLE_RUN[name], field)
+        detailed = extras.detailed_tiles
         patches = _Patches(maps.file, output.grid, detailed, len(days)) if output.factor > 1 and len(detailed) else None
         for index, day in enumerate(days):
             progress("Writing the maps", day / days[-1])

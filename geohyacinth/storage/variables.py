@@ -19,8 +19,12 @@ FIELDS = {
     "young_larvae": Variable("m-2", "young larvae", "per m²"),
     "old_larvae": Variable("m-2", "old larvae", "per m²"),
     "adults": Variable("m-2", "adult weevils", "per m²"),
+    "cover": Variable("1", "share of the water under mat", "share"),
 }
-"""Maps, per m² of water."""
+"""Maps, per m² of water. Only drifting mats have ``cover``."""
+
+WHOLE_RUN = {"time_covered": Variable("1", "share of the water under mat, as a mean over the run", "share")}
+"""Maps without a date, of drifting mats."""
 
 DAILY = {
     "total_biomass": Variable("kg", "total water hyacinth biomass", "kg"),
@@ -33,10 +37,10 @@ DAILY = {
     "temperature": Variable("degree_Celsius", "daily maximum air temperature that the model used", "°C"),
     "water_saved": Variable("liter", "water saved during the day", "litres"),
     "weed_treated_kg": Variable("kg", "weed killed or removed by treatments during the day", "kg"),
-    "weed_lost_kg": Variable("kg", "weed lost through open ends during the day", "kg"),
+    "weed_lost_kg": Variable("kg", "weed lost through open ends and outflows during the day", "kg"),
     "weed_inflow_kg": Variable("kg", "weed brought in through open ends during the day", "kg"),
     "adults_flown": Variable("1", "adults that flew during the day", "insects"),
-    "adults_lost_in_flight": Variable("1", "adults that came down on land during the day", "insects"),
+    "adults_lost_in_flight": Variable("1", "adults that found no weed to land on during the day", "insects"),
 }
 """Series along ``day``. Those from ``water_saved`` on are there only when the scenario gives rise to them."""
 

@@ -38,13 +38,18 @@ class TwinEngine:
     def cover(self):
         return self.field(np.full_like(self.twin.weed, 0.25))
 
+    def whole_run_fields(self):
+        return {}
+
     def detailed_tiles(self):
         return np.empty(0, int)
 
 
 @pytest.fixture
 def plug_in(monkeypatch):
-    adapter = SimpleNamespace(start=TwinEngine, insect_events=still.insect_events, estimate=still.estimate)
+    adapter = SimpleNamespace(
+        start=TwinEngine, insect_events=still.insect_events, estimate=still.estimate, USES_THREADS=True
+    )
     return lambda: [monkeypatch.setattr(user, "adapter_for", lambda _: adapter) for user in (engines, outcome, to_file)]
 
 

@@ -12,8 +12,8 @@ from PIL import Image
 from pyproj import CRS
 
 import geohyacinth as gh
+from geohyacinth.geo.crs.systems import north_bearing
 from geohyacinth.plotting import map_views as views
-from geohyacinth.plotting.map_extent import north_bearing
 from geohyacinth.plotting.saving import save_figure
 
 pytestmark = pytest.mark.xdist_group("pictures")

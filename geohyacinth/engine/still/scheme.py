@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from geohyacinth.biology.forcing import Forcing
+from geohyacinth.biology.forcing import Forcing, decay
 from geohyacinth.engine.mesh import Mesh
 from geohyacinth.engine.still.layout import DAY, FIRST_HISTORY_ROW, StepCoefficients
 
@@ -29,12 +29,6 @@ def steps_per_day(mesh: Mesh, forcing: Forcing) -> int:
     # The averaging G is done as diffusion, spread over all of a day's steps but the first.
     for_averaging = 1 + math.ceil(parameters["old_larva_spread"] * per_m2)
     return max(MIN_STEPS_PER_DAY, math.ceil(fastest * per_m2), for_averaging)
-
-
-def decay(mortality: np.ndarray, step_days: float) -> tuple[np.ndarray, np.ndarray]:
-    """The exact step of du/dt = inflow − mortality u, as ``u * kept + inflow * gain``."""
-    lost = np.maximum(mortality * step_days, 1e-300)
-    return np.exp(-lost), -np.expm1(-lost) / lost * step_days
 
 
 def history_rows(forcing: Forcing) -> np.ndarray:

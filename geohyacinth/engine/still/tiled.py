@@ -131,6 +131,9 @@ class TiledEngine:
         weed = TileField.of(store.group_weed[store.group], tiles, store.read(WEED, tiles))
         return weed.map(lambda kg: kg >= self._cover_threshold)
 
+    def whole_run_fields(self) -> dict[str, TileField]:
+        return {}
+
     def detailed_tiles(self) -> np.ndarray:
         return np.flatnonzero(self.store.bred)
 

@@ -1,4 +1,4 @@
-"""The tiled state as events see it: see ``interface.ModelState``."""
+"""The tiled state as events see it: see ``interface.CellState``."""
 
 import numpy as np
 
@@ -21,6 +21,9 @@ class TiledState:
         weed, asleep = store.read(WEED, tiles), store.plane_slot[tiles, WEED] < 0
         weed[asleep] = store.group_weed[store.group[tiles[asleep]], None]
         return weed.reshape(-1, TILE, TILE)
+
+    def open_share(self, tiles: np.ndarray, cover_threshold: float) -> np.ndarray:
+        return self.weed_on(tiles) < cover_threshold
 
     def surely_above(self, tiles: np.ndarray, weed: float) -> np.ndarray:
         store = self._store
@@ -66,9 +69,10 @@ class TiledState:
             laid = stages[rows[PAST_LAYING] : rows[PAST_HATCHING]]
             np.minimum(laid, laid * kept, out=laid)  # days below the Allee threshold hold no eggs to lose
 
-    def scale_all(self, share: float) -> None:
+    def scale_all(self, share: float, *, adults_too: bool = True) -> None:
         tiles = self._store.awake
         shares = np.full((len(tiles), 1, 1), share, np.float32)
         self._store.group_weed *= share
         self._scale_awake_plants(tiles, shares)
-        self.scale_adults(tiles, shares)
+        if adults_too:
+            self.scale_adults(tiles, shares)

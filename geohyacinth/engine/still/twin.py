@@ -17,8 +17,9 @@ from collections.abc import Callable
 import numpy as np
 
 from geohyacinth.biology.delays import Delay
+from geohyacinth.biology.forcing import decay
 from geohyacinth.engine.interface import TOTALS, Problem
-from geohyacinth.engine.still.scheme import MAX_DAILY_CROWDING, MIN_WEED_IN_CROWDING, VANISHING, decay, steps_per_day
+from geohyacinth.engine.still.scheme import MAX_DAILY_CROWDING, MIN_WEED_IN_CROWDING, VANISHING, steps_per_day
 
 
 def _zero_if_tiny(density: np.ndarray) -> np.ndarray:

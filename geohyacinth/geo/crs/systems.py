@@ -98,3 +98,13 @@ def working_crs(crs: CRS, bounds: np.ndarray, source: Layer, warn: Warn) -> CRS:
             f"The water spreads over {span_m / 1e3:,.0f} km, so at its far ends areas are up to {error:.1%} out.",
         )
     return chosen
+
+
+def north_bearing(crs: CRS, x: float, y: float) -> float:
+    """Degrees clockwise from the top of the map to true north. Some South African grids have south at the top."""
+    if crs.geodetic_crs is None:
+        return 0.0
+    to_degrees = Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True)
+    longitude, latitude = to_degrees.transform(x, y)
+    east, north = to_degrees.transform(longitude, latitude + 1e-4, direction="INVERSE")
+    return math.degrees(math.atan2(east - x, north - y))

@@ -60,3 +60,10 @@ class FlightSection(Section):
     kernel: Literal["exponential", "gaussian", "fat-tailed"] = "exponential"
     above_temperature: Celsius
     seed: Annotated[Whole, Field(ge=0)] = 0
+
+
+class FrostSection(Section):
+    below_temperature: Celsius
+    """°C, of the night's minimum."""
+    share: Share
+    """Of the weed, with its eggs, larvae and pupae, that is lost on such a night."""

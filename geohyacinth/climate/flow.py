@@ -1,0 +1,142 @@
+"""Records of the water's own movement: discharge by date, and velocities in NetCDF."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pyproj import CRS
+from scipy.spatial import KDTree
+
+from geohyacinth.climate.weather import months
+from geohyacinth.common import InputError, Warn, check_input, counted, listing
+from geohyacinth.common.text import plain
+from geohyacinth.geo.crs.systems import parse_crs, transform_xy
+from geohyacinth.scenario.sections.drift import CurrentSection, DischargeColumns, DischargeTable, VelocityFile
+from geohyacinth.scenario.sections.site import TimeSection
+from geohyacinth.storage.netcdf import open_dataset
+from geohyacinth.tables import Column, ColumnSpec, read_table
+from geohyacinth.tables.date_columns import dates_in_three_columns, find_date_column
+
+_TO_M3_S = {r"cfs|ft3|cubic ?f": 0.028316846592, r"(?<![a-z])ml ?(/|per)? ?d": 1000 / 86400, r"(?<![a-z])l ?/ ?s": 1e-3}
+_CUBIC_METRES = re.compile(r"m\^?3 ?(/|per|\.)? ?s|cumec|cms")
+_DISCHARGE = re.compile(r"discharge|flow|caudal|vazao|debit|abfluss|afvoer|cumec|^q(?![a-z])")
+_COMPONENTS = {"east": ("uo", "u", "ucx", "water_u", "u_east"), "north": ("vo", "v", "ucy", "water_v", "v_north")}
+_TO_M_S = {"ms-1": 1, "m/s": 1, "metersecond-1": 1, "meters/second": 1, "cms-1": 0.01, "cm/s": 0.01}
+
+
+def _cubic_metres_a_second(column: Column) -> np.ndarray:
+    heading, values = plain(column.heading), column.numbers(limit=1e6)
+    factor = next((factor for unit, factor in _TO_M3_S.items() if re.search(unit, heading)), None)
+    if factor is None and re.search(r"[(\[/]|per", heading) and not _CUBIC_METRES.search(heading):
+        raise InputError(
+            f'The unit of "{column.heading}" in {column.table.label} is not known. Give it in m3/s, l/s, cfs or ML/day.'
+        )
+    if (wrong := (values < 0) | (values > 1e6)).any():
+        raise column.fault(int(wrong.argmax()), "is not a possible discharge. Correct it, or leave it blank.")
+    return values * (factor or 1)
+
+
+def _recorded_discharge(source: DischargeTable, time: TimeSection, warn: Warn) -> np.ndarray:
+    named = source.columns or DischargeColumns()
+    when = ColumnSpec("dates", ("date",), named.date, "discharge.columns.date under [current]")
+    key = "discharge.columns.discharge under [current]"
+    what = ColumnSpec("discharges", lambda name: 0 if _DISCHARGE.search(plain(name)) else None, named.discharge, key)
+    table = read_table(source.path, [when, what], warn, sheet=source.layer, sheet_key="layer").where(source.where)
+    column, dates = table.require(what), dates_in_three_columns(table)
+    if dates is None:
+        dated = find_date_column(table, when, warn) or table.require(when)
+        dates = dated.dates(source.date_order, key="discharge.date_order under [current]")
+    values = pd.Series(_cubic_metres_a_second(column), pd.DatetimeIndex(dates))[~np.isnat(dates)].dropna()
+    if values.empty:
+        raise InputError(f"{table.label} has no discharge on any date. Check that it is the right file.")
+    if (repeats := values.groupby(level=0).nunique() > 1).any():
+        raise InputError(
+            f"{table.label} has different discharges for {repeats.idxmax():%Y-%m-%d}. If it holds several gauges, "
+            "pick one with discharge.where under [current], such as \"station = 'A2H083'\"."
+        )
+    days = values.groupby(values.index.normalize()).mean()
+    span = f"{days.index[0]:%Y-%m-%d} to {days.index[-1]:%Y-%m-%d}"
+    warn(
+        "read", f'{table.label}: discharge from "{column.heading}", {span}, {days.min():.3g} to {days.max():.3g} m³/s.'
+    )
+    run = pd.date_range(time.start, periods=time.days)
+    normals = days.groupby(days.index.month).mean().reindex(run.month).fillna(days.mean()).to_numpy()
+    inside = (run >= days.index[0]) & (run <= days.index[-1])
+    if lacking := int((~run.isin(days.index)).sum()):
+        warn(
+            "filled",
+            f"{table.label} ({span}) has no discharge for {counted(lacking, 'day')} of the run. Gaps are filled from "
+            "the dates on either side, and days beyond the record with its monthly means.",
+        )
+    known, wanted = (index.to_numpy("datetime64[D]").astype(int) for index in (days.index, run))
+    return np.asarray(np.where(inside, np.interp(wanted, known, days), normals))
+
+
+def daily_discharge(section: CurrentSection, time: TimeSection, warn: Warn) -> np.ndarray:
+    """m³/s on each day of the run; 0 if the section gives none."""
+    if section.discharge_table is not None:
+        return _recorded_discharge(section.discharge_table, time, warn)
+    return np.asarray(np.array(section.discharge or [0.0] * 12)[months(time) % 12])
+
+
+def _component(data: Any, source: VelocityFile, towards: str) -> Any:
+    """In m/s, at the surface, as a mean over time."""
+    named, names = getattr(source, towards), listing(data.data_vars)
+    usual = (
+        name
+        for name, variable in data.data_vars.items()
+        if name.lower() in _COMPONENTS[towards]
+        or re.fullmatch(f".*{towards}ward.*water_velocity", variable.attrs.get("standard_name", ""))
+    )
+    if (name := named or next(usual, None)) not in data.data_vars:
+        raise InputError(f"{source.label} has no velocity to the {towards}. Set file.{towards} to one of: {names}.")
+    variable = data[name]
+    if (factor := _TO_M_S.get(re.sub(r"[\s*^.]", "", variable.attrs.get("units", "")).lower())) is None:
+        raise InputError(f'The units of {name} in {source.label} are not known. Give it units of "m s-1" or "cm s-1".')
+    levels = {axis: int(abs(data[axis]).argmin(axis)) for axis in variable.dims if re.match("depth|lev|z$", axis)}
+    times = [axis for axis in variable.dims if "time" in axis.lower()]
+    return factor * variable.isel(levels).mean(times)
+
+
+def _places(data: Any, variable: Any, source: VelocityFile, crs: CRS) -> np.ndarray:
+    """(values, 2) in ``crs``."""
+    by_name = {str(name).lower(): name for name in data.variables if set(data[name].dims) <= set(variable.dims)}
+    by_name |= {data[name].attrs.get("standard_name"): name for name in by_name.values()}
+    for x, y in (
+        ("longitude", "latitude"),
+        ("lon", "lat"),
+        ("projection_x_coordinate", "projection_y_coordinate"),
+        ("x", "y"),
+    ):
+        if x in by_name and y in by_name:
+            east, north = (data[by_name[axis]].broadcast_like(variable).transpose(*variable.dims) for axis in (x, y))
+            mappings = [other.attrs for other in data.variables.values() if "grid_mapping_name" in other.attrs]
+            own = "EPSG:4326" if x.startswith("lon") else source.crs or (mappings and CRS.from_cf(mappings[0]))
+            if own and east.size == variable.size:
+                return np.c_[transform_xy(east.to_numpy().ravel(), north.to_numpy().ravel(), parse_crs(own), crs)]
+    raise InputError(
+        f"{source.label} has no longitude and latitude. For x and y, {source.how_to_set('crs', 'EPSG:32734')}."
+    )
+
+
+def velocity_in_netcdf(source: VelocityFile, xy: np.ndarray, crs: CRS, warn: Warn) -> np.ndarray:
+    """(places, 2) m/s to the east and the north, from the nearest value; NaN where the file has none near."""
+    check_input(source.path)
+    try:
+        with open_dataset(source.path, decode_times=False) as data:
+            east, north = (_component(data, source, towards) for towards in _COMPONENTS)
+            if east.sizes != north.sizes:
+                raise InputError(f"The two velocities in {source.label} lie on different grids. Put them on one.")
+            places = _places(data, east, source, crs)
+            values = np.c_[east.to_numpy().ravel(), north.transpose(*east.dims).to_numpy().ravel()]
+            if any("time" in str(axis).lower() and size > 1 for axis, size in data.sizes.items()):
+                warn("approximate", f"The current is the mean over the times in {source.label}, the same on every day.")
+    except (OSError, RuntimeError):
+        raise InputError(f"{source.label} is damaged or is not NetCDF. Get a fresh copy.") from None
+    placed, known = np.isfinite(places).all(axis=1), np.isfinite(np.c_[places, values]).all(axis=1)
+    if known.sum() < 2:
+        return np.full_like(xy, np.nan)
+    distance, nearest = KDTree(places[known]).query(xy)
+    spacing = KDTree(places[placed]).query(places[known][nearest], [min(3, placed.sum())])[0][:, 0]
+    return np.asarray(np.where((distance <= 1.5 * spacing)[:, None], values[known][nearest], np.nan))

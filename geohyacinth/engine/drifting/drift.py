@@ -1,0 +1,168 @@
+"""A day's drift with the wind and the current.
+
+Rafts move one at a time, the furthest downstream first, each along its whole day's path. So a mat in open water moves
+as one, and a raft in a jammed pack costs one look at its neighbours. A raft goes straight from cell to cell, or leaps
+where the water is plain and still. Blocked, it slides to a neighbour that lies downstream; failing that, it looks
+along the pack's edge for a lower place, which makes the edge lie square to the wind at any angle to the grid.
+"""
+
+import math
+
+import numpy as np
+
+from geohyacinth.engine.drifting import layout
+from geohyacinth.engine.drifting.layout import AREA, CENTRE_X, CENTRE_Y, CLEARANCE, PIECE, Basin, Rafts, X, Y
+from geohyacinth.engine.drifting.rafts import has_slot, piece_at, split_off, uniform
+from geohyacinth.engine.jit import entry_point, kernel
+from geohyacinth.engine.mesh import EAST, NORTH, SOUTH, WEST
+
+WANDER = 0.15
+"""Each raft's course is turned by up to so many radians either way, anew each day, so that none follows the grid."""
+_SLOWEST_SLIDE = 1 / 3
+"""Of the free speed."""
+_EDGE_CELLS = 12
+"""How far a raft looks along the pack's edge, which then slopes by less than one in so many."""
+_PARTS = 3
+"""A raft leaves at most so many parts of itself in gaps each day."""
+_MAX_STEPS = 100_000
+_ROUNDING = 1e-9
+
+
+@kernel()
+def _admits(rafts: Rafts, basin: Basin, piece: int, area: float) -> bool:
+    """Whether a raft can come in or through. All of it stays only where all of it fits."""
+    return bool(rafts.room[piece] >= min(area, layout.SMALLEST * basin.cell_m2, basin.area[piece] / 2))
+
+
+@kernel()
+def _along(basin: Basin, start: int, end: int, u: float, v: float) -> float:
+    """How far one piece lies beyond another in the direction (u, v)."""
+    places = basin.places
+    return float(
+        (places[end, CENTRE_X] - places[start, CENTRE_X]) * u + (places[end, CENTRE_Y] - places[start, CENTRE_Y]) * v
+    )
+
+
+@kernel()
+def _way_round(rafts: Rafts, basin: Basin, start: int, came_from: int, area: float, u: float, v: float) -> int:
+    """A piece further downstream that a blocked raft can slide to, or -1. (u, v) has a length of 1."""
+    piece, side = start, 0.0
+    for _ in range(_EDGE_CELLS):
+        best, best_gain = -1, -1.0  # it may go one cell upstream on the way
+        for link in range(basin.link_start[piece], basin.link_start[piece + 1]):
+            beside = basin.link_to[link]
+            if beside != came_from and _admits(rafts, basin, beside, area):
+                gain = _along(basin, start, beside, u, v)
+                if gain > best_gain and (side == 0 or side * _along(basin, piece, beside, -v, u) > 0.05):
+                    best, best_gain = beside, gain
+        if best < 0 or best_gain > 0.02:
+            return best
+        if side == 0:
+            side = 1.0 if uniform(rafts.random, layout.MOTION) < 0.5 else -1.0
+        else:
+            piece = best
+    return -1
+
+
+@kernel()
+def _carry(rafts: Rafts, basin: Basin, raft: int, wind_x: float, wind_y: float, flow: float) -> tuple[int, bool]:
+    """Take one raft through the day. Returns its steps, and whether it reached an outflow."""
+    values, room, places = rafts.values, rafts.room, basin.places
+    turn = WANDER * (2 * uniform(rafts.random, layout.MOTION) - 1)
+    straight = 1 - turn * turn / 2
+    # Where all of the raft last fitted, and the share of the day that was left then.
+    rest, rest_x, rest_y, rest_time = int(rafts.tags[PIECE, raft]), values[X, raft], values[Y, raft], 1.0
+    room[rest] += values[AREA, raft]
+    steps = 0
+    for _ in range(_PARTS):
+        area, piece, came_from, x, y, time = values[AREA, raft], rest, -1, rest_x, rest_y, rest_time
+        longest_leap = 0.0 if flow else 1e9
+        while time > 0 and steps < _MAX_STEPS:
+            if places[piece, CLEARANCE] < 0:
+                return steps, True
+            steps += 1
+            east = wind_x + flow * places[piece, layout.CURRENT_X]
+            south = wind_y + flow * places[piece, layout.CURRENT_Y]
+            u, v = east * straight - south * turn, south * straight + east * turn
+            if min(longest_leap, places[piece, CLEARANCE]) > 2:
+                speed = math.sqrt(u * u + v * v)
+                spent = min(min(longest_leap, places[piece, CLEARANCE]) / speed, time)
+                ahead = piece_at(basin, x + u * spent, y + v * spent)
+                if room[ahead] < area:
+                    longest_leap = spent * speed / 2
+                    continue
+                x, y = x + u * spent, y + v * spent
+            else:
+                to_side = (places[piece, layout.LEFT] + (u > 0) - x) / u if abs(u) > 1e-12 else 2.0
+                to_end = (places[piece, layout.TOP] + (v > 0) - y) / v if abs(v) > 1e-12 else 2.0
+                spent, ahead = max(min(to_side, to_end, time), 0.0), piece
+                if spent < time:
+                    face = (EAST if u > 0 else WEST) if to_side < to_end else (SOUTH if v > 0 else NORTH)
+                    ahead = basin.sides[piece, face]
+                if ahead == piece or (ahead >= 0 and ahead != came_from and _admits(rafts, basin, ahead, area)):
+                    x, y = x + u * spent, y + v * spent
+                else:
+                    speed = math.sqrt(east * east + south * south)
+                    ahead = _way_round(rafts, basin, piece, came_from, area, east / speed, south / speed)
+                    if ahead < 0:
+                        break
+                    far = math.hypot(_along(basin, piece, ahead, 1.0, 0.0), _along(basin, piece, ahead, 0.0, 1.0))
+                    spent = far / max(_along(basin, piece, ahead, east, south) / far, _SLOWEST_SLIDE * speed)
+                    if spent * uniform(rafts.random, layout.MOTION) > time:  # in the mean, it gets as far as it should
+                        break
+                    x, y = places[ahead, CENTRE_X], places[ahead, CENTRE_Y]
+            came_from, piece = piece, ahead
+            time -= spent
+            if room[piece] >= area - _ROUNDING:
+                rest, rest_x, rest_y, rest_time = piece, x, y, time
+        if piece == rest or room[piece] >= area or not has_slot(rafts):
+            break
+        part = split_off(rafts, raft, room[piece])
+        rafts.tags[PIECE, part], values[X, part], values[Y, part] = piece, x, y
+        room[piece] = 0
+    rafts.tags[PIECE, raft], values[X, raft], values[Y, raft] = rest, rest_x, rest_y
+    room[rest] -= values[AREA, raft]
+    return steps, False
+
+
+@kernel()
+def _sort(rafts: Rafts, basin: Basin, rank: np.ndarray, first: np.ndarray) -> None:
+    """A bucket sort: link the free rafts into lists in ``first``, from the highest ``rank`` of a piece down."""
+    highest = lowest = rank[0]
+    for piece in range(len(first)):
+        first[piece] = -1
+        highest, lowest = max(highest, rank[piece]), min(lowest, rank[piece])
+    scale = (len(first) - 1) / max(highest - lowest, 1e-30)
+    for raft in range(rafts.counts[layout.COUNT]):
+        if rafts.values[AREA, raft] > 0 and not rafts.tags[layout.HELD, raft]:
+            bucket = int((highest - rank[rafts.tags[PIECE, raft]]) * scale)
+            rafts.tags[layout.NEXT, raft] = first[bucket]
+            first[bucket] = raft
+
+
+@entry_point
+def drift(
+    rafts: Rafts, basin: Basin, wind_x: float, wind_y: float, flow: float, rank: np.ndarray, first: np.ndarray
+) -> tuple[int, float]:
+    """Winds are cells a day; ``rank`` and ``first`` are working space. Returns the steps, and the kg that left."""
+    places, steps, lost = basin.places, 0, 0.0
+    for piece in range(len(rank)):
+        rank[piece] = wind_x * places[piece, CENTRE_X] + wind_y * places[piece, CENTRE_Y]
+        rank[piece] += flow * places[piece, layout.POTENTIAL]
+    _sort(rafts, basin, rank, first)
+    for bucket in range(len(first)):
+        raft = first[bucket]
+        while raft >= 0:
+            piece = rafts.tags[PIECE, raft]
+            can_move = places[piece, CLEARANCE] < 0
+            for link in range(basin.link_start[piece], basin.link_start[piece + 1]):
+                can_move |= _admits(rafts, basin, basin.link_to[link], rafts.values[AREA, raft])
+            if can_move:
+                taken, left = _carry(rafts, basin, raft, wind_x, wind_y, flow)
+                steps += taken
+                if left:
+                    lost += rafts.values[layout.WEED, raft]
+                    for amount in range(X):
+                        rafts.values[amount, raft] = 0
+            raft = rafts.tags[layout.NEXT, raft]
+    return steps, lost

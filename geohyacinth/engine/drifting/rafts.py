@@ -1,0 +1,161 @@
+"""Making, dividing and joining rafts. One operation, ``transfer``, does all three and conserves every amount."""
+
+import numpy as np
+
+from geohyacinth.engine.drifting import layout
+from geohyacinth.engine.drifting.layout import ADULTS, AREA, COUNT, HELD, HISTORY, PIECE, WEED, Basin, Rafts, X, Y
+from geohyacinth.engine.jit import entry_point, kernel
+from geohyacinth.engine.mesh import TILE
+
+u64 = np.uint64
+_WORTH_JOINING = 1 / 5
+"""A raft under this share of a cell joins another in its piece, if the two stay under ``LARGEST``."""
+
+
+@kernel()
+def uniform(random: np.ndarray, stream: int) -> float:
+    """From 0 up to 1, by SplitMix64 (Steele, Lea and Flood 2014)."""
+    random[stream] += u64(0x9E3779B97F4A7C15)
+    z = random[stream]
+    z = (z ^ (z >> u64(30))) * u64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> u64(27))) * u64(0x94D049BB133111EB)
+    return float(np.int64((z ^ (z >> u64(31))) >> u64(11))) * 2.0**-53
+
+
+@kernel()
+def piece_at(basin: Basin, x: float, y: float) -> int:
+    """The first piece of the cell at a place, or -1."""
+    if not (0 <= x < TILE * basin.tile_at.shape[1] and 0 <= y < TILE * basin.tile_at.shape[0]):
+        return -1
+    row, column = int(y), int(x)
+    tile = basin.tile_at[row // TILE, column // TILE]
+    return -1 if tile < 0 else int(basin.piece_in[tile, row % TILE * TILE + column % TILE])
+
+
+@kernel()
+def has_slot(rafts: Rafts) -> bool:
+    return bool(rafts.counts[COUNT] < rafts.counts[layout.LIMIT])
+
+
+@kernel()
+def new_raft(rafts: Rafts, piece: int, x: float, y: float) -> int:
+    """An empty raft."""
+    raft = rafts.counts[COUNT]
+    rafts.counts[COUNT] = raft + 1
+    for amount in range(X):
+        rafts.values[amount, raft] = 0
+    rafts.values[X, raft], rafts.values[Y, raft] = x, y
+    rafts.tags[PIECE, raft], rafts.tags[HELD, raft], rafts.tags[HISTORY, raft] = piece, 0, -1
+    return int(raft)
+
+
+@kernel()
+def give_history(rafts: Rafts, raft: int) -> None:
+    """Make sure that a raft can hold insects."""
+    if rafts.tags[HISTORY, raft] < 0:
+        rafts.counts[layout.SPARE_COUNT] -= 1
+        row = rafts.tags[layout.SPARE, rafts.counts[layout.SPARE_COUNT]]
+        rafts.tags[HISTORY, raft] = row
+        for day in range(rafts.history.shape[1]):
+            rafts.history[row, day] = 0
+
+
+@kernel()
+def drop_history(rafts: Rafts, raft: int) -> None:
+    if rafts.tags[HISTORY, raft] >= 0:
+        rafts.tags[layout.SPARE, rafts.counts[layout.SPARE_COUNT]] = rafts.tags[HISTORY, raft]
+        rafts.counts[layout.SPARE_COUNT] += 1
+        rafts.tags[HISTORY, raft] = -1
+
+
+@kernel(noinline=True)
+def _transfer_insects(rafts: Rafts, source: int, target: int, share: float) -> None:
+    """They go as whole animals, rounded at random, so that no colony starts from a thousandth of a weevil."""
+    values = rafts.values
+    if share < 1:
+        insects = max(values[layout.YOUNG, source] + values[layout.OLD, source] + values[ADULTS, source], 1.0)
+        share = min(np.floor(share * insects + uniform(rafts.random, layout.INSECTS)) / insects, 1.0)
+    if share > 0:
+        for stage in range(layout.YOUNG, X):
+            moved = share * values[stage, source]
+            values[stage, source] -= moved
+            values[stage, target] += moved
+        give_history(rafts, target)
+        giver, taker = rafts.history[rafts.tags[HISTORY, source]], rafts.history[rafts.tags[HISTORY, target]]
+        for day in range(len(giver)):
+            part = np.float32(share) * giver[day]
+            giver[day] -= part
+            taker[day] += part
+    if share == 1:
+        drop_history(rafts, source)
+
+
+@kernel()
+def transfer(rafts: Rafts, source: int, target: int, area: float) -> None:
+    """Pass so many m² of one raft to another, with their weed and insects. The caller corrects ``room``."""
+    values = rafts.values
+    share = area / values[AREA, source]
+    weed = share * values[WEED, source]
+    values[AREA, source] -= area
+    values[AREA, target] += area
+    values[WEED, source] -= weed
+    values[WEED, target] += weed
+    if rafts.tags[HISTORY, source] >= 0:
+        _transfer_insects(rafts, source, target, share)
+
+
+@kernel()
+def split_off(rafts: Rafts, raft: int, area: float) -> int:
+    """A new raft in the same place, made of so many m² of this one."""
+    part = new_raft(rafts, rafts.tags[PIECE, raft], rafts.values[X, raft], rafts.values[Y, raft])
+    transfer(rafts, raft, part, area)
+    return int(part)
+
+
+@kernel()
+def link_by_piece(rafts: Rafts, first: np.ndarray) -> None:
+    """Set ``first`` to each piece's first raft, or -1, and NEXT to the one after each."""
+    for piece in range(len(first)):
+        first[piece] = -1
+    for raft in range(rafts.counts[COUNT]):
+        if rafts.values[AREA, raft] > 0:
+            piece = rafts.tags[PIECE, raft]
+            rafts.tags[layout.NEXT, raft] = first[piece]
+            first[piece] = raft
+
+
+@entry_point
+def regroup(rafts: Rafts, cell_m2: float, smallest: np.ndarray) -> None:
+    """Halve large rafts, join small ones that share a piece, and drop those that are gone.
+
+    ``smallest`` is working space, (2, pieces): free and held rafts are never joined.
+    """
+    values, tags = rafts.values, rafts.tags
+    for piece in range(smallest.shape[1]):
+        smallest[0, piece] = smallest[1, piece] = -1
+    for raft in range(rafts.counts[COUNT]):
+        area = values[AREA, raft]
+        if area <= 0:
+            continue
+        if area > layout.LARGEST * cell_m2 and has_slot(rafts):
+            area /= 2
+            tags[HELD, split_off(rafts, raft, area)] = tags[HELD, raft]
+        other = smallest[tags[HELD, raft], tags[PIECE, raft]]
+        other_area = values[AREA, other] if other >= 0 else 2 * cell_m2
+        small = _WORTH_JOINING if area + other_area <= layout.LARGEST * cell_m2 else layout.SMALLEST
+        if other >= 0 and min(area, other_area) < small * cell_m2:
+            for axis in range(X, Y + 1):
+                values[axis, other] += (values[axis, raft] - values[axis, other]) * area / (area + other_area)
+            transfer(rafts, raft, other, area)
+        elif area < other_area:
+            smallest[tags[HELD, raft], tags[PIECE, raft]] = raft
+    count = rafts.counts[COUNT]
+    for raft in range(count - 1, -1, -1):
+        if values[AREA, raft] <= 0:
+            drop_history(rafts, raft)
+            count -= 1
+            for row in range(Y + 1):
+                values[row, raft] = values[row, count]
+            for row in range(layout.NEXT):
+                tags[row, raft] = tags[row, count]
+    rafts.counts[COUNT] = count

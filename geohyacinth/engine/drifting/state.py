@@ -1,0 +1,155 @@
+"""The rafts as Python and events see them: see ``interface.MatState``."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from geohyacinth.engine.drifting import layout
+from geohyacinth.engine.drifting.layout import ADULTS, AREA, COUNT, HISTORY, PIECE, WEED, Basin, Rafts
+from geohyacinth.engine.drifting.problem import DriftProblem
+from geohyacinth.engine.mesh import CELLS, TILE, TileField
+
+_LOOSEST = 0.9
+"""Where the water carries less than a loose mat's density, a mat is loose at this share of what it carries."""
+
+
+class RaftState:
+    """Owns the arrays of ``Rafts``, which it replaces when they must grow."""
+
+    def __init__(self, problem: DriftProblem, basin: Basin, history_days: int) -> None:
+        self._mesh, self._pieces, self._basin = problem.mesh, problem.pieces, basin
+        self._cell_m2 = np.bincount(self._pieces.cell, basin.area, len(self._mesh) * CELLS)
+        self.loose = np.minimum(problem.mat_density, _LOOSEST * self.on_pieces(problem.habitat()[1]))
+        """(pieces,) kg/m² to which a raft shrinks or spreads."""
+        self.random = np.random.default_rng(problem.seed)
+        self.changed = False
+        """Whether an event has changed the rafts' areas."""
+        empty = np.zeros((7, 0)), np.zeros((5, 0), np.int32), np.zeros((0, history_days), np.float32)
+        self.rafts = Rafts(*empty, np.zeros(3, np.int64), np.zeros(2, np.uint64), basin.area.copy())
+        area = self.on_pieces(problem.cover).clip(0, 1) * basin.area
+        self._add_rafts(area, self.on_pieces(problem.weed) * basin.area)
+
+    @property
+    def values(self) -> np.ndarray:
+        return self.rafts.values[:, : self.rafts.counts[COUNT]]
+
+    @property
+    def tags(self) -> np.ndarray:
+        return self.rafts.tags[: layout.NEXT, : self.rafts.counts[COUNT]]
+
+    def on_pieces(self, field: TileField) -> np.ndarray:
+        return field.at(*np.divmod(self._pieces.cell, CELLS)).astype(float)
+
+    def as_field(self, amounts: np.ndarray, pieces: np.ndarray | slice) -> TileField:
+        """Amounts on some pieces, per m² of each cell's water."""
+        total = np.bincount(self._pieces.cell[pieces], amounts, len(self._cell_m2))
+        planes = (total / np.maximum(self._cell_m2, 1e-30)).reshape(-1, CELLS)
+        tiles = np.flatnonzero(planes.any(axis=1))
+        return TileField.of(np.zeros(len(planes)), tiles, planes[tiles])
+
+    def density(self, row: int) -> TileField:
+        return self.as_field(self.values[row], self.tags[PIECE])
+
+    def reserve(self, more: int = 0) -> None:
+        """Make room for a day's new rafts. The limit follows from their number alone, so a resumed run has the same."""
+        old = self.rafts
+        limit = old.counts[layout.LIMIT] = 2 * (old.counts[COUNT] + more) + 3 * len(old.room)
+        if limit <= (have := old.values.shape[1]):
+            return
+        extra = limit * 5 // 4 - have
+        tags = np.pad(old.tags, ((0, 0), (0, extra)))
+        spare = np.r_[
+            np.arange(have + extra - 1, have - 1, -1), old.tags[layout.SPARE, : old.counts[layout.SPARE_COUNT]]
+        ]
+        tags[layout.SPARE, : len(spare)], old.counts[layout.SPARE_COUNT] = spare, len(spare)
+        history = np.zeros((have + extra, old.history.shape[1]), np.float32)  # unused rows cost no memory
+        used = self.tags[HISTORY][self.tags[HISTORY] >= 0]
+        history[used] = old.history[used]
+        self.rafts = old._replace(values=np.pad(old.values, ((0, 0), (0, extra))), tags=tags, history=history)
+
+    def _add_rafts(self, area: np.ndarray, weed: np.ndarray) -> None:
+        """So many m² and kg on each piece, as rafts of equal size at random places in its cell."""
+        counts = np.ceil(area.clip(max=self._basin.cell_m2) / (layout.LARGEST * self._basin.cell_m2) - 1e-9).astype(int)
+        piece = np.repeat(np.arange(len(area)), counts * (weed > 0))
+        self.reserve(len(piece))
+        new = slice(first := self.rafts.counts[COUNT], first + len(piece))
+        values, tags = self.rafts.values[:, new], self.rafts.tags[:, new]
+        values[:] = 0
+        values[AREA], values[WEED] = area[piece] / counts[piece], weed[piece] / counts[piece]
+        values[layout.X :] = (self._pieces.corner[piece] + self.random.random((len(piece), 2))).T
+        tags[PIECE], tags[layout.HELD], tags[HISTORY] = piece, 0, -1
+        self.rafts.counts[COUNT] += len(piece)
+        self.changed = True
+
+    def _give_histories(self, rafts: np.ndarray) -> None:
+        rafts, counts = np.unique(rafts[self.tags[HISTORY, rafts] < 0]), self.rafts.counts
+        counts[layout.SPARE_COUNT] -= len(rafts)
+        rows = self.rafts.tags[layout.SPARE, counts[layout.SPARE_COUNT] :][: len(rafts)]
+        self.tags[HISTORY, rafts], self.rafts.history[rows] = rows, 0
+
+    def _by_piece(self, tiles: np.ndarray, planes: np.ndarray, elsewhere: float) -> np.ndarray:
+        cells = np.full((len(self._mesh), TILE, TILE), elsewhere)
+        cells[tiles] = planes
+        return cells.ravel()[self._pieces.cell]
+
+    def weed_on(self, tiles: np.ndarray) -> np.ndarray:
+        return self.density(WEED).on(tiles)
+
+    def open_share(self, tiles: np.ndarray, cover_threshold: float) -> np.ndarray:
+        return (1 - self.density(AREA).on(tiles)).clip(0)
+
+    def surely_above(self, tiles: np.ndarray, weed: float) -> np.ndarray:
+        return np.zeros(len(tiles), bool)
+
+    def add_weed(self, tiles: np.ndarray, density: np.ndarray) -> None:
+        """It comes as whole plants, rounded at random, in loose rafts of its own."""
+        plants = self._by_piece(tiles, density, 0.0) * self._basin.area / layout.PLANT_KG
+        weed = np.floor(plants + self.random.random(len(plants))) * layout.PLANT_KG
+        self._add_rafts(np.minimum(weed / self.loose, self._basin.area), weed)
+
+    def _scale_plants(self, kept: np.ndarray) -> None:
+        """Plants take their share of the raft's area with them. Adults left with no raft stay on one that sinks."""
+        self.values[: layout.OLD + 1] *= kept.clip(1e-12)
+        hit = (kept < 1) & (self.tags[HISTORY] >= 0)
+        self.rafts.history[self.tags[HISTORY, hit]] *= kept[hit, None]
+        self.changed = True
+
+    def scale_plants(self, tiles: np.ndarray, share: np.ndarray) -> None:
+        self._scale_plants(self._by_piece(tiles, share, 1.0)[self.tags[PIECE]])
+
+    def scale_adults(self, tiles: np.ndarray, share: np.ndarray) -> None:
+        self.values[ADULTS] *= self._by_piece(tiles, share, 1.0)[self.tags[PIECE]]
+
+    def scale_all(self, share: float, *, adults_too: bool = True) -> None:
+        self._scale_plants(np.full(self.values.shape[1], float(share)))
+        self.values[ADULTS] *= share if adults_too else 1
+
+    def mat_area(self) -> np.ndarray:
+        afloat = self.values[WEED] >= layout.PLANT_KG
+        return np.bincount(self.tags[PIECE], self.values[AREA] * afloat, len(self._pieces))
+
+    def release(self, pieces: np.ndarray, adults: np.ndarray) -> None:
+        largest = np.full(len(self._pieces), -1)
+        order = np.flatnonzero(np.isin(self.tags[PIECE], pieces))
+        order = order[np.argsort(self.values[WEED, order], kind="stable")]
+        largest[self.tags[PIECE, order]] = order
+        self._give_histories(largest[pieces])
+        np.add.at(self.values[ADULTS], largest[pieces], adults)
+
+    def snapshot(self) -> dict[str, np.ndarray]:
+        """These names and layouts are part of the checkpoint format."""
+        rows = self.tags[HISTORY]
+        return {"values": self.values, "tags": self.tags, "history": self.rafts.history[rows[rows >= 0]]}
+
+    def restore(self, saved: Mapping[str, np.ndarray]) -> None:
+        """For a state that holds no insects yet."""
+        values, tags = saved["values"], saved["tags"]
+        if not ((tags[PIECE] >= 0) & (tags[PIECE] < len(self._pieces))).all():
+            raise ValueError("its rafts lie outside the water")
+        self.reserve(values.shape[1])
+        self.rafts.counts[COUNT] = values.shape[1]
+        self.values[:], self.tags[:] = values, tags
+        self.tags[HISTORY] = -1
+        self._give_histories(infested := np.flatnonzero(tags[HISTORY] >= 0))
+        self.rafts.history[self.tags[HISTORY, infested]] = saved["history"]
+        self.changed = False

@@ -1,0 +1,120 @@
+"""Whether a run's engine and formulation are fit for its water and weather, and what to use if they are not."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from geohyacinth.analysis.summary_text import MIN_REACH
+from geohyacinth.biology.forcing import NO_SURVIVAL, Forcing
+from geohyacinth.biology.parameters import Parameters
+from geohyacinth.climate.weather import Weather
+from geohyacinth.common import InputError, Warn, area_text
+from geohyacinth.engine.interface import Problem
+from geohyacinth.engine.mesh import CELLS, TileField
+from geohyacinth.events.release_plan import Programme
+from geohyacinth.geo.grid import Grid
+from geohyacinth.scenario.schema import Scenario
+
+DRIFTING_ABOVE_M2 = 20_000
+_SAMPLES = 2000
+_GENERATION_DAYS = 60
+_LASTING_LOSS = 0.8
+"""A month that leaves less than this share of the larvae's later survival is worth a warning."""
+
+
+def choose_model(area_m2: float, temperature_changes: bool, mats: str | None = None) -> tuple[dict[str, str], str]:
+    """The keys of ``[model]`` to recommend, and why. ``mats`` is the user's own choice, if any."""
+    fitting = "drifting" if area_m2 > DRIFTING_ABOVE_M2 else "still"
+    reason = "over 2 ha, mats drift and weevils must fly" if fitting == "drifting" else "up to 2 ha, mats hold still"
+    why = f"On waters of {reason}; this one has {area_text(area_m2)}."
+    if mats not in (None, fitting):
+        why = f"That was asked for, though {fitting} suits it better. {why}"
+    if (mats or fitting) == "drifting":
+        return {"mats": "drifting"}, why
+    if temperature_changes:
+        return {"mats": "still", "formulation": "cohort"}, f"{why} The cohort formulation holds as seasons change."
+    return {"mats": "still", "formulation": "published"}, f"{why} The published formulation suits one temperature."
+
+
+def walking_distance_m(days: int, parameters: Parameters) -> float:
+    """At 28 °C and 0.09 m²/day, weevils breed within 19 m of a release after one year and 35 m after two."""
+    return (5 + 0.045 * days) * math.sqrt(parameters["adult_diffusion"] / 0.09)
+
+
+def _weed_samples(grid: Grid, weed: TileField) -> np.ndarray:
+    """(samples, 2) places that each stand for an equal share of the weed."""
+    mesh, random = grid.mesh, np.random.default_rng(0)
+    kg = weed.uniform * mesh.tile_area_m2
+    kg[weed.slot >= 0] = weed.planes.mean(axis=(1, 2))[weed.slot[weed.slot >= 0]] * mesh.tile_area_m2[weed.slot >= 0]
+    tiles = np.searchsorted(np.cumsum(kg), (np.arange(_SAMPLES) + 0.5) / _SAMPLES * kg.sum())
+    tiles, counts = np.unique(tiles.clip(max=len(mesh) - 1), return_counts=True)
+    weights = np.cumsum((weed.on(tiles) * mesh.fraction.on(tiles)).reshape(-1, CELLS), axis=1)
+    cells = [np.searchsorted(row, row[-1] * random.random(count)) for row, count in zip(weights, counts, strict=True)]
+    return np.c_[grid.centres(*mesh.position(np.repeat(tiles, counts), np.concatenate(cells)))]
+
+
+def weed_within_reach(
+    scenario: Scenario, grid: Grid, problem: Problem, programmes: Sequence[Programme], warn: Warn
+) -> float | None:
+    """The share of the starting weed that weevils could walk to on still mats, with one flight a generation."""
+    if scenario.drift or not programmes:
+        return None
+    days = scenario.time.days
+    metres = walking_distance_m(days, problem.forcing.parameters)
+    metres += scenario.flight.mean_distance * days / _GENERATION_DAYS if scenario.flight else 0
+    points = KDTree(np.concatenate([programme.xy for programme in programmes]))
+    share = float((points.query(_weed_samples(grid, problem.weed))[0] <= metres).mean())
+    if share < MIN_REACH:
+        warn(
+            "beyond-reach",
+            "This water is beyond the model with still mats: its weevils can reach under a tenth of the weed, so it "
+            'understates what they do. Use mats = "drifting" under [model] (or --mats drifting).',
+        )
+    return share
+
+
+def warn_of_formulation(
+    scenario: Scenario, forcing: Forcing, celsius: np.ndarray, programmes: Sequence[Programme], warn: Warn
+) -> None:
+    cap, time = forcing.log_survival_cap, scenario.time
+    if scenario.model.formulation != "published":
+        return
+    if (fatal := np.flatnonzero(cap == NO_SURVIVAL)).size:
+        warn(
+            "breeding-ended",
+            f"From {time.date_of(int(fatal[0]))}, a month at {celsius[fatal[0]]:.1f} °C ends all breeding "
+            "for good: in the published equations, larval survival never recovers. "
+            'Run with formulation = "cohort" under [model], in which it does.',
+        )
+        return
+    first = min(int(programme.day.min(initial=time.days - 1)) for programme in programmes)
+    if (kept := math.exp(cap[: first + 1].min() - cap[first])) < _LASTING_LOSS:
+        worst = int(cap[: first + 1].argmin())
+        warn(
+            "lasting-cold",
+            f"{time.date_of(worst):%B %Y}, at {celsius[worst]:.1f} °C, comes before the first release but weakens the "
+            f"weevils for good: the published equations hold larval survival at {kept:.0%} of what it would be. "
+            'Start the run later, or use formulation = "cohort" under [model].',
+        )
+    if np.ptp(celsius) > 1:
+        warn(
+            "formulation",
+            "The published formulation is meant for constant temperatures: when they change, it counts some insects "
+            'twice, and the two formulations can disagree widely. Plan with formulation = "cohort" under [model].',
+        )
+
+
+def check_frost(scenario: Scenario, weather: Weather, warn: Warn) -> None:
+    if scenario.frost is None:
+        return
+    if weather.minimum is None:
+        raise InputError(
+            "[frost] needs each night's minimum. Under [climate], give a file that has it, or minimum_temperature."
+        )
+    if scenario.climate.minimum_temperature:
+        warn(
+            "approximate",
+            "With monthly minima, a month has frost on every night or on none. A daily weather file is better.",
+        )

@@ -1,0 +1,158 @@
+"""The part of a site that only drifting mats need: its cells, booms and current."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from geohyacinth.climate.flow import velocity_in_netcdf
+from geohyacinth.common import InputError, Warn, counted, distance_text, share_text
+from geohyacinth.engine.mesh import CELLS
+from geohyacinth.engine.pieces import Pieces
+from geohyacinth.geo.crs.systems import north_bearing
+from geohyacinth.geo.cutting import cut_water
+from geohyacinth.geo.grid import Grid
+from geohyacinth.geo.read.raster_files import open_raster
+from geohyacinth.geo.read.rasters import read_raster
+from geohyacinth.geo.read.vectors import read_shapes
+from geohyacinth.geo.shapes import parts_of
+from geohyacinth.scenario.schema import Scenario
+from geohyacinth.scenario.sections.base import Layer
+from geohyacinth.scenario.sections.drift import DriftSection, VelocityFile
+
+_USUAL_CELLS, _NARROW_CELLS, _MAX_CELLS = 10_000, 40_000, 2_000_000
+_FINEST_M = 5
+_SNAP_M = 10
+"""A boom that ends this near the bank or another boom is taken to reach it."""
+_MAX_GAP_M = 100
+_FASTEST_M_S = 10
+SECONDS_A_DAY = 86_400
+
+
+@dataclass(frozen=True)
+class Waterway:
+    """``current`` and ``potential`` are as in ``DriftProblem``, for 1 m³/s; or as they are, if read from a file."""
+
+    pieces: Pieces
+    current: np.ndarray
+    potential: np.ndarray
+    outflow: np.ndarray
+    shapes: dict[str, shapely.Geometry]
+
+
+def drift_cell_size(section: DriftSection, water: shapely.Geometry) -> float:
+    """Metres. By default a channel of the water's mean width is two cells across, unless that makes far too many."""
+    size = section.cell_size
+    if size is None:
+        usual, finest = (math.sqrt(water.area / cells) for cells in (_USUAL_CELLS, _NARROW_CELLS))
+        size = float(f"{max(min(usual, water.area / water.length), finest, _FINEST_M):.2g}")
+    if (cells := water.area / size**2 + water.length / size) > _MAX_CELLS:
+        raise InputError(
+            f"Drifting mats on cells of {size:g} m need {cells:,.0f} cells here; the limit is {_MAX_CELLS:,}. "
+            "Raise cell_size under [drift], or remove it."
+        )
+    return float(size)
+
+
+def _boom_lines(source: Layer, grid: Grid, warn: Warn) -> list[shapely.Geometry]:
+    shapes = read_shapes(source, grid.crs, warn, "LineString")
+    lines = [*parts_of(shapes, 1), *parts_of(shapely.boundary(parts_of(shapes, 2)), 1)]
+    if not lines:
+        raise InputError(f"{source.label} holds no lines. Draw each boom as a line across the water.")
+    if not shapely.intersects(grid.water, lines).any():
+        gap = distance_text(shapely.distance(grid.water, lines).min())
+        raise InputError(f"No boom in {source.label} lies on the water: the nearest is {gap} from it. Check its place.")
+    return lines
+
+
+def _read_booms(sources: list[Layer], grid: Grid, warn: Warn) -> shapely.MultiLineString:
+    lines = [line for source in sources for line in _boom_lines(source, grid, warn)]
+    closers, loose_ends = [], 0
+    for number, line in enumerate(lines):
+        solid = shapely.GeometryCollection([grid.water.boundary, *lines[:number], *lines[number + 1 :]])
+        for end in shapely.get_parts(line.boundary):
+            if grid.water.contains(end):
+                tip, foot = shapely.get_coordinates(shapely.shortest_line(end, solid))
+                if (gap := math.dist(tip, foot)) > _SNAP_M:
+                    loose_ends += 1
+                elif gap > 0:
+                    closers.append(shapely.LineString([tip, foot + 0.01 * (foot - tip) / gap]))
+    if loose_ends:
+        warn(
+            "suspect",
+            f"The booms have {counted(loose_ends, 'end')} in open water, over {_SNAP_M} m from the bank. Mats drift "
+            "round them. To close a bay, draw the boom onto the land.",
+        )
+    return shapely.MultiLineString([*lines, *closers])
+
+
+def _opening(source: Layer, faces: np.ndarray, grid: Grid, warn: Warn) -> tuple[np.ndarray, shapely.Geometry]:
+    """Which pieces an inflow or outflow marks, and the marks as they are drawn on a map."""
+    marks = np.concatenate([parts_of(read_shapes(source, grid.crs, warn), dimension) for dimension in range(3)])
+    gaps, marked, tree = shapely.distance(grid.water, marks), np.zeros(len(faces), bool), shapely.STRtree(faces)
+    if gaps.max() > max(_MAX_GAP_M, grid.cell_size):
+        raise InputError(f"A mark in {source.label} is {distance_text(gaps.max())} from the water. Move it onto it.")
+    for mark, gap in zip(marks, gaps, strict=True):
+        marked[tree.query(grid.in_cells(mark), "dwithin", gap / grid.cell_size + 0.25)] = True
+    drawn = [mark if mark.geom_type == "LineString" else mark.buffer(grid.cell_size).exterior for mark in marks]
+    return marked, shapely.MultiLineString(drawn)
+
+
+def _velocity(source: VelocityFile, pieces: Pieces, grid: Grid, warn: Warn) -> np.ndarray:
+    """(pieces, 2) m/s to the east and the north."""
+    if not isinstance(source.path, Path):
+        raise InputError("file under [current] must be a raster or a NetCDF file. Save the velocities as one.")
+    if source.path.suffix.lower() in (".nc", ".nc4"):
+        xy = np.c_[grid.centres(pieces.centre[:, 1] - 0.5, pieces.centre[:, 0] - 0.5)]
+        velocity = velocity_in_netcdf(source, xy, grid.crs, warn)
+    else:
+        with open_raster(source) as raster:
+            if raster.count != 2 or source.given("east", "north"):
+                raise InputError(
+                    f"{source.label} must have just two bands, m/s to the east and then to the north; it has "
+                    f"{raster.count}. The keys east and north are for NetCDF."
+                )
+        bands = [read_raster(source, grid, band, warn=warn) for band in (1, 2)]
+        cells = np.divmod(pieces.cell, CELLS)
+        with np.errstate(invalid="ignore"):
+            velocity = np.stack([band.weighted.at(*cells) / band.covered.at(*cells) for band in bands], axis=1)
+    speed = np.hypot(*velocity.T)
+    if not (known := np.average(np.isfinite(speed), weights=pieces.share)):
+        raise InputError(f"{source.label} has no current anywhere on the water. Check its place.")
+    if (fastest := np.nanmax(speed)) > _FASTEST_M_S:
+        raise InputError(f"{source.label} has a current of {fastest:.3g} m/s. Give it in m/s, with its no-data marked.")
+    if known < 0.99:
+        warn("filled", f"{source.label} covers {share_text(known)} of the water; the rest has no current.")
+    warn("read", f"{source.label}: a current of up to {fastest:.2g} m/s, {np.nanmean(speed):.2g} on average.")
+    return np.asarray(np.nan_to_num(velocity), float)
+
+
+def on_the_grid(east_north: np.ndarray, grid: Grid) -> np.ndarray:
+    """Vectors to true east and north, turned to run along the grid's columns and down its rows."""
+    middle = grid.water.envelope.centroid
+    turned = (east_north @ [1, 1j]) * np.exp(-1j * math.radians(north_bearing(grid.crs, middle.x, middle.y)))
+    return np.asarray(np.c_[turned.real, -turned.imag])
+
+
+def load_waterway(scenario: Scenario, grid: Grid, warn: Warn) -> Waterway:
+    booms, section, size = _read_booms(scenario.booms, grid, warn), scenario.current, grid.cell_size
+    pieces, faces = cut_water(grid, booms)
+    current, potential, outflow = np.zeros((len(pieces), 2)), np.zeros(len(pieces)), np.zeros(len(pieces), bool)
+    shapes = {} if booms.is_empty else {"booms": booms}
+    if section and section.outflow:
+        outflow, shapes["outflow"] = _opening(section.outflow, faces, grid, warn)
+    if section and section.file:
+        current = SECONDS_A_DAY * on_the_grid(_velocity(section.file, pieces, grid, warn), grid)
+        potential = size * pieces.centre @ np.average(current, axis=0, weights=pieces.share)
+    elif section and section.inflow and section.depth:
+        inflow, shapes["inflow"] = _opening(section.inflow, faces, grid, warn)
+        if (inflow & outflow).any():
+            raise InputError("The inflow and the outflow under [current] lie in the same place. Move one of them.")
+        potential, flow = pieces.potential_flow(inflow, outflow)
+        if not flow.any():
+            raise InputError("No water leads from the inflow to the outflow under [current]. Put both on one water.")
+        current = SECONDS_A_DAY / section.depth * pieces.mean_velocity(flow) / size
+        potential *= SECONDS_A_DAY / section.depth
+    return Waterway(pieces, current, potential, outflow, shapes)
