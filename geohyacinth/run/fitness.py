@@ -20,6 +20,8 @@ from geohyacinth.scenario.schema import Scenario
 DRIFTING_ABOVE_M2 = 20_000
 _SAMPLES = 2000
 _GENERATION_DAYS = 60
+_MIN_DAYS = 720
+"""A shorter run is judged as if it were this long: its shortness is no fault of the engine."""
 _LASTING_LOSS = 0.8
 """A month that leaves less than this share of the larvae's later survival is worth a warning."""
 
@@ -61,7 +63,7 @@ def weed_within_reach(
     """The share of the starting weed that weevils could walk to on still mats, with one flight a generation."""
     if scenario.drift or not programmes:
         return None
-    days = scenario.time.days
+    days = max(scenario.time.days, _MIN_DAYS)
     metres = walking_distance_m(days, problem.forcing.parameters)
     metres += scenario.flight.mean_distance * days / _GENERATION_DAYS if scenario.flight else 0
     points = KDTree(np.concatenate([programme.xy for programme in programmes]))
