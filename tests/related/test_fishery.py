@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import scenario
+import shapely
+from helpers import placed, scenario
 from scipy.integrate import solve_ivp
 
 import geohyacinth as gh
@@ -115,6 +116,19 @@ def test_the_catch_with_and_without_control_follows_a_hyacinth_results_cover(tmp
     # Without control the stock is logistic, and its catch the logarithm of that curve's denominator.
     exact = 0.05 * whole / 0.95 * np.log(1 + 600 * 0.95 / (0.1 * whole) * np.expm1(0.1 * 60))
     assert result.summary["total_catch_without_control"] == pytest.approx(exact, rel=0.005)
+
+
+def test_the_gain_in_catch_vanishes_with_the_cleared_area(tmp_path):
+    def gain(cleared_m2):
+        area = placed(shapely.box(0, 0, cleared_m2, 1))
+        removal = [{"kind": "removal", "start": "2026-12-01", "every_days": 1, "efficacy": 1, "area": area}]
+        site = scenario(shapely.box(0, 0, 100, 50), 60, treatments=removal, parameters={"weed_diffusion": 1e-6})
+        gh.simulate(site, file := tmp_path / f"{cleared_m2}.nc").close()
+        summary = fishery(changes={"hyacinth.result": file, "time.unit": "day"}).summary
+        return summary["total_catch"] / summary["total_catch_without_control"] - 1
+
+    small, large = gain(1), gain(10)
+    assert 0 < small == pytest.approx(large / 10, rel=0.05)
 
 
 @pytest.mark.parametrize(

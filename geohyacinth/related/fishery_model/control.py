@@ -26,14 +26,26 @@ def _rezoned(under_weed: float, in_open: float, before: float, after: float) -> 
     return under_weed + in_open * overgrown, in_open * (1 - overgrown)
 
 
+def _zoned(fishery: Fishery, share: float) -> Fishery:
+    """With this share of the lake under weed.
+
+    Fish that leave the mats arrive only as far as there is open water to reach. Otherwise the whole lake's migrants
+    would crowd into the smallest clearing, and be caught there.
+    """
+    whole = fishery.weed_capacity + fishery.open_capacity
+    open_capacity = whole * (1 - share)
+    arriving = min(1, open_capacity / fishery.open_capacity)
+    return replace(fishery, weed_capacity=whole * share, open_capacity=open_capacity, arriving_share=arriving)
+
+
 def _under_cover(fishery: Fishery, fish: float, times: np.ndarray, cover: np.ndarray) -> dict[str, np.ndarray]:
-    whole, shares = fishery.weed_capacity + fishery.open_capacity, cover.clip(_MIN_SHARE, 1 - _MIN_SHARE)
+    shares = cover.clip(_MIN_SHARE, 1 - _MIN_SHARE)
     stocks, effort, caught = (fish * shares[0], fish * (1 - shares[0])), fishery.effort, 0.0
     columns: dict[str, np.ndarray] = defaultdict(lambda: np.empty(len(times)), cover_pct=100 * cover)
     changes = np.unique(np.r_[0, np.flatnonzero(np.diff(shares)) + 1, len(times) - 1])
     for first, last in pairwise(changes):
         share, days = shares[first], slice(first, last + 1)
-        spell = replace(fishery, weed_capacity=whole * share, open_capacity=whole * (1 - share), effort=effort)
+        spell = replace(_zoned(fishery, share), effort=effort)
         for name, values in trajectory(spell, stocks, times[days]).items():
             columns[name][days] = values + caught * (name == "total_catch")
         effort, caught = columns["effort"][last], columns["total_catch"][last]

@@ -36,6 +36,7 @@ class Fishery:
     effort_response: float  # θ; 0 holds the effort fixed
     price: float  # p
     cost: float  # c
+    arriving_share: float = 1  # of the fish that leave the mats; below 1 only in the trajectories of control.py
 
     @classmethod
     def of(cls, scenario: FisheryScenario, case: CaseSection | None = None) -> Self:
@@ -84,7 +85,7 @@ def trajectory(fishery: Fishery, start: tuple[float, float], times: np.ndarray) 
         under_weed, in_open, effort_factor = np.exp(state[:3])
         effort = fishery.effort * effort_factor
         weed_rate, open_rate = fishery.growth_when_scarce(effort)
-        arriving = fishery.migration * np.exp(state[0] - state[1]) if fishery.migration else 0
+        arriving = fishery.arriving_share * fishery.migration * np.exp(state[0] - state[1]) if fishery.migration else 0
         return (
             weed_rate - fishery.weed_growth * under_weed / fishery.weed_capacity,
             open_rate - fishery.open_growth * in_open / fishery.open_capacity + arriving,
