@@ -11,6 +11,9 @@ from rasterio.transform import Affine
 
 import geohyacinth as gh
 from geohyacinth.cli import main
+from geohyacinth.common import WarningLog
+from geohyacinth.run.site import load_site
+from geohyacinth.studies.calibration.observations import find_sources, read_observations
 
 DAM = shapely.Polygon([(0, 0), (200, 0), (200, 100), (0, 100)], [[(20, 20), (40, 20), (40, 40), (20, 40)]])
 DAM_M2 = 200 * 100 - 20 * 20
@@ -65,3 +68,9 @@ def in_process(capsys, *arguments):
     with pytest.raises(SystemExit) as stop:
         main([str(argument) for argument in arguments])
     return (stop.value.code, *capsys.readouterr())
+
+
+def observations_of(observed, site):
+    """What ``calibrate`` would fit to, and the log of its reading."""
+    notes = WarningLog()
+    return read_observations(find_sources(observed, notes), load_site(site, WarningLog()).grid, site.time, notes), notes

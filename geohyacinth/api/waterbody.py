@@ -32,10 +32,11 @@ class Waterbody:
         self.geometry: shapely.MultiPolygon = outline.water
         self.crs: CRS = outline.crs
         self._shore = Shore(outline)
+        self._cell_size = section.model_dump(include={"cell_size"}, exclude_unset=True)
 
     @classmethod
     def from_file(cls, path: str | PathLike[str], **keys: Any) -> Waterbody:
-        """Read any vector file. ``keys`` are those of ``[waterbody]``: layer, name, where, clip, crs, width."""
+        """Read any vector file. ``keys`` are those of ``[waterbody]``: layer, name, where, clip, crs, and so on."""
         return cls(load(WaterbodySection, {"path": Path(path), **keys}))
 
     @classmethod
@@ -70,7 +71,7 @@ class Waterbody:
         """The keys of ``[waterbody]`` that this stands for in a ``Scenario``."""
         outline = self._shore.outline
         clip = None if outline.clip is None else geopandas.GeoSeries([outline.clip], crs=self.crs)
-        return {"path": geopandas.GeoSeries([outline.whole], crs=self.crs), "clip": clip}
+        return {"path": geopandas.GeoSeries([outline.whole], crs=self.crs), "clip": clip} | self._cell_size
 
     def explore(self, *, tiles: str | None = "OpenStreetMap") -> Any:
         """An interactive folium map, for Jupyter. ``tiles`` is the base map; None leaves it out."""

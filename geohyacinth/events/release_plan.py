@@ -50,7 +50,13 @@ def _visits(section: ReleasesSection, points: int, time: TimeSection, warn: Warn
     return np.repeat(days, [len(group) for group in served]), np.concatenate([np.empty(0, int), *served])
 
 
-def _read_given(source: PointsLayer, shore: Shore, warn: Warn, *, adults_known: bool) -> GivenPoints:
+def _has_calendar(section: ReleasesSection) -> bool:
+    return bool(section.dates or section.start or section.end or section.every_days or section.rotate > 1)
+
+
+def _read_given(
+    source: PointsLayer, section: ReleasesSection, shore: Shore, time: TimeSection, warn: Warn
+) -> GivenPoints:
     """A table's x and y are in the model's system, or in the water file's if only that puts them by the water."""
     file_crs = shore.outline.file_crs
     if is_table(source.path) and source.crs is None and file_crs.is_projected and file_crs != shore.crs:
@@ -63,13 +69,14 @@ def _read_given(source: PointsLayer, shore: Shore, warn: Warn, *, adults_known: 
                     f"The coordinates in {source.label} are taken to be in {file_crs.name}, like the water's.",
                 )
                 source = as_in_file
-    return read_points(source, shore.crs, warn, adults_known=adults_known)
+    run = None if _has_calendar(section) else time
+    return read_points(source, shore.crs, warn, adults_known=section.adults is not None, undated_run=run)
 
 
 def _from_points(section: ReleasesSection, shore: Shore, time: TimeSection, warn: Warn) -> Programme:
     assert section.points is not None
     label = section.points.label
-    given = _read_given(section.points, shore, warn, adults_known=section.adults is not None)
+    given = _read_given(section.points, section, shore, time, warn)
     if len(given.xy) > (MAX_POINTS if given.dates is None else MAX_RELEASES):
         raise InputError(f"{label} holds {len(given.xy):,} points; the limit is {MAX_POINTS:,}. Use fewer.")
     if section.access is not None or section.exclude is not None:
@@ -96,7 +103,7 @@ def _from_points(section: ReleasesSection, shore: Shore, time: TimeSection, warn
         xy, (day, point) = given.xy, _visits(section, len(gap), time, warn)
         adults = adults[point]
     else:
-        if section.dates or section.start or section.end or section.every_days or section.rotate > 1:
+        if _has_calendar(section):
             raise InputError(
                 f"{label} gives its own dates. Remove dates, start, every_days, end and rotate from its "
                 "[[releases]], or set points.columns.date = false."

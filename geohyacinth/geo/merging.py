@@ -3,27 +3,56 @@
 import numpy as np
 import shapely
 
+from geohyacinth.common import Warn, distance_text
 from geohyacinth.geo.shapes import parts_of, polygons_of
 
 _HAIRLINE_M = 0.08
 """Gaps between polygons that are narrower than this come of rounding and reprojection, not of land."""
 _OUTWARD = np.array([-1, -1, 1, 1])
 _CLOSING_M = 1.0
-"""A line whose ends lie this close together is a ring."""
+"""Ends of lines that lie this close together were meant to meet."""
+_WALKED_GAP_M, _WALKED_GAP_SHARE = 30, 0.05
+"""So were those of a shore walked with a GPS, if the gap is also small beside the lines."""
 _MIN_SHARE_IN_RINGS = 0.95
 """A braided river also has loops, but what they enclose is land."""
 
 
-def enclosed(lines: np.ndarray, metres_per_unit: float) -> np.ndarray:
+def _closers(lines: np.ndarray, metres_per_unit: float) -> np.ndarray:
+    """Short lines between loose ends that are each other's nearest."""
+    ends = np.concatenate([shapely.get_point(lines, 0), shapely.get_point(lines, -1)])
+    _, place, meeting = np.unique(shapely.get_coordinates(ends), axis=0, return_inverse=True, return_counts=True)
+    loose = meeting[place.ravel()] == 1
+    ends, lengths = ends[loose], np.tile(shapely.length(lines), 2)[loose]
+    if len(ends) < 2:
+        return ends[:0]
+    nearest = shapely.STRtree(ends).query_nearest(ends, exclusive=True, all_matches=False)[1]
+    closers, length = shapely.shortest_line(ends, ends[nearest]), np.maximum(lengths, lengths[nearest])
+    drawn = np.minimum(_CLOSING_M / metres_per_unit, length / 10)
+    walked = np.minimum(_WALKED_GAP_M / metres_per_unit, _WALKED_GAP_SHARE * length)
+    each = np.arange(len(ends))
+    is_pair = (nearest[nearest] == each) & (each < nearest)
+    return np.asarray(closers[is_pair & (shapely.length(closers) <= np.maximum(drawn, walked))])
+
+
+def enclosed(lines: np.ndarray, metres_per_unit: float, label: str, warn: Warn) -> np.ndarray:
     """The polygons inside lines that are nearly all rings, where a ring within a ring is an island. Else none."""
     joined = parts_of(shapely.line_merge(shapely.union_all(lines)), 1)
-    ends = shapely.shortest_line(shapely.get_point(joined, 0), shapely.get_point(joined, -1))
-    gaps = shapely.length(ends)
-    closers = ends[(gaps > 0) & (gaps <= np.minimum(_CLOSING_M / metres_per_unit, shapely.length(joined) / 10))]
+    closers = _closers(joined, metres_per_unit)
     network = shapely.union_all([*joined, *closers])
     polygons = parts_of(shapely.build_area(network), 2)
-    is_shore = len(polygons) and shapely.length(polygons).sum() >= _MIN_SHARE_IN_RINGS * network.length
-    return polygons if is_shore else polygons[:0]
+    in_rings = shapely.length(polygons).sum()
+    if not len(polygons) or in_rings < _MIN_SHARE_IN_RINGS * network.length:
+        return polygons[:0]
+    warn("assumed", f"{label} holds closed lines rather than polygons, so the area inside them was taken.")
+    if (gap_m := shapely.length(closers).max(initial=0) * metres_per_unit) > _CLOSING_M:
+        warn("repaired", f"Gaps of up to {gap_m:.0f} m between the ends of the lines in {label} were closed.")
+    if (loose_m := (network.length - in_rings) * metres_per_unit) > _CLOSING_M:
+        warn(
+            "left-out",
+            f"{distance_text(loose_m)} of the lines in {label} form no ring and were left out. "
+            "If they are an island, join their ends in QGIS.",
+        )
+    return polygons
 
 
 def _loose_vertices(polygons: np.ndarray, gap: float) -> tuple[np.ndarray, np.ndarray]:

@@ -20,6 +20,7 @@ from geohyacinth.plotting.figures import NotebookFigure, wrapped
 from geohyacinth.plotting.map_elements import add_scale_and_north, draw_field, draw_plan, draw_site, frame_map
 from geohyacinth.plotting.map_extent import fitted, padded
 from geohyacinth.plotting.map_views import View
+from geohyacinth.plotting.preview import Preview
 from geohyacinth.plotting.style import INK, MUTED, OPEN_WATER, scale_of
 from geohyacinth.storage.result_file import StoredRun
 
@@ -30,14 +31,16 @@ Box = tuple[float, float, float, float]
 """Left, top, width and height, in inches from the top left of the maps."""
 
 
-def plot_plan(shapes: Mapping[str, shapely.Geometry], title: str, crs: CRS | None = None) -> Figure:
+def plot_plan(
+    shapes: Mapping[str, shapely.Geometry], title: str, crs: CRS | None = None, preview: Preview | None = None
+) -> Figure:
     west, south, east, north = padded(shapes["water"].bounds)
     inches = 7.5 / max(east - west, north - south)
     size = max((east - west) * inches + 1, 6), (north - south) * inches + 1
     figure = NotebookFigure(figsize=size, layout="compressed")
     axes = figure.add_subplot()
     axes.set_title(wrapped(title, int(size[0] * 8)), parse_math=False, color=INK)
-    if handles := draw_plan(axes, shapes, crs):
+    if handles := draw_plan(axes, shapes, crs) + (preview.draw(axes) if preview else []):
         figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
     return figure
 

@@ -1,12 +1,14 @@
 """The weed on day 0, on a 40 m x 20 m water that holds 70 kg/m² when full."""
 
+import json
+
 import numpy as np
 import pytest
 import rasterio
 import shapely
 import xarray as xr
-from helpers import EAST, NORTH, UTM, dense, grid_of, outcome_of, placed, scenario
-from input_helpers import raster, said
+from helpers import EAST, NORTH, UTM, dense, grid_of, outcome_of, placed, points, scenario
+from input_helpers import in_process, raster, said
 from pyproj import Transformer
 
 import geohyacinth as gh
@@ -176,3 +178,18 @@ def test_partial_cover_of_a_large_lake_needs_no_value_per_cell():
 def test_the_weed_is_either_a_map_or_a_share(keys):
     with pytest.raises(gh.InputError, match="cover_pct"):
         scenario(infestation=keys)
+
+
+def test_inspect_tells_what_it_read_and_which_points_have_no_weed(tmp_path, capsys):
+    path = raster(tmp_path / "ndvi.tif", 0.7 * WEST_HALF)
+    releases = [{"adults": 10, "points": points((5, 1), (30, 1), (35, 1))}]
+    scenario(infestation={"path": path, "threshold": 0.4}, releases=releases).to_file(site := tmp_path / "site.toml")
+    facts = json.loads(in_process(capsys, "inspect", site, "--json", "-o", tmp_path / "a.png")[1])
+    assert (facts["start_cover_pct"], facts["points_on_open_water"]) == (pytest.approx(50), 2)
+    assert "ndvi.tif: band 1 of 1, 10 m pixels" in facts["inputs_read"][1]
+    assert "values on the water 0, 0.7" in in_process(capsys, "inspect", site, "-o", tmp_path / "a.png")[1]
+
+
+def test_a_waterbody_keeps_its_cell_size():
+    lake = gh.Waterbody.from_geodataframe(placed(shapely.box(0, 0, 40, 20)), cell_size=2)
+    assert gh.Scenario(waterbody=lake, climate={"temperature": 26}).waterbody.cell_size == 2

@@ -62,9 +62,15 @@ def test_columns_can_be_named():
     )
 
 
+@pytest.mark.parametrize(("day", "keys"), [("2019-05-04", {}), ("2026-12-04", {"every_days": 28})])
+def test_the_day_of_a_survey_is_no_release_and_is_not_passed_over(day, keys):
+    _, notes = planned(points=log().drop(columns="date").assign(Opname=day), **keys)
+    assert '"Opname" in the DataFrame is not used' in notes
+
+
 def test_columns_that_look_useful_but_are_not_used_are_named():
     _, notes = planned(points=log().rename(columns={"date": "date of visit", "adults": "weevil total"}), adults=5)
-    assert '"date of visit" in the DataFrame is not used' in notes
+    assert 'dates of the releases are taken from "date of visit"' in notes
     assert '"weevil total" in the DataFrame is not used' in notes
 
 

@@ -4,26 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geohyacinth.common import InputError, Warn, distance_text, share_text
+from geohyacinth.common import InputError, Warn, check_input, distance_text, listing, share_text
 from geohyacinth.engine.mesh import TileField
 from geohyacinth.geo.grid import Grid
+from geohyacinth.geo.layers.cover_maps import CoverMap, read_cover
+from geohyacinth.geo.layers.pixel_values import ROUNDING, choices
 from geohyacinth.geo.read.raster_files import is_raster
-from geohyacinth.geo.read.rasters import read_raster
+from geohyacinth.geo.read.scenes import Picture, find_pictures
 from geohyacinth.geo.read.vectors import read_area
 from geohyacinth.geo.whole_cells import as_whole_cells
-from geohyacinth.scenario.sections.site import MAX_BIOMASS, InfestationSection
-
-_RASTER_KEYS = ("values", "threshold", "band", "nodata")
-_MEANINGS = {
-    "cover": (1, "cover from 0 to 1"),
-    "percent": (100, "cover from 0 to 100"),
-    "biomass": (MAX_BIOMASS, f"biomass from 0 to {MAX_BIOMASS:,} kg/m²"),
-}
-_CHOICES = (
-    'Say what it holds under [infestation]: values = "cover" (0 to 1), "percent" or "biomass" (kg/m²); '
-    "or, for an index such as NDVI, the threshold above which a pixel is weed."
-)
-_ROUNDING = 1e-4
+from geohyacinth.scenario.sections.site import InfestationSection
 
 
 @dataclass(frozen=True)
@@ -40,62 +30,50 @@ class Infestation:
         return self.cover.combine(capacity, np.multiply) if self.kg_per_m2 is None else self.kg_per_m2
 
 
-class _Reading:
-    """Turns a raster's values into cover or kg/m², and keeps their range for messages."""
-
-    def __init__(self, section: InfestationSection) -> None:
-        self._section, self.least, self.most = section, np.inf, -np.inf
-        self.has_shares = False
-
-    def __call__(self, values: np.ndarray) -> np.ndarray:
-        section, least, most = self._section, values.min(initial=np.inf), values.max(initial=-np.inf)
-        amount: np.ndarray
-        if section.threshold is not None:
-            amount = values >= section.threshold if section.weed_is == "above" else values <= section.threshold
-        else:
-            top, meaning = _MEANINGS[section.values or "cover"]
-            if least < -_ROUNDING * top or most > (1 + _ROUNDING) * top:
-                odd = least if least < 0 else most
-                raise InputError(
-                    f"{section.label} has values such as {odd:.4g} on the water, so it is not {meaning}. {_CHOICES} "
-                    f"If that value stands for no data, add nodata = {odd:g}."
-                )
-            amount = values.clip(0, top) / (100 if section.values == "percent" else 1)
-            self.has_shares |= bool(((amount > _ROUNDING) & (amount < 1 - _ROUNDING)).any())
-        self.least, self.most = min(self.least, least), max(self.most, most)
-        return np.asarray(amount)
+def _only_picture(section: InfestationSection) -> Picture:
+    pictures = find_pictures([section.path], section)
+    if len(pictures) > 1:
+        raise InputError(
+            f"{section.label} holds {len(pictures)} maps ({listing((one.label for one in pictures), 3)}), and the weed "
+            "at the start needs one. Give the path of one, or for a NetCDF file its band, counting from 1."
+        )
+    return pictures[0]
 
 
-def _from_raster(section: InfestationSection, grid: Grid, warn: Warn) -> tuple[TileField, bool]:
-    """Cover or kg/m², and whether any pixel is only partly covered."""
-    label, mesh, reading = section.label, grid.mesh, _Reading(section)
-    found = read_raster(section, grid, section.band, reading, nodata=section.nodata, warn=warn)
-    known, mean = (mesh.total(field) / mesh.area_m2 for field in (found.covered, found.weighted))
+def _from_raster(section: InfestationSection, grid: Grid, warn: Warn) -> CoverMap:
+    label, mesh, picture = section.label, grid.mesh, _only_picture(section)
+    found = read_cover(picture, section, grid, warn)
+    amount = (found.kg_per_m2 or found.cover).weighted
+    known, mean = (mesh.total(field) / mesh.area_m2 for field in (found.cover.covered, amount))
     if known == 0:
-        raise InputError(f"{label} has no data anywhere on the water. Check its place and its coordinate system.")
-    span = f"Near the water its values run from {reading.least:.4g} to {reading.most:.4g}."
+        raise InputError(
+            f"{label} has no data anywhere on the water. Check its place, its coordinate system and any cloud."
+        )
     if mean == 0:
-        repair = "Check the file and its band." if section.threshold is None else "Change threshold or weed_is."
-        raise InputError(f"{label} shows no weed on the water. {span} {repair}")
-    if section.values is None and section.threshold is None:
-        warn("assumed", f"{label} was taken as cover from 0 to 1, because its values fit that. {_CHOICES}")
-    elif section.values == "percent" and reading.most <= 1:
+        span = "" if picture.nir else f" Its values there run from {found.seen[0]:.4g} to {found.seen[-1]:.4g}."
+        keys = section.given("threshold", "classes") or ["band"]
+        raise InputError(
+            f"{label} shows no weed on the water.{span} Check the file, and {keys[0]} under [infestation]."
+        )
+    if picture.nir is None and not section.given("values", "threshold", "classes"):
+        warn("assumed", f"{label} was taken as cover from 0 to 1, because its values fit that. {choices(section)}")
+    elif section.values == "percent" and found.seen[-1] <= 1:
         warn("suspect", f'{label} never passes 1%. If 1 means full cover, set values = "cover" under [infestation].')
-    if known < 1 - _ROUNDING:
+    if known < 1 - ROUNDING:
         warn("filled", f"{label} has no data for {share_text(1 - known)} of the water, which starts free of weed.")
-    if section.values == "biomass":
-        bare = mesh.total(found.weighted.map(lambda kg: kg == 0)) / mesh.area_m2
+    if found.kg_per_m2:
+        bare = mesh.total(amount.map(lambda kg: kg == 0)) / mesh.area_m2
         warn(
             "as-read",
             f"{label} puts a mean of {mean:.3g} kg/m² on the water, and leaves {share_text(bare)} of it uncovered.",
         )
     else:
         _say_cover(mean, f"The weed in {label} covers", warn)
-    return found.weighted, reading.has_shares
+    return found
 
 
 def _say_cover(share: float, subject: str, warn: Warn) -> None:
-    if share < 1 - _ROUNDING:
+    if share < 1 - ROUNDING:
         warn(
             "as-read",
             f"{subject} {share_text(share)} of the water; the other {share_text(1 - share)} starts uncovered.",
@@ -104,7 +82,8 @@ def _say_cover(share: float, subject: str, warn: Warn) -> None:
 
 def _from_mats(section: InfestationSection, grid: Grid, warn: Warn) -> TileField:
     label = section.label
-    if keys := section.given(*_RASTER_KEYS):
+    if keys := section.raster_keys:
+        check_input(section.path)
         raise InputError(f"{keys[0]} under [infestation] is for a raster, and {label} is not one. Remove it.")
     mats = read_area(section, grid.crs, warn)
     cover = grid.share_inside(mats)
@@ -127,12 +106,11 @@ def read_infestation(
         cover, has_shares = grid.mesh.constant(section.cover_pct / 100), section.cover_pct < 100
     elif not is_raster(section):
         cover, has_shares = _from_mats(section, grid, warn), False
-    elif section.values == "biomass":
-        kg_per_m2, _ = _from_raster(section, grid, warn)
-        mats = read_raster(section, grid, section.band, lambda kg: kg > 0, nodata=section.nodata, warn=warn)
-        return Infestation(mats.weighted, kg_per_m2)
     else:
-        cover, has_shares = _from_raster(section, grid, warn)
+        found = _from_raster(section, grid, warn)
+        if found.kg_per_m2:
+            return Infestation(found.cover.weighted, found.kg_per_m2.weighted)
+        cover, has_shares = found.cover.weighted, found.has_shares
     if whole_cells and has_shares:
         cover = as_whole_cells(cover, grid.mesh)
         warn(

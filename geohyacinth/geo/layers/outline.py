@@ -15,7 +15,7 @@ from geohyacinth.geo.crs.placement import is_tiny_in_degrees
 from geohyacinth.geo.crs.systems import reproject, to_degrees, working_crs
 from geohyacinth.geo.merging import merged
 from geohyacinth.geo.read.selection import attributes, example_name, find_column
-from geohyacinth.geo.read.vectors import area_of, metres_per_unit, read_area, read_features, valid_shapes
+from geohyacinth.geo.read.vectors import area_of, east_of_180, metres_per_unit, read_area, read_features, valid_shapes
 from geohyacinth.geo.shapes import parts_of, polygons_of
 from geohyacinth.scenario.sections.site import MAX_WIDTH_M, OutlineSection
 
@@ -35,6 +35,8 @@ def _near_clip(
     frame = reproject(frame.segmentize(frame.length / 40) if frame.area else frame, drawn.crs, features.crs)
     if not np.isfinite(frame.bounds).all():
         return features, bounds
+    if features.crs.is_geographic and bounds[2] > 180:
+        frame = east_of_180(np.array([frame]))[0]
     half_width = section.width / 2 if isinstance(section.width, float) else MAX_WIDTH_M / 2 if section.width else 0
     margin = (_CLIP_MARGIN_M + half_width) / metres_per_unit(features.crs)
     reach = np.add(frame.bounds, [-margin, -margin, margin, margin])
@@ -105,7 +107,9 @@ def _say_how_many(count: int, features: geopandas.GeoDataFrame, section: Outline
 def _unclipped(section: OutlineSection, warn: Warn) -> tuple[shapely.MultiPolygon, CRS, CRS]:
     """The water before any clip, in the model's coordinate system; that system; and the file's own."""
     label, width = section.label, section.width
-    features = read_features(section, warn, "Polygon" if width is None else "LineString", name=section.name)
+    features = read_features(
+        section, warn, "Polygon" if width is None else "LineString", name=section.name, with_islands=width is None
+    )
     if is_tiny_in_degrees(features.crs, features.total_bounds):
         raise InputError(
             f"In {features.crs.name}, {label} is less than a metre across. Its coordinates look like degrees; "
@@ -113,7 +117,11 @@ def _unclipped(section: OutlineSection, warn: Warn) -> tuple[shapely.MultiPolygo
         )
     features, bounds = _near_clip(features, section, warn)
     crs = working_crs(features.crs, bounds, section, warn)
-    water = area_of(features, crs, label, warn) if width is None else _river(features, width, crs, label, warn)
+    water = (
+        area_of(features, crs, label, warn, is_water=True)
+        if width is None
+        else _river(features, width, crs, label, warn)
+    )
     if water.is_empty:
         raise _no_water(features, section)
     if len(water.geoms) > 1 and section.clip is None:

@@ -1,6 +1,8 @@
 """Release points from a file, with the dates and numbers of a release log where it has them."""
 
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import geopandas
@@ -9,14 +11,14 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from geohyacinth.common import InputError, Warn
+from geohyacinth.common import InputError, Warn, counted
 from geohyacinth.common.text import plain
-from geohyacinth.geo.read.point_table import as_features, is_table, named_columns, read_places
-from geohyacinth.geo.read.selection import rows_where
+from geohyacinth.geo.read.point_table import is_table, named_columns, read_places
 from geohyacinth.geo.read.vectors import read_features, valid_shapes
 from geohyacinth.scenario.sections.control import PointsLayer
+from geohyacinth.scenario.sections.site import TimeSection
 from geohyacinth.tables import Column, ColumnSpec, Table
-from geohyacinth.tables.date_columns import dates_in_three_columns
+from geohyacinth.tables.date_columns import columns_of_dates, dates_in_three_columns, find_date_column
 
 _MAX_ADULTS = 1e9
 
@@ -56,11 +58,13 @@ class GivenPoints:
         return self.table.place(int(self.row[point]))
 
 
-def _filled_column(table: Table, wanted: ColumnSpec, like: re.Pattern[str], warn: Warn) -> Column | None:
-    column = table.find(wanted)
+def _filled(
+    column: Column | None, table: Table, wanted: ColumnSpec, like: re.Pattern[str], warn: Warn, also: Sequence[str] = ()
+) -> Column | None:
+    """The column, unless it is empty. Without it, a warning names headings ``like`` its own, or in ``also``."""
     if column is None or column.blanks().all():
         for index, heading in enumerate(table.headings):
-            if like.search(plain(heading)) and not table.column(index).blanks().all():
+            if (like.search(plain(heading)) or heading in also) and not table.column(index).blanks().all():
                 warn(
                     "unused",
                     f'"{heading}" in {table.label} is not used. If it holds the {wanted.what}, set {wanted.key}.',
@@ -85,23 +89,50 @@ def _adults(column: Column, warn: Warn) -> np.ndarray:
     return adults
 
 
-def read_points(source: PointsLayer, crs: CRS, warn: Warn, *, adults_known: bool = False) -> GivenPoints:
-    """With ``adults_known``, a column with a vague name, such as "number", is not taken for the adults."""
+def _falls_in(column: Column, order: str | None, run: TimeSection) -> bool:
+    with suppress(InputError):
+        day = (column.dates(order).astype("datetime64[D]") - np.datetime64(run.start)).astype(int)
+        return bool(((day >= 0) & (day < run.days)).any())
+    return False
+
+
+def _dates(
+    table: Table, when: ColumnSpec, order: str | None, run: TimeSection | None, warn: Warn
+) -> tuple[np.ndarray, str] | None:
+    """The date of each row, and the columns that gave it."""
+    column, held = table.find(when), []
+    if column is not None:
+        column = find_date_column(table, when, warn)
+    elif (parts := dates_in_three_columns(table)) is not None:
+        return parts.astype("datetime64[D]"), "year, month and day"
+    else:
+        # Points also carry the day on which they were surveyed or drawn, which is no release.
+        held = columns_of_dates(table)
+        if run and any(_falls_in(one, order, run) for one in held) and (column := find_date_column(table, when, warn)):
+            warn("assumed", f'The dates of the releases are taken from "{column.heading}" in {table.label}.')
+    if column := _filled(column, table, when, _LIKE_A_DATE, warn, [one.heading for one in held]):
+        return column.dates(order, key="points.date_order").astype("datetime64[D]"), f'"{column.heading}"'
+    return None
+
+
+def read_points(
+    source: PointsLayer, crs: CRS, warn: Warn, *, adults_known: bool = False, undated_run: TimeSection | None = None
+) -> GivenPoints:
+    """With ``adults_known``, a column with a vague name, such as "number", is not taken for the adults.
+
+    ``undated_run`` is the run, if the scenario gives these releases no dates: any column of dates in it then serves.
+    """
     named = named_columns(source)
     when = ColumnSpec("dates", _DATES, named.date or None, "points.columns.date")
     how_many = ColumnSpec("numbers of adults", _ADULTS, named.adults or None, "points.columns.adults")
     if is_table(source.path):
-        table, places = read_places(source, [when, how_many], warn, crs)
-        if source.where is not None:
-            chosen = np.flatnonzero(rows_where(as_features(table, places), source.where, table.label))
-            if not len(chosen):
-                raise InputError(f"No row of {table.label} meets where = {source.where!r}. Correct the condition.")
-            table, places = table.only(chosen), places.iloc[chosen]
+        table, places, columns = read_places(source, [when, how_many], warn, crs)
+        taken = [f"places from {columns}, in {places.crs.name}"]
         if (blank := places.isna().to_numpy()).any():
             raise InputError(f"There is no shape in {table.place(int(blank.argmax()))}. Fill it in, or remove it.")
         features = geopandas.GeoDataFrame(geometry=places)
     else:
-        features = read_features(source, warn, "Point", crs)
+        features, taken = read_features(source, warn, "Point", crs), []
         table = Table.from_frame(pd.DataFrame(features.drop(columns=features.geometry.name)), source.label, "feature")
     shapes = valid_shapes(features, crs, source.label, warn)
     if (shapely.get_dimensions(shapes) > 0).any():
@@ -109,11 +140,10 @@ def read_points(source: PointsLayer, crs: CRS, warn: Warn, *, adults_known: bool
     xy, row = shapely.get_coordinates(shapes, return_index=True)
 
     dates = adults = None
-    if named.date is None and table.find(when) is None and (parts := dates_in_three_columns(table)) is not None:
-        dates = parts.astype("datetime64[D]")[row]
-    elif named.date is not False and (column := _filled_column(table, when, _LIKE_A_DATE, warn)):
-        dates = column.dates(source.date_order, key="points.date_order").astype("datetime64[D]")[row]
-    if named.adults is not False and (column := _filled_column(table, how_many, _LIKE_A_NUMBER, warn)):
+    if named.date is not False and (found := _dates(table, when, source.date_order, undated_run, warn)):
+        dates = found[0][row]
+        taken.append(f"dates from {found[1]}, {dates.min()} to {dates.max()}")
+    if named.adults is not False and (column := _filled(table.find(how_many), table, how_many, _LIKE_A_NUMBER, warn)):
         if named.adults or _LIKE_A_NUMBER.search(plain(column.heading)):
             adults = _adults(column, warn)[row]
         elif adults_known:
@@ -124,4 +154,11 @@ def read_points(source: PointsLayer, crs: CRS, warn: Warn, *, adults_known: bool
         else:
             adults = _adults(column, warn)[row]
             warn("assumed", f'The numbers of adults are taken from "{column.heading}" in {table.label}.')
+        if adults is not None:
+            taken.append(f'adults from "{column.heading}", {adults.min():,.0f} to {adults.max():,.0f} each')
+    if taken:
+        warn(
+            "read",
+            f"{source.label}: {counted(len(xy), 'release' if dates is not None else 'point')}; {'; '.join(taken)}.",
+        )
     return GivenPoints(xy, row, table, dates, adults)

@@ -19,6 +19,10 @@ GDAL_OFFLINE = {
     "GML_DOWNLOAD_SCHEMA": "NO",
     "GML_DOWNLOAD_WFS_SCHEMA": "NO",
 }
+_VECTOR_OPTIONS = GDAL_OFFLINE | {
+    "OGR_GEOJSON_DATE_AS_STRING": "YES",  # GDAL would read 13/12/26 as a day in 2013
+    "OSM_USE_CUSTOM_INDEXING": "NO",  # that index needs nodes in the order of their numbers
+}
 _POINTERS = re.compile(rb"<OGRVRTDataSource|<OGRWFSDataSource|WFS_Capabilities|gdal_streamed_alg", re.IGNORECASE)
 _LINKED_CRS = re.compile(rb'"(?:crs|CRS)"\s*:\s*\{[^{}]*(?:\{[^{}]*\}[^{}]*)?"(?i:type)"\s*:\s*"(?i:link|url)')
 _ONE_READER = threading.RLock()
@@ -40,8 +44,8 @@ def refuse_pointers(path: Path, label: str) -> None:
 @contextmanager
 def offline_vectors() -> Iterator[None]:
     with _ONE_READER:
-        before = {name: pyogrio.get_gdal_config_option(name) for name in GDAL_OFFLINE}
-        pyogrio.set_gdal_config_options(GDAL_OFFLINE)
+        before = {name: pyogrio.get_gdal_config_option(name) for name in _VECTOR_OPTIONS}
+        pyogrio.set_gdal_config_options(_VECTOR_OPTIONS)
         try:
             yield
         finally:

@@ -1,8 +1,10 @@
-"""Places from a table: longitude and latitude, x and y, or shapes written as WKT."""
+"""Places from a table: longitude and latitude, x and y, or shapes written as WKT or GeoJSON."""
 
 import re
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import geopandas
 import numpy as np
@@ -11,7 +13,9 @@ import shapely
 from pyproj import CRS
 
 from geohyacinth.common import InputError, Warn
+from geohyacinth.common.limits import MAX_VERTICES
 from geohyacinth.geo.crs.systems import parse_crs
+from geohyacinth.geo.read.coordinates import read_coordinates, split_pairs
 from geohyacinth.scenario.sections.base import Layer
 from geohyacinth.scenario.sections.control import PointColumns
 from geohyacinth.tables import SUFFIXES, Column, ColumnSpec, Table, read_table
@@ -31,12 +35,20 @@ _LATITUDE = _variants("latitude", "lat", "latitud", "breedtegraad", "latitude s"
 _AXIS_FORMS = ["{0}", "{1}ing", "{1}", "{0} coord", "{0} coordinate", "coord {0}", "point {0}", "utm {0}", "utm {1:.1}"]
 _AXIS_FORMS += ["{0} utm", "{0} m", "utm {1}ing", "{1}ing m", "{1}ings"]
 _X, _Y = ([form.format(*names) for form in _AXIS_FORMS] for names in (("x", "east"), ("y", "north")))
-_WKT = ColumnSpec("shapes", ("wkt", "wkt geom", "geometry", "geom", "the geom"))
-
-_PART = r"(\d+(?:[.,]\d+)?)"
-_ANGLE = re.compile(
-    rf"([NSEW])?\s*([-−])?{_PART}(?:[^\w.,-]+|[ºd]\s*)?(?:(?<!\d){_PART}[^\w.,-]*)?(?:(?<!\d){_PART}[^\w.,-]*)?([NSEW])?"
+_SHAPES = ColumnSpec("shapes", ("wkt", "wkt geom", "geometry", "geom", "the geom", "geo", "geojson"))
+_SHAPE = re.compile(
+    r'(?i)(SRID=\d+;)?(multi)?(point|linestring|polygon)[ zm]*\(|\{.*"coordinates"|0[01]0[0-7][0-9a-f]{38}'
 )
+_PAIRS = _variants("lat lon", "lat long", "lat lng", "latitude longitude", "lon lat", "long lat", "longitude latitude")
+_PAIR = ColumnSpec("coordinates", (*_PAIRS, *_variants("coordinates", "coords", "gps", "position", "location")))
+
+
+class Places(NamedTuple):
+    table: Table
+    shapes: geopandas.GeoSeries
+    """One for each row."""
+    columns: str
+    """The headings that they were taken from."""
 
 
 def is_table(data: Any) -> bool:
@@ -48,33 +60,6 @@ def is_table(data: Any) -> bool:
 
 def named_columns(source: Layer) -> PointColumns:
     return getattr(source, "columns", None) or PointColumns()
-
-
-def _angle(column: Column, row: int, text: str, sides: str) -> float:
-    """Degrees from 33°55'12.5"S, S 33 55.208 or 33.92 S."""
-    if is_blank(text):
-        return np.nan
-    if match := _ANGLE.fullmatch(text):
-        degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in match.group(3, 4, 5))
-        side = match[1] or match[6] or sides[0]
-        if side in sides and minutes < 60 and seconds <= 60:
-            return (degrees + minutes / 60 + seconds / 3600) * (-1 if match[2] or side == sides[1] else 1)
-    raise column.fault(row, "is not a coordinate. Write it like -33.92 or 33°55'12\"S.")
-
-
-def _coordinates(column: Column, sides: str, *, degrees: bool) -> np.ndarray:
-    """``sides`` are the letters of the positive and the negative direction."""
-    try:
-        values = column.numbers(limit=360 if degrees else 4e7)
-    except InputError:
-        if not degrees:
-            raise
-        values = np.array([_angle(column, row, text, sides) for row, text in enumerate(column.text())])
-    heading = re.sub("[_º]", " ", column.heading.upper())
-    named_sides = {word[0] for word in re.findall(r"\b(?:[NSEW]|NORTH|SOUTH|EAST|WEST)\b", heading)} & set(sides)
-    if degrees and named_sides == {sides[1]}:  # Latitude (°S)
-        return np.asarray(-np.abs(values))
-    return values
 
 
 def _crs_of(xy: np.ndarray, table: Table, source: Layer, water_crs: CRS | None, by_name: bool, warn: Warn) -> CRS:
@@ -103,16 +88,41 @@ def _crs_of(xy: np.ndarray, table: Table, source: Layer, water_crs: CRS | None, 
     return water_crs
 
 
-def _from_wkt(column: Column) -> np.ndarray:
-    shapes = shapely.from_wkt(np.array([text or None for text in column.text()], object), on_invalid="ignore")
-    for row in np.flatnonzero(shapely.is_missing(shapes)).tolist():
-        if not is_blank(column.cells[row]):
-            raise column.fault(row, "is not a shape in WKT. Export the layer again.")
-    return np.asarray(shapes)
+def _shape(text: str) -> shapely.Geometry | None:
+    """From WKT, GeoJSON or hexadecimal WKB."""
+    read = shapely.from_geojson if text.startswith("{") else shapely.from_wkb if text.isalnum() else shapely.from_wkt
+    return read(re.sub(r"(?i)^SRID=\d+;", "", text), on_invalid="ignore")
 
 
-def read_places(source: Layer, also: list[ColumnSpec], warn: Warn, water_crs: CRS | None) -> tuple[Table, Any]:
-    """The table, and a GeoSeries with the shape of each row. ``also`` are the other columns that the caller wants."""
+def _shapes(column: Column) -> np.ndarray:
+    shapes = np.array([None if is_blank(text) else _shape(text) for text in column.text()], object)
+    if (wrong := shapely.is_missing(shapes) & ~column.blanks()).any():
+        raise column.fault(int(wrong.argmax()), "is not a shape in WKT or GeoJSON. Export the layer again.")
+    return shapes
+
+
+def _column_of_shapes(table: Table) -> Column | None:
+    """By its usual heading, or else by what it holds."""
+    columns = map(table.column, range(len(table.headings)))
+    held = [column for column in columns if any(_SHAPE.match(str(cell)) for cell in column.cells[:20])]
+    return held[0] if len(held) == 1 else table.find(_SHAPES)
+
+
+def _refuse_if_too_long(source: Layer) -> None:
+    """Counting lines takes a moment, where parsing them takes minutes."""
+    if isinstance(source.path, Path) and source.path.suffix.lower() in (".csv", ".tsv", ".txt"):
+        with suppress(OSError), source.path.open("rb") as file:  # the reader says what is wrong with it
+            chunks = islice(iter(lambda: file.read(2**20), b""), 256)
+            if (lines := sum(max(map(chunk.count, (b"\n", b"\r"))) for chunk in chunks)) > MAX_VERTICES + 1:
+                raise InputError(
+                    f"{source.label} has {lines:,} lines or more; the limit is {MAX_VERTICES:,} places or releases. "
+                    "Keep only the rows that you need."
+                )
+
+
+def read_places(source: Layer, also: list[ColumnSpec], warn: Warn, water_crs: CRS | None) -> Places:
+    """The rows that ``where`` picks. ``also`` are the other columns that the caller wants."""
+    _refuse_if_too_long(source)
     named, given = named_columns(source), None if source.crs is None else parse_crs(source.crs)
     pairs = [
         (
@@ -121,49 +131,45 @@ def read_places(source: Layer, also: list[ColumnSpec], warn: Warn, water_crs: CR
         ),
         (ColumnSpec("x coordinates", _X, named.x, "columns.x"), ColumnSpec("y coordinates", _Y, named.y, "columns.y")),
     ]
-    wanted = [*pairs[0], *pairs[1], _WKT, *also]
-    table = read_table(source.path, wanted, warn, sheet=source.layer, sheet_key="layer")
+    wanted = [*pairs[0], *pairs[1], _SHAPES, _PAIR, *also]
+    table = read_table(source.path, wanted, warn, sheet=source.layer, sheet_key="layer").where(source.where)
     for pair in pairs[::-1] if named.x or (given is not None and given.is_projected) else pairs:
         if (x := table.find(pair[0])) and (y := table.find(pair[1])):
             break
     else:
-        if (column := table.find(_WKT)) is None:
+        if column := _column_of_shapes(table):
+            shapes = _shapes(column)
+            crs = _crs_of(np.nan_to_num(shapely.bounds(shapes)[:, :2]), table, source, water_crs, False, warn)
+            return Places(table, geopandas.GeoSeries(shapes, crs=crs), f'"{column.heading}"')
+        if (both := table.find(_PAIR)) is None or not any(re.search(r"\d", text) for text in both.text()):
             raise InputError(
                 f"{table.label} has no columns of longitude and latitude, or of x and y; its columns are: "
                 f'{table.listing()}. Rename them, or write {{ path = "{table.label}", columns.x = "…", '
                 'columns.y = "…" }.'
             )
-        shapes = _from_wkt(column)
-        corners = np.nan_to_num(shapely.bounds(shapes)[:, :2])
-        return table, geopandas.GeoSeries(shapes, crs=_crs_of(corners, table, source, water_crs, False, warn))
+        x = y = both
+    is_pair = x.heading == y.heading
+    taken = f'"{x.heading}"' if is_pair else f'"{x.heading}" and "{y.heading}"'
+    if is_pair:
+        x, y = split_pairs(x)
 
-    by_name = pairs[0][0].rank(x.heading) is not None
+    by_name = is_pair or pairs[0][0].rank(x.heading) is not None
     # 284,010 may be metres, and 18,456 degrees; written in degrees, no cell has four digits in a row before its mark.
     degrees = (given is None or given.is_geographic) and (
         by_name or not any(re.match(r"\W*(\d{4}|\d{1,3}\W\d{3}\W\d)", text) for text in x.text() + y.text())
     )
-    xy = np.stack([_coordinates(x, "EW", degrees=degrees), _coordinates(y, "NS", degrees=degrees)], axis=1)
+    xy = np.stack([read_coordinates(x, "EW", degrees=degrees), read_coordinates(y, "NS", degrees=degrees)], axis=1)
     if (blank := np.isnan(xy).any(axis=1)).any():
         raise InputError(f"There are no coordinates in {table.place(int(blank.argmax()))}. Fill them in, or remove it.")
     crs = _crs_of(xy, table, source, water_crs, by_name, warn)
     if [axis.direction for axis in crs.axis_info[:2]] == ["west", "south"] and (abs(xy[:, 0]) > 1e6).all():
         xy = xy[:, ::-1]  # South African surveyors call the southing X, and no westing is as large
-    return table, geopandas.GeoSeries(shapely.points(xy), crs=crs)
+    return Places(table, geopandas.GeoSeries(shapely.points(xy), crs=crs), taken)
 
 
-def _typed(column: Column) -> Any:
-    try:
-        return column.numbers()
-    except InputError:
-        return column.text()
-
-
-def as_features(table: Table, shapes: geopandas.GeoSeries) -> geopandas.GeoDataFrame:
-    cells = {name: _typed(table.column(i)) for i, name in enumerate(table.headings) if name and name != "geometry"}
-    return geopandas.GeoDataFrame(cells, geometry=shapes)
-
-
-def table_features(source: Layer, warn: Warn, water_crs: CRS | None = None) -> geopandas.GeoDataFrame:
-    """A table's rows as features. x and y without a ``crs`` are in ``water_crs``."""
-    table, shapes = read_places(source, [], warn, water_crs)
-    return as_features(table, shapes)[~(shapes.isna() | shapes.is_empty)]
+def table_features(source: Layer, warn: Warn, water_crs: CRS | None = None) -> tuple[geopandas.GeoDataFrame, str]:
+    """A table's rows as features, and which columns gave their shapes. x and y without ``crs`` are in ``water_crs``."""
+    table, shapes, taken = read_places(source, [], warn, water_crs)
+    names = {name: index for index, name in enumerate(table.headings) if name and name != "geometry"}
+    cells = {name: table.column(index).comparable() for name, index in names.items()}
+    return geopandas.GeoDataFrame(cells, geometry=shapes), f" from {taken}"

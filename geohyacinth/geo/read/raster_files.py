@@ -1,31 +1,91 @@
 """Opening a raster that lies on this computer, and finding its place on the map."""
 
+import os
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from xml.etree import ElementTree
 
+import pyogrio
 import rasterio
+from pyogrio.errors import DataSourceError
 from pyproj import CRS
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
 
-from geohyacinth.common import InputError, Warn, check_input, listing
+from geohyacinth.common import InputError, Warn, check_input, listing, with_side_files
+from geohyacinth.common.files import SIDE_FILES
 from geohyacinth.geo.crs.placement import settle_crs
-from geohyacinth.geo.read.offline import GDAL_OFFLINE
+from geohyacinth.geo.read.netcdf_rasters import placed_by_axes
+from geohyacinth.geo.read.offline import GDAL_OFFLINE, offline_vectors
 from geohyacinth.scenario.sections.base import Layer
+from geohyacinth.tables import SUFFIXES
 
-_SUFFIXES = {".tif", ".tiff", ".gtiff", ".vrt", ".img", ".asc", ".jp2", ".nc", ".png", ".jpg", ".grd", ".bil", ".sdat"}
-_DRIVERS = ["GTiff", "VRT", "HFA", "AAIGrid", "JP2OpenJPEG", "netCDF", "PNG", "JPEG", "GSAG", "GSBG", "GS7BG"]
-_DRIVERS += ["RRASTER", "EHdr", "SAGA"]
-"""Formats that hold their own pixels, and VRT, whose sources are checked. Others can stand for a web service."""
+_SUFFIXES = {".tif", ".tiff", ".gtiff", ".vrt", ".img", ".asc", ".jp2", ".nc", ".nc4", ".png", ".jpg", ".grd", ".bil"}
+_SUFFIXES |= {".sdat", ".rst"}
+"""Files with these names are rasters, even if damaged. Any other is one if GDAL can open it as one."""
+_SHAPES_OR_TEXT = {".shp", ".geojson", ".json", ".kml", ".kmz", ".gml", ".gpx", ".gdb", ".zip", ".xml", *SUFFIXES}
+_SERVICES = {"WMS", "WMTS", "WCS", "HTTP", "OGCAPI", "EEDA", "EEDAI", "DAAS", "PLMOSAIC", "NGW", "PostGISRaster"}
+_SERVICES |= {"STACIT", "STACTA", "GTI", "GDALG", "KMLSUPEROVERLAY", "MRF", "DERIVED", "MEM", "GeoRaster", "TileDB"}
+"""Drivers whose files stand for data kept elsewhere. So may a VRT, whose sources are checked."""
 _DEEPEST_MOSAIC = 4
 
 
+@cache
+def _drivers() -> list[str]:
+    with rasterio.Env() as gdal:
+        return [name for name in gdal.drivers() if name not in _SERVICES]
+
+
+@contextmanager
+def _gdal() -> Iterator[None]:
+    with warnings.catch_warnings(), rasterio.Env(**GDAL_OFFLINE):
+        warnings.simplefilter("ignore", NotGeoreferencedWarning)
+        yield
+
+
+def opens_as_raster(path: Path) -> bool:
+    drivers = [name for name in _drivers() if name != "VRT"]  # opening one can already fetch its sources
+    with suppress(RasterioError, OSError, UnicodeError), _gdal(), DatasetReader(path, driver=drivers) as raster:
+        return bool(raster.count or raster.subdatasets)
+    return False
+
+
+def is_raster_folder(path: Path) -> bool:
+    """Whether this folder is one raster, as an ArcInfo grid or a Zarr store is."""
+    return path.suffix.lower() == ".zarr" or (path / "hdr.adf").is_file()
+
+
+def _is_raster_file(path: Path) -> bool:
+    suffix = path.suffix.lower()
+    return suffix in _SUFFIXES or (
+        suffix not in _SHAPES_OR_TEXT | SIDE_FILES and path.is_file() and opens_as_raster(path)
+    )
+
+
+def rasters_in(folder: Path) -> list[Path]:
+    """At any depth. Pictures without a world file are the previews that come with a scene."""
+    files = [file for file in sorted(folder.rglob("*")) if not file.name.startswith(".") and _is_raster_file(file)]
+    previews = {".png", ".jpg", ".jpeg"}
+    return [file for file in files if file.suffix.lower() not in previews or len(with_side_files([file])) > 1]
+
+
 def is_raster(source: Layer) -> bool:
-    return isinstance(source.path, Path) and source.path.suffix.lower() in _SUFFIXES
+    """Whether it is a raster or a folder of them. What holds shapes as well counts as shapes, unless layer says not."""
+    path = source.path
+    if not isinstance(path, Path):
+        return False
+    if os.path.isdir(path):  # noqa: PTH112 (never raises)
+        has_shapes = path.suffix.lower() == ".gdb" or any(path.glob("*.[sS][hH][pP]"))
+        return is_raster_folder(path) or (not has_shapes and bool(rasters_in(path)))
+    if path.suffix.lower() == ".gpkg" and opens_as_raster(path):
+        with offline_vectors(), suppress(DataSourceError):
+            shapes = [name for name, kind in pyogrio.list_layers(path) if kind]
+            return not shapes or source.layer not in (None, "*", *shapes)
+    return _is_raster_file(path)
 
 
 def _check_mosaic(path: Path, label: str, depth: int = 0) -> None:
@@ -42,18 +102,29 @@ def _check_mosaic(path: Path, label: str, depth: int = 0) -> None:
             if depth == _DEEPEST_MOSAIC or not part.is_file():
                 raise InputError(f"{label} draws on {text}, which cannot be found. Restore it, or use a GeoTIFF.")
             _check_mosaic(part, label, depth + 1)
-            DatasetReader(part, driver=_DRIVERS).close()
+            DatasetReader(part, driver=_drivers()).close()
 
 
-def _variable(raster: DatasetReader, source: Layer) -> str:
-    """GDAL's name for one variable of a NetCDF file that has several."""
+def _part(raster: DatasetReader, source: Layer) -> str:
+    """GDAL's name for one of the rasters in a file that has several."""
     names = {name.rpartition(":")[2].lstrip("/"): name for name in raster.subdatasets}
     if source.layer not in names:
         raise InputError(
             f"{source.label} has the variables {listing(names)}. "
             f"To pick one, {source.how_to_set('layer', next(iter(names), '…'))}."
         )
-    return f'NETCDF:"{source.path}":{source.layer}'
+    return str(names[source.layer])
+
+
+def _opened(source: Layer, stack: ExitStack) -> DatasetReader:
+    if source.path.is_file():
+        _check_mosaic(source.path, source.label)
+    raster = stack.enter_context(DatasetReader(source.path, driver=_drivers()))
+    if not raster.count:
+        raster = stack.enter_context(DatasetReader(_part(raster, source), driver=_drivers()))
+    if raster.driver == "netCDF" and (placed := placed_by_axes(raster, source)):
+        return stack.enter_context(closing(placed))
+    return raster
 
 
 @contextmanager
@@ -63,15 +134,8 @@ def open_raster(source: Layer) -> Iterator[DatasetReader]:
     if source.where is not None:
         raise InputError(f"where picks shapes, but {source.label} is a raster. Remove where.")
     try:
-        with warnings.catch_warnings(), rasterio.Env(**GDAL_OFFLINE):
-            warnings.simplefilter("ignore", NotGeoreferencedWarning)
-            _check_mosaic(source.path, source.label)
-            with DatasetReader(source.path, driver=_DRIVERS) as raster:
-                if raster.count:
-                    yield raster
-                else:
-                    with DatasetReader(_variable(raster, source), driver="netCDF") as variable:
-                        yield variable
+        with _gdal(), ExitStack() as stack:
+            yield _opened(source, stack)
     except (RasterioError, ElementTree.ParseError):
         raise InputError(
             f"{source.label} is damaged, or is not a raster. Get a fresh copy, or save it again as a GeoTIFF."

@@ -1,17 +1,21 @@
 """The one reader of rasters: any coordinate system and cell size, averaged onto the model's cells."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import rasterio
+from pyproj import CRS
 from rasterio.io import DatasetReader
 from rasterio.transform import Affine
 from rasterio.warp import Resampling, reproject
 from rasterio.windows import Window
 
-from geohyacinth.common import InputError, Warn, bytes_text, log_warning
+from geohyacinth.common import InputError, Warn, bytes_text, listing, log_warning
 from geohyacinth.common.limits import free_memory
 from geohyacinth.engine.mesh import TILE, TileField, tile_key
 from geohyacinth.geo.crs.systems import transform_xy
@@ -19,7 +23,13 @@ from geohyacinth.geo.grid import Grid
 from geohyacinth.geo.read.raster_files import open_raster, raster_crs
 from geohyacinth.scenario.sections.base import Layer
 
-Convert = Callable[[np.ndarray], np.ndarray]
+Convert = Callable[..., np.ndarray]
+"""From the values of each band to one value for each pixel, or NaN for none."""
+FILL_VALUES = (-99999, -32768, -32767, -9999, -3000, -999, -128, -99, 255, 999, 9999, 32767, 65535, 99999)
+"""Numbers that often stand for no data in files that do not say so."""
+_NEVER_DATA = 1e30
+_MOST_VALUES = 256
+"""Of one read, only so many distinct values are kept to judge a raster by."""
 _BLOCK = 8
 """Tiles along the side of one read."""
 _SIDE = _BLOCK * TILE
@@ -62,99 +72,170 @@ class _FieldBuilder:
         return TileField.of(self._uniform, np.concatenate(self._tiles), np.concatenate(self._planes))
 
 
-def _window(raster: DatasetReader, x: np.ndarray, y: np.ndarray) -> Window | None:
-    """The pixels around these places, with one to spare."""
-    if not np.isfinite([x, y]).all():
-        return None
-    columns, rows = ~raster.transform @ (x, y)
-    row_span = max(int(rows.min()) - 1, 0), min(int(rows.max()) + 2, raster.height)
-    column_span = max(int(columns.min()) - 1, 0), min(int(columns.max()) + 2, raster.width)
-    if row_span[0] >= row_span[1] or column_span[0] >= column_span[1]:
-        return None
-    return Window.from_slices(row_span, column_span)
+class _Pixels(NamedTuple):
+    """Values with NaN for no data, and where they lie."""
+
+    values: np.ndarray
+    transform: Affine
+    crs: CRS
+
+    def warped_to(self, target: "_Pixels", method: Resampling, empty: float = 0) -> np.ndarray:
+        source, destination = _for_gdal(self.crs), _for_gdal(target.crs)
+        places = {"src_transform": self.transform, "src_crs": source, "dst_transform": target.transform}
+        values = np.full((*self.values.shape[:-2], *target.values.shape), empty, np.float32)
+        reproject(self.values, values, dst_crs=destination, resampling=method, init_dest_nodata=False, **places)
+        return values
 
 
-def _pixels(raster: DatasetReader, band: int, window: Window, nodata: float | None) -> tuple[np.ndarray, Affine]:
-    """Values with NaN for no-data, and their transform. A rim of NaN makes cells on the edge partly covered."""
-    step = math.ceil(max(window.height, window.width) / (_MAX_PIXELS_PER_CELL_SIDE * _SIDE))
-    height, width = math.ceil(window.height / step), math.ceil(window.width / step)
-    stored = raster.read(band, window=window, out_shape=(height, width), masked=True)
-    valid = ~np.ma.getmaskarray(stored) & np.isfinite(stored.data)
-    values = np.full((height + 2, width + 2), np.nan, np.float32)
-    with np.errstate(over="ignore"):
-        if nodata is not None:
-            valid &= ~np.isclose(stored.data, nodata, rtol=0.002 if abs(nodata) > 1e30 else 1e-7, atol=0)
-        values[1:-1, 1:-1][valid] = stored.data[valid] * raster.scales[band - 1] + raster.offsets[band - 1]
-    scale = Affine.scale(window.width / width, window.height / height)
-    return values, raster.transform @ Affine.translation(window.col_off, window.row_off) @ scale @ Affine.translation(
-        -1, -1
-    )
+@lru_cache(maxsize=8)
+def _for_gdal(crs: CRS) -> rasterio.CRS:
+    return rasterio.CRS.from_wkt(crs.to_wkt())
 
 
-def _warp(values: np.ndarray, source: tuple, target: tuple, shape: tuple[int, ...], method: Resampling) -> np.ndarray:
-    """``source`` and ``target`` are each a transform and a coordinate system."""
-    places = {"src_transform": source[0], "src_crs": source[1], "dst_transform": target[0], "dst_crs": target[1]}
-    return np.asarray(reproject(values, np.zeros(shape, values.dtype), resampling=method, **places)[0])
+@dataclass(frozen=True)
+class Band:
+    """One band of an open raster."""
+
+    label: str
+    raster: DatasetReader
+    number: int
+    crs: CRS
+    nodata: float | None
+
+    def pixel_m(self, grid: Grid) -> float:
+        """The side of a pixel, at the water."""
+        x, y = transform_xy(grid.west, grid.north, grid.crs, self.crs)
+        a, b, _, d, e, _ = self.raster.transform[:6]
+        xs, ys = transform_xy([x, x + a, x + b], [y, y + d, y + e], self.crs, grid.crs)
+        return math.sqrt(abs((xs[1] - xs[0]) * (ys[2] - ys[0]) - (xs[2] - xs[0]) * (ys[1] - ys[0])))
+
+    def describe(self, grid: Grid) -> str:
+        return f"band {self.number} of {self.raster.count}, {self.pixel_m(grid):.3g} m pixels in {self.crs.name}"
+
+    def _window(self, cells: _Pixels) -> Window | None:
+        """The pixels around these cells, with one to spare."""
+        x, y = cells.transform @ tuple(np.meshgrid(*[np.linspace(0, _SIDE, 3)] * 2))
+        x, y = transform_xy(x, y, cells.crs, self.crs)
+        if not np.isfinite([x, y]).all():
+            return None
+        columns, rows = ~self.raster.transform @ (x, y)
+        row_span = max(int(rows.min()) - 1, 0), min(int(rows.max()) + 2, self.raster.height)
+        column_span = max(int(columns.min()) - 1, 0), min(int(columns.max()) + 2, self.raster.width)
+        if row_span[0] >= row_span[1] or column_span[0] >= column_span[1]:
+            return None
+        return Window.from_slices(row_span, column_span)
+
+    def around(self, cells: _Pixels) -> _Pixels | None:
+        """A rim of NaN makes cells on the raster's edge partly covered."""
+        if (window := self._window(cells)) is None:
+            return None
+        raster, index = self.raster, self.number - 1
+        step = math.ceil(max(window.height, window.width) / (_MAX_PIXELS_PER_CELL_SIDE * _SIDE))
+        height, width = math.ceil(window.height / step), math.ceil(window.width / step)
+        stored = raster.read(self.number, window=window, out_shape=(height, width), masked=True)
+        valid = ~np.ma.getmaskarray(stored) & (np.abs(stored.data) < np.float64(_NEVER_DATA))
+        values = np.full((height + 2, width + 2), np.nan, np.float32)
+        if self.nodata is not None and abs(self.nodata) < _NEVER_DATA:
+            valid &= ~np.isclose(stored.data, self.nodata, rtol=1e-7, atol=0)
+        values[1:-1, 1:-1][valid] = stored.data[valid] * raster.scales[index] + raster.offsets[index]
+        corner = raster.transform @ Affine.translation(window.col_off, window.row_off)
+        transform = corner @ Affine.scale(window.width / width, window.height / height) @ Affine.translation(-1, -1)
+        return _Pixels(values, transform, self.crs)
 
 
-def _averaged(values: np.ndarray, convert: Convert, water: np.ndarray, pixels: tuple, cells: tuple) -> np.ndarray:
-    """(2, side, side): each cell's mean value times its covered share, and that share."""
-    valid, layers = ~np.isnan(values), np.zeros((2, *values.shape), np.float32)
-    try:
-        layers[0][valid] = convert(values[valid])
-    except InputError:  # what the raster says of the land does not matter
-        wet, rimmed = np.pad(water > 0, 1).astype(np.float32), (cells[0] @ Affine.translation(-1, -1), cells[1])
-        valid &= _warp(wet, rimmed, pixels, values.shape, Resampling.average) > 1e-6
-        layers[0][valid] = convert(values[valid])
-    layers[1] = valid
-    means = _warp(layers, pixels, cells, (2, _SIDE, _SIDE), Resampling.average)
-    # A raster that is cut at the shore covers all of a shore cell's water, though not all of the cell.
-    return np.asarray(means / np.maximum(np.maximum(water, means[1]), 1e-6))
+@contextmanager
+def open_band(source: Layer, number: int | None, nodata: float | None, warn: Warn) -> Iterator[Band]:
+    with open_raster(source) as raster:
+        crs = raster_crs(raster, source, warn)
+        if (number is None and raster.count != 1) or (number or 1) > raster.count:
+            raise InputError(f"{source.label} has {raster.count} band(s). Say which to use with band, counting from 1.")
+        yield Band(source.label, raster, number or 1, crs, nodata)
+
+
+def _blocks(grid: Grid) -> Iterator[tuple[np.ndarray, _Pixels]]:
+    """The tiles of each read, and the share of water in the square of cells that holds them."""
+    mesh, size = grid.mesh, grid.cell_size
+    block = tile_key(mesh.tile_row // _BLOCK, mesh.tile_column // _BLOCK)
+    order = np.argsort(block, kind="stable")
+    for tiles in np.split(order, np.flatnonzero(np.diff(block[order])) + 1):
+        (top, rows), (left, columns) = divmod(mesh.tile_row[tiles], _BLOCK), divmod(mesh.tile_column[tiles], _BLOCK)
+        place = Affine(size, 0, grid.west, 0, -size, grid.north) @ Affine.translation(left[0] * _SIDE, top[0] * _SIDE)
+        water = np.zeros((_BLOCK, TILE, _BLOCK, TILE), np.float32)
+        water[rows, :, columns] = mesh.fraction.on(tiles)
+        yield tiles, _Pixels(water.reshape(_SIDE, _SIDE), place, grid.crs)
+
+
+def values_on_water(band: Band, grid: Grid) -> np.ndarray:
+    """Its distinct values, sorted. If they are many, a sample that includes the extremes and any ``FILL_VALUES``."""
+    found = [np.empty(0, np.float32)]
+    for _, cells in _blocks(grid):
+        if pixels := band.around(cells):
+            wet = _Pixels(
+                np.pad(cells.values > 0, 1).astype(np.float32), cells.transform @ Affine.translation(-1, -1), cells.crs
+            )
+            values = np.unique(
+                pixels.values[(wet.warped_to(pixels, Resampling.average) > 1e-6) & ~np.isnan(pixels.values)]
+            )
+            usual = np.isin(values, FILL_VALUES)
+            others = values[~usual]
+            found += [values[usual], others[:: len(others) // _MOST_VALUES + 1], others[-1:]]
+    return np.unique(np.concatenate(found))
+
+
+def range_text(values: np.ndarray) -> str:
+    """For sorted, distinct values."""
+    if len(values) > 6:
+        return f"from {values[0]:.5g} to {values[-1]:.5g}"
+    return listing(f"{value:.5g}" for value in values)
+
+
+def average(bands: Sequence[Band], convert: Convert, grid: Grid) -> PartialField:
+    """Convert the valid pixels of the first band, with what the others hold there, and average them onto the grid."""
+    mesh = grid.mesh
+    weighted, covered, room = _FieldBuilder(len(mesh)), _FieldBuilder(len(mesh)), free_memory()
+    for tiles, cells in _blocks(grid):
+        read = [pixels for band in bands if (pixels := band.around(cells))]
+        if len(read) < len(bands):
+            continue
+        first, valid = read[0], ~np.isnan(read[0].values)
+        others = [other.warped_to(first, Resampling.nearest, np.nan)[valid] for other in read[1:]]
+        values = np.full(valid.shape, np.nan, np.float32)
+        values[valid] = convert(first.values[valid], *others)
+        layers = first._replace(values=np.stack([np.nan_to_num(values), ~np.isnan(values)]))
+        means = layers.warped_to(cells, Resampling.average)
+        # A raster that is cut at the shore covers all of a shore cell's water, though not all of the cell.
+        means = means / np.maximum(np.maximum(cells.values, means[1]), 1e-6)
+        rows, columns = mesh.tile_row[tiles] % _BLOCK, mesh.tile_column[tiles] % _BLOCK
+        planes, wet = means.reshape(2, _BLOCK, TILE, _BLOCK, TILE)[:, rows, :, columns], mesh.fraction.on(tiles) > 0
+        weighted.add(tiles, planes[:, 0], wet)
+        covered.add(tiles, planes[:, 1], wet)
+        if _COPIES * (weighted.bytes + covered.bytes) > room:
+            raise InputError(
+                f"{bands[0].label} varies over so much water that it needs more than the {bytes_text(room)} of "
+                "memory that is free. Study a part of the water, with clip under [waterbody]."
+            )
+    return PartialField(weighted.field(), covered.field())
 
 
 def read_raster(
-    source: Layer,
-    grid: Grid,
-    band: int | None = None,
-    convert: Convert | None = None,
-    *,
-    nodata: float | None = None,
-    warn: Warn = log_warning,
+    source: Layer, grid: Grid, band: int | None = None, convert: Convert = np.asarray, *, warn: Warn = log_warning
 ) -> PartialField:
     """Average a band onto the grid.
 
     ``convert`` sees the raster's own valid values, before any averaging. It may refuse them with an ``InputError``,
     which counts only if they lie on the water.
     """
-    mesh, size = grid.mesh, grid.cell_size
-    block = tile_key(mesh.tile_row // _BLOCK, mesh.tile_column // _BLOCK)
-    order = np.argsort(block, kind="stable")
-    weighted, covered, room = _FieldBuilder(len(mesh)), _FieldBuilder(len(mesh)), free_memory()
-    outline = np.meshgrid(*[np.linspace(0, _SIDE, 3)] * 2)
-    with open_raster(source) as raster:
-        crs = raster_crs(raster, source, warn)
-        if (band is None and raster.count != 1) or (band or 1) > raster.count:
-            raise InputError(f"{source.label} has {raster.count} band(s). Say which to use with band, counting from 1.")
-        raster_system, grid_system = (rasterio.CRS.from_wkt(system.to_wkt()) for system in (crs, grid.crs))
-        for tiles in np.split(order, np.flatnonzero(np.diff(block[order])) + 1):
-            (top, rows), (left, columns) = divmod(mesh.tile_row[tiles], _BLOCK), divmod(mesh.tile_column[tiles], _BLOCK)
-            place = Affine(size, 0, grid.west, 0, -size, grid.north) @ Affine.translation(
-                left[0] * _SIDE, top[0] * _SIDE
-            )
-            x, y = place @ tuple(outline)
-            if (window := _window(raster, *transform_xy(x, y, grid.crs, crs))) is None:
-                continue
-            values, transform = _pixels(raster, band or 1, window, nodata)
-            water = np.zeros((_BLOCK, TILE, _BLOCK, TILE), np.float32)
-            water[rows, :, columns] = fraction = mesh.fraction.on(tiles)
-            places = (transform, raster_system), (place, grid_system)
-            cells = _averaged(values, convert or np.asarray, water.reshape(_SIDE, _SIDE), *places)
-            planes = cells.reshape(2, _BLOCK, TILE, _BLOCK, TILE)[:, rows, :, columns]
-            weighted.add(tiles, planes[:, 0], fraction > 0)
-            covered.add(tiles, planes[:, 1], fraction > 0)
-            if _COPIES * (weighted.bytes + covered.bytes) > room:
-                raise InputError(
-                    f"{source.label} varies over so much water that it needs more than the {bytes_text(room)} of "
-                    "memory that is free. Study a part of the water, with clip under [waterbody]."
-                )
-    return PartialField(weighted.field(), covered.field())
+    with open_band(source, band, None, warn) as opened:
+        convert(seen := values_on_water(opened, grid))
+        warn("read", f"{source.label}: {opened.describe(grid)}; values {range_text(seen)}.")
+
+        def convert_but_for_the_land(values: np.ndarray) -> np.ndarray:
+            try:
+                return convert(values)
+            except InputError:
+                converted = np.full(len(values), np.nan)
+                like_the_water = (values >= seen.min(initial=np.inf)) & (values <= seen.max(initial=-np.inf))
+                converted[like_the_water] = convert(values[like_the_water])
+                return converted
+
+        return average([opened], convert_but_for_the_land, grid)

@@ -1,22 +1,16 @@
-"""Picking features by name or by a condition, in the same way for every format and for data in memory."""
+"""Picking features by name, in the same way for every format and for data in memory."""
 
 import re
-import sqlite3
 import unicodedata
 from collections.abc import Iterable
-from contextlib import closing
 from difflib import get_close_matches
 
 import geopandas
 import numpy as np
 import pandas as pd
 
-from geohyacinth.common import InputError, listing
+from geohyacinth.common import InputError
 from geohyacinth.common.text import plain
-
-_QUOTED = re.compile(r"""'(?:[^']|'')*'|"((?:[^"]|"")*)"|\b(ILIKE)\b""", re.IGNORECASE)
-_ONLY_READING = (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION)
-_EXAMPLE = """Write it like where = "AREA > 5 AND TYPE = 'lake'"."""
 
 
 def attributes(features: geopandas.GeoDataFrame) -> pd.DataFrame:
@@ -76,72 +70,3 @@ def example_name(features: geopandas.GeoDataFrame) -> str | None:
     table = _texts(features)[0]
     columns = [column for column in table.columns if re.search("name|naam|nom|nym", str(column), re.IGNORECASE)]
     return next((text.strip() for text in table[columns].to_numpy().ravel() if len(text.strip()) > 1), None)
-
-
-def _for_sqlite(values: pd.Series) -> tuple[str, list[object]]:
-    """A column's type and cells. KML keeps numbers as text; they compare as numbers unless they are codes like 007."""
-    if values.dtype.kind == "M":
-        values = values.astype(str).where(values.notna())
-    cells = values.astype(object).where(values.notna(), None).tolist()
-    # SQLite reads the rest from text, as it must an integer that is too large for it.
-    cells = [cell if cell is None or isinstance(cell, bool | float) else str(cell) for cell in cells]
-    is_code = any(isinstance(cell, str) and re.match(r"0\d", cell) for cell in cells)
-    return "TEXT" if is_code else "NUMERIC", cells
-
-
-def _some_values(column: pd.Series) -> str:
-    values = column.dropna()
-    if values.dtype.kind in "iuf" and len(values):
-        return f"numbers from {values.min():g} to {values.max():g}"
-    return listing((f"'{text:.40}'" for text in values.astype(str).unique()), 6)
-
-
-def rows_where(features: geopandas.GeoDataFrame, condition: str, label: str) -> np.ndarray:
-    """Rows that meet an SQL condition on their columns."""
-    table = attributes(features)
-    places = {str(column).casefold(): place for place, column in reversed(list(enumerate(table.columns)))}
-
-    def no_column(word: str) -> InputError:
-        return InputError(
-            f"where = {condition!r} names {word}, but {label} has no such column; it has: "
-            f"{listing(table.columns, 20)}. "
-            "Put text in single quotes, and a column with spaces or dots in double quotes."
-        )
-
-    def checked(match: re.Match[str]) -> str:
-        # SQLite would take a misspelt "column" for text, and compare that instead.
-        if match[1] is not None and match[1].replace('""', '"').casefold() not in places:
-            raise no_column(match[0])
-        return "LIKE" if match[2] else match[0]
-
-    query = f"SELECT rowid - 1 FROM features WHERE (\n{_QUOTED.sub(checked, condition)}\n)"
-    names, columns = ['"#"'], [[0] * len(table)]
-    for folded, place in places.items():
-        if folded and folded != "#" and folded.replace('"', '""') in condition.casefold():
-            kind, cells = _for_sqlite(table.iloc[:, place])
-            quoted = str(table.columns[place]).replace('"', '""')
-            names.append(f'"{quoted}" {kind} COLLATE NOCASE')
-            columns.append(cells)  # type: ignore[arg-type]
-    with closing(sqlite3.connect(":memory:")) as database:
-        database.execute(f"CREATE TABLE features ({', '.join(names)})")
-        database.executemany(f"INSERT INTO features VALUES ({', '.join('?' * len(names))})", zip(*columns, strict=True))
-        database.set_authorizer(
-            lambda action, *_: sqlite3.SQLITE_OK if action in _ONLY_READING else sqlite3.SQLITE_DENY
-        )
-        try:
-            found = [row for (row,) in database.execute(query)]
-        except (sqlite3.Error, ValueError) as error:
-            if missing := re.match("no such column: (.*)", str(error)):
-                raise no_column(missing[1]) from None
-            fault = str(error).rstrip(".").replace('near ")": syntax error', "it is not complete")
-            raise InputError(f"where = {condition!r} cannot be used on {label}: {fault}. {_EXAMPLE}") from None
-    if not found:
-        values = [
-            f"{table.columns[place]} holds {_some_values(table.iloc[:, place])}. "
-            for folded, place in places.items()
-            if re.search(rf"\b{re.escape(folded)}\b", condition.casefold())
-        ]
-        raise InputError(
-            f"Nothing in {label} matches where = {condition!r}. {''.join(values[:2])}Change the condition."
-        )
-    return np.isin(np.arange(len(table)), found)

@@ -8,7 +8,7 @@ import warnings
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -20,14 +20,16 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from geohyacinth.common import InputError, Warn, WarningLog, bytes_text, check_input, ignore_warning, repeat_warnings
 from geohyacinth.common.files import SIDE_FILES
 from geohyacinth.common.limits import MAX_FILE_BYTES
-from geohyacinth.common.text import decode
+from geohyacinth.geo.read import geoparquet
 from geohyacinth.geo.read.archives import is_archive, unpack
+from geohyacinth.geo.read.mending import Mended, mend
 from geohyacinth.geo.read.offline import offline_vectors, refuse_pointers
 from geohyacinth.geo.read.shapefile import declared_kind, read_shapefile
 from geohyacinth.geo.shapes import KINDS, parts_of
 
-_TEXT = {".geojson", ".json", ".kml"}
-_USUAL = {*_TEXT, ".shp", ".gpkg", ".gdb", ".gml", ".gpx", ".fgb", ".tab", ".mif", ".sqlite", ".dxf"}
+_TEXT = {".geojson", ".json", ".topojson", ".kml"}
+_USUAL = {*_TEXT, ".shp", ".gpkg", ".gdb", ".gml", ".gpx", ".fgb", ".tab", ".mif", ".sqlite", ".dxf", ".osm"}
+_USUAL |= geoparquet.SUFFIXES
 _HARMLESS = re.compile(r"measured|several features with id|style|user_version|application_id|date|Z type", re.I)
 
 
@@ -43,7 +45,10 @@ def _reading(path: Path, label: str, warn: Warn) -> Iterator[None]:
     except (DataSourceError, DataLayerError, ValueError, shapely.errors.GEOSException) as error:
         detail = str(error).replace(str(path), path.name).split("; It might help")[0].rstrip(".")[:200]
         if "not recognized as" not in detail:
-            raise InputError(f"{label} is damaged: {detail}. Get a fresh copy, or save it again.") from None
+            raise InputError(
+                f"{label} cannot be read: {detail}. If QGIS opens it, save it from there as a GeoPackage; if not, it "
+                "is damaged, so get a fresh copy."
+            ) from None
         if path.suffix.lower() in _USUAL:
             raise InputError(
                 f"{label} is damaged, or is not a {path.suffix} file of shapes. Get a fresh copy."
@@ -67,16 +72,29 @@ class StoredLayer:
     _inner_name: str | None
     _label: str
     _scratch: Path
+    _mended: Mended = field(default_factory=Mended)
+    _notes: WarningLog = field(default_factory=lambda: WarningLog(quiet=True))
 
     @cached_property
     def _content(self) -> tuple[geopandas.GeoDataFrame, WarningLog]:
-        notes = WarningLog(quiet=True)
+        notes = self._notes
         options = {"force_2d": True, "on_invalid": "fix"}
         with _reading(self._path, self._label, notes):
+            if geoparquet.is_geoparquet(self._path):
+                return geoparquet.read_geoparquet(self._path, self._label), notes
             if self._inner_name is None:
                 scratch = Path(tempfile.mkdtemp(dir=self._scratch))
                 return read_shapefile(self._path, self._label, scratch, notes, **options), notes
-            return pyogrio.read_dataframe(self._path, layer=self._inner_name, **options), notes
+            features = pyogrio.read_dataframe(self._path, layer=self._inner_name, **options)
+        if (lost := self._mended.vertices - shapely.get_num_coordinates(features.geometry.to_numpy()).sum()) > 0:
+            notes(
+                "damaged",
+                f"{lost:,} of the {self._mended.vertices:,} vertices in {self._label} could not be read, so a shape "
+                "or an island may be missing. Check the preview, and save the file again from its source.",
+            )
+        if self._mended.is_in_degrees and features.crs is None:
+            features = features.set_crs(4326)
+        return features, notes
 
     def read(self, warn: Warn) -> geopandas.GeoDataFrame:
         features, notes = self._content
@@ -92,10 +110,10 @@ class StoredLayer:
         return any(len(parts_of(shapes, dimension)) for name, dimension in KINDS.items() if kind in name)
 
 
-def _readable(path: Path, label: str, scratch: Path) -> Path:
+def _readable(path: Path, label: str, scratch: Path, warn: Warn) -> tuple[Path, Mended]:
     """The file, or a copy that GDAL can take."""
     if path.is_dir():
-        return path
+        return path, Mended()
     suffix, size = path.suffix.lower(), path.stat().st_size
     if size == 0:
         raise InputError(f"{label} is empty. Download or save it again.")
@@ -105,17 +123,18 @@ def _readable(path: Path, label: str, scratch: Path) -> Path:
             "Select the features you need in QGIS, and export them."
         )
     if suffix == ".shp":
-        return path
+        return path, Mended()
     copy = Path(tempfile.mkdtemp(dir=scratch)) / re.sub(r"[!?#;]", "_", path.name)
-    if suffix in _TEXT and (text := _as_utf8(path.read_bytes(), label)) is not None:
-        copy.write_text(text, encoding="utf-8")
+    mended = mend(path.read_bytes(), label, warn) if suffix in _TEXT else Mended()
+    if mended.text is not None:
+        copy.write_text(mended.text, encoding="utf-8")
         path = copy
     elif re.search(r"[!?#;]", str(path)):  # pyogrio takes these for parts of an address
         path = Path(shutil.copyfile(path, copy))
     refuse_pointers(path, label)
     if suffix in (".geojsonl", ".geojsons"):
         _check_lines(path, label)
-    return path
+    return path, mended
 
 
 def _check_lines(path: Path, label: str) -> None:
@@ -128,31 +147,16 @@ def _check_lines(path: Path, label: str) -> None:
             raise InputError(f"{label} is damaged: feature {number:,} cannot be read. Get a fresh copy.") from None
 
 
-def _as_utf8(data: bytes, label: str) -> str | None:
-    """The text of a JSON or XML file that an editor has saved in a way GDAL rejects; None if it is fine."""
-    try:
-        if data.startswith((b"{", b"<")) and "\0" not in (text := data.decode()) and text.rstrip()[-1] in "}>":
-            return None
-    except UnicodeDecodeError:
-        pass
-    if declared := re.match(rb"""\s*<\?xml[^>]*encoding=["']((?:windows|iso)-[\d-]+)""", data, re.I):
-        try:
-            data = data.decode(declared[1].decode(), errors="replace").encode()
-        except LookupError:
-            raise InputError(f"{label} names an unknown encoding. Save it as UTF-8.") from None
-    try:
-        return re.sub(r"^<\?xml[^>]*>", "", decode(data, label).strip()) or " "
-    except InputError:
-        raise InputError(f"{label} is damaged: it is not text. Get a fresh copy.") from None
-
-
 def _layers_in(file: Path, label: str, scratch: Path) -> list[StoredLayer]:
-    path = _readable(file, label, scratch)
+    notes = WarningLog(quiet=True)
+    path, mended = _readable(file, label, scratch, notes)
+    if geoparquet.is_geoparquet(path):
+        return [StoredLayer(file.stem, "Unknown", path, None, label, scratch)]
     if path.suffix.lower() == ".shp":
         return [StoredLayer(file.stem, declared_kind(path), path, None, label, scratch)]
     with _reading(path, label, ignore_warning):
         listed = pyogrio.list_layers(path)
-    return [StoredLayer(name, kind, path, name, label, scratch) for name, kind in listed if kind]
+    return [StoredLayer(name, kind, path, name, label, scratch, mended, notes) for name, kind in listed if kind]
 
 
 def _layers_among(files: Iterator[Path], folder: Path, label: str, scratch: Path) -> list[StoredLayer]:

@@ -9,17 +9,19 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from geohyacinth.common import InputError, Warn, ignore_warning, listing
+from geohyacinth.common import InputError, Warn, counted, ignore_warning, listing
 from geohyacinth.common.limits import MAX_VERTICES
 from geohyacinth.geo.crs.placement import settle_crs
 from geohyacinth.geo.crs.systems import GLOBE, reproject
+from geohyacinth.geo.islands import by_nesting, called_islands, less_islands
 from geohyacinth.geo.merging import enclosed, merged
 from geohyacinth.geo.read.point_table import is_table, table_features
 from geohyacinth.geo.read.raster_files import is_raster
-from geohyacinth.geo.read.selection import no_such_name, rows_named, rows_where
+from geohyacinth.geo.read.selection import attributes, no_such_name, rows_named
 from geohyacinth.geo.read.vector_files import StoredLayer, open_layers
-from geohyacinth.geo.shapes import parts_of, polygons_of
+from geohyacinth.geo.shapes import KINDS, parts_of, polygons_of
 from geohyacinth.scenario.sections.base import Layer
+from geohyacinth.tables.where import rows_where
 
 _EVERY_LAYER = "*"
 _PLURALS = {"Polygon": "polygons", "LineString": "lines", "Point": "points", "": "shapes"}
@@ -54,19 +56,22 @@ def _fitting(layers: list[StoredLayer], source: Layer, kind: str, name: str | No
     return found
 
 
-def _read_file(source: Layer, kind: str, name: str | None, warn: Warn) -> geopandas.GeoDataFrame:
+def _read_file(source: Layer, kind: str, name: str | None, warn: Warn) -> tuple[geopandas.GeoDataFrame, str]:
+    """The features; and, if the file has several layers, which were taken."""
     if is_raster(source):
         raise InputError(
             f"{source.label} is a raster, and shapes are needed here. Trace it with Polygonize in QGIS; "
             "a raster of the weed goes under [infestation]."
         )
     with open_layers(source.path) as layers:
-        tables = [layer.read(warn) for layer in _fitting(layers, source, kind, name)]
+        chosen = _fitting(layers, source, kind, name)
+        tables = [layer.read(warn) for layer in chosen]
+    taken = f" of layer {listing(repr(layer.name) for layer in chosen)}" if len(layers) > 1 else ""
     if len(tables) == 1:
-        return tables[0]
+        return tables[0], taken
     if any(table.crs != tables[0].crs for table in tables):
         raise InputError(f"The layers of {source.label} differ in their coordinate systems. Set layer to one of them.")
-    return pd.concat(tables, ignore_index=True)
+    return pd.concat(tables, ignore_index=True), taken
 
 
 def _in_memory(source: Layer, bare_crs: CRS | None) -> geopandas.GeoDataFrame:
@@ -84,27 +89,66 @@ def _in_memory(source: Layer, bare_crs: CRS | None) -> geopandas.GeoDataFrame:
     return geopandas.GeoDataFrame(geometry=[data], crs=bare_crs if source.crs is None else None)
 
 
+def _picked(
+    features: geopandas.GeoDataFrame, where: str | None, name: str | None, label: str, *, with_islands: bool
+) -> geopandas.GeoDataFrame:
+    picked = np.ones(len(features), bool) if where is None else rows_where(attributes(features), where, label)
+    if name is not None:
+        if not (named := rows_named(features[picked], name)).any():
+            raise no_such_name([features[picked]], name, label)
+        picked[picked] = named
+    if with_islands and not picked.all():
+        shapes = features.geometry.to_numpy()
+        waters = shapely.make_valid(shapes[picked])
+        within = np.unique(shapely.STRtree(shapes).query(waters, "covers")[1])
+        within = within[shapely.get_dimensions(shapes[within]) == 2]
+        picked[within[called_islands(attributes(features).iloc[within])]] = True
+    return features[picked]
+
+
+def east_of_180(shapes: np.ndarray) -> np.ndarray:
+    """With longitudes from 0 to 360."""
+    return np.asarray(shapely.transform(shapes, lambda xy: xy + np.where(xy[:, :1] < 0, (360, 0), 0)))
+
+
+def _whole_across_180(features: geopandas.GeoDataFrame) -> geopandas.GeoDataFrame:
+    west, _, east, _ = features.total_bounds
+    shapes = features.geometry.to_numpy()
+    if features.crs.is_geographic and west < 0 < east and np.abs(shapely.get_coordinates(shapes)[:, 0]).min() > 160:
+        return features.set_geometry(geopandas.GeoSeries(east_of_180(shapes), features.index, features.crs))
+    return features
+
+
+def _kinds_text(shapes: np.ndarray) -> str:
+    counts = {noun: len(parts_of(shapes, KINDS[kind])) for kind, noun in _PLURALS.items() if kind}
+    holes = shapely.get_num_interior_rings(parts_of(shapes, 2)).sum()
+    return ", ".join(counted(count, noun[:-1]) for noun, count in (counts | {"holes": holes}).items() if count)
+
+
 def read_features(
-    source: Layer, warn: Warn, kind: str = "", bare_crs: CRS | None = None, *, name: str | None = None
+    source: Layer,
+    warn: Warn,
+    kind: str = "",
+    bare_crs: CRS | None = None,
+    *,
+    name: str | None = None,
+    with_islands: bool = False,
 ) -> geopandas.GeoDataFrame:
     """The features that have a shape, in their own coordinate system, which is sure to be set.
 
     ``kind`` (such as "Polygon") picks among a file's layers. A shapely geometry is taken to be in ``bare_crs``.
-    With ``name``, only features that have it in some column are taken.
+    With ``name``, only features that have it in some column are taken; and ``with_islands``, the islands on them.
     """
-    label = source.label
+    label, where, taken = source.label, source.where, ""
     if is_table(source.path):
-        features = table_features(source, warn, bare_crs)
+        features, taken = table_features(source, warn, bare_crs)
+        where = None  # the table has applied it
     elif isinstance(source.path, Path):
-        features = _read_file(source, kind, name, warn)
+        features, taken = _read_file(source, kind, name, warn)
     else:
         features = _in_memory(source, bare_crs)
-    if source.where is not None and len(features):
-        features = features[rows_where(features, source.where, label)]
-    if name is not None and len(features):
-        if not (named := rows_named(features, name)).any():
-            raise no_such_name([features], name, label)
-        features = features[named]
+    if held := len(features):
+        features = _picked(features, where, name, label, with_islands=with_islands)
     shapes = features.geometry.to_numpy()
     if (blank := shapely.is_missing(shapes) | shapely.is_empty(shapes)).all():
         picked = " among the features picked" if len(features) and (name or source.where) else ""
@@ -112,7 +156,10 @@ def read_features(
     if blank.any():
         warn("left-out", f"{blank.sum()} of the {len(features)} features in {label} have no shape and were left out.")
         features = features[~blank]
-    return features.set_crs(settle_crs(features.crs, source, features.total_bounds, warn), allow_override=True)
+    features = features.set_crs(settle_crs(features.crs, source, features.total_bounds, warn), allow_override=True)
+    count = counted(held, "feature") if len(features) == held else f"{len(features):,} of {held:,} features"
+    warn("read", f"{label}: {count}{taken} ({_kinds_text(features.geometry.to_numpy())}), in {features.crs.name}.")
+    return _whole_across_180(features)
 
 
 def metres_per_unit(crs: CRS) -> float:
@@ -149,7 +196,14 @@ def valid_shapes(features: geopandas.GeoDataFrame, crs: CRS, label: str, warn: W
             "repaired",
             f"{count} invalid {'shape' if count == 1 else 'shapes'} in {label} ({reason}) had to be repaired.",
         )
-        shapes[broken] = shapely.make_valid(shapes[broken], method="structure")
+        for row in np.flatnonzero(broken):
+            if (nested := by_nesting(shapes[row])) is not None:
+                warn(
+                    "repaired", f"In {label}, rings that lie within another ring of their shape were taken as islands."
+                )
+            shapes[row] = shapely.make_valid(shapes[row], method="structure") if nested is None else nested
+        if flat := (shapely.get_dimensions(shapes) < shapely.get_dimensions(features.geometry.to_numpy())).sum():
+            warn("left-out", f"{flat} of the shapes in {label} have no area or no length.")
     return moved(shapes, features.crs, crs, label)
 
 
@@ -157,14 +211,18 @@ def read_shapes(source: Layer, crs: CRS, warn: Warn, kind: str = "") -> np.ndarr
     return valid_shapes(read_features(source, warn, kind, crs), crs, source.label, warn)
 
 
-def area_of(features: geopandas.GeoDataFrame, crs: CRS, label: str, warn: Warn) -> shapely.MultiPolygon:
+def area_of(
+    features: geopandas.GeoDataFrame, crs: CRS, label: str, warn: Warn, *, is_water: bool = False
+) -> shapely.MultiPolygon:
     """The union of the polygons, in ``crs``; without polygons, what closed lines enclose. It may be empty."""
     shapes, unit = valid_shapes(features, features.crs, label, warn), metres_per_unit(features.crs)
+    if is_water:
+        shapes = less_islands(shapes, attributes(features), label, warn)
     polygons, lines = parts_of(shapes, 2), parts_of(shapes, 1)
     if len(lines) and len(polygons):
         warn("left-out", f"Only the polygons in {label} were taken; its lines ({len(lines):,}) were left out.")
-    elif len(lines) and len(polygons := enclosed(lines, unit)):
-        warn("assumed", f"{label} holds closed lines rather than polygons, so the area inside them was taken.")
+    elif len(lines):
+        polygons = enclosed(lines, unit, label, warn)
     # Reprojection bends edges, so what touches must be joined first.
     return polygons_of(moved(np.array([merged(polygons, unit)]), features.crs, crs, label)[0])
 

@@ -10,6 +10,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationIn
 
 from geohyacinth.common import ONLY_LOCAL_FILES, is_address
 from geohyacinth.common.dates import parse_date
+from geohyacinth.common.home import expand_home
 
 
 def _not_a_switch(value: Any) -> Any:
@@ -42,7 +43,7 @@ def _path(value: Any, info: ValidationInfo) -> Path:
         if re.match(r"[A-Za-z]:[\\/]|\\\\", text):
             raise ValueError("That is a place on a Windows computer. Give the file's path from the scenario's folder.")
         text = text.replace("\\", "/")
-    return Path(folder / os.path.expanduser(text))  # noqa: PTH111 (Path's raises on a file named ~dam.shp)
+    return Path(folder / expand_home(text))
 
 
 def _source(value: Any, info: ValidationInfo) -> Any:

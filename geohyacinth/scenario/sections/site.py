@@ -40,33 +40,76 @@ class WaterbodySection(OutlineSection):
         return f" (or --{key} {for_shell(value)})"
 
 
-class InfestationSection(Layer):
+_BandNumber = Annotated[Whole, Field(ge=1)]
+
+
+class CoverKeys(Layer):
+    """A map of the weed and, if it is a raster, what its numbers mean."""
+
+    values: Literal["cover", "percent", "biomass", "ndvi"] | None = None
+    """Cover from 0 to 1, cover from 0 to 100, kg/m², or NDVI, which has a default threshold."""
+    threshold: Number | None = None
+    weed_is: Literal["above", "below"] = "above"
+    """For a raster of an index: pixels on this side of ``threshold``, or at it, are mats."""
+    classes: Annotated[list[Whole], Field(min_length=1)] | None = None
+    """For a classified map: the classes that are weed."""
+    scale: Positive | None = None
+    offset: Number | None = None
+    """A stored number stands for number × scale + offset."""
+    band: _BandNumber | None = None
+    nodata: Number | None = None
+    red: _BandNumber | None = None
+    nir: _BandNumber | None = None
+    clouds: _BandNumber | None = None
+    """For a scene in one file whose bands have no names."""
+    cloud_codes: Literal["scl", "qa_pixel", "qa60"] | None = None
+    """Which product's codes the band ``clouds`` holds. Without it, all but 0 is cloud."""
+
+    where_keys_go: ClassVar[str]
+    """For messages: "under [infestation]"."""
+
+    @property
+    def raster_keys(self) -> list[str]:
+        """The given keys that only a raster can use."""
+        return self.given(*(key for key in CoverKeys.model_fields if key not in (*Layer.model_fields, "weed_is")))
+
+    @field_validator("classes", mode="before")
+    @classmethod
+    def _one_class_is_a_list(cls, classes: Any) -> Any:
+        return [classes] if isinstance(classes, int) else classes
+
+    @model_validator(mode="after")
+    def _one_meaning(self) -> Self:
+        if self.values not in (None, "ndvi") and self.threshold is not None:
+            raise ValueError("Give values for cover or biomass, or threshold for an index; not both.")
+        if self.classes and (others := self.given("values", "threshold", "scale", "offset", "red")):
+            raise ValueError(f"Give classes for a classified map, or {others[0]}; not both.")
+        if self.weed_is == "below" and self.threshold is None:
+            raise ValueError("weed_is needs a threshold. Add one.")
+        if len(self.given("red", "nir")) == 1 or (self.red and (self.band or self.red == self.nir)):
+            raise ValueError("For a scene, give two different bands as red and nir, and no band.")
+        if (self.clouds and not self.red) or (self.cloud_codes and not self.clouds):
+            raise ValueError("clouds needs red and nir, and cloud_codes needs clouds. Add them.")
+        return self
+
+
+class InfestationSection(CoverKeys):
     """The weed on day 0: a map of it, or only the share of the water that it covers."""
 
     path: Source = None
     cover_pct: Annotated[Positive, Field(le=100)] | None = None
     biomass: Annotated[Positive, Field(le=MAX_BIOMASS)] | None = None
     """kg/m² within the mats; the carrying capacity by default."""
-    values: Literal["cover", "percent", "biomass"] | None = None
-    """What a raster holds: cover from 0 to 1, cover from 0 to 100, or kg/m²."""
-    threshold: Number | None = None
-    weed_is: Literal["above", "below"] = "above"
-    """For a raster of an index: pixels on this side of ``threshold``, or at it, are mats."""
-    band: Annotated[Whole, Field(ge=1)] | None = None
-    nodata: Number | None = None
 
     heading: ClassVar = "infestation"
+    where_keys_go: ClassVar = "under [infestation]"
 
     @model_validator(mode="after")
-    def _one_meaning(self) -> Self:
+    def _map_or_share(self) -> Self:
         if (self.path is None) == (self.cover_pct is None):
             raise ValueError("Give either path, for a map of the weed, or cover_pct, for its share of the water.")
-        if self.path is None and (keys := sorted(self.given(*self.model_fields_set - {"cover_pct", "biomass"}))):
+        if self.path is None and (keys := self.raster_keys + self.given("layer", "where", "crs")):
             raise ValueError(f"{keys[0]} describes a map, and cover_pct needs none. Remove it.")
-        if self.values and self.threshold is not None:
-            raise ValueError("Give values for cover or biomass, or threshold for an index; not both.")
-        if self.weed_is == "below" and self.threshold is None:
-            raise ValueError("weed_is needs a threshold. Add one.")
         if self.values == "biomass" and self.biomass is not None:
             raise ValueError('With values = "biomass" the raster gives the kg/m². Remove biomass.')
         return self

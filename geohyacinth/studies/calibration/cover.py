@@ -2,19 +2,18 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
-from rasterio.warp import calculate_default_transform
 
 from geohyacinth.common import InputError, Warn
 from geohyacinth.engine.mesh import TileField
 from geohyacinth.geo.grid import Grid
-from geohyacinth.geo.read.raster_files import open_raster, raster_crs
-from geohyacinth.geo.read.rasters import PartialField, read_raster
-from geohyacinth.scenario.sections.base import Layer
+from geohyacinth.geo.layers.cover_maps import CoverMap, read_cover, values_of
+from geohyacinth.geo.layers.pixel_values import choices
+from geohyacinth.geo.read.scenes import Picture
+from geohyacinth.scenario.sections.site import CoverKeys
 from geohyacinth.storage.output_grid import OutputGrid
 from geohyacinth.studies.core.job import Job, RunOutput
 
@@ -24,11 +23,21 @@ _MAX_BLOCKS = 2000
 
 
 @dataclass(frozen=True)
+class Samples:
+    """One quantity that was measured within the mats, on days counted from the start, in their order."""
+
+    day: np.ndarray
+    value: np.ndarray
+
+
+@dataclass(frozen=True)
 class Observations:
     """One entry for each value: a date's whole cover, or a block's. Cover is in percent of the water."""
 
     day: np.ndarray
     cover: np.ndarray
+    samples: Mapping[str, Samples] = field(default_factory=dict, kw_only=True)
+    """Those of ``kg_per_m2``, ``adults_per_m2`` (both per m² of mat) and ``adults_per_plant`` that a table gives."""
 
     def job(self, base: Job) -> Job:
         return replace(base, curves=("cover_pct",))
@@ -40,8 +49,8 @@ class Observations:
         return pd.Series(values).groupby(self.day).mean()
 
 
-def _block_means(blocks: OutputGrid, field: TileField) -> np.ndarray:
-    return np.concatenate([blocks.means(chunk, field)[chunk.water > 0] for chunk in blocks.chunks])
+def _block_means(blocks: OutputGrid, values: TileField) -> np.ndarray:
+    return np.concatenate([blocks.means(chunk, values)[chunk.water > 0] for chunk in blocks.chunks])
 
 
 @dataclass(frozen=True)
@@ -65,35 +74,6 @@ class MappedObservations(Observations):
         return super().by_date(values * self.area) / super().by_date(self.area)
 
 
-def _read_cover(path: Path, grid: Grid, warn: Warn) -> PartialField:
-    def checked(values: np.ndarray) -> np.ndarray:
-        if (wrong := values[(values < 0) | (values > 100)]).size:
-            raise InputError(
-                f"{path.name} holds {wrong[0]:g}, but cover runs from 0 to 1, or to 100 in percent. "
-                "If that value means no data, set it as the raster's no-data value; else convert the raster to cover."
-            )
-        return values
-
-    return read_raster(Layer(path=path), grid, convert=checked, warn=warn)
-
-
-def _pixel_m(path: Path, grid: Grid, warn: Warn) -> float:
-    with open_raster(source := Layer(path=path)) as raster:
-        if raster.nodata == 0:
-            raise InputError(
-                f"{path.name} has 0 as its no-data value, so clear water would count as unseen. "
-                "Save it with another no-data value, or none."
-            )
-        systems = raster_crs(raster, source, warn).to_wkt(), grid.crs.to_wkt()
-        return float(calculate_default_transform(*systems, raster.width, raster.height, *raster.bounds)[0].a)
-
-
-def _highest(field: TileField, grid: Grid) -> float:
-    tiles = np.flatnonzero(field.slot >= 0)
-    varying = field.on(tiles).max(where=grid.mesh.fraction.on(tiles) > 0, initial=0)
-    return float(max(varying, field.uniform.max(where=field.slot < 0, initial=0)))
-
-
 def _in_percent(highest: Mapping[str, float], warn: Warn) -> bool:
     """From each raster's highest value on the water."""
     if (top := max(highest.values())) <= 1.001:
@@ -102,7 +82,7 @@ def _in_percent(highest: Mapping[str, float], warn: Warn) -> bool:
         warn(
             "assumed",
             f"The rasters reach only {top:.3g}, and are read as percent. "
-            "If they hold classes, make weed 1 and water 0.",
+            "If they hold classes, say which are weed with classes (--classes).",
         )
     elif low := [name for name, value in highest.items() if 0 < value <= 1.001]:
         warn(
@@ -112,21 +92,54 @@ def _in_percent(highest: Mapping[str, float], warn: Warn) -> bool:
     return True
 
 
-def read_maps(rasters: Mapping[int, Path], grid: Grid, warn: Warn) -> MappedObservations:
-    read = {day: _read_cover(path, grid, warn) for day, path in sorted(rasters.items())}
-    on_water = {rasters[day].name: _highest(patchwork.weighted, grid) for day, patchwork in read.items()}
-    in_percent = _in_percent(on_water, warn)
-    sides = [2 * _pixel_m(path, grid, warn) for path in rasters.values()]
+def _with_meaning(pictures: list[Picture], keys: CoverKeys, grid: Grid, warn: Warn) -> CoverKeys:
+    """Rasters of which nothing is said hold cover: from 0 to 1 or, if any of them passes 1, in percent."""
+    plain = [picture for picture in pictures if picture.nir is None]
+    if keys.given("values", "threshold", "classes", "scale") or not plain:
+        return keys
+    seen = {picture.label: values_of(picture, keys, grid, warn) for picture in plain}
+    in_percent = _in_percent({label: values.max(initial=0) for label, values in seen.items()}, warn)
+    if not all(np.isin(values, (0, 1)).all() for values in seen.values()):
+        taken = "in percent" if in_percent else "from 0 to 1"
+        warn("assumed", f"The rasters were taken as cover {taken}, because their values fit that. {choices(keys)}")
+    return keys.model_copy(update={"values": "percent"}) if in_percent else keys
+
+
+def _read_series(pictures: Mapping[int, Picture], keys: CoverKeys, grid: Grid, warn: Warn) -> dict[int, CoverMap]:
+    """Less the scenes that cloud hides wholly."""
+    meant, series = _with_meaning(list(pictures.values()), keys, grid, warn), {}
+    for day, picture in sorted(pictures.items()):
+        found = read_cover(picture, keys if picture.nir else meant, grid, warn)
+        if found.hides_open_water:
+            raise InputError(
+                f"{picture.label} has 0 as its no-data value, so clear water would count as unseen. "
+                "Save it with another no-data value, or none."
+            )
+        if grid.mesh.total(found.cover.covered) > 0:
+            series[day] = found
+        else:
+            warn(
+                "left-out", f"{picture.label} shows none of the water, and is left out. Check its place, or its cloud."
+            )
+    if not series:
+        raise InputError("Each of the rasters shows none of the water. Check their place, and their cloud.")
+    if not any(grid.mesh.total(found.cover.weighted) for found in series.values()):
+        warn("suspect", "None of the rasters shows any weed. Check their band, threshold or classes.")
+    return series
+
+
+def read_maps(pictures: Mapping[int, Picture], keys: CoverKeys, grid: Grid, warn: Warn) -> MappedObservations:
+    series = _read_series(pictures, keys, grid, warn)
+    read, sides = {day: found.cover for day, found in series.items()}, [2 * one.pixel_m for one in series.values()]
     side_m = max(_MIN_BLOCK_M, math.sqrt(grid.mesh.area_m2 / _MAX_BLOCKS), *sides)
     blocks = OutputGrid(grid, max(round(side_m / grid.cell_size), 1))
     water = np.concatenate([chunk.water[chunk.water > 0] for chunk in blocks.chunks])
     seen, columns = {}, []
     for day, patchwork in read.items():
         shown = _block_means(blocks, patchwork.covered)
-        if not (area := shown * water).max() > 0:
-            raise InputError(f"{rasters[day].name} shows none of the water. Check its place, or leave it out.")
+        area = shown * water
         used = area >= area.max() / 4  # a sliver of a block would count as much as a whole one
-        cover = _block_means(blocks, patchwork.weighted)[used] / shown[used] * (1 if in_percent else 100)
+        cover = _block_means(blocks, patchwork.weighted)[used] / shown[used] * 100
         seen[day] = patchwork.covered, used, shown[used]
         columns.append((np.full(len(cover), day), cover.astype(float), area[used].astype(float)))
     days, cover, area = map(np.concatenate, zip(*columns, strict=True))

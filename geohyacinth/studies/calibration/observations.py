@@ -1,140 +1,124 @@
-"""Reading observations: a dated table of cover, or dated rasters."""
+"""Reading observations: a dated table of surveys, or dated rasters and scenes."""
 
 import datetime
-import re
-from collections.abc import Mapping
-from dataclasses import dataclass
-from os import PathLike
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from geohyacinth.common import InputError, Warn
-from geohyacinth.common.dates import date_argument, date_in_name
-from geohyacinth.common.text import plain
+from geohyacinth.common import InputError, Warn, listing
 from geohyacinth.geo.grid import Grid
 from geohyacinth.geo.read.raster_files import is_raster
+from geohyacinth.geo.read.scenes import Picture, find_pictures
+from geohyacinth.scenario.loading import load
 from geohyacinth.scenario.sections.base import Layer
 from geohyacinth.scenario.sections.site import TimeSection
-from geohyacinth.studies.calibration.cover import Observations, read_maps
-from geohyacinth.tables import Column, ColumnSpec, read_table
+from geohyacinth.studies.calibration.cover import Observations, Samples, read_maps
+from geohyacinth.studies.calibration.observed import Observed, as_observed
+from geohyacinth.studies.calibration.surveys import (
+    cover_percent,
+    measure_specs,
+    refuse_several_places,
+    sampled_values,
+    say_if_other_cover,
+)
+from geohyacinth.tables import Column, ColumnSpec, Table, read_table
+from geohyacinth.tables.date_columns import dates_in_three_columns, find_date_column
 
-_DATE = ColumnSpec("dates", ("date", "survey date", "observation date", "image date", "observed", "day", "time"))
-_FILE = ColumnSpec("rasters", ("raster", "file", "path", "image"))
-_UNITS = {
-    "percent": {"%", "pct", "percent", "percentage"},
-    "share": {"share", "fraction", "proportion"},
-    "m²": {"m2", "sqm"},
-    "ha": {"ha", "hectare", "hectares"},
-    "km²": {"km2"},
-}
-_SQUARE_METRES = {"m²": 1, "ha": 1e4, "km²": 1e6}
-_COVER_WORDS = {"cover", "coverage", "covered"}
-_PLAIN_WORDS = _COVER_WORDS | {"weed", "hyacinth", "water", "mat", "observed", "area", "of", "the", "in"}
-
-
-def _words(heading: str) -> set[str]:
-    return set(re.findall(r"%|[a-z0-9]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))))
-
-
-def _rank_as_cover(heading: str) -> int | None:
-    words = _words(heading)
-    known = words <= _PLAIN_WORDS.union(*_UNITS.values())
-    return 0 if known and (words & _COVER_WORDS or {"weed", "area"} <= words) else None
-
-
-_COVER = ColumnSpec("cover", _rank_as_cover)
-
-
-def _percent(column: Column, water_m2: float) -> np.ndarray:
-    words = _words(column.heading)
-    unit = next((unit for unit, names in _UNITS.items() if words & names), None)
-    signs = any("%" in text for text in column.text())
-    if (signs and unit not in (None, "percent")) or (unit is None and "area" in words):
-        raise InputError(
-            f'The unit of "{column.heading}" is unclear. Head it cover_pct, cover_share, cover_m2 or cover_ha.'
-        )
-    whole = water_m2 / _SQUARE_METRES[unit] if unit in _SQUARE_METRES else 1 if unit == "share" else 100
-    values = column.numbers(limit=1.05 * whole)
-    if whole == 100 and unit != "ha" and not signs and 0 < np.nanmax(values, initial=0) <= 1:
-        raise InputError(
-            f'No value under "{column.heading}" in {column.table.label} is above 1, so they may be shares, not percent '
-            "(a spreadsheet stores 45% as 0.45). If so, head the column cover_share; if not, give cover_m2."
-        )
-    # A mapped mat can be a little larger than the outline of the water.
-    if (wrong := np.flatnonzero((values < 0) | (values > (1.05 if unit in _SQUARE_METRES else 1) * whole))).size:
-        raise column.fault(
-            int(wrong[0]), f"is not possible: cover runs from 0 to {whole:,.6g} ({unit or 'percent'}). Correct it."
-        )
-    return np.asarray(np.minimum(100 * values / whole, 100))
-
-
-def _date_of(raster: Path) -> datetime.date:
-    if (date := date_in_name(raster)) is None:
-        raise InputError(
-            f"The name {raster.name} does not hold one date. Name it like cover-2027-03-01.tif, "
-            "or list the rasters in a table with the columns date and raster."
-        )
-    return date
+_DATES = ("date", "survey date", "observation date", "image date", "observed", "day", "time")
+_RASTERS = ("raster", "file", "path", "image")
 
 
 @dataclass(frozen=True)
 class Sources:
-    """What the user gave, sorted out before the site is read."""
+    """What the user gave, sorted out before the site is read. Each date has a row of ``columns``, or a picture."""
 
     label: str
-    dates: list[datetime.date]
-    cover: Column | None
-    rasters: list[Path]
+    keys: Observed
     files: list[Path]
+    dates: list[datetime.date]
+    columns: dict[str, Column] = field(default_factory=dict)
+    pictures: list[Picture] = field(default_factory=list)
+    dated_by: str = ""
 
 
-def _from_table(source: Path | pd.DataFrame, warn: Warn) -> Sources:
-    if isinstance(source, pd.DataFrame) and isinstance(source.index, pd.DatetimeIndex):
-        source = source.rename_axis("date").reset_index()
-    table = read_table(source, [_DATE, _COVER, _FILE], warn)
-    dates, cover = table.require(_DATE), table.find(_COVER)
-    if (values := cover or table.find(_FILE)) is None:
+def _from_pictures(pictures: list[Picture], keys: Observed, files: list[Path], label: str = "the rasters") -> Sources:
+    if undated := [picture.label for picture in pictures if picture.date is None]:
         raise InputError(
-            f"{table.label} has no column of cover; its columns are: {table.listing()}. "
-            "Head one cover_pct, cover_share, cover_m2 or cover_ha; or raster, for a list of files."
+            f"The name {undated[0]} does not hold one date. Name it like cover-2027-03-01.tif, "
+            "or list the rasters in a table with the columns date and raster."
         )
-    days, texts = dates.dates().astype("datetime64[D]"), values.text()
-    if undated := [row for row, text in enumerate(texts) if text and np.isnat(days[row])]:
-        raise values.fault(undated[0], "has no date. Add it, or remove the row.")
+    bands = [band.path for picture in pictures for band in (picture.first, picture.nir, picture.clouds) if band]
+    return Sources(label, keys, files + bands, [picture.date for picture in pictures if picture.date], {}, pictures)
+
+
+def _dated(paths: list[Path], dates: list[datetime.date], keys: Observed) -> list[Picture]:
+    pairs = zip(paths, dates, strict=True)
+    return [replace(picture, date=date) for path, date in pairs for picture in find_pictures([path], keys)]
+
+
+def _dates(table: Table, wanted: ColumnSpec, order: str | None, warn: Warn) -> tuple[np.ndarray, str]:
+    """The day of each row, and the columns that gave it."""
+    parts = None if wanted.named else dates_in_three_columns(table)
+    if parts is not None:
+        return parts.astype("datetime64[D]"), "year, month and day"
+    column = find_date_column(table, wanted, warn) or table.require(wanted)
+    return column.dates(order, key="date_order (--date-order)").astype("datetime64[D]"), f'"{column.heading}"'
+
+
+def _from_table(source: Any, keys: Observed, warn: Warn) -> Sources:
+    when = ColumnSpec("dates", _DATES, keys.columns.date, "columns.date (or --column date=HEADING)")
+    listed = ColumnSpec("rasters", _RASTERS, keys.columns.raster, "columns.raster (or --column raster=HEADING)")
+    specs = measure_specs(keys.columns)
+    wanted = [when, listed, *specs.values()]
+    table = read_table(source, wanted, warn, sheet=keys.layer, sheet_key="layer").where(keys.where)
+    days, dated_by = _dates(table, when, keys.date_order, warn)
+    columns = {key: column for key, spec in specs.items() if (column := table.find(spec))}
+    if listed.named or "cover" not in columns:
+        if (rasters := table.find(listed)) is None:
+            raise InputError(
+                f"{table.label} has no column of cover; its columns are: {table.listing()}. Name it with "
+                "columns.cover (or --column cover=HEADING), or head it cover_pct, cover_share, cover_m2 or cover_ha; "
+                "or raster, for a list of files."
+            )
+        columns = {"raster": rasters}
+    for column in columns.values():
+        if (undated := np.flatnonzero(~column.blanks() & np.isnat(days))).size:
+            raise column.fault(int(undated[0]), "has no date. Add it, or remove the row.")
     files = [source] if isinstance(source, Path) else []
-    if cover is not None:
-        return Sources(table.label, days.tolist(), cover, [], files)
-    rows = [row for row, text in enumerate(texts) if text]
-    rasters = [(files[0].parent if files else Path.cwd()) / texts[row].replace("\\", "/") for row in rows]
-    return Sources(table.label, days[rows].tolist(), None, rasters, files + rasters)
+    if "raster" in columns:
+        rows, names = np.flatnonzero(~columns["raster"].blanks()), columns["raster"].text()
+        paths = [load(Layer, {"path": names[row]}, folder=files[0].parent if files else None).path for row in rows]
+        keys = keys.model_copy(update={"where": None, "layer": None})  # those were the table's
+        return _from_pictures(_dated(paths, days[rows].tolist(), keys), keys, files, table.label)
+    if unused := keys.raster_keys:
+        raise InputError(f"{unused[0]} is for rasters, and {table.label} is a table of cover. Remove it.")
+    refuse_several_places(table, days, keys.where)
+    if keys.columns.cover is None:
+        say_if_other_cover(table, columns["cover"], warn)
+    return Sources(table.label, keys, files, days.tolist(), columns, dated_by=dated_by)
 
 
 def find_sources(observed: Any, warn: Warn) -> Sources:
-    if isinstance(observed, pd.DataFrame):
-        return _from_table(observed, warn)
-    if isinstance(observed, Mapping):
-        dates = [date_argument(date, "The rasters' dates cannot be read.") for date in observed]
-        names = list(observed.values())
-    else:
-        dates, names = [], list(observed) if isinstance(observed, list | tuple) else [observed]
-    if not names or not all(isinstance(name, str | PathLike) for name in names):
-        raise InputError(
-            "Give the observations as a table or its file, as raster files, or as dates with a raster each."
-        )
-    paths = [Path(name).expanduser().absolute() for name in names]
-    if not dates and (tables := [path for path in paths if not is_raster(Layer(path=path))]):
-        if len(paths) > 1:
+    keys = as_observed(observed)
+    if keys.path is not None:
+        return _from_table(keys.path, keys, warn)
+    if not keys.dates and (
+        tables := [path for path in keys.files if not (path.is_dir() or is_raster(Layer(path=path)))]
+    ):
+        if len(keys.files) > 1:
             raise InputError(f"{tables[0].name} is not a raster. Give either one table, or rasters.")
-        return _from_table(paths[0], warn)
-    return Sources("the rasters", dates or [_date_of(path) for path in paths], None, paths, paths)
+        return _from_table(tables[0], keys, warn)
+    if unused := sorted(keys.model_fields_set & {"columns", "unit", "date_order"}):
+        raise InputError(f"{unused[0]} is for a table, and the observations are rasters. Remove it.")
+    pictures = _dated(keys.files, keys.dates, keys) if keys.dates else find_pictures(keys.files, keys)
+    return _from_pictures(pictures, keys, [])
 
 
-def read_observations(sources: Sources, grid: Grid, time: TimeSection, warn: Warn) -> Observations:
-    cover = np.zeros(len(sources.dates)) if sources.cover is None else _percent(sources.cover, grid.mesh.area_m2)
-    rows = np.flatnonzero(np.isfinite(cover))
+def _within_run(sources: Sources, filled: np.ndarray, time: TimeSection, warn: Warn) -> tuple[np.ndarray, np.ndarray]:
+    """The filled rows that fall within the run, in order of date; and their days."""
+    rows = np.flatnonzero(filled)
     day = np.array([time.day_of(sources.dates[row]) for row in rows], int)
     inside, span = (day >= 0) & (day <= time.days), f"{time.start} to {time.date_of(time.days)}"
     if not inside.any():
@@ -145,10 +129,38 @@ def read_observations(sources: Sources, grid: Grid, time: TimeSection, warn: War
             f"{(~inside).sum()} of the {len(day)} observations fall outside the run ({span}) and are left out.",
         )
     order = np.flatnonzero(inside)[np.argsort(day[inside], kind="stable")]
-    if sources.cover is not None:
-        return Observations(day[order], cover[rows[order]])
-    rasters = {int(day[i]): sources.rasters[rows[i]] for i in order}
-    if len(rasters) < len(order):
-        twice = time.date_of(int(np.bincount(day[order]).argmax()))
-        raise InputError(f"Two rasters are dated {twice}. Merge them, or leave one out.")
-    return read_maps(rasters, grid, warn)
+    return rows[order], day[order]
+
+
+def _read_surveys(sources: Sources, grid: Grid, time: TimeSection, warn: Warn) -> Observations:
+    values, units = {}, {}
+    for key, column in sources.columns.items():
+        values[key], units[key] = (
+            cover_percent(column, sources.keys.unit, grid.mesh.area_m2)
+            if key == "cover"
+            else sampled_values(column, key)
+        )
+    rows, day = _within_run(sources, np.isfinite(list(values.values())).sum(axis=0) > 0, time, warn)
+    found, accounts = {}, []
+    for key, column in sources.columns.items():
+        if (filled := np.isfinite(taken := values[key][rows])).any():
+            found[key] = Samples(day[filled], taken[filled])
+            span = f"{np.nanmin(taken):.4g} to {np.nanmax(taken):.4g}{'% of the water' if key == 'cover' else ''}"
+            accounts.append(f'"{column.heading}" as {units[key]}, {span}')
+    if (cover := found.pop("cover", None)) is None:
+        raise InputError(f"No cover in {sources.label} falls within the run. Correct its dates, or [time].")
+    dates = f"dates from {sources.dated_by}, {time.date_of(day[0])} to {time.date_of(day[-1])}"
+    warn("read", f"{sources.label}: {len(rows):,} rows; {dates}; {'; '.join(accounts)}.")
+    return Observations(cover.day, cover.value, samples=found)
+
+
+def read_observations(sources: Sources, grid: Grid, time: TimeSection, warn: Warn) -> Observations:
+    if sources.columns:
+        return _read_surveys(sources, grid, time, warn)
+    rows, days = _within_run(sources, np.ones(len(sources.pictures), bool), time, warn)
+    pictures = {int(day): sources.pictures[row] for row, day in zip(rows, days, strict=True)}
+    if len(pictures) < len(rows):
+        twice = time.date_of(int(np.bincount(days).argmax()))
+        names = listing(picture.label for picture in sources.pictures if picture.date == twice)
+        raise InputError(f"Two rasters are dated {twice}: {names}. Merge them, or leave one out.")
+    return read_maps(pictures, sources.keys, grid, warn)

@@ -1,0 +1,9 @@
+"""The ~ that stands for the home folder, which Windows shells and Python leave as it is."""
+
+import os
+from pathlib import Path
+
+
+def expand_home(path: str | os.PathLike[str]) -> Path:
+    """Unlike ``Path.expanduser``, it does not raise on a file named ~dam.shp."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111

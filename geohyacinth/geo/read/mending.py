@@ -1,0 +1,144 @@
+"""Putting GeoJSON and KML into the form of their standards. GDAL drops what departs from it, often without a word."""
+
+import json
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+from xml.etree import ElementTree
+
+from geohyacinth.common import InputError, Warn
+from geohyacinth.common.text import decode
+
+_MOST_JSON_BYTES = 200e6
+"""Parsing takes ten times a file's size in memory. Larger files come from programs, which keep to the standard."""
+_TWO_BYTE_PAGES = ("cp932", "gbk", "cp950", "cp949")
+"""In these, half of a character can be a backslash, which breaks JSON that is read in any other."""
+
+
+@dataclass(frozen=True)
+class Mended:
+    text: str | None = None
+    """What GDAL should read; None if the file itself will do."""
+    vertices: int = 0
+    """How many the file holds, if they were counted."""
+    is_in_degrees: bool = False
+    """Whether its format implies WGS 84, although GDAL does not."""
+
+
+def _as_utf8(data: bytes, label: str) -> str | None:
+    """The text of a JSON or XML file that an editor has saved in a way GDAL rejects; None if it is fine."""
+    with suppress(UnicodeDecodeError):
+        if data.startswith((b"{", b"<")) and "\0" not in (text := data.decode()) and text.rstrip()[-1] in "}>":
+            return None
+    if declared := re.match(rb"""\s*<\?xml[^>]*encoding=["']((?!utf)[\w-]+)""", data, re.I):
+        try:
+            data = data.decode(declared[1].decode(), errors="replace").encode()
+        except LookupError:
+            raise InputError(f"{label} names an unknown encoding. Save it as UTF-8.") from None
+    try:
+        return re.sub(r"^<\?xml[^>]*>", "", decode(data, label).strip()) or " "
+    except InputError:
+        raise InputError(f"{label} is damaged: it is not text. Get a fresh copy.") from None
+
+
+def _parsed(data: bytes, text: str | None, label: str, warn: Warn) -> Any:
+    """None if it is not strict JSON, which leaves the verdict to GDAL."""
+    with suppress(ValueError, RecursionError):
+        return json.loads(text or data, strict=False)
+    for page in _TWO_BYTE_PAGES:
+        with suppress(ValueError, RecursionError):
+            document = json.loads(data.decode(page), strict=False)
+            warn("encoding", f"{label} is not UTF-8, and was read as {page}. If names are garbled, save it as UTF-8.")
+            return document
+    return None
+
+
+class _GeoJson:
+    """Walks a document, mends it in place and counts its vertices."""
+
+    def __init__(self) -> None:
+        self.vertices, self.faults = 0, set[str]()
+
+    def _coordinates(self, nested: Any) -> None:
+        if not isinstance(nested, list) or not nested:
+            return
+        if any(isinstance(item, list) for item in nested):
+            for item in nested:
+                self._coordinates(item)
+            return
+        self.vertices += 1
+        if any(isinstance(number, str) for number in nested):
+            with suppress(ValueError, TypeError):
+                nested[:] = map(float, nested)
+                self.faults.add("coordinates in quotes")
+
+    def geometry(self, shape: Any) -> None:
+        if isinstance(shape, dict):
+            self._coordinates(shape.get("coordinates"))
+            for part in shape["geometries"] if isinstance(shape.get("geometries"), list) else []:
+                self.geometry(part)
+
+    def features(self, members: list[Any]) -> Iterator[dict[str, Any]]:
+        for member in members:
+            if not isinstance(member, dict):
+                continue
+            if member.get("type") != "Feature":
+                self.faults.add('features without "type": "Feature"')
+            if isinstance(member.get("features"), list):
+                yield from self.features(member["features"])
+                continue
+            is_bare = "coordinates" in member or "geometries" in member
+            feature = {"geometry": member} if is_bare and "geometry" not in member else member
+            self.geometry(feature.get("geometry"))
+            yield {"properties": {}} | feature | {"type": "Feature"}
+
+
+def _json(data: bytes, text: str | None, label: str, warn: Warn) -> Mended:
+    document = _parsed(data, text, label, warn) if len(data) <= _MOST_JSON_BYTES else None
+    if not isinstance(document, dict):
+        return Mended(text)
+    kind, walk = str(document.get("type", "")).lower(), _GeoJson()
+    if kind == "featurecollection" and isinstance(document.get("features"), list):
+        document |= {"type": "FeatureCollection", "features": list(walk.features(document["features"]))}
+    else:
+        walk.geometry(document.get("geometry", document))
+    if walk.faults:
+        warn("repaired", f"{label} has {' and '.join(sorted(walk.faults))}, against the standard. All were read.")
+    rewritten = json.dumps(document) if walk.faults or text is not None else None
+    return Mended(rewritten, walk.vertices, kind == "topology")
+
+
+def _kml(data: bytes, text: str | None, label: str, warn: Warn) -> Mended:
+    """Give each ring a boundary of its own. Of several in one, GDAL keeps only the last."""
+    try:
+        root = ElementTree.fromstring(text or data)
+    except (ElementTree.ParseError, ValueError):
+        return Mended(text)
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    crowded = [
+        polygon
+        for polygon in root.iter("Polygon")
+        if len(polygon.findall(".//coordinates")) > 1 + len(polygon.findall("innerBoundaryIs"))
+    ]
+    for polygon in crowded:
+        rings = polygon.findall("outerBoundaryIs//coordinates")
+        rings += [ring for ring in polygon.iter("coordinates") if ring not in rings]
+        polygon.clear()
+        for number, ring in enumerate(rings):
+            boundary = ElementTree.SubElement(polygon, "innerBoundaryIs" if number else "outerBoundaryIs")
+            ElementTree.SubElement(boundary, "LinearRing").append(ring)
+    if not crowded:
+        return Mended(text)
+    warn("repaired", f"{label} has several rings in one boundary, against the standard. All were read.")
+    root.set("xmlns", "http://www.opengis.net/kml/2.2")
+    return Mended(ElementTree.tostring(root, encoding="unicode"))
+
+
+def mend(data: bytes, label: str, warn: Warn) -> Mended:
+    """For the content of a GeoJSON, TopoJSON or KML file."""
+    text = _as_utf8(data, label)
+    is_xml = data.startswith(b"<") if text is None else text.lstrip().startswith("<")
+    return (_kml if is_xml else _json)(data, text, label, warn)

@@ -1,0 +1,165 @@
+"""From rasters and scenes to cover, on a 40 m x 20 m water whose western quarter is weed."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import rasterio
+import rasterio.shutil
+import shapely
+import xarray as xr
+from helpers import EAST, NORTH, SHARED, UTM, needs_shared, scenario
+from input_helpers import observations_of, raster, said
+
+import geohyacinth as gh
+from geohyacinth.common import WarningLog
+from geohyacinth.run.site import load_site
+
+
+def row(*values):
+    return np.array([values] * 2)
+
+
+def cover(path, water=None, **keys):
+    """Square metres under mat, and what the user is told."""
+    site = load_site(scenario(water, infestation={"path": path, **keys}), notes := WarningLog())
+    return pytest.approx(site.grid.mesh.total(site.infestation.cover), rel=1e-4), said(notes + notes.read)
+
+
+@pytest.mark.parametrize(
+    ("values", "keys"),
+    [
+        *(((0.7, -0.1, 0.2, fill), {"threshold": 0.4}) for fill in (3.4e38, 9999, 255, 100, -32768)),
+        ((-0.5, 0.3, 0.2, -9999), {"threshold": 0, "weed_is": "below"}),
+        ((7000, 255, -900, 32767), {"threshold": 0.4}),
+        ((7000.5, 1200.2, -900, 9999), {"threshold": 0.4}),
+        ((7000, 1200, -900, 9999), {"threshold": 4000}),
+        ((7000, 900, -900, 0), {"values": "ndvi"}),
+        ((70, 12, -10, 255), {"threshold": 0.4, "scale": 0.01}),
+        ((200, 130, 100, 255), {"threshold": 0.4, "scale": 0.008, "offset": -1}),
+        ((255, 0, 0, 0), {"threshold": 128}),
+        ((35.5, 0, 0, 0), {"threshold": 0.5}),
+        ((-8.5, -21.2, -19.9, -22), {"threshold": -15}),
+        ((3, 0, 4, 255), {"classes": 3}),
+        ((1, 0, 0, 3.4e38), {}),
+    ],
+)
+def test_only_weed_is_weed(tmp_path, values, keys):
+    assert cover(raster(tmp_path / "a.tif", row(*values)), **keys)[0] == 200
+
+
+@pytest.mark.parametrize(
+    ("values", "keys", "words"),
+    [
+        ((70, 12, -10, 0), {"threshold": 0.4}, "scale = 0.01"),
+        ((200, 130, 100, 90), {"values": "ndvi"}, "scale"),
+        ((0.7, 0, 0, 0), {"classes": [1]}, "no classes"),
+        ((30, 0, 0, 255), {"values": "biomass"}, "nodata = 255"),
+    ],
+)
+def test_numbers_that_do_not_fit_the_keys_are_refused(tmp_path, values, keys, words):
+    with pytest.raises(gh.InputError, match=words):
+        cover(raster(tmp_path / "a.tif", row(*values)), **keys)
+
+
+@pytest.mark.parametrize(
+    ("driver", "name"), [("ENVI", "a.dat"), ("PCIDSK", "a.pix"), ("ERS", "a.ers"), ("Zarr", "a.zarr")]
+)
+def test_a_raster_is_known_by_its_content(tmp_path, driver, name):
+    rasterio.shutil.copy(raster(tmp_path / "a.tif", row(1, 0, 0, 0)), tmp_path / name, driver=driver)
+    assert cover(tmp_path / name)[0] == 200
+
+
+def cube(rows, flip):
+    """Weed in the three westmost pixels of the southern row on the first date, and in two on the second."""
+    values = np.zeros((2, rows, 4))
+    values[0, 0, :3] = values[1, 0, :2] = 1
+    axes = {"x": EAST + np.arange(5.0, 40, 10), "y": NORTH + 5.0 + 10 * np.arange(rows)}
+    fields = {"weed": (("time", "y", "x"), values, {"grid_mapping": "crs"}), "crs": ((), 0, UTM.to_cf())}
+    return xr.Dataset(fields, axes | {"time": pd.to_datetime(["2026-12-05", "2026-12-11"])}).isel(
+        y=slice(None, None, flip)
+    )
+
+
+@pytest.mark.parametrize("order", ["xy", "yx"])
+@pytest.mark.parametrize(("rows", "flip"), [(2, 1), (4, 1), (4, -1)])
+def test_netcdf_axes_may_come_in_either_order_and_direction(tmp_path, order, rows, flip):
+    cube(rows, flip).transpose("time", *order).to_netcdf(path := tmp_path / "a.nc")
+    assert cover(path, shapely.box(0, 0, 25, 10), band=2)[0] == 200
+    found, _ = observations_of(path, scenario())
+    assert found.by_date(found.cover).to_dict() == pytest.approx({4: 37.5, 10: 25})
+
+
+def test_netcdf_with_time_last_is_refused_with_the_repair(tmp_path):
+    cube(2, 1).transpose("x", "y", "time").to_netcdf(path := tmp_path / "a.nc")
+    with pytest.raises(gh.InputError, match="transpose"):
+        cover(path)
+
+
+# Weed; water that is weed if an offset is wrongly taken off; very dark water; and what looks like weed, under cloud.
+RED, NIR = row(0.05, 0.115, 0.001, 0.05), row(0.065, 0.135, 0.01, 0.4)
+
+
+def sentinel(folder, day, baseline="0511", scl=((4, 9),)):
+    images = folder / f"S2B_MSIL2A_{day}T080229_N{baseline}_R035_T34HBH_20270301T101010.SAFE/GRANULE/L2A/IMG_DATA"
+    for band, metres, values in (("B04", 10, RED), ("B08", 10, NIR), ("B04", 20, [[0.9, 0.9]]), ("SCL", 20, scl)):
+        numbers = values if band == "SCL" else np.multiply(values, 1e4) + 1000 * (baseline >= "0400")
+        (place := images / f"R{metres}m").mkdir(parents=True, exist_ok=True)
+        plain = raster(folder / "plain.tif", numbers, metres, dtype="uint16")
+        name = place / f"T34HBH_{day}T080229_{band}_{metres}m.jp2"
+        rasterio.shutil.copy(plain, name, driver="JP2OpenJPEG", reversible=True, quality=100)
+        plain.unlink()
+    return images.parents[2]
+
+
+def landsat(folder, day, satellite="LC09"):
+    bands = ("SR_B4", "SR_B5") if satellite == "LC09" else ("SR_B3", "SR_B4")
+    numbers = [(RED + 0.2) / 2.75e-5, (NIR + 0.2) / 2.75e-5, row(21824, 21952, 21952, 22280)]
+    for band, values in zip((*bands, "QA_PIXEL"), numbers, strict=True):
+        raster(folder / f"{satellite}_L2SP_175084_{day}_20270301_02_T1_{band}.TIF", values, dtype="uint16")
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("make", "kind"), [(sentinel, "0511"), (sentinel, "0301"), (landsat, "LC09"), (landsat, "LE07")]
+)
+def test_a_scene_as_downloaded_gives_cover_without_its_cloud(tmp_path, make, kind):
+    area, told = cover(make(tmp_path, "20261205", kind))
+    assert area == 200
+    assert "dated 2026-12-05" in told
+    assert f"no data for {50 if make is sentinel else 25}.0%" in told
+
+
+def test_a_scene_in_one_file_is_read_by_its_bands_names_or_numbers(tmp_path):
+    path = raster(tmp_path / "export.tif", [NIR * 1e4, RED * 1e4, row(4, 6, 6, 8)], dtype="uint16")
+    assert cover(path, red=2, nir=1, clouds=3, cloud_codes="scl")[0] == 200
+    assert "no cloud mask" in cover(path, red=2, nir=1)[1]
+    with rasterio.open(path, "r+") as file:
+        file.descriptions = "B8", "B4", "SCL"
+    assert cover(path)[0] == 200
+
+
+def test_a_folder_of_scenes_is_a_series_without_those_that_cloud_hides(tmp_path):
+    sentinel(tmp_path, "20261205")
+    sentinel(tmp_path, "20261210", scl=[[9, 8]])
+    landsat(tmp_path, "20261215")
+    found, notes = observations_of(tmp_path, scenario())
+    assert found.by_date(found.cover).to_dict() == pytest.approx({4: 50, 14: 100 / 3})
+    assert "20261210T080229 shows none of the water" in said(notes)
+    with pytest.raises(gh.InputError, match="holds 3 maps"):
+        cover(tmp_path)
+
+
+def test_a_scene_that_lacks_a_band_is_not_passed_over(tmp_path):
+    next(landsat(landsat(tmp_path, "20261205"), "20261215").glob("*1215*B5.TIF")).unlink()
+    with pytest.raises(gh.InputError, match="only the bands B4, QA_PIXEL"):
+        observations_of(tmp_path, scenario())
+
+
+@needs_shared
+def test_the_default_threshold_tells_labelled_hyacinth_from_water(tmp_path):
+    pixels = pd.read_csv(SHARED / "data/other/sentinel2_pixels/labelled_s2_pixels.csv")
+    weed, water = (pixels[pixels["Label"] == label] for label in ("WH", "W"))
+    assert (len(weed), len(water)) == (308, 289)
+    for group, found in ((weed, 307), (pixels, 307)):
+        path = raster(tmp_path / "a.tif", group[["B4", "B8"]].to_numpy().T[:, None], 1, north=NORTH + 1)
+        assert cover(path, shapely.box(0, 0, len(group), 1), red=1, nir=2)[0] == found

@@ -1,0 +1,85 @@
+"""However a file stores an island or a feature, it is kept, or a warning says that it was not."""
+
+import json
+
+import geopandas
+import pytest
+import shapely
+from helpers import placed
+from input_helpers import DAM, DAM_M2, POND, assert_is_the_dam, refusal, said, saved, zipped
+
+import geohyacinth as gh
+
+SHORE, ISLAND = shapely.Polygon(DAM.exterior), shapely.Polygon(DAM.interiors[0])
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        shapely.MultiPolygon([SHORE, ISLAND]),
+        shapely.MultiPolygon([ISLAND, SHORE]),
+        shapely.Polygon(ISLAND.exterior, [SHORE.exterior]),
+    ],
+)
+def test_a_ring_within_a_ring_is_an_island_in_any_order(shape):
+    assert_is_the_dam(gh.Waterbody.from_geodataframe(placed(shape)))
+
+
+def test_a_pool_on_an_island_is_water():
+    shape = shapely.MultiPolygon([SHORE, shapely.box(25, 25, 30, 30), ISLAND])
+    assert gh.Waterbody.from_geodataframe(placed(shape)).area_m2 == DAM_M2 + 25
+
+
+@pytest.mark.parametrize("keys", [{}, {"name": "Dam"}, {"where": "name = 'Dam'"}])
+def test_an_island_drawn_on_top_of_the_water_is_land(keys):
+    assert_is_the_dam(gh.Waterbody.from_geodataframe(placed(SHORE, ISLAND, name=["Dam", "Bird Island"]), **keys))
+
+
+def test_an_unnamed_polygon_on_the_water_is_not_filled_silently():
+    assert "1 polygon wholly within another" in said(gh.Waterbody.from_geodataframe(placed(SHORE, ISLAND)).warnings)
+
+
+def test_a_shore_walked_in_stages_closes_and_an_island_half_walked_is_named():
+    stages = [[(0, 0), (200, 0), (200, 95)], [(200, 100), (0, 100), (0, 6)], [(20, 20), (30, 20), (30, 30)]]
+    lake = gh.Waterbody.from_geodataframe(placed(*map(shapely.LineString, stages)))
+    assert lake.area_m2 == 20_000
+    assert "20 m of the lines" in said(lake.warnings)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda feature: feature | {"type": "feature"},
+        lambda feature: {"geometry": feature["geometry"]},
+        lambda feature: feature["geometry"],
+        lambda feature: {"type": "FeatureCollection", "features": [feature]},
+    ],
+)
+def test_no_member_of_a_collection_vanishes(tmp_path, change):
+    document = json.loads(placed(DAM, POND).to_json())
+    document["features"][1] = change(document["features"][1])
+    (path := tmp_path / "a.geojson").write_text(json.dumps(document))
+    assert gh.Waterbody.from_file(path).area_m2 == DAM_M2 + 900
+
+
+def test_an_island_that_cannot_be_read_is_not_lost_silently(tmp_path):
+    document = json.loads(placed(POND, DAM).to_json())
+    document["features"][1]["geometry"]["coordinates"][1][2] = [None, None]
+    (path := tmp_path / "a.geojson").write_text(json.dumps(document))
+    assert "vertices in a.geojson could not be read" in said(gh.Waterbody.from_file(path).warnings)
+
+
+def test_geoparquet_is_read_in_a_zip_and_refused_when_cut_short(tmp_path):
+    placed(DAM).to_parquet(path := tmp_path / "dam.parquet")
+    assert_is_the_dam(gh.Waterbody.from_file(zipped(tmp_path / "dam.zip", [path])))
+    path.write_bytes(path.read_bytes()[:-50])
+    assert "damaged" in refusal(path)
+
+
+def test_a_water_across_the_antimeridian_can_be_clipped_on_either_side(tmp_path):
+    ring = shapely.Polygon([(179.999, -16.8), (-179.999, -16.8), (-179.999, -16.799), (179.999, -16.799)])
+    whole = gh.Waterbody.from_geometry(ring, 4326)
+    assert whole.area_m2 == pytest.approx(23_600, rel=2e-3)
+    east = geopandas.GeoSeries([shapely.box(-180, -16.801, -179.998, -16.798)], crs=4326)
+    half = gh.Waterbody.from_geometry(ring, 4326, clip=saved(east, tmp_path / "east.gpkg"))
+    assert half.area_m2 == pytest.approx(11_800, rel=2e-3)
