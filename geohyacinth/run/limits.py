@@ -7,10 +7,11 @@ from pathlib import Path
 
 import shapely
 
-from geohyacinth.biology.parameters import resolve
 from geohyacinth.common import InputError, bytes_text, time_text
 from geohyacinth.common.limits import free_memory
+from geohyacinth.run.parameters import read_parameters
 from geohyacinth.scenario.schema import Scenario
+from geohyacinth.storage.output_grid import coarsening_of
 
 _MAX_CELLS = 1e10
 _MAX_STEPS_PER_DAY = 5_000
@@ -63,7 +64,8 @@ def check_limits(scenario: Scenario, water: shapely.Geometry) -> None:
             f"The grid for {water.area / 1e6:,.0f} km² of water with {water.length / 1e3:,.0f} km of shore needs "
             f"about {bytes_text(needed)} of memory, and {bytes_text(free)} is free. {smaller}"
         )
-    parameters = resolve(scenario.parameters)
+    coarsening_of(shapely.envelope(water).area / cell_size**2, cell_size, scenario.output.cell_size)
+    parameters = read_parameters(scenario)
     fastest = max(("weed_diffusion", "adult_diffusion", "old_larva_spread"), key=lambda name: parameters[name])
     # Diffusion in open water is stable at no fewer steps than this; the shore can need four times as many.
     if (steps := 4 * parameters[fastest] / cell_size**2) > _MAX_STEPS_PER_DAY:

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from geohyacinth.biology.forcing import make_forcing
-from geohyacinth.biology.parameters import Parameters, resolve, species_parameters
+from geohyacinth.biology.parameters import Parameters
 from geohyacinth.climate.evaporation import open_water_evaporation
 from geohyacinth.climate.flow import daily_discharge
 from geohyacinth.climate.weather import Weather, daily_weather
@@ -23,24 +23,13 @@ from geohyacinth.events.site_events import Flood, Frost, OpenEnd, SeedBank
 from geohyacinth.events.treatments import PlannedTreatment, Treatment, plan_treatment
 from geohyacinth.geo.shapes import lines_of, polygons_of
 from geohyacinth.run.fitness import check_frost, warn_of_formulation, weed_within_reach
+from geohyacinth.run.parameters import read_parameters
 from geohyacinth.run.site import Site, load_site
-from geohyacinth.scenario.files import read_toml
 from geohyacinth.scenario.schema import Scenario
 
 _MIN_CAPACITY = 1e-9
 """Stands for a carrying capacity of 0, which the logistic step cannot divide by."""
 _FULL = 0.999
-
-
-def read_parameters(scenario: Scenario) -> Parameters:
-    species = None
-    if (file := scenario.model.species) is not None:
-        document = read_toml(file)
-        try:
-            species = species_parameters(document)
-        except InputError as error:
-            raise InputError(f"{file.name}: {error}") from None
-    return resolve(scenario.parameters, species)
 
 
 @dataclass(frozen=True)

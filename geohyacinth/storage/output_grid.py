@@ -19,14 +19,18 @@ _MAX_FRAME_CELLS = 2e9
 
 def coarsening(grid: Grid, cell_size: float | None) -> int:
     """How many model cells lie along the side of an output cell."""
-    cells = grid.shape[0] * grid.shape[1]
+    return coarsening_of(grid.shape[0] * grid.shape[1], grid.cell_size, cell_size)
+
+
+def coarsening_of(cells: float, model_cell_size: float, cell_size: float | None) -> int:
+    """The same from the number of cells in the water's bounding box, so that it can refuse before a grid is built."""
     if cell_size is None:
         return max(1, math.ceil(math.sqrt(cells / _DEFAULT_FRAME_CELLS)))
-    factor = round(cell_size / grid.cell_size)
-    if factor < 1 or not math.isclose(factor * grid.cell_size, cell_size):
+    factor = round(cell_size / model_cell_size)
+    if factor < 1 or not math.isclose(factor * model_cell_size, cell_size):
         raise InputError(
             f"cell_size = {cell_size:g} under [output] must be a whole multiple of the model's "
-            f"{grid.cell_size:g} m cells, such as {max(factor, 1) * grid.cell_size:g}."
+            f"{model_cell_size:g} m cells, such as {max(factor, 1) * model_cell_size:g}."
         )
     if cells / factor**2 > _MAX_FRAME_CELLS:
         raise InputError(

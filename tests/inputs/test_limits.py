@@ -1,5 +1,6 @@
 """What cannot be done is refused before any work, and no input is ever written over."""
 
+import re
 import zipfile
 from types import SimpleNamespace
 
@@ -11,6 +12,7 @@ from input_helpers import DAM, in_process, refusal, saved
 
 import geohyacinth as gh
 from geohyacinth.common import WarningLog, check_output
+from geohyacinth.common.files import bundled
 from geohyacinth.engine.still.tiled import TiledEngine
 from geohyacinth.geo.grid import Grid
 from geohyacinth.run import limits, still
@@ -38,6 +40,14 @@ def no_grid(monkeypatch):
 def test_a_run_past_a_limit_is_refused_before_its_grid_is_built(no_grid, sections, words):
     with pytest.raises(gh.InputError, match=words):
         gh.simulate(scenario(**sections))
+
+
+def test_the_limits_heed_the_species_file(no_grid, tmp_path):
+    species = bundled("geohyacinth") / "biology/species/neochetina_eichhorniae.toml"
+    fast = re.sub(r"(?m)^adult_diffusion *= *[\d.]+", "adult_diffusion = 500", species.read_text(encoding="utf-8"))
+    (path := tmp_path / "fast.toml").write_text(fast, encoding="utf-8")
+    with pytest.raises(gh.InputError, match="200,000 steps a day"):
+        gh.simulate(scenario(cell_size=0.1, model={"species": path}))
 
 
 def test_a_grid_too_large_for_the_free_memory_is_not_begun(no_grid, monkeypatch):
