@@ -11,6 +11,7 @@ from geohyacinth.analysis.frames import check_field, frame_of
 from geohyacinth.analysis.summary_text import describe
 from geohyacinth.analysis.window import read_window
 from geohyacinth.common import InputError
+from geohyacinth.common.home import expand_home
 from geohyacinth.storage.result_file import StoredRun, read_attributes
 
 if TYPE_CHECKING:
@@ -71,7 +72,7 @@ class Result(StoredRun):
         """Write the map through time as a GIF of up to 100 frames, and return its path."""
         from geohyacinth.plotting.animation import write_animation
 
-        file = Path(path).expanduser()
+        file = expand_home(path)
         write_animation(self, file, check_field(self, field), bounds)
         return file
 
@@ -79,7 +80,7 @@ class Result(StoredRun):
         """Write one HTML file that works offline, and return its path."""
         from geohyacinth.report.run_report import write_report
 
-        write_report(self, file := Path(path).expanduser())
+        write_report(self, file := expand_home(path))
         return file
 
     def export(
@@ -101,7 +102,7 @@ class Result(StoredRun):
         """
         from geohyacinth.export.folder import export
 
-        return export(self, Path(folder).expanduser(), formats, dates, fields, bounds)
+        return export(self, expand_home(folder), formats, dates, fields, bounds)
 
     def explore(self, date: Any = None, *, field: str = "biomass", tiles: str | None = "OpenStreetMap") -> Any:
         """An interactive folium map, for Jupyter. ``tiles`` is the base map; None leaves it out."""
@@ -120,7 +121,7 @@ class Result(StoredRun):
 
 def open_result(path: str | PathLike[str]) -> Result:
     """Open a result file that ``simulate`` or ``geohyacinth run`` wrote."""
-    attributes = read_attributes(file := Path(path).absolute())
+    attributes = read_attributes(file := expand_home(path).absolute())
     if (kind := attributes.get("geohyacinth_kind")) != "hyacinth":
         raise InputError(f"{file.name} holds {kind} maps, not a hyacinth run. Open it with xarray or in QGIS.")
     return Result(file, attributes)

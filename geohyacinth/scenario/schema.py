@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from os import PathLike
-from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from geohyacinth.biology.parameters import check_value
 from geohyacinth.common import InputError, check_output
+from geohyacinth.common.home import expand_home
 from geohyacinth.scenario.files import read_toml, write_toml
 from geohyacinth.scenario.loading import Document, as_tables, data_files, load
 from geohyacinth.scenario.sections import environment
@@ -126,7 +126,7 @@ class Scenario(Document):
     @classmethod
     def from_file(cls, path: str | PathLike[str], changes: Mapping[str, Any] | None = None) -> Scenario:
         """Read a TOML scenario, with ``changes`` as in ``updated``. Paths are relative to the file."""
-        file = Path(path).absolute()
+        file = expand_home(path).absolute()
         return load(cls, read_toml(file), changes, file=file)
 
     def updated(self, changes: Mapping[str, Any]) -> Scenario:
@@ -138,7 +138,7 @@ class Scenario(Document):
 
     def to_file(self, path: str | PathLike[str]) -> None:
         """Write a TOML scenario that runs as this one does. Data held in memory is saved beside it."""
-        check_output(file := Path(path).absolute(), data_files(self))
+        check_output(file := expand_home(path).absolute(), data_files(self))
         write_toml(file, given_keys(self))
 
 
