@@ -43,6 +43,7 @@ _CLOCK = re.compile(
 )
 _PACKED = re.compile(r"((?:18|19|20|21)\d\d)(\d\d)(\d\d)?(?:[t:_ ]?(\d\d)(\d\d)?(?:\d\d)?z?)?")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))(?:[T ][\d:.]+(?:Z|[-+][\d:]+)?)?")
+_YEAR_LAST = re.compile(r"^([0-3]\d)([0-3]\d)((?:19|20)\d\d)$")
 _ORDINAL = re.compile(r"((?:19|20)\d\d)[-_]?([0-3]\d\d)")
 _SERIAL = re.compile(r"[1-7]\d{4}(?:[.,]\d+)?")
 _SPREADSHEET_EPOCH = datetime.datetime(1899, 12, 30)
@@ -92,6 +93,7 @@ def read_date(cell: str) -> Written | None:
     """None if the text is no date in any order."""
     text, clock = split_clock((tidy(cell).lower() if cell.isascii() else plain(tidy(cell))).removesuffix(".0"))
     seconds = clock or 0
+    text = _YEAR_LAST.sub(r"\1/\2/\3", text)
     if packed := _PACKED.fullmatch(text):
         year, month, day, hour, minute = packed.groups("")
         seconds += 3600 * int(hour or 0) + 60 * int(minute or 0)

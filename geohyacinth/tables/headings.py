@@ -24,7 +24,7 @@ def texts_of(row: Sequence[Cell]) -> Texts:
     return [" ".join(as_text(cell).split()) for cell in row]
 
 
-def _is_wanted(heading: str, wanted: Sequence[ColumnSpec]) -> bool:
+def is_wanted(heading: str, wanted: Sequence[ColumnSpec]) -> bool:
     return bool(heading) and any(column.rank(heading) is not None for column in wanted)
 
 
@@ -51,7 +51,7 @@ def _stacked(upper: Texts, lower: Texts, wanted: Sequence[ColumnSpec]) -> Texts:
             headings.append(group or under)
             continue
         spellings = [f"{group} {under}", f"{under} ({group})", *[f"{over} ({under})"] * bool(over)]
-        headings.append(next((text for text in spellings if _is_wanted(text, wanted)), spellings[0]))
+        headings.append(next((text for text in spellings if is_wanted(text, wanted)), spellings[0]))
     return headings
 
 
@@ -69,10 +69,11 @@ def with_row_above(headings: Texts, above: Texts, wanted: Sequence[ColumnSpec]) 
     starts_with_table = next(i for i, text in enumerate(above) if text) <= headings.index(named[0])
     joined = _stacked(above, headings, wanted)
     if len(filled) == 1:
-        return joined if not starts_with_table and _is_wanted(filled[0], wanted) else None
+        return joined if not starts_with_table and is_wanted(filled[0], wanted) else None
     fills_a_blank = any(over and not under for over, under in zip(above, headings, strict=False))
-    says_more = _count_wanted(joined, wanted) > _count_wanted(headings, wanted)
-    return joined if not starts_with_table or fills_a_blank or says_more or len(set(named)) < len(named) else None
+    gain = _count_wanted(joined, wanted) - _count_wanted(headings, wanted)
+    groups = not starts_with_table and (gain == 0 or _count_wanted(above, wanted) > 0)
+    return joined if groups or fills_a_blank or gain > 0 or len(set(named)) < len(named) else None
 
 
 def with_row_below(headings: Texts, below: Texts, first_data: Texts, wanted: Sequence[ColumnSpec]) -> Texts | None:
@@ -115,7 +116,7 @@ def lined_up(
     unnamed = [i for i in unnamed if 2 * sum(map(is_value, cells(i, sample))) > len(sample)]
     unreached = [i for i in named if i >= longest and not _REMARKS.search(headings[i])]
     between = [range(min(one, other), max(one, other) + 1) for one in empty for other in unnamed]
-    if doubtful := [i for span in (unreached, *between) for i in span if _is_wanted(headings[i], wanted)]:
+    if doubtful := [i for span in (unreached, *between) for i in span if is_wanted(headings[i], wanted)]:
         raise InputError(
             f'The headings of {label} do not line up with its rows, so "{headings[doubtful[0]]:.60}" may stand over '
             "the wrong column. Open it in a spreadsheet, put one heading over each column, and remove any left over."

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from geohyacinth.common import InputError, Warn
+from geohyacinth.common import InputError, Warn, counted
 from geohyacinth.common.dates import month_number
 from geohyacinth.common.text import compact
 from geohyacinth.tables.delimited import is_value
-from geohyacinth.tables.headings import is_units, lined_up, texts_of, with_row_above, with_row_below
+from geohyacinth.tables.headings import is_units, is_wanted, lined_up, texts_of, with_row_above, with_row_below
 from geohyacinth.tables.names import ColumnSpec
 from geohyacinth.tables.table import Cell, Table, as_text
 
@@ -88,7 +88,7 @@ def _body(rows: Rows, header: Sequence[Cell], label: str, word: str, warn: Warn)
             warn("left-out", f"{label} holds a second table from {word} {number} on, which is not used.")
             break
         after_gap = False
-        if len(filled) == 1 and re.fullmatch(r"[-=_+| ]{4,}", as_text(filled[0])):
+        if all(re.fullmatch(r"[-=_+|: ]{3,}", as_text(cell)) for cell in filled):
             continue
         first_row = next((above for _, above in body[: _MAX_HEADING_ROWS + 1] if not _is_words(above)), None)
         if first_row and _is_summary(row, first_row):
@@ -121,8 +121,9 @@ def _join_headings(
     headings = _words_of(header, delimiter)
 
     def fits(row: list[str]) -> bool:
-        """Between spaces, an empty cell leaves no trace, so a shorter row cannot be matched to its columns."""
-        return delimiter != " " or len(row) == len(headings)
+        """A shorter row cannot be matched to its columns if empty cells leave no trace, or it stands under gaps."""
+        under_gaps = any(text and not heading for heading, text in zip(headings, row, strict=False))
+        return len(row) == len(headings) or (delimiter != " " and not (under_gaps and is_units(row)))
 
     for above in preamble[:-_MAX_HEADING_ROWS:-1]:
         if not fits(above) or (joined := with_row_above(headings, above, wanted)) is None:
@@ -139,6 +140,23 @@ def _join_headings(
         else:
             return headings, count
     return headings, words
+
+
+def _warn_of_short_rows(body: Rows, headings: list[str], wanted: Sequence[ColumnSpec], label: str, warn: Warn) -> None:
+    lengths = [len(row) for _, row in body]
+    needed = max((i + 1 for i, heading in enumerate(headings) if is_wanted(heading, wanted)), default=0)
+    short = [number for number, row in body if 1 < len(row) < needed]
+    if len(body) > 2 and lengths[-1] < min(lengths[:-1]):
+        warn(
+            "suspect",
+            f"The last line of {label} has fewer cells than the others. Check that the file was not cut short.",
+        )
+    elif 0 < len(short) < len(body) / 2:
+        warn(
+            "suspect",
+            f"Line {short[0]} of {label} has fewer cells than there are headings ({counted(len(short), 'such line')}). "
+            "Check that it lacks its last cells, and not one in the middle.",
+        )
 
 
 def lay_out(rows: Rows, wanted: Sequence[ColumnSpec], label: str, delimiter: str | None, warn: Warn) -> Table:
@@ -168,10 +186,6 @@ def lay_out(rows: Rows, wanted: Sequence[ColumnSpec], label: str, delimiter: str
                 " ": "Save it as CSV, so that empty cells and spaces within cells can be told apart.",
             }.get(delimiter or "", "Give every column a heading.")
             raise InputError(f"Line {number} of {label} has {len(row)} cells under {width} headings. {repair}")
-    if len(body) > 2 and len(body[-1][1]) < min(len(row) for _, row in body[:-1]):
-        warn(
-            "suspect",
-            f"The last line of {label} has fewer cells than the others. Check that the file was not cut short.",
-        )
+    _warn_of_short_rows(body, headings, wanted, label, warn)
     cells = [row if len(row) == width else [*row, *[None] * width][:width] for _, row in body]
     return Table(label, headings, cells, [number for number, _ in body], word, preamble, delimiter)

@@ -29,6 +29,11 @@ def rows(pattern):
     return "".join(pattern.format(day=day, max=high, min=high - 13) + "\n" for day, high in enumerate(MAXIMA, 1))
 
 
+def block(year, maxima):
+    days = "".join(f"{day + 1}{f',{maxima[day % 3]}' * 12}\n" for day in range(31))
+    return f"Daily maximum temperature (C), {year}\nDay,{','.join(calendar.month_abbr[1:])}\n{days}"
+
+
 @pytest.mark.parametrize(
     ("name", "keys"),
     [
@@ -99,8 +104,13 @@ def test_a_mild_number_is_doubted_only_in_a_cold_season():
         "date,tmax\n" + rows("2026-12-0{day},{max}") + "2026-12-04,s/d\n2026-12-05,////\n2026-12-06,fehlt\n",
         "Maximum temperature\nYear,Month," + ",".join(map(str, range(1, 32))) + "\n2026,11" + ",20" * 30 + ",-99\n"
         "2026,12,28,30.9,29.5" + ",20" * 28,
+        ",Weather at the dam,By the warden\nDate,Max,Min\n" + rows("2026-12-0{day},{max},{min}"),
+        "date tmax\n---- ----\n" + rows("2026-12-0{day} {max}"),
+        "date,tmax\n30112026,20\n" + rows("0{day}122026,{max}"),
+        "24-28 TX : maximum temperature in 0.1 °C\n\nDATE,TX\n20261201,280\n20261202,309\n20261203,295",
+        block(2025, [20, 20, 20]) + "\n" + block(2026, MAXIMA),
     ],
-    ids=range(23),
+    ids=range(28),
 )
 def test_more_of_each_kind(tmp_path, text):
     assert december(written(tmp_path, text))[0] == approx(MAXIMA)
@@ -144,6 +154,8 @@ def test_headings_that_may_be_shifted_are_refused(tmp_path, text):
             "Year,Month,Day,Entered,Tmax\n" + rows("2026,12,{day},2027-01-15,{max}"),
             '"Entered" in weather.csv are not used',
         ),
+        (",Water temperature,\nDate,Max,Min\n" + rows("2026-12-0{day},{max},{min}"), "temperature of the air"),
+        ("date,tmax,tmin\n2026-11-30,9\n" + rows("2026-12-0{day},{max},{min}"), "Line 2 of weather.csv has fewer"),
         ("date,Tmax at the wall\n" + rows("2026-12-0{day},{max}"), "is taken for the daily maximum"),
         ("date,tmax,rh\n" + rows("2026-12-0{day},{max},0"), "goes without the file's relative humidities"),
         ("date,tmax\n" + rows("2026-12-0{day},{max}") + "2026-12-04,NULO", '"NULO" under "tmax" is not a number'),
@@ -166,6 +178,14 @@ def test_several_places_are_refused_until_one_is_picked(tmp_path):
         with pytest.raises(InputError, match=repair):
             december(written(tmp_path, text))
         assert december(written(tmp_path, text), where=f"{heading} = 'B'")[0] == MAXIMA
+
+
+def test_two_loggers_that_read_at_other_minutes_are_not_mixed():
+    sun = pd.DataFrame({"Logger": "sun", "time": HOURS + pd.Timedelta(minutes=30), "temp": 35})
+    table = pd.concat([sun, sun.assign(Logger="shade", time=HOURS, temp=HOURLY)])
+    with pytest.raises(InputError, match='several series, told apart by "Logger"'):
+        december(table)
+    assert december(table, where="Logger = 'shade'")[0] == MAXIMA
 
 
 def test_a_table_alone_in_a_zip_is_read(tmp_path):

@@ -11,10 +11,11 @@ from geohyacinth.climate.readers.preamble import facts_above, number_in, title_o
 from geohyacinth.climate.readers.readings import Place
 from geohyacinth.climate.readers.times import wanted_times
 from geohyacinth.climate.readers.wide_tables import ACROSS, time_running_down
-from geohyacinth.common import Warn
+from geohyacinth.common import InputError, Warn, listing
 from geohyacinth.common.text import compact
 from geohyacinth.scenario.sections.climate import RecordSection
 from geohyacinth.tables import ColumnSpec, Table, read_table
+from geohyacinth.tables.delimited import is_value
 from geohyacinth.tables.numbers import readings
 
 _STATION = ("station", "stations", "stn", "estacion", "estacao", "stasie", "stazione", "location", "site")
@@ -80,6 +81,24 @@ def by_place(table: Table) -> list[tuple[Place, Table]]:
         height_m = above.elevation_m if own_place.elevation_m is None else own_place.elevation_m
         places.append((Place(names, own_place.position or above.position, height_m), part))
     return places
+
+
+def refuse_mixed_series(
+    table: Table, times: np.ndarray, values: np.ndarray, heading: str, section: RecordSection
+) -> None:
+    """Places under an unknown heading show as names, left of the values, that share hours but not readings."""
+    hours = times.astype("datetime64[h]")
+    if len(np.unique(hours)) > 0.75 * len(hours):
+        return
+    for column in map(table.column, range(table.headings.index(heading))):
+        names = list(dict.fromkeys(column.text()))
+        if 1 < len(names) <= 100 and not any(map(is_value, names)):
+            by_hour = pd.Series(values).groupby([hours, np.array(column.text())]).mean().groupby(level=0)
+            if (by_hour.max() - by_hour.min()).median() > 1:
+                raise InputError(
+                    f'{table.label} holds several series, told apart by "{column.heading:.40}": {listing(names, 6)}. '
+                    f"Pick one with {section.key('where')}, such as: \"{column.heading:.40}\" = '{names[0]:.40}'"
+                )
 
 
 def places_in(

@@ -36,5 +36,5 @@ def utc_offset_s(table: Table) -> float:
 
 def legend_of(column: Column) -> str:
     """What follows the heading on a line of its own, as in "TX = Maximum temperature (in 0.1 degrees Celsius)"."""
-    line = re.search(rf"^\W*{re.escape(column.heading)}[ :=]+(.*)", title_of(column.table), re.M)
+    line = re.search(rf"^[\W\d]*{re.escape(column.heading)}[ :=]+(.*)", title_of(column.table), re.M)
     return line[1] if line else ""

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geohyacinth.climate.readers.headings import LOOSE, QUANTITIES, unit_in, wanted_quantities
-from geohyacinth.climate.readers.layouts import places_in
+from geohyacinth.climate.readers.layouts import places_in, refuse_mixed_series
 from geohyacinth.climate.readers.preamble import legend_of, title_of
 from geohyacinth.climate.readers.readings import Place, Readings
 from geohyacinth.climate.readers.times import read_times
@@ -17,9 +17,11 @@ from geohyacinth.common import InputError, Warn
 from geohyacinth.common.text import compact
 from geohyacinth.scenario.sections.climate import ClimateSection, WeatherColumns
 from geohyacinth.tables import Column, ColumnSpec, Table
+from geohyacinth.tables.headings import is_wanted
 from geohyacinth.tables.numbers import unit_of
 
 _LARGEST_READING = 500
+_OTHER_TEMPERATURE = re.compile(r"(water|soil|surface|ground) temp\w*", re.I)
 
 
 def _stated_unit(column: Column) -> str | None:
@@ -31,7 +33,7 @@ def _stated_unit(column: Column) -> str | None:
         return unit
     if "FRSHTT" in headings or {"STATION", "TEMP", "DEWP", "MAX"} <= set(headings):  # GSOD
         return "F"
-    if unit := unit_in(" ".join(re.findall(r"\(.*?\)|\[.*?\]|(?:0[.,]1 ?)?(?:°|deg).*", legend_of(column)))):
+    if unit := unit_in(" ".join(re.findall(r"\(.*?\)|\[.*?\]|(?:0[.,]1 |°|deg).*", legend_of(column)))):
         return unit
     title = title_of(table)
     stated = re.findall(r"(?<![\d.,] )(?<!\d)(?:[°º] ?|deg(?:rees?)? ?)[CF]\b|celsius|fahrenheit|kelvin", title, re.I)
@@ -101,7 +103,13 @@ def _find_columns(table: Table, climate: ClimateSection, warn: Warn) -> dict[str
                 )
     if "maximum" not in columns and "minimum" in columns and compact(columns["minimum"].heading) in ("min", "mn"):
         del columns["minimum"]  # minutes
-    if not columns:
+    above = title_of(table).strip().rpartition("\n")[2]
+    if (other := _OTHER_TEMPERATURE.search(above)) and "air" not in above.lower() and not wanted["maximum"].named:
+        warn(
+            "suspect",
+            f'{table.label} is headed "{other[0]}", but the model needs the temperature of the air. Check its columns.',
+        )
+    if not any(is_wanted(heading, list(wanted.values())) for heading in table.headings):
         table.require(wanted["maximum"])
     return columns
 
@@ -115,7 +123,9 @@ def _read_place(table: Table, place: Place, climate: ClimateSection, warn: Warn)
             values[name] = _without_failed_checks(column, warn)
     if (raw := pd.DataFrame(values).dropna(how="all")).empty:
         return None
-    times, dated = read_times(table.only(raw.index.to_numpy()), climate, warn)
+    rows = table.only(raw.index.to_numpy())
+    times, dated = read_times(rows, climate, warn)
+    refuse_mixed_series(rows, times, raw.iloc[:, 0].to_numpy(), columns[raw.columns[0]].heading, climate)
     headings = {name: column.heading for name, column in columns.items()}
     part = Readings(table.label, place, raw.set_axis(times), dated, taken=headings)
     return converted(part, units, climate, warn, ghcn=_is_ghcn(table))

@@ -11,6 +11,8 @@ from geohyacinth.tables import Column, ColumnSpec, Table
 from geohyacinth.tables.date_columns import DAY, MONTH, YEAR
 from geohyacinth.tables.table import Cell, as_text
 
+_YEAR = re.compile(r"(?<![\d.])(?:19|20)\d\d(?!\.?\d| ?m\b)")
+
 
 def _day_number(heading: str) -> int | None:
     found = re.fullmatch(r"(?:d|day|dia|dag|value)?[ _]?(\d\d?)", heading, re.I)
@@ -47,6 +49,13 @@ def _exists(parts: dict[str, Cell]) -> bool:
     return int(day) <= calendar.monthrange(int(year) if year.isdigit() else 2000, month_of_year)[1]
 
 
+def _title_tells(title: str) -> tuple[str | None, str | None]:
+    """The line that names a temperature, without its year; and the year, if there is just one."""
+    years = set(_YEAR.findall(title))
+    lines = (_YEAR.sub("", line).strip(" ,-") for line in title.split("\n"))
+    return next(filter(meaning_of, lines), None), years.pop() if len(years) == 1 else None
+
+
 def time_running_down(table: Table, place_columns: list[ColumnSpec]) -> Table:
     """Any other table is returned as it is.
 
@@ -66,17 +75,20 @@ def time_running_down(table: Table, place_columns: list[ColumnSpec]) -> Table:
     keys |= {column.heading: column for wanted in place_columns if (column := left.find(wanted))}
     naming = [column.text() for column in columns if column.heading not in [key.heading for key in keys.values()]]
 
-    title = title_of(table)
-    in_title = next((line.strip() for line in title.split("\n") if meaning_of(line)), "values")
-    years = set(re.findall(r"(?<![\d.])(?:19|20)\d\d(?![\d.]\d| ?m\b)", title))
-    daily = "day" in (across, *keys)
-    of_title: dict[str, Cell] = {"year": years.pop()} if daily and len(years) == 1 and "year" not in keys else {}
+    in_title, year = _title_tells(title_of(table))
+    takes_year = "day" in (across, *keys) and "year" not in keys and year is not None
 
     turned: dict[tuple[Cell, ...], dict[str, Cell]] = {}
     row_numbers: dict[tuple[Cell, ...], int] = {}
     names: dict[str, None] = {}
     for index, row in enumerate(table.rows):
-        name = " ".join(texts[index] for texts in naming).strip() or in_title
+        if takes_year and not as_text(row[0]).isdigit():
+            quantity, later = _title_tells(" ".join(map(as_text, row)))
+            if later:  # a block for each year, under its own title
+                in_title, year = quantity or in_title, later
+                continue
+        of_title: dict[str, Cell] = {"year": year} if takes_year else {}
+        name = " ".join(texts[index] for texts in naming).strip() or in_title or "values"
         for i, number in numbers.items():
             when = {across: float(number)} | of_title | {key: column.cells[index] for key, column in keys.items()}
             if _exists(when):
@@ -87,7 +99,7 @@ def time_running_down(table: Table, place_columns: list[ColumnSpec]) -> Table:
                 row_numbers.setdefault(tuple(when.values()), table.row_numbers[index])
     return replace(
         table,
-        headings=[across, *of_title, *keys, *names],
+        headings=[across, *["year"] * takes_year, *keys, *names],
         rows=[[*when, *map(values.get, names)] for when, values in turned.items()],
         row_numbers=list(row_numbers.values()),
         row_word=f"the {table.row_word}s from",

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from geohyacinth.climate.readers.layouts import places_in
+from geohyacinth.climate.readers.layouts import places_in, refuse_mixed_series
 from geohyacinth.climate.readers.preamble import legend_of
 from geohyacinth.climate.readers.readings import AbsentError, LongitudeLatitude, Place, Readings, is_netcdf
 from geohyacinth.climate.readers.times import read_times
@@ -149,7 +149,9 @@ def _read_place(table: Table, place: Place, section: WindSection, warn: Warn) ->
     raw = pd.DataFrame({name: values for name, (values, _) in read.items()}).dropna(how="all")
     if raw.empty:
         return None
-    times, dated = read_times(table.only(raw.index.to_numpy()), section, warn)
+    rows = table.only(raw.index.to_numpy())
+    times, dated = read_times(rows, section, warn)
+    refuse_mixed_series(rows, times, raw.iloc[:, 0].to_numpy(), columns[raw.columns[0]].heading, section)
     headings = {name: column.heading for name, column in columns.items()}
     part = Readings(table.label, place, raw.set_axis(times), dated, taken=headings)
     return _as_vectors(part, {name: stated for name, (_, stated) in read.items()}, section, warn)
