@@ -36,6 +36,7 @@ def saved(tmp_path, text):
         ("Wind (knots),Direction", "9.719,270", "19.438,360", {}),
         ("Wind Speed,Wind Dir", "11.185 mph,W", "22.369 mph,N", {}),
         ("u10 (m s-1),v10 (m s-1)", "5,0", "0,-10", {}),
+        ("sfcWind (m/s),sfcWindfromdir,uas (m/s),vas (m/s)", "7,270,5,0", "12,0,0,-10", {}),
         ("WS2M (m/s),WD2M", "3.74,270", "7.48,0", {}),  # FAO 56, annex 2: 0.748 from 10 m to 2 m
         ("Gust (m/s),WS50M (m/s),WS10M (m/s),WD50M,WD10M", "20,9,5,200,270", "20,9,10,200,0", {}),
         ("wind_speed_10m_max (m/s),wind_direction_10m_dominant (°)", "10,270", "20,0", {"factor": 0.5}),

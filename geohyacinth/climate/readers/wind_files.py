@@ -55,7 +55,8 @@ def _pair(ranks: Mapping[str, int], section: WindSection, label: str, names: str
             f"{label} has {fault}; it holds: {names}. "
             "Name the speed and the direction, or u and v, with columns under [wind]."
         )
-    return min(pairs, key=lambda pair: (set(pair).isdisjoint(named), ranks[pair[0]]))
+    # At one height, however plainly each is named, u and v come first: their daily means are the vector mean.
+    return min(pairs, key=lambda pair: (set(pair).isdisjoint(named), ranks[pair[0]] // 2))
 
 
 def _speeds(raw: pd.Series, heading: str, stated: str, section: WindSection, label: str) -> tuple[np.ndarray, str]:
