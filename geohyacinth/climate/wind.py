@@ -139,7 +139,9 @@ def _recorded(section: WindSection, dates: np.ndarray, site: LongitudeLatitude, 
     lacking = np.isnan(known[:, 0])
     source = f"recorded in {label}"
     if lacking.any():
-        source = f"drawn from the seasons of {label}" if lacking.all() else f"{source}, and drawn from it for other days"
+        source = (
+            f"drawn from the seasons of {label}" if lacking.all() else f"{source}, and drawn from it for other days"
+        )
         warn(
             "filled",
             f"There is no wind in {label} for {counted(int(lacking.sum()), 'day')} of the run. "
