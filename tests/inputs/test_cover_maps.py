@@ -62,7 +62,8 @@ def test_numbers_that_do_not_fit_the_keys_are_refused(tmp_path, values, keys, wo
 
 
 @pytest.mark.parametrize(
-    ("driver", "name"), [("ENVI", "a.dat"), ("PCIDSK", "a.pix"), ("ERS", "a.ers"), ("Zarr", "a.zarr")]
+    ("driver", "name"),
+    [("ENVI", "a.dat"), ("AAIGrid", "a.txt"), ("PCIDSK", "a.pix"), ("ERS", "a.ers"), ("Zarr", "a.zarr")],
 )
 def test_a_raster_is_known_by_its_content(tmp_path, driver, name):
     rasterio.shutil.copy(raster(tmp_path / "a.tif", row(1, 0, 0, 0)), tmp_path / name, driver=driver)

@@ -18,11 +18,29 @@ SHORE, ISLAND = shapely.Polygon(DAM.exterior), shapely.Polygon(DAM.interiors[0])
     [
         shapely.MultiPolygon([SHORE, ISLAND]),
         shapely.MultiPolygon([ISLAND, SHORE]),
+        shapely.GeometryCollection([SHORE, ISLAND]),
         shapely.Polygon(ISLAND.exterior, [SHORE.exterior]),
     ],
 )
 def test_a_ring_within_a_ring_is_an_island_in_any_order(shape):
     assert_is_the_dam(gh.Waterbody.from_geodataframe(placed(shape)))
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        "<Polygon>{shore}</Polygon><Polygon>{island}</Polygon>",
+        "<Polygon>{shore}{island}</Polygon>",
+        "<Polygon>{shore}<innerBoundaryIs>{bare_island}</innerBoundaryIs></Polygon>",
+    ],
+)
+def test_kml_against_the_standard_keeps_its_island(tmp_path, layout):
+    rings = placed(SHORE, ISLAND).to_crs(4326).exterior
+    bare = [f"<coordinates>{' '.join(f'{x},{y}' for x, y in ring.coords)}</coordinates>" for ring in rings]
+    shore, island = (f"<outerBoundaryIs><LinearRing>{ring}</LinearRing></outerBoundaryIs>" for ring in bare)
+    placemark = f"<Placemark>{layout.format(shore=shore, island=island, bare_island=bare[1])}</Placemark>"
+    (path := tmp_path / "a.kml").write_text(f'<kml xmlns="http://www.opengis.net/kml/2.2">{placemark}</kml>')
+    assert_is_the_dam(gh.Waterbody.from_file(path))
 
 
 def test_a_pool_on_an_island_is_water():
@@ -67,6 +85,14 @@ def test_an_island_that_cannot_be_read_is_not_lost_silently(tmp_path):
     document["features"][1]["geometry"]["coordinates"][1][2] = [None, None]
     (path := tmp_path / "a.geojson").write_text(json.dumps(document))
     assert "vertices in a.geojson could not be read" in said(gh.Waterbody.from_file(path).warnings)
+
+
+def test_a_feature_lost_from_loosely_typed_json_is_not_lost_silently(tmp_path):
+    text = placed(DAM, POND).to_json().replace("]]]}", "]]],}")
+    (path := tmp_path / "a.geojson").write_text(text)
+    assert "could not be read" not in said(gh.Waterbody.from_file(path).warnings)
+    path.write_text(text.replace('"Feature"', '"feature"', 1))
+    assert "10 of the 15 vertices" in said(gh.Waterbody.from_file(path).warnings)
 
 
 def test_geoparquet_is_read_in_a_zip_and_refused_when_cut_short(tmp_path):

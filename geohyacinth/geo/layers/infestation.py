@@ -84,7 +84,10 @@ def _from_mats(section: InfestationSection, grid: Grid, warn: Warn) -> TileField
     label = section.label
     if keys := section.raster_keys:
         check_input(section.path)
-        raise InputError(f"{keys[0]} under [infestation] is for a raster, and {label} is not one. Remove it.")
+        raise InputError(
+            f"{keys[0]} under [infestation] is for a raster, and {label} is not one. Remove it; "
+            "or, if the file holds a raster, unzip it or name its layer."
+        )
     mats = read_area(section, grid.crs, warn)
     cover = grid.share_inside(mats)
     if (area_m2 := grid.mesh.total(cover)) == 0:

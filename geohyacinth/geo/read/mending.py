@@ -15,6 +15,10 @@ _MOST_JSON_BYTES = 200e6
 """Parsing takes ten times a file's size in memory. Larger files come from programs, which keep to the standard."""
 _TWO_BYTE_PAGES = ("cp932", "gbk", "cp950", "cp949")
 """In these, half of a character can be a backslash, which breaks JSON that is read in any other."""
+_KML_SHAPES = {"Point", "LineString", "LinearRing", "Polygon", "MultiGeometry"}
+_COORDINATES = re.compile(rb'"coordinates"\s*:([^:}]*)')
+_POSITION = re.compile(rb"\[[^][]+]")
+"""For counting the vertices of JSON that is not parsed."""
 
 
 @dataclass(frozen=True)
@@ -97,8 +101,10 @@ class _GeoJson:
 
 def _json(data: bytes, text: str | None, label: str, warn: Warn) -> Mended:
     document = _parsed(data, text, label, warn) if len(data) <= _MOST_JSON_BYTES else None
+    if isinstance(document, list) and document:
+        document, text = {"type": "FeatureCollection", "features": document}, ""
     if not isinstance(document, dict):
-        return Mended(text)
+        return Mended(text, sum(len(_POSITION.findall(found[1])) for found in _COORDINATES.finditer(data)))
     kind, walk = str(document.get("type", "")).lower(), _GeoJson()
     if kind == "featurecollection" and isinstance(document.get("features"), list):
         document |= {"type": "FeatureCollection", "features": list(walk.features(document["features"]))}
@@ -110,29 +116,40 @@ def _json(data: bytes, text: str | None, label: str, warn: Warn) -> Mended:
     return Mended(rewritten, walk.vertices, kind == "topology")
 
 
+def _mend_rings(polygon: ElementTree.Element) -> bool:
+    """Give each ring a boundary of its own, unless it has one."""
+    outer, inner = (polygon.findall(f"{side}BoundaryIs/LinearRing/coordinates") for side in ("outer", "inner"))
+    rings = outer + [ring for ring in polygon.iter("coordinates") if ring not in outer]
+    if len(rings) - len(outer[:1]) == len(inner) == len(polygon.findall("innerBoundaryIs")):
+        return False
+    polygon.clear()
+    for number, ring in enumerate(rings):
+        boundary = ElementTree.SubElement(polygon, "innerBoundaryIs" if number else "outerBoundaryIs")
+        ElementTree.SubElement(boundary, "LinearRing").append(ring)
+    return True
+
+
+def _gather_shapes(placemark: ElementTree.Element) -> bool:
+    """Put its shapes into one collection, if it has several."""
+    if len(shapes := [child for child in placemark if child.tag in _KML_SHAPES]) < 2:
+        return False
+    placemark[:] = [child for child in placemark if child not in shapes]
+    ElementTree.SubElement(placemark, "MultiGeometry").extend(shapes)
+    return True
+
+
 def _kml(data: bytes, text: str | None, label: str, warn: Warn) -> Mended:
-    """Give each ring a boundary of its own. Of several in one, GDAL keeps only the last."""
+    """Where the standard allows one ring or shape and the file has several, GDAL keeps only the last."""
     try:
         root = ElementTree.fromstring(text or data)
     except (ElementTree.ParseError, ValueError):
         return Mended(text)
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
-    crowded = [
-        polygon
-        for polygon in root.iter("Polygon")
-        if len(polygon.findall(".//coordinates")) > 1 + len(polygon.findall("innerBoundaryIs"))
-    ]
-    for polygon in crowded:
-        rings = polygon.findall("outerBoundaryIs//coordinates")
-        rings += [ring for ring in polygon.iter("coordinates") if ring not in rings]
-        polygon.clear()
-        for number, ring in enumerate(rings):
-            boundary = ElementTree.SubElement(polygon, "innerBoundaryIs" if number else "outerBoundaryIs")
-            ElementTree.SubElement(boundary, "LinearRing").append(ring)
-    if not crowded:
+    mended = [*map(_mend_rings, root.findall(".//Polygon")), *map(_gather_shapes, root.findall(".//Placemark"))]
+    if not any(mended):
         return Mended(text)
-    warn("repaired", f"{label} has several rings in one boundary, against the standard. All were read.")
+    warn("repaired", f"{label} has several rings or shapes where the standard allows one. All were read.")
     root.set("xmlns", "http://www.opengis.net/kml/2.2")
     return Mended(ElementTree.tostring(root, encoding="unicode"))
 

@@ -61,6 +61,9 @@ def is_raster_folder(path: Path) -> bool:
 
 def _is_raster_file(path: Path) -> bool:
     suffix = path.suffix.lower()
+    if suffix == ".txt":  # ArcGIS gives that name to its ASCII grids
+        with suppress(OSError), path.open("rb") as file:
+            return file.read(5).lower() == b"ncols"
     return suffix in _SUFFIXES or (
         suffix not in _SHAPES_OR_TEXT | SIDE_FILES and path.is_file() and opens_as_raster(path)
     )

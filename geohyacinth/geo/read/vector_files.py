@@ -194,7 +194,7 @@ def open_layers(path: Path) -> Iterator[list[StoredLayer]]:
             if not layers:
                 raise InputError(
                     f"{path.name} holds no shapes. Give a shapefile, GeoPackage, GeoJSON or KML that does."
-                    + (" If it holds another zip, unzip it first." if is_archive(path) else "")
+                    + (" If it holds rasters or another zip, unzip it first." if is_archive(path) else "")
                 )
             yield layers
         except OSError as error:

@@ -196,14 +196,15 @@ def valid_shapes(features: geopandas.GeoDataFrame, crs: CRS, label: str, warn: W
             "repaired",
             f"{count} invalid {'shape' if count == 1 else 'shapes'} in {label} ({reason}) had to be repaired.",
         )
-        for row in np.flatnonzero(broken):
-            if (nested := by_nesting(shapes[row])) is not None:
-                warn(
-                    "repaired", f"In {label}, rings that lie within another ring of their shape were taken as islands."
-                )
-            shapes[row] = shapely.make_valid(shapes[row], method="structure") if nested is None else nested
-        if flat := (shapely.get_dimensions(shapes) < shapely.get_dimensions(features.geometry.to_numpy())).sum():
-            warn("left-out", f"{flat} of the shapes in {label} have no area or no length.")
+    # A collection is valid even with one polygon inside another.
+    for row in np.flatnonzero(broken | (shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION)):
+        if (nested := by_nesting(shapes[row])) is not None:
+            warn("repaired", f"In {label}, rings that lie within another ring of their shape were taken as islands.")
+            shapes[row] = nested
+        elif broken[row]:
+            shapes[row] = shapely.make_valid(shapes[row], method="structure")
+    if flat := (shapely.get_dimensions(shapes) < shapely.get_dimensions(features.geometry.to_numpy())).sum():
+        warn("left-out", f"{flat} of the shapes in {label} have no area or no length.")
     return moved(shapes, features.crs, crs, label)
 
 
