@@ -17,7 +17,7 @@ from pyproj import CRS
 
 from geohyacinth.geo.crs.systems import north_bearing
 from geohyacinth.geo.shapes import parts_of
-from geohyacinth.plotting.map_extent import emptiest_corners, padded, scale_length
+from geohyacinth.plotting.map_extent import emptiest_corners, is_dry, padded, scale_length
 from geohyacinth.plotting.style import INK, LAND, MARKS, OPEN_WATER
 
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
@@ -94,18 +94,20 @@ def _corner(axes: Any, x: float, y: float) -> Any:
     return Affine2D().scale(1 / 72) + axes.figure.dpi_scale_trans + ScaledTranslation(x, y, axes.transAxes)
 
 
-def scale_bar(axes: Axes, *, left: bool = True) -> None:
-    """A bar of a round length in a lower corner. Call it once the limits are set."""
+def scale_bar(axes: Axes, *, left: bool = True, top: bool = False) -> None:
+    """A bar of a round length in a corner. Call it once the limits are set."""
     west, east = axes.get_xlim()
     metres, label = scale_length(east - west)
     start = west + 0.04 * (east - west) if left else east - 0.04 * (east - west) - metres
-    lifted = axes.get_xaxis_transform() + ScaledTranslation(0, 7 / 72, axes.figure.dpi_scale_trans)
+    lifted = axes.get_xaxis_transform() + ScaledTranslation(0, (-20 if top else 7) / 72, axes.figure.dpi_scale_trans)
     style: dict[str, Any] = {"color": INK, "zorder": 6, "transform": lifted}
     halo = [withStroke(linewidth=4.2, foreground=LAND)]
-    axes.add_artist(Line2D([start, start + metres], [0, 0], lw=2.2, solid_capstyle="butt", path_effects=halo, **style))
+    axes.add_artist(
+        Line2D([start, start + metres], [int(top)] * 2, lw=2.2, solid_capstyle="butt", path_effects=halo, **style)
+    )
     style["transform"] = lifted + ScaledTranslation(0, 4 / 72, axes.figure.dpi_scale_trans)
     plate = {"boxstyle": "round,pad=0.12", "fc": LAND, "lw": 0}
-    axes.text(start + metres / 2, 0, label, ha="center", va="bottom", size=8.5, bbox=plate, **style)
+    axes.text(start + metres / 2, int(top), label, ha="center", va="bottom", size=8.5, bbox=plate, **style)
 
 
 def north_arrow(axes: Axes, crs: CRS | None = None, *, left: bool = False) -> None:
@@ -121,8 +123,13 @@ def north_arrow(axes: Axes, crs: CRS | None = None, *, left: bool = False) -> No
 def add_scale_and_north(axes: Axes, water: shapely.Geometry, crs: CRS | None = None, *, arrow: bool = True) -> None:
     """A scale bar and a north arrow, each in the corner where it hides less."""
     west, east, south, north = axes.axis()
-    bar_left, arrow_left = emptiest_corners((west, south, east, north), water)
-    scale_bar(axes, left=bar_left)
+    bounds = west, south, east, north
+    bar_left, arrow_left = emptiest_corners(bounds, water)
+    # A close-up may have water all along its foot. It has no arrow, and its letter is at the top left.
+    if not (arrow or is_dry(bounds, water, left=bar_left, top=False)) and is_dry(bounds, water, left=False, top=True):
+        scale_bar(axes, left=False, top=True)
+    else:
+        scale_bar(axes, left=bar_left)
     if arrow:
         north_arrow(axes, crs, left=arrow_left)
 

@@ -15,7 +15,8 @@ def padded(bounds: Sequence[float]) -> Bounds:
     longest = max(east - west, north - south)
     dx = max(0.05 * longest, (0.4 * longest - (east - west)) / 2)
     dy = max(0.05 * longest, (0.3 * longest - (north - south)) / 2)
-    return west - dx, south - dy, east + dx, north + dy
+    below = max(dy, 0.07 * longest, 0.13 * (north - south))  # the scale bar lies here, clear of the water
+    return west - dx, south - below, east + dx, north + dy
 
 
 def fitted(bounds: Bounds, aspect: float) -> Bounds:
@@ -24,6 +25,14 @@ def fitted(bounds: Bounds, aspect: float) -> Bounds:
     dx = max((north - south) / aspect - (east - west), 0) / 2
     dy = max((east - west) * aspect - (north - south), 0) / 2
     return west - dx, south - dy, east + dx, north + dy
+
+
+def is_dry(bounds: Bounds, water: shapely.Geometry, *, left: bool, top: bool) -> bool:
+    """Whether a scale bar in this corner would lie on land."""
+    west, south, east, north = bounds
+    dx, dy = 0.3 * (east - west), 0.1 * (north - south)
+    x, y = west if left else east - dx, north - dy if top else south
+    return bool(shapely.clip_by_rect(water, x, y, x + dx, y + dy).is_empty)
 
 
 def emptiest_corners(bounds: Bounds, water: shapely.Geometry) -> tuple[bool, bool]:
