@@ -22,7 +22,7 @@ def maps_above_chart(result: MapResult, count: int) -> tuple[Figure, list[Axes],
     west, south, east, north = bounds = padded(stored_shapes(result)["region"].bounds)
     columns = min(count, _MAPS_IN_A_ROW)
     rows = -(-count // columns)
-    height = float(np.clip(_WIDTH_INCHES / columns * (north - south) / (east - west), 1, 4)) + 0.9
+    height = float(np.clip(_WIDTH_INCHES / columns * (north - south) / (east - west), 1, 4)) + 1.1
     figure = titled_figure(result.summary["title"], (_WIDTH_INCHES, rows * height + 3.2))
     layout = figure.add_gridspec(rows + 1, 1, height_ratios=[*[height - 0.3] * rows, 2.2])
     lines = [layout[row].subgridspec(1, columns) for row in range(rows)]
@@ -32,12 +32,18 @@ def maps_above_chart(result: MapResult, count: int) -> tuple[Figure, list[Axes],
     return figure, maps, figure.add_subplot(layout[rows])
 
 
-def draw_map(axes: Axes, result: MapResult, name: str, frame: int, unit: str, **colours: Any) -> None:
-    values, region = result.dataset[name][frame], stored_shapes(result)["region"]
-    x, y = values.x.to_numpy(), values.y.to_numpy()
+def draw_cells(axes: Axes, result: MapResult, values: Any, title: str, unit: str = "", **colours: Any) -> None:
+    """Values on the result's own cells. With a unit, they get a colour bar."""
+    x, y, region = result.dataset["x"].to_numpy(), result.dataset["y"].to_numpy(), stored_shapes(result)["region"]
     half = (x[1] - x[0]) / 2
     image = draw_field(axes, values, (x[0] - half, y[-1] - half, x[-1] + half, y[0] + half), region, **colours)
     axes.add_artist(PathPatch(path_of(region), fill=False, ec=INK, lw=0.7, zorder=3))
-    axes.set_title(f"{name.replace('_', ' ')}, {str(values.time.to_numpy())[:10]}", size=10, parse_math=False)
+    axes.set_title(title, size=10, parse_math=False)
     add_scale_and_north(axes, region, result.crs)
-    axes.figure.colorbar(image, ax=axes, location="bottom", label=unit, shrink=0.85, aspect=28, pad=0.02)
+    if unit:
+        axes.figure.colorbar(image, cax=axes.inset_axes((0.075, -0.07, 0.85, 0.04)), location="bottom", label=unit)
+
+
+def draw_map(axes: Axes, result: MapResult, name: str, frame: int, unit: str, **colours: Any) -> None:
+    values = result.dataset[name][frame]
+    draw_cells(axes, result, values, f"{name.replace('_', ' ')}, {str(values.time.to_numpy())[:10]}", unit, **colours)

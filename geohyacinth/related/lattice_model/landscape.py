@@ -2,20 +2,24 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
 import shapely
 from shapely.affinity import affine_transform
 
-from geohyacinth.common import InputError, Warn
+from geohyacinth.common import InputError, Warn, ignore_warning
 from geohyacinth.geo.crs.systems import reproject, working_crs
 from geohyacinth.geo.grid import Grid
 from geohyacinth.geo.read.raster_files import is_raster, open_raster, raster_crs
 from geohyacinth.geo.read.vectors import read_area
 from geohyacinth.related.core.dense_grid import DenseGrid, box_cells, check_memory, grid_of_polygons
 from geohyacinth.related.lattice_model import schema
+from geohyacinth.related.lattice_model.plot import LandUse
 from geohyacinth.scenario.sections.site import OutlineSection
+
+_MAX_CLASSES_DRAWN = 20
 
 
 class _Polygons(OutlineSection):
@@ -99,6 +103,24 @@ def read_habitats(scenario: schema.LatticeScenario, ground: DenseGrid, warn: War
     if rest := [stage for stage in scenario.stages if stage not in habitats]:
         habitats |= dict.fromkeys(rest, read(None) if is_raster(source) else inside)
     return habitats
+
+
+def read_land_use(scenario: schema.LatticeScenario, ground: DenseGrid) -> LandUse | None:
+    """The classes that the scenario names or gives a suitability. None if it has no classes, or too many to draw."""
+    source = scenario.landscape
+    classes = sorted({*source.names, *(number for section in scenario.habitats for number in section.classes or ())})
+    if not (0 < len(classes) <= _MAX_CLASSES_DRAWN and is_raster(source)):
+        return None
+    commonest, largest = np.zeros(ground.fraction.shape, np.uint8), np.zeros(ground.fraction.shape)
+    for index, number in enumerate(classes):
+        share, _ = ground.raster(source, source.band, partial(_is_class, number), ignore_warning)
+        commonest[share > largest], largest = index, np.maximum(share, largest)
+    names = [source.names.get(number, f"class {number}") for number in classes]
+    return LandUse(names, np.ma.masked_where(largest == 0, commonest))
+
+
+def _is_class(number: int, values: np.ndarray) -> np.ndarray:
+    return np.asarray(values == number, float)
 
 
 def read_introduction(

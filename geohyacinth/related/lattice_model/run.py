@@ -2,19 +2,30 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from functools import partial
 from os import PathLike
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
-from geohyacinth.common import InputError, Progress, Warn, WarningLog, progress_bar, result_path
+from geohyacinth.common import (
+    InputError,
+    Progress,
+    Warn,
+    WarningLog,
+    ignore_warning,
+    log_warning,
+    progress_bar,
+    result_path,
+)
 from geohyacinth.related.core.dense_grid import DenseGrid
 from geohyacinth.related.core.map_result import MapResult, writing_region
 from geohyacinth.related.core.scenario import ScenarioSource, load_related
-from geohyacinth.related.lattice_model.landscape import read_dense_grid, read_habitats, read_introduction
+from geohyacinth.related.lattice_model.landscape import read_dense_grid, read_habitats, read_introduction, read_land_use
 from geohyacinth.related.lattice_model.model import Densities, Lattice
-from geohyacinth.related.lattice_model.plot import draw
+from geohyacinth.related.lattice_model.plot import WithoutAgents, draw
 from geohyacinth.related.lattice_model.schema import LatticeScenario
 from geohyacinth.related.lattice_model.theory import front_speed, growth_rate
 from geohyacinth.scenario.fingerprint import resolved
@@ -70,6 +81,29 @@ def _years(scenario: LatticeScenario, ground: DenseGrid, warn: Warn) -> Iterator
                     "Add [[crowding]], or lower years under [time]."
                 )
         yield densities
+
+
+def _without_agents(scenario: LatticeScenario, ground: DenseGrid) -> WithoutAgents | None:
+    """Agents are the species after the first. None if none is introduced."""
+    weed = scenario.species[0].stages
+    introductions = [section for section in scenario.introductions if section.stage in weed]
+    if not 0 < len(introductions) < len(scenario.introductions):
+        return None
+    totals = []
+    for densities in _years(scenario.model_copy(update={"introductions": introductions}), ground, ignore_warning):
+        totals.append(float((densities[weed[-1]] * ground.area_m2).sum()))
+    return WithoutAgents(densities[weed[-1]], totals)
+
+
+def _picture(scenario: LatticeScenario, ground: DenseGrid, result: MapResult) -> Figure:
+    """The run without agents takes as long as the run itself, so it is made only for the picture."""
+    land = alone = None
+    try:
+        land = read_land_use(scenario, ground)
+        alone = _without_agents(scenario, ground)
+    except InputError as error:  # an input has gone since the run, or the weed alone grows beyond all bounds
+        log_warning("left-out", f"The picture leaves out the land use or the run without agents. {error}")
+    return draw(result, land, alone)
 
 
 def _species_figures(scenario: LatticeScenario, series: Mapping[str, list[float]]) -> list[dict[str, Any]]:
@@ -161,4 +195,4 @@ def lattice(
             totals = {name: (variable, np.array(series[name])) for name, variable in variables.items()}
             maps.add_series("day", "day", days, totals, standard_name="time", long_name="date of the totals")
             maps.describe({"region": grid.water}, scenario=resolved(loaded), summary=summary)
-    return MapResult(path, _describe, draw)
+    return MapResult(path, _describe, partial(_picture, loaded, ground))

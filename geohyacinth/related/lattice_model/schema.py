@@ -50,6 +50,8 @@ Distance = Annotated[Number, Field(ge=1e-3, le=1e7)]
 class LandscapeSection(Layer):
     band: Band | None = None
     cell_size: Annotated[Number, Field(ge=0.05, le=100_000)] | None = None
+    names: Annotated[dict[int, str], BeforeValidator(_class_numbers)] = Field(default_factory=dict)
+    """Of the classes of land use, for the picture."""
 
     heading: ClassVar = "landscape"
 
