@@ -12,9 +12,9 @@ from geohyacinth.plotting.saving import one_font_warning
 from geohyacinth.plotting.style import INK
 
 
-def png_of(figure: Figure) -> bytes:
+def png_of(figure: Figure, dpi: int = 100) -> bytes:
     with one_font_warning():
-        figure.savefig(buffer := io.BytesIO(), format="png", dpi=100)
+        figure.savefig(buffer := io.BytesIO(), format="png", dpi=dpi)
     return buffer.getvalue()
 
 
