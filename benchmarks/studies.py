@@ -43,12 +43,12 @@ def _thirty_six_plans() -> Row:
 
 
 def _against_the_thesis(site: str, scenario: gh.Scenario, target: str, **access: Any) -> Row:
-    thesis = compare(scenario, progress=False).table.iloc[1]
-    began = time.perf_counter()
-    best = optimise(scenario, max_insects=thesis["adults_released"], progress=False, **access).summary["best"]
+    began = time.process_time()
+    table = optimise(scenario, progress=False, **access).table.set_index("plan")
+    best, thesis = table.loc["Best plan"], table.loc["The scenario's plan"]
     measured = (
-        f"mean biomass {best['mean_biomass_pct']:.1f}% with {best['adults_planned']:,.0f} insects, against "
-        f"{thesis['mean_biomass_pct']:.1f}% with {thesis['adults_released']:,.0f}; {time.perf_counter() - began:.0f} s"
+        f"mean biomass over fresh draws {best['expected']:.1f}% with {best['adults_planned']:,.0f} insects, against "
+        f"{thesis['expected']:.1f}% with {thesis['adults_planned']:,.0f}; {time.process_time() - began:.0f} s of CPU"
     )
     return Row(f"optimise: {site}, {scenario.model.formulation}", measured, target)
 
@@ -68,9 +68,9 @@ def real_pond(formulation: str) -> gh.Scenario:
 
 def measure() -> Iterator[Row]:
     yield _thirty_six_plans()
-    for formulation, points in (("cohort", 5), ("published", 1.5)):
+    for formulation in ("cohort", "published"):
         scenario = gh.Scenario.from_file(KUILSRIVER / "both-banks.toml", {"model.formulation": formulation})
         banks = {"access": KUILSRIVER / "banks.geojson", "access_distance": 0}
-        yield _against_the_thesis("Kuilsriver, both banks", scenario, f"{points} points better, in 120 s", **banks)
+        yield _against_the_thesis("Kuilsriver, both banks", scenario, "less weed, with fewer insects", **banks)
     for formulation in ("cohort", "published") if SHARED_DATA.is_dir() else ():
         yield _against_the_thesis("a real pond with road access", real_pond(formulation), "")

@@ -35,3 +35,15 @@ def busy_pond(days=120):
         habitat={"nutrient_factor": {"path": placed(shapely.box(0, 0, 10, 12)), "value": 0.5}},
         flight={"share_per_day": 0.01, "group_size": 30, "mean_distance": 6, "above_temperature": 20},
     )
+
+
+def lake(days=120, **sections):
+    """200 m x 120 m in cells of 20 m, with drifting mats on a third of it."""
+    keys = {
+        "waterbody": placed(shapely.box(0, 0, 200, 120)),
+        "model": {"mats": "drifting"},
+        "drift": {"cell_size": 20, "temperature_offset": 0},
+        "infestation": {"cover_pct": 30},
+        "releases": [{"adults": 20_000, "count": 3}],
+    }
+    return scenario(days=days, **keys | sections)

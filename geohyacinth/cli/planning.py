@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from geohyacinth.cli import options, study_options
-from geohyacinth.cli.study_options import Seed, Source, StudyFlags, with_study_flags
+from geohyacinth.cli.study_options import Seed, Source, StudyFlags, TemperatureSd, with_study_flags, with_target_flags
 from geohyacinth.common import InputError
 
 
@@ -27,8 +27,10 @@ def _file(text: str) -> Any:
 
 
 @with_study_flags
+@with_target_flags
 def compare(
     study: StudyFlags,
+    aim: dict[str, Any],
     source: Source,
     plans: Annotated[Path | None, typer.Argument(metavar="[PLANS]", help="A TOML file of plans, or of a grid.")] = None,
     adults: Annotated[list[str] | None, _axis("Adults per point and visit.")] = None,
@@ -41,7 +43,12 @@ def compare(
     access: Annotated[
         list[str] | None, typer.Option(metavar="FILE", help="Roads or paths; 'all' is the whole shore. Repeatable.")
     ] = None,
-    rank_by: Annotated[str, typer.Option(metavar="MEASURE", help=study_options.MEASURES)] = "mean_biomass_pct",
+    rank_by: Annotated[str | None, typer.Option(metavar="MEASURE", help=study_options.MEASURES)] = None,
+    draws: Annotated[
+        int | None, typer.Option(help="Draws of the weather for the leading plans; 0 for none.  [default: 20]")
+    ] = None,
+    temperature_sd: TemperatureSd = None,
+    seed: Seed = 0,
 ) -> None:
     """Rank plans against each other and against no control.
 
@@ -55,45 +62,50 @@ def compare(
     axes |= {"spacing": spacing, "count": count, "rotate": rotate}
     grid = {key: _values(texts) for key, texts in axes.items() if texts}
     grid |= {"access": [_file(text) for text in access]} if access else {}
-    study.run("compare", source, plans=plans, grid=grid, rank_by=rank_by)
+    odds = {"draws": draws, "temperature_sd": temperature_sd, "seed": seed}
+    study.run("compare", source, plans=plans, grid=grid, rank_by=rank_by, **aim, **odds)
 
 
 @with_study_flags
+@with_target_flags
 def optimise(
     study: StudyFlags,
+    aim: dict[str, Any],
     source: Source,
     budget: Annotated[float | None, typer.Option(help="The most that the plan may cost.")] = None,
     max_insects: Annotated[float | None, typer.Option(help="The most insects over the whole plan.")] = None,
     max_points: Annotated[
-        int | None, typer.Option(help="The most release points.  [default: one for every 3 m of shore]")
+        int | None, typer.Option(help="The most release points.  [default: one for every 5 m of shore]")
     ] = None,
-    target: Annotated[
-        float | None,
-        typer.Option(metavar="PERCENT", help="Seek the fewest insects that bring biomass down to this % of the start."),
+    min_spacing: Annotated[float, typer.Option(metavar="METRES", help="The least distance between points.")] = 5,
+    chance: Annotated[
+        float | None, typer.Option(help="The share of the draws in which the target must be met.  [default: 0.8]")
     ] = None,
-    by: Annotated[
-        str | None, typer.Option(metavar="DATE", help="When to reach the target.  [default: the end]")
-    ] = None,
-    objective: Annotated[
-        str | None, typer.Option(metavar="MEASURE", help=f"{study_options.MEASURES}  [default: mean_biomass_pct]")
-    ] = None,
+    objective: Annotated[str | None, typer.Option(metavar="MEASURE", help=study_options.MEASURES)] = None,
     access: Annotated[
         Path | None,
         typer.Option(help="Roads or banks to choose places from.  [default: the scenario's shore or points]"),
     ] = None,
     access_distance: Annotated[float | None, typer.Option(help="Metres from --access.  [default: 50]")] = None,
     runs: Annotated[int | None, typer.Option(help="Plans to try.  [default: 160 to 640, by the water's size]")] = None,
+    draws: Annotated[
+        int | None, typer.Option(help="Fresh draws that give the odds.  [default: 20 to 200, by the water's size]")
+    ] = None,
+    temperature_sd: TemperatureSd = None,
     seed: Seed = 0,
 ) -> None:
     """Search for the best release plan: number, frequency, start and places.
 
-    It keeps to the scenario's rearing limit, and writes the plan as a scenario, as points and as a schedule.
+    With a target, it seeks the fewest insects that reach it. It keeps to the scenario's rearing limit, and writes a
+    page for the board, a sheet for the crew, and the plan as a scenario.
 
     \b
       geohyacinth optimise scenario.toml --budget 100000
       geohyacinth optimise scenario.toml --target 50 --by 2027-12-01
     """
-    limits = {"budget": budget, "max_insects": max_insects, "max_points": max_points}
-    goal = {"target_pct": target, "by": by, "objective": objective}
+    limits = {"budget": budget, "max_insects": max_insects, "max_points": max_points, "min_spacing": min_spacing}
+    goal = {**aim, "chance": chance, "objective": objective}
     shore = {"access": access and access.absolute(), "access_distance": access_distance}
-    study.run("optimise", source, **limits, **goal, **shore, runs=runs, seed=seed)
+    study.run(
+        "optimise", source, **limits, **goal, **shore, runs=runs, draws=draws, temperature_sd=temperature_sd, seed=seed
+    )

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import textwrap
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
@@ -26,8 +27,30 @@ Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler.  [default: this computer's cores]")
 ]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
+TemperatureSd = Annotated[
+    float | None, typer.Option(metavar="°C", help="How much months vary from year to year.  [default: 1.1]")
+]
 
-MEASURES = "Such as final_biomass_pct, final_cover_pct, water_saved_litres or net_benefit."
+MEASURES = (
+    "Such as final_biomass_pct, final_cover_pct, water_saved_litres or net_benefit.  "
+    "[default: mean_biomass_pct; mean_cover_pct where mats drift]"
+)
+
+
+def _target(target: float | None, target_cover: float | None, by: str | None) -> dict[str, Any]:
+    return {"target_pct": target, "target_cover_pct": target_cover, "by": by}
+
+
+_TARGET_FLAGS = {
+    "target": Annotated[
+        float | None, typer.Option(metavar="PERCENT", help="A target: biomass falls to this % of the start.")
+    ],
+    "target_cover": Annotated[
+        float | None, typer.Option(metavar="PERCENT", help="Or: cover falls to this % of the water.")
+    ],
+    "by": Annotated[str | None, typer.Option(metavar="DATE", help="When to reach the target.  [default: the end]")],
+}
+with_target_flags = flag_group("aim", _TARGET_FLAGS, _target)
 
 
 class StudyFlags(NamedTuple):
@@ -53,11 +76,14 @@ with_study_flags = flag_group("study", _FLAGS | {"threads": options.Threads}, St
 
 def run_study(name: str, output: Path, flags: StudyFlags, **arguments: Any) -> None:
     from geohyacinth import studies
-    from geohyacinth.studies.core.study import file_names
+    from geohyacinth.studies.core.study import possible_files
 
     # Dask logs tracebacks when a connection drops; the study's own error says what to do.
     logging.getLogger("distributed.batched").disabled = logging.getLogger("distributed.client").disabled = True
     where = {"output": output, "scheduler": flags.scheduler, "threads": flags.threads}
     study = getattr(studies, name)(**arguments, **where, progress=console.progress())
-    written = f"Wrote {', '.join(file_names(type(study)))} in {output}"
+    names = [name for name in possible_files(type(study)) if (output.expanduser() / name).exists()]
+    written = textwrap.fill(f"Wrote {', '.join(names)} in", 110, break_on_hyphens=False) + f" {output}"
+    if pages := [name for name in names if name.endswith(".html")]:
+        written += f"\nOpen {pages[0]} there in a browser."
     print(json.dumps(study.summary) if flags.as_json else f"{study}\n\n{written}")

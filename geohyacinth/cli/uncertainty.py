@@ -6,7 +6,8 @@ from typing import Annotated, Any
 import typer
 
 from geohyacinth.cli import study_options
-from geohyacinth.cli.study_options import Seed, Source, StudyFlags, with_study_flags
+from geohyacinth.cli.observation_flags import with_observation_flags
+from geohyacinth.cli.study_options import Seed, Source, StudyFlags, TemperatureSd, with_study_flags, with_target_flags
 from geohyacinth.common import InputError
 
 Vary = Annotated[
@@ -36,7 +37,7 @@ def sensitivity(
     source: Source,
     vary: Vary = None,
     method: Annotated[str, typer.Option(help="oat (one at a time), morris or sobol.")] = "oat",
-    measure: Annotated[str, typer.Option(help=f"The result to watch. {study_options.MEASURES}")] = "mean_biomass_pct",
+    measure: Annotated[str | None, typer.Option(help=f"The result to watch. {study_options.MEASURES}")] = None,
     samples: Annotated[int | None, typer.Option(help="[default: 10 for morris, 64 for sobol]")] = None,
     seed: Seed = 0,
 ) -> None:
@@ -51,36 +52,40 @@ def sensitivity(
 
 
 @with_study_flags
+@with_target_flags
 def ensemble(
     study: StudyFlags,
+    aim: dict[str, Any],
     source: Source,
     members: Annotated[int, typer.Option(help="How many runs.")] = 100,
     vary: Vary = None,
-    temperature_sd: Annotated[
-        float | None, typer.Option(metavar="°C", help="How much months vary from year to year.  [default: 1.1]")
-    ] = None,
+    temperature_sd: TemperatureSd = None,
     seed: Seed = 0,
 ) -> None:
     """Show the range of outcomes, and map the chance that each place is clear.
 
-    Parameters and weather are drawn at random. With --vary none, only the weather is.
+    Parameters and weather are drawn at random. With --vary none, only the weather is. After calibrate, the
+    parameters are drawn from the fitted intervals.
 
     \b
       geohyacinth ensemble scenario.toml --members 200
+      geohyacinth ensemble scenario.toml --target-cover 10 --by 2028-06-01
     """
     ranges = {} if vary == ["none"] else _ranges(vary) if vary else None
-    study.run("ensemble", source, vary=ranges, members=members, temperature_sd=temperature_sd, seed=seed)
+    study.run("ensemble", source, vary=ranges, members=members, temperature_sd=temperature_sd, seed=seed, **aim)
 
 
 @with_study_flags
+@with_observation_flags
 def calibrate(
     study: StudyFlags,
+    reading: dict[str, Any],
     source: Source,
     observed: Annotated[
         list[Path],
         typer.Argument(
             metavar="OBSERVED...",
-            help="A table with date and cover_pct, or rasters of cover with dates in their names.",
+            help="A table with date and cover_pct, or dated rasters or scenes, or a folder of them.",
         ),
     ],
     fit: Annotated[
@@ -96,4 +101,6 @@ def calibrate(
       geohyacinth calibrate scenario.toml surveys.csv --fit damage_max --fit growth_max
       geohyacinth calibrate scenario.toml cover-2027-03-01.tif cover-2027-06-01.tif --fit growth_max=0.02:0.2
     """
-    study.run("calibrate", source, observed=observed, fit=_ranges(fit), hold_out=hold_out, seed=seed)
+    study.run(
+        "calibrate", source, observed={"path": observed, **reading}, fit=_ranges(fit), hold_out=hold_out, seed=seed
+    )

@@ -54,6 +54,12 @@ def test_known_parameters_are_recovered_from_noisy_surveys(tmp_path):
         assert row.interval_low <= TRUTH[row.parameter] <= row.interval_high
         assert row.pinned_down
 
+    intervals = {row.parameter: (row.interval_low, row.interval_high) for row in study.table.itertuples()}
+    members = gh.studies.ensemble(tmp_path / "calibrated.toml", members=6).members
+    assert "crowding" not in members
+    assert all(members[name].between(*interval).all() for name, interval in intervals.items())
+    assert members["growth_max"].nunique() == 6
+
     held = study.dates["held_out"].to_numpy()
     assert list(held) == [False] * 20 + [True] * 6
     rerun = surveys(gh.Scenario.from_file(tmp_path / "calibrated.toml"), {}, noise=0)["cover_pct"]
@@ -88,6 +94,15 @@ def test_a_parameter_without_effect_is_named_and_left_as_it_was():
 def test_a_truth_beyond_the_range_is_not_passed_off_as_a_fit():
     study = calibrate(spreading(), surveys(spreading(), {"parameters.growth_max": 0.04}), {"growth_max": (0.08, 0.2)})
     assert "may lie beyond" in study.table["doubt"][0]
+
+
+def test_where_no_value_fits_none_is_said_to_fit_about_as_well():
+    observed = surveys(spreading(), {})
+    study = calibrate(spreading(), observed.assign(cover_pct=np.linspace(90, 5, len(observed))), "growth_max")
+    assert study.summary["fits"] is False
+    assert "No values in these ranges fit" in str(study.summary["advice"])
+    assert "about as well" not in str(study.summary["advice"])
+    assert study.scenario.uncertainty is None
 
 
 def test_a_flood_s_share_is_recovered_with_every_section_on():
@@ -195,6 +210,18 @@ def test_too_few_dates_are_refused():
 
 def test_the_command_fits_a_table(tmp_path):
     spreading().to_file(tmp_path / "site.toml")
-    surveys(spreading(), {"parameters.growth_max": 0.08}).to_csv(tmp_path / "surveys.csv", index=False)
-    done = command("calibrate", "site.toml", "surveys.csv", "--fit", "growth_max=0.02:0.2", "--json", cwd=tmp_path)
+    surveys(spreading(), {"parameters.growth_max": 0.08}).set_axis(["date", "seen (%)"], axis=1).to_csv(
+        tmp_path / "surveys.csv", index=False
+    )
+    done = command(
+        "calibrate",
+        "site.toml",
+        "surveys.csv",
+        "--column",
+        "cover=seen (%)",
+        "--fit",
+        "growth_max=0.02:0.2",
+        "--json",
+        cwd=tmp_path,
+    )
     assert json.loads(done.stdout)["parameters"][0]["fitted"] == pytest.approx(0.08, rel=0.07), done.stderr

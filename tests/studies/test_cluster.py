@@ -9,7 +9,7 @@ import pandas as pd
 import psutil
 import pytest
 from helpers import command
-from study_helpers import busy_pond, pond
+from study_helpers import busy_pond, lake, pond
 
 import geohyacinth as gh
 from geohyacinth.studies import compare, ensemble, optimise
@@ -46,9 +46,17 @@ def test_workers_need_none_of_the_files(cluster, tmp_path):
     assert remote.summary == local.summary
 
 
+def test_drifting_mats_give_the_local_results_also_when_a_search_uses_two_grids(cluster, monkeypatch):
+    monkeypatch.setattr("geohyacinth.studies.optimisation.effort._SCREENING_CELLS", 15)
+    for study, keys in ((ensemble, {"members": 3}), (optimise, {"runs": 8, "draws": 2})):
+        assert_same(study(lake(70), scheduler=cluster.scheduler_address, **keys).table, study(lake(70), **keys).table)
+
+
 def test_a_search_through_the_user_s_own_client_finds_the_local_plan(cluster):
     with distributed.Client(cluster) as client:
-        assert_same(optimise(pond(90), runs=20, scheduler=client).front, optimise(pond(90), runs=20).front)
+        assert_same(
+            optimise(pond(90), runs=20, draws=4, scheduler=client).front, optimise(pond(90), runs=20, draws=4).front
+        )
         assert client.status == "running"
 
 
@@ -68,9 +76,9 @@ def test_results_equal_the_local_ones_when_a_worker_is_killed_halfway(cluster):
             psutil.Process(nanny.pid).kill()
             killed.append(share)
 
-    remote = compare(pond(400), grid=GRID, scheduler=cluster.scheduler_address, progress=kill_one)
+    remote = compare(pond(400), grid=GRID, draws=0, scheduler=cluster.scheduler_address, progress=kill_one)
     assert killed[0] < 0.9
-    assert_same(remote.table, compare(pond(400), grid=GRID).table)
+    assert_same(remote.table, compare(pond(400), grid=GRID, draws=0).table)
 
 
 def test_an_address_where_nothing_listens_is_one_clear_error(monkeypatch):

@@ -11,7 +11,7 @@ from geohyacinth.studies import compare
 
 
 def test_no_control_comes_first_and_each_row_is_what_its_plan_gives_alone():
-    study = compare(pond(), grid={"adults": [20, 200, 2000], "every_days": [0, 28]})
+    study = compare(pond(), grid={"adults": [20, 200, 2000], "every_days": [0, 28]}, draws=0)
     first, plans = study.table.iloc[0], study.table[1:]
     assert (first["plan"], first["adults_released"], first["mean_biomass_pct"]) == ("No control", 0, 100)
     assert list(plans["rank"]) == [1, 2, 3, 4, 5, 6]
@@ -65,7 +65,7 @@ def test_a_winner_over_the_rearing_limit_is_flagged_and_the_best_within_it_named
 
 def test_an_integrated_plan_is_ranked_against_its_releases_alone_with_every_section_on():
     busy = busy_pond()
-    table = compare(busy).table.set_index("plan")
+    table = compare(busy, draws=0).table.set_index("plan")
     removed = {
         "Releases and treatments": {},
         "Releases alone": {"treatments": []},
@@ -80,14 +80,14 @@ def test_an_integrated_plan_is_ranked_against_its_releases_alone_with_every_sect
 
 
 def test_biological_control_alone_is_added_when_no_plan_stands_for_it():
-    study = compare(busy_pond(), {"both": {}})
+    study = compare(busy_pond(), {"both": {}}, draws=2)
     assert set(study.table["plan"]) == {"No control", "both", "both, releases alone"}
     assert "its releases alone" in study.summary["advice"][-1]
 
 
 def test_small_effects_on_a_large_water_are_printed_with_enough_digits():
     lake = pond().updated({"waterbody.path": placed(shapely.box(0, 0, 900, 900))})
-    lines = str(compare(lake, grid={"adults": [300, 400]})).splitlines()[3:6]
+    lines = str(compare(lake, grid={"adults": [300, 400]}, draws=0)).splitlines()[3:6]
     assert len({next(word for word in line.split() if word.endswith("%")) for line in lines}) == 3
 
 

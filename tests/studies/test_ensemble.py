@@ -32,7 +32,7 @@ def test_quantiles_are_those_of_the_members_run_one_by_one():
 def test_a_seed_fixes_the_members_and_a_larger_ensemble_reuses_them(tmp_path):
     small, large = (ensemble(busy_pond(70), members=count, seed=3, output=tmp_path) for count in (3, 5))
     pd.testing.assert_frame_equal(small.members, ensemble(busy_pond(70), members=5, seed=3).members[:3])
-    assert large.summary["runs_reused"] == 3
+    assert large.summary["runs_reused"] == 3 + 1  # and the scenario's own run
     assert not np.isin(ensemble(busy_pond(70), members=3, seed=4).members["crowding"], small.members["crowding"]).any()
 
 

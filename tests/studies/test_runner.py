@@ -21,10 +21,10 @@ def test_an_interrupted_study_goes_on_where_it_stopped(tmp_path):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        compare(pond(90), grid=GRID, output=tmp_path, threads=1, progress=interrupt)
-    resumed = compare(pond(90), grid=GRID, output=tmp_path)
+        compare(pond(90), grid=GRID, draws=0, output=tmp_path, threads=1, progress=interrupt)
+    resumed = compare(pond(90), grid=GRID, draws=0, output=tmp_path)
     assert 6 <= resumed.summary["runs_reused"] < resumed.summary["runs"] == 13
-    pd.testing.assert_frame_equal(resumed.table, compare(pond(90), grid=GRID).table, check_exact=True)
+    pd.testing.assert_frame_equal(resumed.table, compare(pond(90), grid=GRID, draws=0).table, check_exact=True)
 
 
 @pytest.mark.parametrize(
@@ -50,8 +50,8 @@ def test_an_interrupted_study_goes_on_where_it_stopped(tmp_path):
 def test_a_kept_run_is_not_used_once_an_input_has_changed(tmp_path, monkeypatch, changes):
     monkeypatch.setattr("geohyacinth.studies.core.study.Study.save", lambda study, folder: None)
     site = busy_pond(6).updated({"treatments.dates": ["2026-12-02"], "floods.date": "2026-12-03"})
-    assert compare(site, {"plan": {}}, output=tmp_path).summary["runs_reused"] == 0
-    again = compare(site.updated(changes), {"plan": {}}, output=tmp_path)
+    assert compare(site, {"plan": {}}, draws=0, output=tmp_path).summary["runs_reused"] == 0
+    again = compare(site.updated(changes), {"plan": {}}, draws=0, output=tmp_path)
     assert again.summary["runs_reused"] == (
         2 if "treatments" in str(changes) else 1 if "releases" in str(changes) else 0
     )
@@ -84,7 +84,7 @@ def test_the_grid_is_built_once(monkeypatch):
 
     built, build = [], Grid.build
     monkeypatch.setattr(Grid, "build", lambda *arguments: built.append(1) or build(*arguments))
-    compare(pond(10), grid=GRID)
+    compare(pond(10), grid=GRID, draws=0)
     assert len(built) == 1
 
 

@@ -1,25 +1,42 @@
 """The figure of ``calibrate``."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from geohyacinth.plotting.figures import tidy_axes
 from geohyacinth.plotting.style import MUTED, SERIES
-from geohyacinth.studies.core.figures import new_figure, run_dates
+from geohyacinth.studies.calibration.samples import LABELS
+from geohyacinth.studies.core.figures import CURVE_LABELS, new_figure, run_dates
 from geohyacinth.studies.core.study import Study
 
 
-def plot_calibration(study: Study, observed: pd.DataFrame, fitted: np.ndarray, before: np.ndarray) -> Figure:
+@dataclass(frozen=True)
+class Course:
+    """One observed quantity: rows with ``date``, ``held_out`` and ``observed``, and the model's value on each day."""
+
+    rows: pd.DataFrame
+    fitted: np.ndarray
+    before: np.ndarray
+
+
+def plot_calibration(study: Study, courses: Mapping[str, Course]) -> Figure:
     table, dates = study.table, run_dates(study)
-    figure = new_figure(study, "the model fitted to observed cover", (12, 4.8))
-    course, ranges = figure.subplots(1, 2, width_ratios=(3, 2))
-    course.plot(dates, before, "--", color=MUTED, label="before the fit")
-    course.plot(dates, fitted, color=SERIES[0], label="fitted")
-    for held, rows in observed.groupby("held_out"):
-        style = {"mfc": "white", "label": "observed, held out"} if held else {"label": "observed"}
-        course.plot(rows["date"], rows["observed_cover_pct"], "o", color=SERIES[1], ms=5, **style)
-    tidy_axes(course, y="cover (% of the water)", dates=True)
+    figure = new_figure(study, "the model fitted to observations", (12, 2.6 + 2.2 * len(courses)))
+    panels = figure.subplot_mosaic([[quantity, "ranges"] for quantity in courses], width_ratios=(3, 2))
+    for quantity, course in courses.items():
+        axes = panels[quantity]
+        axes.plot(dates, course.before, "--", color=MUTED, label="before the fit")
+        axes.plot(dates, course.fitted, color=SERIES[0], label="fitted")
+        for held, rows in course.rows.groupby("held_out"):
+            style: dict[str, Any] = {"mfc": "white", "label": "observed, held out"} if held else {"label": "observed"}
+            axes.plot(rows["date"], rows["observed"], "o", color=SERIES[1], ms=5, **style)
+        tidy_axes(axes, y=(CURVE_LABELS | LABELS)[quantity], dates=True)
+    ranges = panels["ranges"]
     for i, row in enumerate(table.itertuples()):
         low, best, high = (np.array([row.interval_low, row.fitted, row.interval_high]) - row.low) / (row.high - row.low)
         colour = SERIES[0] if row.pinned_down else SERIES[4]
@@ -32,5 +49,7 @@ def plot_calibration(study: Study, observed: pd.DataFrame, fitted: np.ndarray, b
             ranges.annotate(f"{value:.3g}", (x, i), (0, -16), textcoords="offset points", ha=side, color=MUTED)
     ranges.set(xticks=[], yticks=[], ylim=(len(table) - 0.4, -0.6), xlabel="95% intervals, within the ranges searched")
     ranges.spines[:].set_visible(False)
-    figure.legend(loc="outside lower center", ncols=4, frameon=False)
+    figure.legend(
+        handles=panels["cover_pct"].get_legend_handles_labels()[0], loc="outside lower center", ncols=4, frameon=False
+    )
     return figure

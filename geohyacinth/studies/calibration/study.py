@@ -1,7 +1,6 @@
 """Fitting parameters to observed cover, and saying how well the observations pin them down."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,8 +15,10 @@ from geohyacinth.scenario.loading import input_files
 from geohyacinth.scenario.schema import Scenario, as_scenario
 from geohyacinth.studies.calibration import fitting as _fitting
 from geohyacinth.studies.calibration.cover import Observations
-from geohyacinth.studies.calibration.figure import plot_calibration
+from geohyacinth.studies.calibration.figure import Course, plot_calibration
 from geohyacinth.studies.calibration.observations import find_sources, read_observations
+from geohyacinth.studies.calibration.samples import SampleSet, advise_of_samples, curve_of
+from geohyacinth.studies.calibration.verdict import advise, fits, parameter_table
 from geohyacinth.studies.core.factors import Factor, Ranges, find_factors, in_ranges
 from geohyacinth.studies.core.job import Job
 from geohyacinth.studies.core.measures import formulation_caveat
@@ -25,8 +26,7 @@ from geohyacinth.studies.core.runner import PathName, running
 from geohyacinth.studies.core.study import Study, records, saved
 
 _MAX_PARAMETERS = 6
-_WIDEST_PINNED = 0.5
-"""An interval that fills more of the range than this has hardly narrowed it."""
+_NEVER = 10**9
 _NOT_FITTED = ("release_factor", "temperature_shift", "evaporation_factor", "water_value_factor")
 
 
@@ -34,23 +34,26 @@ _NOT_FITTED = ("release_factor", "temperature_shift", "evaporation_factor", "wat
 class Calibration(Study):
     """``table`` gives each parameter's fitted value, its 95% interval, and whether the data pin it down.
 
-    ``dates`` sets observed beside modelled cover. ``scenario`` holds the fitted values, ready to run.
+    ``dates`` sets observed beside modelled cover, and ``samples`` any kg/m² and adults.
+    ``scenario`` holds the fitted values, ready to run, and the intervals that ``ensemble`` and ``optimise`` draw from.
     """
 
     _name = "calibrate"
-    _other_files = ("calibrated.toml", "dates.csv")
+    _other_files = ("calibrated.toml", "dates.csv", "samples.csv")
     dates: pd.DataFrame
     scenario: Scenario
-    _curves: tuple[np.ndarray, np.ndarray]
+    samples: pd.DataFrame
+    _courses: dict[str, Course]
 
     def plot(self) -> Figure:
-        return plot_calibration(self, self.dates, *self._curves)
+        return plot_calibration(self, self._courses)
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        return {"dates.csv": self.dates}
+        return {"dates.csv": self.dates, "samples.csv": self.samples}
 
-    def _save_others(self, folder: Path) -> None:
+    def _save_others(self, folder: Path) -> list[str]:
         self.scenario.to_file(folder / "calibrated.toml")
+        return []
 
     def _table_text(self) -> str:
         rows = [["parameter", "before", "fitted", "95% interval", "pinned down"]]
@@ -86,51 +89,22 @@ def _held_out(observations: Observations, share: float, parameters: int) -> np.n
     return held
 
 
-def _doubt(factors: Sequence[Factor], found: _fitting.Fit, i: int) -> str:
-    """Why the data do not pin this parameter down; empty if they do."""
-    factor, partner = factors[i], found.partner[i]
-    if not found.has_effect[i]:
-        return "it makes no difference to the cover on these dates"
-    at_end = (found.low <= 1e-6) | (found.high >= 1 - 1e-6)
-    wide = found.high - found.low > _WIDEST_PINNED
-    # If two parameters are correlated, an interval that is narrow only through the other's range is no evidence.
-    if wide[i] or (partner is not None and (at_end | wide)[partner]):
-        reason = f"values from {factor.at(found.low[i]):.3g} to {factor.at(found.high[i]):.3g} fit about as well"
-        return reason + ("" if partner is None else f", because {factors[partner].name} can make up for it")
-    if at_end[i]:
-        end = factor.low if found.low[i] <= 1e-6 else factor.high
-        return f"the end of its range, {end:g}, fits about as well, so the truth may lie beyond it"
-    return ""
-
-
-def _table(factors: Sequence[Factor], found: _fitting.Fit) -> pd.DataFrame:
-    table = pd.DataFrame(factors).rename(columns={"name": "parameter"})
-    for name, shares in (("fitted", found.best), ("interval_low", found.low), ("interval_high", found.high)):
-        table[name] = [factor.at(share) for factor, share in zip(factors, shares, strict=True)]
-    doubts = [_doubt(factors, found, i) for i in range(len(factors))]
-    return table.assign(pinned_down=[not doubt for doubt in doubts], doubt=doubts)
-
-
-def _fitted_scenario(job: Job, factors: Sequence[Factor]) -> Scenario:
-    names = [
-        factor.name.removesuffix("_factor") if factor.name == "adult_mortality_factor" else factor.name
-        for factor in factors
-    ]
-    return job.scenario.updated({f"parameters.{name}": job.parameters[name] for name in names if name in TABLE})
-
-
-def _advice(table: pd.DataFrame, errors: dict[str, float | None]) -> list[str]:
-    fitted, before, held, held_before = errors.values()
-    advice = [f"On the fitted dates the cover is off by {fitted:.2f} points (root mean square); it was {before:.2f}."]
-    if held is None or held_before is None or fitted is None:
-        advice[0] += " No dates were held out, so nothing shows how well the fit predicts."
-    else:
-        advice[0] += f" On the held-out dates it is off by {held:.2f}; it was {held_before:.2f}."
-        if held > max(2 * fitted, fitted + 2) or held > held_before + 0.5:
-            advice.append("The fit predicts the held-out dates poorly. Do not trust it beyond the fitted dates.")
-    return advice + [
-        f"The data cannot pin down {row.parameter}: {row.doubt}." for row in table.itertuples() if row.doubt
-    ]
+def _fitted_scenario(job: Job, table: pd.DataFrame, any_fits: bool) -> Scenario:
+    """With the intervals under ``[uncertainty]``, for other studies to draw from."""
+    changes, intervals = {}, {}
+    for row in table.itertuples():
+        # A factor becomes part of the curve that it multiplies, so its interval is then around 1.
+        name, unit = row.parameter, 1.0
+        if name == "adult_mortality_factor":
+            name, unit = "adult_mortality", row.fitted
+        if name in TABLE:
+            changes[f"parameters.{name}"] = job.parameters[name]
+        if any_fits and unit and row.interval_low < row.interval_high:
+            intervals[row.parameter] = [row.interval_low / unit, row.interval_high / unit]
+    earlier = {
+        name: span for name, span in (job.scenario.uncertainty or {}).items() if name not in set(table["parameter"])
+    }
+    return job.scenario.updated(changes | {"uncertainty": earlier | intervals or None})
 
 
 def calibrate(
@@ -153,6 +127,8 @@ def calibrate(
     Args:
         observed: A table, or its file, with ``date`` and one of ``cover_pct``, ``cover_share``, ``cover_m2``,
             ``cover_ha`` and ``raster``; rasters of cover with dates in their names; or dates with a raster each.
+            A table may also have ``kg_per_m2``, ``adults_per_m2`` and ``adults_per_plant``. A dict with ``path`` and
+            the keys of the command's flags, such as ``columns`` and ``where``, says how to read any of these.
         fit: Parameters, each with a (low, high) or without one for half to double its value.
         hold_out: The share of the dates, the latest ones, kept back to test the fit.
 
@@ -165,13 +141,17 @@ def calibrate(
         repeat_warnings(notes.codes, runner.warn)
         factors = _factors(fit, runner.base)
         observations = read_observations(sources, runner.site.grid, scenario.time, runner.warn)
-        held, base = _held_out(observations, hold_out, len(factors)), observations.job(runner.base)
+        held, sampled = _held_out(observations, hold_out, len(factors)), SampleSet(observations.samples)
+        base, first_held = sampled.job(observations.job(runner.base)), observations.day[held].min(initial=_NEVER)
+        fitted = np.r_[~held, sampled.day < first_held]
         runner.expect(_fitting.most_runs(len(factors)))
 
         def residuals(points: np.ndarray) -> np.ndarray:
-            found = np.empty((len(points), int((~held).sum())), np.float32)
+            found = np.empty((len(points), int(fitted.sum())), np.float32)
             for number, record in runner.each((in_ranges(base, factors, point) for point in points), "Fitting"):
-                found[number] = (observations.modelled(record) - observations.cover)[~held]
+                found[number] = np.r_[observations.modelled(record) - observations.cover, sampled.misses(record)][
+                    fitted
+                ]
             return found
 
         start = np.array([(factor.base - factor.low) / (factor.high - factor.low) for factor in factors])
@@ -189,9 +169,12 @@ def calibrate(
             "rmse_held_out": error(after, held),
             "rmse_held_out_before": error(before, held),
         }
-        table = _table(factors, found)
-        advice = _advice(table, errors) + formulation_caveat(base)
-        summary = runner.summary(**errors, seed=seed, advice=advice, parameters=records(table))
+        misses = observations.by_date(observations.modelled(after) - observations.cover)
+        any_fits = fits(misses[np.unique(observations.day[~held])].to_numpy())
+        table = parameter_table(factors, found, any_fits)
+        samples = sampled.table(after, before)
+        advice = advise(table, errors, any_fits) + advise_of_samples(samples) + formulation_caveat(base)
+        summary = runner.summary(**errors, fits=any_fits, seed=seed, advice=advice, parameters=records(table))
 
     modelled, days = observations.modelled(after), np.unique(observations.day)
     dates = pd.DataFrame(
@@ -204,5 +187,11 @@ def calibrate(
             "rmse": [error(after, observations.day == day) for day in days],
         }
     )
-    curves = after.arrays["cover_pct"], before.arrays["cover_pct"]
-    return saved(Calibration(table, summary, inputs, dates, _fitted_scenario(best, factors), curves), output)
+    samples.insert(1, "held_out", samples["day"] >= first_held)
+    samples.insert(1, "date", np.datetime64(scenario.time.start) + samples.pop("day").to_numpy(int))
+    seen = dates.rename(columns={"observed_cover_pct": "observed"})
+    courses = {"cover_pct": Course(seen, after.arrays["cover_pct"], before.arrays["cover_pct"])}
+    for quantity, rows in samples.groupby("quantity", sort=False):
+        courses[quantity] = Course(rows, curve_of(quantity, after), curve_of(quantity, before))
+    calibrated = _fitted_scenario(best, table, any_fits)
+    return saved(Calibration(table, summary, inputs, dates, calibrated, samples, courses), output)

@@ -2,35 +2,54 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from geohyacinth.plotting.figures import literal, tidy_axes
 from geohyacinth.plotting.style import MUTED, SERIES
-from geohyacinth.studies.core.figures import BIOMASS_LABEL, cost_label, measure_label, new_figure
+from geohyacinth.studies.core.figures import CURVE_LABELS, measure_label, new_figure
 from geohyacinth.studies.core.measures import Measure
 from geohyacinth.studies.core.plan_table import NO_CONTROL
 from geohyacinth.studies.core.study import Study
 
 _MAX_NAMED = 6
+_MAX_ROWS = 15
 
 
-def plot_comparison(study: Study, courses: pd.DataFrame, measure: Measure) -> Figure:
-    table, currency = study.table, study.summary["currency"]
-    figure = new_figure(study, f"plans ranked by {measure.label}", (11, 5.4))
-    curves, costs = figure.subplots(1, 2)
-    effort = "cost" if table["cost"].max() > 0 else "adults_released"
+def _label(row: pd.Series) -> str:
+    return NO_CONTROL if row["plan"] == NO_CONTROL else f"{row['rank']}. {literal(row['plan'], 45)}"
+
+
+def _draw_ranking(axes: Axes, study: Study, measure: Measure) -> None:
+    """A row for each plan, so that plans of equal cost or effect do not hide each other."""
+    rows, currency = study.table[: _MAX_ROWS + 1], study.summary["currency"]
+    colours = [MUTED, *SERIES[:_MAX_NAMED], *["#aaaaaa"] * _MAX_ROWS][: len(rows)]
+    place = np.arange(len(rows))
+    axes.hlines(place, rows["expected_low"], rows["expected_high"], colours, lw=7, alpha=0.3)
+    axes.scatter(rows[measure.name], place, 55, colours, edgecolors="white", zorder=3)
+    bars = "\ndots: the scenario's own run; bars: nine draws in ten" if study.summary["draws"] else ""
+    tidy_axes(axes, measure_label(measure, currency) + bars)
+    axes.locator_params("x", nbins=4)
+    axes.set_yticks(place, [_label(row) for _, row in rows.iterrows()])
+    axes.set_ylim(len(rows) - 0.5, -0.5)
+    priced = rows["cost"].max() > 0
+    efforts = [f"{value:,.0f}" for value in rows["cost" if priced else "adults_released"].fillna(0)]
+    beside = axes.secondary_yaxis("right")
+    beside.set_yticks(place, efforts)
+    beside.set_ylabel(f"cost {literal(currency)}".strip() if priced else "adults released")
+
+
+def plot_comparison(study: Study, courses: pd.DataFrame, curve: str, measure: Measure) -> Figure:
+    table = study.table
+    figure = new_figure(study, f"plans ranked by {measure.label}", (13, 5.2))
+    curves, ranking = figure.subplots(1, 2, width_ratios=(1.25, 1))
     leaders, rest = table[: _MAX_NAMED + 1], table[_MAX_NAMED + 1 :]
-    for (_, row), colour in zip(leaders.iterrows(), (MUTED, *SERIES), strict=False):
-        idle = row["plan"] == NO_CONTROL
-        label = NO_CONTROL if idle else f"{row['rank']}. {literal(row['plan'], 70)}"
-        curves.plot(courses[row["plan"]], color=colour, ls="--" if idle else "-", label=label)
-        costs.plot(np.nan_to_num(row[effort]), row[measure.name], "o", color=colour, mec="white", ms=9)
+    for name, colour in zip(leaders["plan"], (MUTED, *SERIES), strict=False):
+        curves.plot(courses[name], color=colour, ls="--" if name == NO_CONTROL else "-")
     if len(rest):
-        lines = curves.plot(courses[rest["plan"][:200]], color="#cccccc", lw=0.6, zorder=1)
-        lines[0].set_label(f"{len(rest):,} more")
-        costs.plot(rest[effort], rest[measure.name], "o", color="#bbbbbb", ms=4, zorder=1)
-    tidy_axes(curves, "days from the start", BIOMASS_LABEL)
-    tidy_axes(costs, cost_label(currency) if effort == "cost" else "adults released", measure_label(measure, currency))
-    costs.locator_params("x", nbins=5)
-    figure.legend(loc="outside lower center", ncols=2, frameon=False)
+        curves.plot(courses[rest["plan"][:200]], color="#cccccc", lw=0.6, zorder=1)
+    tidy_axes(curves, "days from the start", CURVE_LABELS[curve])
+    _draw_ranking(ranking, study, measure)
+    if (more := len(table) - 1 - _MAX_ROWS) > 0:
+        ranking.set_title(f"and {more:,} more in the table", size="medium")
     return figure

@@ -1,5 +1,6 @@
 """Ranking plans against each other and against no control."""
 
+import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -9,13 +10,26 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from geohyacinth.common import InputError, Progress, WarningLog, decimals_for
+from geohyacinth.common import InputError, Progress, WarningLog, check_whole, decimals_for
+from geohyacinth.report.crew.plan import CrewPlan
 from geohyacinth.scenario.loading import data_files, input_files
 from geohyacinth.scenario.schema import Scenario, as_scenario
+from geohyacinth.studies.board.page import write_page
 from geohyacinth.studies.comparison.figure import plot_comparison
+from geohyacinth.studies.comparison.leaders import Leaders, usual_draws
 from geohyacinth.studies.comparison.plans import Plan, gather_plans
+from geohyacinth.studies.core.draws import Draws, checked_sd
 from geohyacinth.studies.core.job import Job, RunOutput
-from geohyacinth.studies.core.measures import BREAK_EVEN, MEASURES, Measure, find_measure, formulation_caveat
+from geohyacinth.studies.core.measures import (
+    BREAK_EVEN,
+    MEASURES,
+    Measure,
+    find_measure,
+    formulation_caveat,
+    usual_measure,
+)
+from geohyacinth.studies.core.odds import Target, odds_text, target_figures
+from geohyacinth.studies.core.outlook import Outlook, save_site, with_outputs
 from geohyacinth.studies.core.plan_table import NO_CONTROL, plan_row, plans_text
 from geohyacinth.studies.core.runner import PathName, Runner, running
 from geohyacinth.studies.core.study import Study, records, saved
@@ -33,21 +47,37 @@ class Comparison(Study):
     """
 
     _name = "compare"
+    _other_files = ("compare.html", "compare-courses.csv", "compare-site.gpkg")
     curves: pd.DataFrame
     scenarios: dict[str, Scenario]
+    _cover: pd.DataFrame
+    _courses: pd.DataFrame
+    _crew: CrewPlan
 
     def plot(self) -> Figure:
-        return plot_comparison(self, self.curves, _RANKINGS[self.summary["rank_by"]])
+        if self.summary["mats"] == "drifting":
+            return plot_comparison(self, self._cover, "cover_pct", _RANKINGS[self.summary["rank_by"]])
+        return plot_comparison(self, self.curves, "biomass_pct", _RANKINGS[self.summary["rank_by"]])
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"compare-courses.csv": self._courses}
+
+    def _save_others(self, folder: Path) -> list[str]:
+        save_site(folder / "compare-site.gpkg", self._crew)
+        return []
+
+    def _save_page(self, folder: Path) -> None:
+        write_page(folder, study=self._name)
 
     def _table_text(self) -> str:
         decimals, shown = decimals_for(self.table["mean_biomass_pct"]), self.table.head(_MAX_PRINTED + 1)
-        text = plans_text(shown, _RANKINGS[self.summary["rank_by"]], decimals, self.summary["currency"])
+        text = plans_text(shown, _RANKINGS[self.summary["rank_by"]], decimals, self.summary)
         return text + (f"\n  and {more:,} more in the table" if (more := len(self.table) - len(shown)) else "")
 
 
 def _job(runner: Runner, plan: Plan, notes: WarningLog) -> Job:
     try:
-        return replace(runner.job(plan.scenario, notes), curves=("biomass_pct",))
+        return with_outputs(runner.job(plan.scenario, notes), runner)
     except InputError as error:
         raise InputError(f'Plan "{plan.name}": {error}') from None
 
@@ -91,19 +121,28 @@ def _pass_on_warnings(
             warn(code, f'Plan "{names[0]}"{f" and {len(names) - 1} more" if names[1:] else ""}: {sentence}')
 
 
-def _advice(table: pd.DataFrame, measure: Measure, pair: tuple[int, int] | None, currency: str) -> list[str]:
-    decimals = decimals_for(table["mean_biomass_pct"])
+def _advice(table: pd.DataFrame, outlook: Outlook, pair: tuple[int, int] | None, currency: str) -> list[str]:
+    measure, decimals = outlook.measure, decimals_for(table["mean_biomass_pct"])
 
-    def figure(row: pd.Series) -> str:
+    def figure(row: pd.Series, column: str = measure.name) -> str:
         if measure is BREAK_EVEN:
-            return "none" if pd.isna(row[measure.name]) else f"{currency}{row[measure.name]:.4f}"
-        return measure.text(row[measure.name], decimals, currency)
+            return "none" if pd.isna(row[column]) else f"{currency}{row[column]:.4f}"
+        return measure.text(row[column], decimals, currency)
 
     none, best = table.iloc[0], table.iloc[1]
-    advice = [f'The best plan by {measure.label} is "{best["plan"]}": {figure(best)}']
-    advice[0] += "." if measure is BREAK_EVEN else f", against {figure(none)} with no control."
-    if measure.loss(best[measure.name]) >= measure.loss(none[measure.name]):
+    advice = [f'The best plan by {measure.label} is "{best["plan"]}": {figure(best, "expected")}']
+    advice[0] += "." if measure is BREAK_EVEN else f", against {figure(none, 'expected')} with no control."
+    if measure.loss(best["expected"]) >= measure.loss(none["expected"]):
         advice[0] += " So by this measure no plan is better than doing nothing."
+    if not outlook.exact:
+        advice[0] += (
+            f" These are means of {outlook.draws:,} fresh draws; in nine of ten it gives "
+            f"{figure(best, 'expected_low')} to {figure(best, 'expected_high')}."
+        )
+        if len(table) > 2 and (second := table["plan"].iloc[2]) in outlook.runs:
+            advice[0] += f' It beats "{second}" in {(outlook.gains(best["plan"], second) > 0).sum():,} of them.'
+    if outlook.target is not None:
+        advice[0] += f" It reaches {outlook.target} {odds_text(dict(best), outlook.draws)}."
     if best["within_rearing_limit"] is False:
         fitting = table[1:][table["within_rearing_limit"][1:].astype(bool)]
         advice.append(
@@ -126,7 +165,13 @@ def compare(
     plans: Mapping[str, Mapping[str, Any]] | PathName | None = None,
     *,
     grid: Mapping[str, Any] | None = None,
-    rank_by: str = "mean_biomass_pct",
+    rank_by: str | None = None,
+    draws: int | None = None,
+    temperature_sd: float | None = None,
+    seed: int = 0,
+    target_pct: float | None = None,
+    target_cover_pct: float | None = None,
+    by: datetime.date | str | None = None,
     output: PathName | None = None,
     scheduler: Any = None,
     threads: int | None = None,
@@ -143,19 +188,35 @@ def compare(
         grid: Values for keys of ``[[releases]]``, and for ``start_month``, which puts off the whole run.
             Every combination is a plan.
         rank_by: A column of the table, such as ``final_cover_pct``, ``water_saved_litres`` or ``net_benefit``.
+            By default the mean biomass, or the mean cover where mats drift.
+        draws: The leading plans are ranked over the same draws of the weather, and this many fresh ones give
+            their odds. By default 20; or, on a large still water, 0, which ranks by the scenario's own weather.
+        temperature_sd, target_pct, target_cover_pct, by: As in ``ensemble``.
 
     ``geohyacinth.studies`` describes the other options.
     """
     scenario = as_scenario(scenario)
+    rank_by, seed = rank_by or usual_measure(scenario), check_whole("seed", seed, 0, 2**32 - 1)
+    count, sd = None if draws is None else check_whole("draws", draws, 0, 100_000), checked_sd(temperature_sd)
+    target = Target.given(scenario.time, target_pct, target_cover_pct, by)
     file = Path(plans).expanduser().absolute() if isinstance(plans, str | PathLike) else None
     listed = [Plan(NO_CONTROL, scenario.updated({"releases": [], "treatments": []}))]
     listed += gather_plans(scenario, file or plans, grid)
+    if target is not None and any(plan.scenario.time.start != scenario.time.start for plan in listed):
+        raise InputError("A target has one date, but start_month moves the whole run. Vary start in its place.")
     inputs = [*input_files(scenario), *{path for plan in listed for path in data_files(plan.scenario)}]
     inputs += [file] if file else []
     with running(listed[0].scenario, Comparison, inputs, output, scheduler, threads, progress) as runner:
         notes = [WarningLog(quiet=True) for _ in listed]
         jobs = [_job(runner, plan, own) for plan, own in zip(listed, notes, strict=True)]
-        runner.expect(len(jobs))
+        count = usual_draws(runner) if count is None else count
+        starts = {job.scenario.time.start: job for job in sorted(jobs, key=lambda job: len(job.treatments))}
+        conditions = {
+            start: Draws.plan(runner, job, None, sd, seed) if count else Draws([], {}, 0.0, seed)
+            for start, job in starts.items()
+        }
+        leaders = Leaders(runner, jobs, count, conditions)
+        runner.expect(len(jobs) + leaders.expected_runs())
         results = runner.all(jobs[:1], "Running the plans")
         measure = find_measure(rank_by, results[0], _RANKINGS)
         results += runner.all(jobs[1:], "Running the plans")
@@ -173,12 +234,30 @@ def compare(
                 table = _ranked(listed, jobs, results, measure)
             pair = best, alone
 
+        table = leaders.reranked(table, measure)
+        shown = {listed[i].name: i for i in (*leaders.with_odds(table), 0)}
+        drawn = {name: (jobs[i], leaders.draws_for(i)) for name, i in shown.items()}
+        outlook = Outlook.of(runner, drawn, {name: results[i] for name, i in shown.items()}, count, measure, target)
+        table = table.join(pd.DataFrame(map(outlook.columns, table["plan"]), index=table.index))
+        crews = {name: runner.crew_plan(jobs[i]) for name, i in shown.items()}
+
         _pass_on_warnings(listed, notes, results, runner.warn)
         currency = results[table.index[1]].summary["currency"]
-        advice = _advice(table, measure, pair, currency) + formulation_caveat(jobs[0])
         summary = runner.summary(
-            currency=currency, rank_by=rank_by, best=table["plan"].iloc[1], advice=advice, plans=records(table)
+            currency=currency,
+            rank_by=rank_by,
+            best=table["plan"].iloc[1],
+            advice=_advice(table, outlook, pair, currency) + formulation_caveat(jobs[0]),
+            seed=seed,
+            **target_figures(target),
+            **leaders.draws_for(0).summary(),
+            **outlook.summary(crews, list(shown)),
+            plans=records(table),
         )
-    curves = pd.DataFrame({listed[i].name: results[i].arrays["biomass_pct"] for i in table.index}).rename_axis("day")
+    biomass, cover = (
+        pd.DataFrame({listed[i].name: results[i].arrays[curve] for i in table.index}).rename_axis("day")
+        for curve in ("biomass_pct", "cover_pct")
+    )
     scenarios = {listed[i].name: listed[i].scenario for i in table.index}
-    return saved(Comparison(table.reset_index(drop=True), summary, inputs, curves, scenarios), output)
+    table, recommended = table.reset_index(drop=True), next(iter(crews.values()))
+    return saved(Comparison(table, summary, inputs, biomass, scenarios, cover, outlook.courses(), recommended), output)

@@ -9,6 +9,8 @@ import numpy as np
 from geohyacinth.biology.parameters import STAGES, TABLE, resolve
 from geohyacinth.climate.weather import Weather
 from geohyacinth.common import InputError, did_you_mean
+from geohyacinth.scenario.schema import STILL_ONLY
+from geohyacinth.scenario.sections.drift import FITTED
 from geohyacinth.studies.core.job import Job
 
 Ranges = Mapping[str, Sequence[float] | None] | Sequence[str] | str
@@ -27,6 +29,14 @@ _SCENARIO_KEYS = {
     "flight.share_per_day": (0, 1),
     "flight.mean_distance": (1e-3, 1e6),
     "seed_bank.kg_per_m2_day": (0, 100),
+    "frost.share": (0, 1),
+    "drift.mat_density": (1, 200),
+    "drift.flight_share": (0, 1),
+    "drift.flight_distance": (1, 1e5),
+    "drift.temperature_offset": (-15, 15),
+    "drift.windage": (0, 0.2),
+    "drift.max_cover_pct": (0.01, 100),
+    "drift.held_strip": (0, 1e4),
 }
 _BOUNDS: dict[str, tuple[float, float]] = {
     **{name: (row.least, row.most) for name, row in TABLE.items() if name != "adult_mortality"},
@@ -70,10 +80,12 @@ def _base(name: str, job: Job) -> float:
 
 
 def _usual_range(name: str, base: float, span: tuple[float, float]) -> tuple[float, float]:
-    if name == "temperature_shift" or (name in TABLE and TABLE[name].unit == "°C"):
+    if name in ("temperature_shift", "drift.temperature_offset") or (name in TABLE and TABLE[name].unit == "°C"):
         return base - _TEMPERATURE_SPREAD, base + _TEMPERATURE_SPREAD
     if name == "allee_threshold":  # nobody has measured it, so the thesis tries 1 to 5 around its 3
         span = min(span[0], 1 / 3), max(span[1], 5 / 3)
+    if name.startswith("drift.flight"):  # nor these, and the field records hardly narrow them
+        span = min(span[0], 0.5), max(span[1], 2)
     return base * span[0], base * span[1]
 
 
@@ -82,6 +94,12 @@ def _factor(name: str, given: Any, job: Job, span: tuple[float, float]) -> Facto
         raise InputError("adult_mortality is a curve. Vary adult_mortality_factor, which multiplies all of it.")
     if name not in _BOUNDS:
         raise InputError(f"There is no parameter {name} to vary. {did_you_mean(name, _BOUNDS)}")
+    if job.scenario.drift and (name in STILL_ONLY or name.startswith("flight.")):
+        raise InputError(
+            f"{name} has no effect on drifting mats. Leave it out; drift.flight_share says how weevils spread."
+        )
+    if not job.scenario.drift and name.startswith("drift."):
+        raise InputError(f'{name} has no effect on still mats. Leave it out, or add mats = "drifting" under [model].')
     base, (least, most) = _base(name, job), _BOUNDS[name]
     if given is None:
         low, high = np.clip(_usual_range(name, base, span), least, most)
@@ -110,15 +128,20 @@ def find_factors(ranges: Ranges, job: Job, span: tuple[float, float] = (0.8, 1.2
     return factors
 
 
-def usual_names(job: Job, names: Iterable[str] = THESIS_FACTORS) -> list[str]:
-    """Those of the names that can matter in this scenario: without releases, only the weed's."""
+def usual_names(job: Job) -> list[str]:
+    """Those of the thesis's and of the fitted drift keys that can matter here: without releases, only the weed's."""
+    names = list(THESIS_FACTORS)
+    if job.scenario.drift:
+        names = [*(name for name in names if name not in STILL_ONLY), *(f"drift.{key}" for key in FITTED)]
     weed = [name for name, row in TABLE.items() if row.weed_default is not None]
-    return [name for name in names if (job.programmes or name in weed) and job.parameters.get(name) != 0]
+    weed += ["drift.mat_density", "drift.temperature_offset"]
+    names = [name for name in names if job.programmes or name in weed]
+    return [name for name in names if name == "drift.temperature_offset" or _base(name, job) != 0]
 
 
 def warmer(weather: Weather, celsius: float | np.ndarray) -> Weather:
     """The dew point moves too, so the air stays about as dry."""
-    series = {name: getattr(weather, name) for name in ("maximum", "mean", "dew_point")}
+    series = {name: getattr(weather, name) for name in ("maximum", "mean", "minimum", "dew_point")}
     return replace(weather, **{name: values + celsius for name, values in series.items() if values is not None})
 
 
@@ -129,7 +152,10 @@ def varied(job: Job, values: Mapping[str, float]) -> Job:
         most = TABLE["adult_mortality"].most
         parameters["adult_mortality"] = [[at, min(rate * factor, most)] for at, rate in parameters["adult_mortality"]]
     resolve({name: parameters[name] for name in TABLE})  # refuses a low, best and high that are out of order
-    keys = {name: value for name, value in values.items() if name in _SCENARIO_KEYS}
+    # Of the plans in a comparison, some may lack the treatments that others have.
+    keys = {
+        name: values[name] for name in _SCENARIO_KEYS if name in values and getattr(job.scenario, name.split(".")[0])
+    }
     if (factor := values.get("water_value_factor")) is not None:
         keys["economics.water_value_per_litre"] = factor * job.scenario.economics.water_value_per_litre  # type: ignore[union-attr, operator]
     scenario = job.scenario.updated(keys) if keys else job.scenario
@@ -139,7 +165,7 @@ def varied(job: Job, values: Mapping[str, float]) -> Job:
         parameters=parameters,
         weather=warmer(job.weather, values.get("temperature_shift", 0.0)),
         programmes=[replace(plan, adults=plan.adults * values.get("release_factor", 1.0)) for plan in job.programmes],
-        treatments=[replace(t, section=new) for t, new in zip(job.treatments, scenario.treatments, strict=True)],
+        treatments=[replace(t, section=new) for t, new in zip(job.treatments, scenario.treatments, strict=False)],
         evaporation_factor=values.get("evaporation_factor", 1.0),
     )
 

@@ -1,15 +1,20 @@
 """What the studies' figures share."""
 
 import textwrap
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from geohyacinth.plotting.figures import literal, titled_figure
+from geohyacinth.plotting.figures import literal, tidy_axes, titled_figure
 from geohyacinth.studies.core.measures import Measure
-from geohyacinth.studies.core.study import Study
+from geohyacinth.studies.core.study import Study, model_text
 
-BIOMASS_LABEL = "biomass (% of the start)"
+CURVE_LABELS = {"cover_pct": "cover (% of the water)", "biomass_pct": "biomass (% of the start)"}
 
 
 def cost_label(currency: str) -> str:
@@ -18,7 +23,7 @@ def cost_label(currency: str) -> str:
 
 def new_figure(study: Study, subject: str, inches: tuple[float, float]) -> Figure:
     title = textwrap.shorten(study.summary["title"], 60, placeholder="…")
-    return titled_figure(f"{title}: {subject} ({study.summary['formulation']} formulation)", inches)
+    return titled_figure(f"{title}: {subject} ({model_text(study.summary)})", inches)
 
 
 def measure_label(measure: Measure, currency: str) -> str:
@@ -27,3 +32,28 @@ def measure_label(measure: Measure, currency: str) -> str:
 
 def run_dates(study: Study) -> np.ndarray:
     return np.asarray(np.datetime64(study.summary["start"]) + np.arange(study.summary["days"] + 1))
+
+
+def leading_curve(summary: Mapping[str, Any]) -> str:
+    """That of the target, or else the one that tells most about these mats."""
+    return f"{summary.get('target_of') or ('cover' if summary.get('mats') == 'drifting' else 'biomass')}_pct"
+
+
+def draw_bands(axes: Axes, courses: pd.DataFrame, curve: str, colours: Mapping[str, str]) -> list[Artist]:
+    """For each plan that has a colour and a course: its median, and a band from the 5% to the 95% quantile."""
+    handles: list[Artist] = []
+    for name, colour in colours.items():
+        if len(rows := courses[courses["plan"] == name]):
+            dates = rows["date"].to_numpy("datetime64[D]")
+            axes.fill_between(dates, rows[f"{curve}_q05"], rows[f"{curve}_q95"], color=colour, alpha=0.22, lw=0)
+            handles += axes.plot(dates, rows[f"{curve}_q50"], color=colour, lw=1.8, label=literal(name, 45))
+    tidy_axes(axes, y=CURVE_LABELS[curve], dates=True)
+    return handles
+
+
+def draw_target(axes: Axes, summary: Mapping[str, Any], curve: str) -> list[Artist]:
+    """If the study has a target for this curve."""
+    if curve != f"{summary.get('target_of')}_pct":
+        return []
+    span = np.array([summary["start"], summary["target_date"]], "datetime64[D]")
+    return list(axes.plot(span, [summary["target_pct"]] * 2, "--", color="black", lw=1, label="the target"))

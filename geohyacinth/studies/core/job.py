@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -12,10 +11,12 @@ import numpy as np
 from geohyacinth.common import Warn, WarningLog
 from geohyacinth.engine.interface import Engine, Observer, Totals
 from geohyacinth.engine.mesh import TileField
-from geohyacinth.run.outcome import run_totals, run_without_control
+from geohyacinth.run.outcome import outcome_of, run_totals, run_without_control
 from geohyacinth.run.setup import RunInputs, Setup
 from geohyacinth.run.site import Site
 
+CREW_HABITS = {"when_bare", "reach"}
+"""The keys of a programme that say what its crew does where there is no weed."""
 _LEVELS = 128
 """Cover comes back in these parts of a cell, which add up exactly in any order; as bits if all are 0 or whole."""
 
@@ -78,7 +79,7 @@ class _CoverMaps:
 
 _untreated: dict[str, Totals] = {}
 """This process's latest runs without control, which all plans for the same conditions share."""
-_MAX_UNTREATED = 16
+_MAX_UNTREATED = 512
 
 
 def _without_control(setup: Setup, conditions: str) -> Totals:
@@ -91,26 +92,27 @@ def _without_control(setup: Setup, conditions: str) -> Totals:
 
 def execute(site: Site, job: Job, conditions: str, observers: Sequence[Observer] = ()) -> RunOutput:
     """Jobs with equal ``conditions`` differ at most in their releases and treatments."""
-    # GEOS builds a prepared shape's index on first use, without a lock, so threads must not share one.
-    site = replace(site, grid=replace(site.grid, water=copy.copy(site.grid.water)))
-    setup = job.setup(site, warn := WarningLog(quiet=True))
+    setup = job.setup(site.for_thread(), warn := WarningLog(quiet=True))
     if job.method is not None:
         return job.method(setup)
     maps = _CoverMaps(job.map_days)
-    untreated = _without_control(setup, conditions) if job.programmes or job.treatments else None
-    outcome = run_totals(setup, warn, untreated=untreated, observers=[maps, *observers])
+    if setup.has_control or job.map_days:
+        untreated = _without_control(setup, conditions) if setup.has_control else None
+        outcome = run_totals(setup, warn, untreated=untreated, observers=[maps, *observers])
+    else:
+        untreated = _without_control(setup, conditions)
+        outcome = outcome_of(setup, [], untreated, untreated, warn)
     daily, summary = outcome.daily, outcome.summary
     area_m2, start_kg = summary["water_area_m2"], summary["start_biomass_kg"]
     curves = {
         "biomass_pct": 100 * daily["total_biomass"] / start_kg,
         "biomass_without_control_pct": 100 * daily["total_biomass_without_control"] / start_kg,
         "cover_pct": np.minimum(100 * daily["cover_area"] / area_m2, 100),
+        "cover_without_control_pct": np.minimum(100 * daily["cover_area_without_control"] / area_m2, 100),
         "old_larvae": daily["total_old_larvae"],
         "adults": daily["total_adults"],
+        "biomass_kg": daily["total_biomass"],
+        "cover_m2": daily["cover_area"],
     }
-    figures = {
-        "warning_codes": warn.codes,
-        "mean_biomass_kg_m2": float(daily["total_biomass"].mean() / area_m2),
-        "mean_cover_pct": float(curves["cover_pct"].mean()),
-    }
+    figures = {"warning_codes": warn.codes, "mean_biomass_kg_m2": float(daily["total_biomass"].mean() / area_m2)}
     return RunOutput(summary | figures, {name: curves[name] for name in job.curves} | maps.arrays)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from geohyacinth.common import InputError, did_you_mean, money_text
+from geohyacinth.scenario.schema import Scenario
 from geohyacinth.studies.core.job import Job, RunOutput
 
 
@@ -61,12 +62,17 @@ def find_measure(name: str, no_control: RunOutput, known: Mapping[str, Measure] 
     return measure
 
 
+def usual_measure(scenario: Scenario) -> str:
+    """Still mats thin long before they open, so their cover says little. Drifting mats shrink instead."""
+    return "mean_cover_pct" if scenario.drift else "mean_biomass_pct"
+
+
 def other_formulation(name: str) -> str:
     return "cohort" if name == "published" else "published"
 
 
 def formulation_caveat(job: Job, drawn_weather: bool = False) -> list[str]:
-    if np.ptp(job.weather.maximum) <= 1 and not drawn_weather:
+    if job.scenario.drift or (np.ptp(job.weather.maximum) <= 1 and not drawn_weather):
         return []
     name = job.scenario.model.formulation
     return [

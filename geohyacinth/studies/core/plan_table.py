@@ -13,6 +13,7 @@ from geohyacinth.studies.core.measures import BREAK_EVEN, MEASURES, Measure
 
 NO_CONTROL = "No control"
 OWN, EVEN, BEST = "The scenario's plan", "Evenly spaced, equal cost", "Best plan"
+TREATMENTS_ALONE, CHEAPER = "Treatments alone", "Cheaper plan"
 """What the tables call these plans."""
 
 _FIGURES = (
@@ -39,9 +40,10 @@ def plan_row(job: Job, record: RunOutput) -> dict[str, Any]:
     }
 
 
-def plans_text(table: pd.DataFrame, measure: Measure, decimals: int, currency: str) -> str:
+def plans_text(table: pd.DataFrame, measure: Measure, decimals: int, summary: dict[str, Any]) -> str:
     """The columns that a manager reads first."""
-    shown = dict.fromkeys(("mean_biomass_pct", "final_biomass_pct", measure.name, "cost", "net_benefit"))
+    weed, currency = "cover" if summary["mats"] == "drifting" else "biomass", summary["currency"]
+    shown = dict.fromkeys((f"mean_{weed}_pct", f"final_{weed}_pct", measure.name, "cost", "net_benefit"))
     columns = {"plan": list(table["plan"]), "adults": [f"{adults:,.0f}" for adults in table["adults_released"]]}
     for name in (name for name in shown if table[name].notna().any()):
         known = measure if name == measure.name else MEASURES.get(name, Measure(name, name, "money"))
@@ -50,6 +52,10 @@ def plans_text(table: pd.DataFrame, measure: Measure, decimals: int, currency: s
         )
         heading = "mean density" if name == "mean_biomass_kg_m2" else known.label
         columns[heading] = ["" if math.isnan(value) else text(value) for value in table[name]]
+        if name == measure.name and summary["draws"] and summary["target_pct"] is None:
+            columns["(in the draws)"] = ["" if math.isnan(value) else text(value) for value in table["expected"]]
+    if summary["target_pct"] is not None:
+        columns["chance"] = ["" if math.isnan(chance) else f"{chance:.0%}" for chance in table["chance"]]
     columns[""] = ["over the rearing limit" if fits is False else "" for fits in table["within_rearing_limit"]]
     if "rank" in table:
         columns = {"rank": ["" if pd.isna(rank) else str(rank) for rank in table["rank"]]} | columns

@@ -21,13 +21,14 @@ from geohyacinth.engine.mesh import Mesh
 from geohyacinth.geo.layers.shore import Shore
 from geohyacinth.run.site import Site
 from geohyacinth.scenario.sections.base import Layer
-from geohyacinth.studies.core.job import Job, RunOutput
+from geohyacinth.studies.core.job import CREW_HABITS, Job, RunOutput
 
 FILE_NAME = "runs.sqlite"
 _TABLE = "runs_1"
 """The number is the version of the format."""
 _SAVE_EVERY_SECONDS = 1.0
-_SECTIONS_READ_INTO_ARRAYS = {"climate", "parameters", "releases", "treatments", "output"}
+_SECTIONS_READ_INTO_ARRAYS = {"climate", "parameters", "releases", "treatments", "wind"}
+_SECTIONS_OUTSIDE_A_RUN = {"output", "uncertainty"}
 
 
 def _feed(digest: Any, value: Any) -> None:
@@ -69,9 +70,14 @@ def site_key(site: Site) -> str:
 
 def job_keys(site: str, job: Job) -> tuple[str, str]:
     """Digests of a job's conditions, which is all but the control, and of the whole job."""
-    sections = {name: section for name, section in job.scenario if name not in _SECTIONS_READ_INTO_ARRAYS}
-    conditions = _digest(site, sections, job.weather, job.parameters)
-    programmes = [dataclasses.replace(programme, shoreline=np.empty(0)) for programme in job.programmes]
+    left_out = _SECTIONS_READ_INTO_ARRAYS | _SECTIONS_OUTSIDE_A_RUN
+    sections = {name: section for name, section in job.scenario if name not in left_out}
+    conditions = _digest(site, sections, job.weather, job.parameters, job.wind, job.other_winds, job.discharge)
+    # Only crews that follow drifting mats use their shore, and a programme that gives these keys does not follow.
+    habits = [sorted(section.model_fields_set & CREW_HABITS) for section in job.scenario.releases]
+    programmes: list[Any] = [dataclasses.replace(programme, shoreline=np.empty(0)) for programme in job.programmes]
+    if job.scenario.drift and job.programmes:
+        programmes = [job.programmes, habits]
     wanted = job.curves, job.map_days, type(job.method).__qualname__, job.method
     return conditions, _digest(conditions, programmes, job.treatments, job.evaporation_factor, wanted)
 

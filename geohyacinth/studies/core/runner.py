@@ -1,19 +1,22 @@
 """Reading a study's inputs once, and making its runs."""
 
+import copy
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from geohyacinth.climate.weather import Weather, daily_weather
-from geohyacinth.common import Progress, Warn, WarningLog, progress_bar
+from geohyacinth.common import Progress, Warn, WarningLog, ignore_warning, progress_bar
+from geohyacinth.report.crew.plan import CrewPlan
 from geohyacinth.run.setup import read_parameters
 from geohyacinth.run.site import load_site
 from geohyacinth.scenario.schema import Scenario
 from geohyacinth.studies.core.job import Job, RunOutput
 from geohyacinth.studies.core.run_cache import FILE_NAME, RunCache, job_keys, site_key
-from geohyacinth.studies.core.study import Study, check_folder, file_names
+from geohyacinth.studies.core.study import Study, check_folder, possible_files
 from geohyacinth.studies.core.workers import Workers, start_workers
 
 PathName = str | PathLike[str]
@@ -25,6 +28,13 @@ class _Pending(NamedTuple):
     room: int
 
 
+@dataclass
+class _Tally:
+    expected: float = 1
+    made: int = 0
+    reused: int = 0
+
+
 class Runner:
     """Makes the runs of one study, all on one site. ``base`` is the scenario's own job."""
 
@@ -33,14 +43,21 @@ class Runner:
     def __init__(self, scenario: Scenario, kept: RunCache, warn: WarningLog, progress: Progress) -> None:
         self.warn, self._kept, self._progress = warn, kept, progress
         read_parameters(scenario)  # a fault in them shows before the grid is built
+        self._scenario, self._tally = scenario, _Tally()
+        self._weather: dict[Any, Weather] = {}
+        self._load(scenario, warn)
+
+    def _load(self, scenario: Scenario, warn: Warn) -> None:
         self.site = load_site(scenario, warn)
         self._site_key = site_key(self.site)
-        self._scenario = scenario
-        self._weather: dict[Any, Weather] = {}
         self.base = self.job(scenario, warn)
         self.setup = self.base.setup(self.site, warn)
-        self.made = self.reused = 0
-        self._expected, self._done = 1.0, 0
+
+    def on_cells_of(self, metres: float) -> "Runner":
+        """For the same drifting mats on other cells. The two share their workers, kept runs and progress."""
+        other = copy.copy(self)
+        other._load(self._scenario.updated({"drift.cell_size": metres}), ignore_warning)  # noqa: SLF001 (its own kind)
+        return other
 
     def weather(self, scenario: Scenario, warn: Warn) -> Weather:
         time = scenario.time
@@ -52,12 +69,17 @@ class Runner:
         """For a scenario with the study's site, climate and parameters."""
         return Job.read(scenario, self.site, warn, self.weather(scenario, warn))
 
+    def crew_plan(self, job: Job) -> CrewPlan:
+        return CrewPlan.planned(
+            self.setup.title, job.setup(self.site, ignore_warning).shapes(), self.site.grid.crs, job
+        )
+
     def expect(self, runs: float) -> None:
         """Say how many runs the study will ask for, to scale its progress."""
-        self._expected = max(runs, 1)
+        self._tally.expected = max(runs, 1)
 
     def _report(self, stage: str) -> None:
-        self._progress(stage, min(self._done / self._expected, 1))
+        self._progress(stage, min((self._tally.made + self._tally.reused) / self._tally.expected, 1))
 
     def each(self, jobs: Iterable[Job], stage: str) -> Iterator[tuple[int, RunOutput]]:
         """Each job's number and record, in the order in which they finish."""
@@ -67,7 +89,7 @@ class Runner:
             finished = [(pending.pop(future), record) for future, record in self.workers.finished(pending).items()]
             for run, record in finished:
                 self._kept.put(run.key, record)
-            self.made, self._done = self.made + len(finished), self._done + len(finished)
+            self._tally.made += len(finished)
             self._report(stage)
             yield from ((run.number, record) for run, record in finished)
 
@@ -75,13 +97,13 @@ class Runner:
         for number, job in enumerate(jobs):
             conditions, key = job_keys(self._site_key, job)
             if (record := self._kept.get(key)) is not None:
-                self.reused, self._done = self.reused + 1, self._done + 1
+                self._tally.reused += 1
                 yield number, record
                 continue
-            room = self.workers.room(job)
+            room = self.workers.room(self.site, job)
             while any(len(pending) >= min(room, other.room) for other in pending.values()):
                 yield from collect()
-            pending[self.workers.submit(job, conditions)] = _Pending(number, key, room)
+            pending[self.workers.submit(self.site, job, conditions)] = _Pending(number, key, room)
         while pending:
             yield from collect()
         self._kept.save()
@@ -96,12 +118,14 @@ class Runner:
         return {
             "title": self.setup.title,
             "formulation": scenario.model.formulation,
+            "mats": scenario.model.mats,
             "start": scenario.time.start.isoformat(),
             "days": scenario.time.days,
             "currency": scenario.economics.currency if scenario.economics else "",
             **figures,
-            "runs": self.made + self.reused,
-            "runs_reused": self.reused,
+            "runs": self._tally.made + self._tally.reused,
+            "runs_reused": self._tally.reused,
+            "inputs_read": list(self.warn.read),
             "warnings": list(self.warn),
         }
 
@@ -117,12 +141,12 @@ def running(
     progress: Progress | bool | None,
 ) -> Iterator[Runner]:
     """The files that this ``kind`` of study will write to ``output`` are checked before any work is done."""
-    folder = None if output is None else check_folder(output, [*file_names(kind), FILE_NAME], inputs)
+    folder = None if output is None else check_folder(output, [*possible_files(kind), FILE_NAME], inputs)
     warn = WarningLog()
     with ExitStack() as stack:
         report = stack.enter_context(progress_bar(progress))
         report("Reading the inputs", 0)
         runner = Runner(scenario, stack.enter_context(closing(RunCache(folder, warn))), warn, report)
-        runner.workers = start_workers(runner.site, scheduler, threads, warn)
+        runner.workers = start_workers(scheduler, threads, warn)
         stack.callback(runner.workers.close)
         yield runner

@@ -17,7 +17,7 @@ from geohyacinth.plotting.saving import save_figure
 from geohyacinth.tables.writer import write_csv
 
 _S = TypeVar("_S", bound="Study")
-_FORMAT = 1
+FORMAT = 1
 _FILE_SUFFIXES = {".csv", ".gpkg", ".gpx", ".html", ".json", ".nc", ".png", ".toml", ".xlsx"}
 
 
@@ -28,6 +28,10 @@ def check_folder(output: str | PathLike[str], files: Sequence[str], inputs: Sequ
     for name in files:
         check_output(folder / name, inputs)
     return folder
+
+
+def model_text(summary: dict[str, Any]) -> str:
+    return "drifting mats" if summary.get("mats") == "drifting" else f"{summary['formulation']} formulation"
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -45,6 +49,7 @@ class Study(ABC):
 
     _name: ClassVar[str]
     _other_files: ClassVar[tuple[str, ...]] = ()
+    _occasional_files: ClassVar[tuple[str, ...]] = ()
     table: pd.DataFrame
     summary: dict[str, Any]
     _inputs: Sequence[Path]
@@ -60,25 +65,28 @@ class Study(ABC):
         """The further tables, by the names of their files."""
         return {}
 
-    def _save_others(self, folder: Path) -> None:  # noqa: B027
-        """Write those of ``_other_files`` that are not tables."""
+    def _save_others(self, folder: Path) -> list[str]:
+        """Write those of ``_other_files`` that are not tables. Returns the ``_occasional_files`` that it wrote too."""
+        return []
+
+    def _save_page(self, folder: Path) -> None:  # noqa: B027
+        """Write what is made from the other files."""
 
     def save(self, folder: str | PathLike[str]) -> list[Path]:
         """Write the study's files into a folder, and return their paths."""
-        folder = check_folder(folder, file_names(type(self)), self._inputs)
+        folder = check_folder(folder, possible_files(type(self)), self._inputs)
         for name, table in ({f"{self._name}.csv": self.table} | self._tables()).items():
             write_csv(table, folder / name)
-        self._save_others(folder)
+        occasional = self._save_others(folder)
         save_figure(self.plot(), folder / f"{self._name}.png")
         with replacing(folder / f"{self._name}.json") as temporary:
-            temporary.write_text(json.dumps({"geohyacinth_format": _FORMAT} | self.summary, indent=1), "utf-8")
-        return [folder / name for name in file_names(type(self))]
+            temporary.write_text(json.dumps({"geohyacinth_format": FORMAT} | self.summary, indent=1), "utf-8")
+        self._save_page(folder)
+        return [folder / name for name in (*file_names(type(self)), *occasional)]
 
     def __repr__(self) -> str:
         s = self.summary
-        heading = (
-            f"{s['title']}: {s['days']:,} days from {s['start']}, {s['formulation']} formulation, {s['runs']:,} runs"
-        )
+        heading = f"{s['title']}: {s['days']:,} days from {s['start']}, {model_text(s)}, {s['runs']:,} runs"
         return "\n\n".join([heading, self._table_text(), *(textwrap.fill(advice, 110) for advice in s["advice"])])
 
 
@@ -86,6 +94,10 @@ def file_names(kind: type[Study]) -> list[str]:
     """What ``save`` writes."""
     name, others = kind._name, kind._other_files  # noqa: SLF001 (this module's own)
     return [f"{name}.csv", f"{name}.png", f"{name}.json", *others]
+
+
+def possible_files(kind: type[Study]) -> list[str]:
+    return [*file_names(kind), *kind._occasional_files]  # noqa: SLF001 (this module's own)
 
 
 def saved(study: _S, output: str | PathLike[str] | None) -> _S:

@@ -41,16 +41,16 @@ class _Stopper(threading.Event):
 class Cores:
     """Threads, because the kernels release the GIL: they share one grid and one compiled engine."""
 
-    def __init__(self, site: Site, threads: int | None) -> None:
-        self._site, self._stop, self._memory = site, _Stopper(), free_memory()
+    def __init__(self, threads: int | None) -> None:
+        self._stop, self._memory = _Stopper(), free_memory()
         self._threads = threads or getattr(os, "process_cpu_count", os.cpu_count)() or 1
         self._pool = futures.ThreadPoolExecutor(self._threads, "geohyacinth")
 
-    def room(self, job: Job) -> int:
+    def room(self, site: Site, job: Job) -> int:
         """How many jobs like this one to have under way at once."""
         fits = self._threads
-        if len(self._site.grid.mesh) > _TILES_THAT_ALWAYS_FIT:
-            needs = estimate_needs(job.setup(self._site, ignore_warning)).further_bytes
+        if len(site.grid.mesh) > _TILES_THAT_ALWAYS_FIT:
+            needs = estimate_needs(job.setup(site, ignore_warning)).further_bytes
             if not (fits := int(self._memory // needs)):
                 raise InputError(
                     f"One run of this study needs about {bytes_text(needs)} of memory, and {bytes_text(self._memory)} "
@@ -59,8 +59,8 @@ class Cores:
         # With memory to spare, a short queue keeps the cores busy while results are stored.
         return 2 * self._threads if fits >= self._threads else fits
 
-    def submit(self, job: Job, conditions: str) -> Any:
-        return self._pool.submit(execute, self._site, job, conditions, [self._stop])
+    def submit(self, site: Site, job: Job, conditions: str) -> Any:
+        return self._pool.submit(execute, site, job, conditions, [self._stop])
 
     def finished(self, pending: Collection[Any]) -> dict[Any, RunOutput]:
         """Wait a moment, and return what is done; perhaps nothing."""
@@ -82,12 +82,12 @@ def _on_worker(version: str, site: Site, zones: list[Zone], packed: bytes, condi
 class Cluster:
     """Everything travels through the scheduler, so workers need no shared disk."""
 
-    def __init__(self, site: Site, scheduler: Any, warn: Warn) -> None:
+    def __init__(self, scheduler: Any, warn: Warn) -> None:
         try:
             import distributed
         except ImportError:
             raise needs_extra("A scheduler", "Dask") from None
-        self._dask, self._site, self._warn = distributed, site, warn
+        self._dask, self._warn = distributed, warn
         self._shared: dict[int, tuple[Any, Any]] = {}
         self._room = 0
         self._borrowed = isinstance(scheduler, distributed.Client)
@@ -121,7 +121,7 @@ class Cluster:
             self._warn("slow", "The scheduler has no workers. The study waits until one joins; Ctrl-C stops it.")
         return threads
 
-    def room(self, job: Job) -> int:
+    def room(self, site: Site, job: Job) -> int:
         self._room = self._room or max(4 * self._threads(), 64)  # enough for workers that join later
         return self._room
 
@@ -139,10 +139,10 @@ class Cluster:
             self._shared[id(value)] = value, self._submit(pickle.loads, pickle.dumps(value))
         return self._shared[id(value)][1]
 
-    def submit(self, job: Job, conditions: str) -> Any:
+    def submit(self, site: Site, job: Job, conditions: str) -> Any:
         zones = [self._share(planned.zone) for planned in job.treatments]
         light = replace(job, treatments=[replace(t, zone=None) for t in job.treatments])  # type: ignore[arg-type]
-        return self._submit(_on_worker, __version__, self._share(self._site), zones, pickle.dumps(light), conditions)
+        return self._submit(_on_worker, __version__, self._share(site), zones, pickle.dumps(light), conditions)
 
     def finished(self, pending: Collection[Any]) -> dict[Any, RunOutput]:
         try:
@@ -166,6 +166,6 @@ class Cluster:
 Workers = Cores | Cluster
 
 
-def start_workers(site: Site, scheduler: Any, threads: int | None, warn: Warn) -> Workers:
+def start_workers(scheduler: Any, threads: int | None, warn: Warn) -> Workers:
     threads = None if threads is None else check_whole("threads", threads, 1, 4096)
-    return Cores(site, threads) if scheduler is None else Cluster(site, scheduler, warn)
+    return Cores(threads) if scheduler is None else Cluster(scheduler, warn)

@@ -1,6 +1,7 @@
 """Release plans as the optimiser sees them: a few numbers, always cut to fit the limits."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
@@ -15,6 +16,16 @@ from geohyacinth.studies.optimisation.places import Places
 
 MAX_ADULTS = 50_000
 """The most that the search tries at one point on one visit: about the thesis's largest release."""
+_ROUND_STEPS = ((10, 1), (50, 5), (200, 10), (1000, 50), (5000, 100), (20_000, 500), (math.inf, 1000))
+"""Under so many adults, a crew counts in these steps."""
+_FRIDAY = 4
+
+
+def round_adults(wanted: float, most: int) -> int:
+    """The nearest round number from 1 to ``most``."""
+    wanted = max(min(wanted, most), 1)
+    step = next(step for under, step in _ROUND_STEPS if wanted < under)
+    return step * min(round(wanted / step), most // step)
 
 
 @dataclass(frozen=True)
@@ -24,6 +35,7 @@ class Design:
     places: tuple[int, ...]
     load: float = math.inf
     every_days: int = 0
+    """Whole weeks, so that every visit falls on the weekday of the first."""
     first_day: int = 0
     visits: int = 10**6
     skipped: frozenset[int] = frozenset()
@@ -82,6 +94,10 @@ class Limits:
     points: int
     last_day: int
     """The last on which a release can still do any good."""
+    first_weekday: int = 0
+    """Of day 0; Monday is 0."""
+    apart: Callable[[tuple[int, ...]], tuple[int, ...]] = tuple
+    """Leaves out the places that are too near to others."""
 
     def _affordable(self, days: np.ndarray, points: np.ndarray) -> int:
         """The most adults at each point, for visits that serve so many points."""
@@ -97,18 +113,27 @@ class Limits:
 
     def days(self, design: Design) -> np.ndarray:
         """Before any visit is skipped or cut for its cost."""
-        step = design.every_days or self.last_day + 1
-        return np.arange(min(design.first_day, self.last_day), self.last_day + 1, step)[: design.visits]
+        first = self._working_day(min(design.first_day, self.last_day))
+        last = max(first, self.last_day)
+        return np.arange(first, last + 1, design.every_days or last + 1)[: design.visits]
+
+    def _working_day(self, day: int) -> int:
+        """A day of the weekend becomes the Monday after it; or, if that is too late, the Friday before."""
+        past_friday = (self.first_weekday + day) % 7 - _FRIDAY
+        if past_friday <= 0:
+            return day
+        monday, friday = day + 3 - past_friday, day - past_friday
+        return friday if monday > self.last_day and friday >= 0 else monday
 
     def fit(self, design: Design) -> ReleaseSchedule:
         """Drop the last visits until they can be paid for, and then cut the number of adults."""
-        days = self.days(design)
+        days, places = self.days(design), self.apart(design.places)
         days = days[[visit not in design.skipped for visit in range(len(days))]]
-        while len(days) and design.places:
-            rotate = min(design.rotate, len(design.places), len(days))
-            schedule = ReleaseSchedule(design.places, tuple(days.tolist()), 0, rotate)
+        while len(days) and places:
+            rotate = min(design.rotate, len(places), len(days))
+            schedule = ReleaseSchedule(places, tuple(days.tolist()), 0, rotate)
             points = np.array([len(group) for group in schedule.served()], float)
             if (most := self._affordable(days, points)) >= 1:
-                return replace(schedule, adults=round(min(most, max(design.load / points.max(), 1))))
+                return replace(schedule, adults=round_adults(design.load / points.max(), most))
             days = days[:-1]
         return ReleaseSchedule()

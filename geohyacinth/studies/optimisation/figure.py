@@ -1,63 +1,79 @@
 """The figure of ``optimise``."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
-import geopandas
 import numpy as np
 import pandas as pd
-import shapely
 from matplotlib.figure import Figure
 
 from geohyacinth.plotting.figures import tidy_axes
-from geohyacinth.plotting.map_elements import draw_plan
+from geohyacinth.plotting.numbered_map import draw_numbered_map
 from geohyacinth.plotting.style import MUTED, SERIES
-from geohyacinth.studies.core.figures import BIOMASS_LABEL, cost_label, measure_label, new_figure, run_dates
+from geohyacinth.report.crew.plan import CrewPlan
+from geohyacinth.studies.core.figures import (
+    cost_label,
+    draw_bands,
+    draw_target,
+    leading_curve,
+    measure_label,
+    new_figure,
+)
 from geohyacinth.studies.core.measures import Measure
-from geohyacinth.studies.core.plan_table import BEST, EVEN, NO_CONTROL, OWN
+from geohyacinth.studies.core.plan_table import BEST, CHEAPER, EVEN, NO_CONTROL, OWN
 from geohyacinth.studies.core.study import Study
 
-_STYLES = {NO_CONTROL: (MUTED, "s"), OWN: (SERIES[1], "D"), EVEN: (SERIES[2], "^"), BEST: (SERIES[0], "*")}
+_STYLES = {
+    NO_CONTROL: (MUTED, "s"),
+    OWN: (SERIES[1], "D"),
+    EVEN: (SERIES[2], "^"),
+    CHEAPER: (SERIES[3], "o"),
+    BEST: (SERIES[0], "*"),
+}
 
 
-def plot_optimisation(
-    study: Study,
-    points: geopandas.GeoDataFrame,
-    schedule: pd.DataFrame,
-    front: pd.DataFrame,
-    measure: Measure,
-    priced: bool,
-    tried: Sequence[tuple[float, float]],
-    curves: Mapping[str, np.ndarray],
-    other_curve: np.ndarray,
-    water: shapely.Geometry,
-    shore: np.ndarray,
-) -> Figure:
-    summary, dates, effort = study.summary, run_dates(study), "cost" if priced else "adults_planned"
-    figure = new_figure(study, "the best plan found", (13.5, 5))
-    costs, course, places = figure.subplots(1, 3, width_ratios=(1, 1, 0.85))
-    costs.plot(*np.transpose(tried), ".", color="#cccccc", ms=4, label="plans tried")
-    costs.step(front[effort], front[measure.name], where="post", color="black", lw=1, label="the front")
+@dataclass(frozen=True)
+class Drawing:
+    measure: Measure
+    effort: str
+    """The column against which plans are set: their cost or their insects."""
+    tried: Sequence[tuple[float, float]]
+    front: Sequence[tuple[float, float]]
+    """The effort and the estimated score of each plan in the search, and of those that none beats."""
+    scores: Mapping[str, float]
+    """Of the table's plans, in the fresh draws."""
+    courses: pd.DataFrame
+
+
+def plot_optimisation(study: Study, crew: CrewPlan, drawing: Drawing) -> Figure:
+    summary, measure, effort = study.summary, drawing.measure, drawing.effort
+    figure = new_figure(study, "the best plan found", (11.5, 9.5))
+    panels = figure.subplot_mosaic([["costs", "course"], ["map", "map"]], height_ratios=(1, 1.35))
+    costs, course = panels["costs"], panels["course"]
+    costs.plot(*np.transpose(drawing.tried), ".", color="#cccccc", ms=4, label="plans tried")
+    costs.step(*np.transpose(drawing.front), where="post", color="black", lw=1, label="the front")
     for _, row in study.table.iterrows():
         colour, marker = _STYLES.get(row["plan"], (SERIES[4], "v"))
-        size = 16 if marker == "*" else 8
-        costs.plot(row[effort], row[measure.name], marker, color=colour, mec="white", ms=size, label=row["plan"])
-        course.plot(dates, curves[row["plan"]], color=colour, lw=2.2 if row["plan"] == BEST else 1.2)
-    course.plot(
-        dates, other_curve, ":", color=SERIES[0], label=f"Best plan, {summary['other_formulation']} formulation"
-    )
-    if len(visits := schedule["date"].unique()):
-        low = course.get_xaxis_transform()
-        course.plot(visits, [0.02] * len(visits), "|", color=SERIES[0], ms=9, transform=low, label="its visits")
+        size = 13 if marker == "*" else 12 if marker == "^" else 8  # the best often lies on its even twin
+        costs.plot(np.nan_to_num(row[effort]), drawing.scores[row["plan"]], marker, color=colour, mec="white", ms=size)
+        costs.lines[-1].set_label(row["plan"])
     if summary["target_pct"] is not None:
-        costs.axhline(summary["target_pct"], color=SERIES[3], lw=1, ls="--")
-        span = [dates[0], np.datetime64(summary["target_date"])]
-        course.plot(span, [summary["target_pct"]] * 2, "--", color=SERIES[3], lw=1, label="the target")
+        costs.axhline(summary["target_pct"], color="black", lw=1, ls="--")
     currency = summary["currency"]
-    tidy_axes(costs, cost_label(currency) if priced else "insects", measure_label(measure, currency))
+    tidy_axes(costs, cost_label(currency) if effort == "cost" else "insects", measure_label(measure, currency))
     costs.locator_params("x", nbins=4)
-    tidy_axes(course, y=BIOMASS_LABEL, dates=True)
-    handles = [handle for axes in (costs, course) for handle in axes.get_legend_handles_labels()[0]]
-    marks = {"accessible_shore": shapely.MultiLineString(list(shore)), "release_points": points.union_all()}
-    handles += draw_plan(places, {"water": water, **marks}, points.crs)
-    figure.legend(handles=handles, loc="outside lower center", ncols=6, frameon=False)
+    if summary["draws"]:
+        chance = summary["target_chance"]
+        costs.set_title(f"reached in {chance:.0%} of the draws" if chance else "means over the draws", size="medium")
+
+    curve = leading_curve(summary)
+    shown = {name: _STYLES[name][0] for name in (NO_CONTROL, CHEAPER, BEST)}
+    draw_bands(course, drawing.courses, curve, shown)
+    course.set_title("medians, and nine draws in ten" if summary["draws"] else "", size="medium")
+    handles = costs.get_legend_handles_labels()[0] + draw_target(course, summary, curve)
+    if len(visits := crew.visits()["date"]):
+        low = course.get_xaxis_transform()
+        handles += course.plot(visits, [0.02] * len(visits), "|", color=SERIES[0], ms=9, transform=low, label="visits")
+    figure.legend(handles=handles, loc="outside lower center", ncols=5, frameon=False)
+    draw_numbered_map(panels["map"], crew.shapes, crew.points)
     return figure

@@ -1,10 +1,11 @@
 """The places that the optimiser chooses among, in order along the shore."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from geohyacinth.events.release_plan import Programme
 from geohyacinth.geo.layers.shore import Shore
@@ -15,6 +16,8 @@ _MAX_PLACES = 50_000
 _CLOSEST_M = 3
 """Points closer than this on average are hardly different places to a crew, and do hardly more."""
 _MAX_POINTS = 500
+_MAX_POINTS_DRIFTING = 20
+"""Drifting mats carry the weevils about, so a few points do what many would."""
 _SURROUNDINGS_M = (2, 7, 12, 17)
 """Weevils breed within about 19 m of a release after a year, so that is the weed that a place can reach."""
 
@@ -56,9 +59,13 @@ class Places:
     shore: Shore
     sensible_count: int
     """The most of them that a plan should use, unless the user says otherwise."""
+    min_spacing_m: float
+    _offshore: dict[int, np.ndarray] = field(default_factory=dict)
 
     @classmethod
-    def on(cls, lines: np.ndarray, points: np.ndarray, favourites: np.ndarray, setup: Setup) -> "Places":
+    def on(
+        cls, lines: np.ndarray, points: np.ndarray, favourites: np.ndarray, setup: Setup, min_spacing_m: float
+    ) -> "Places":
         """Closely spaced along the lines, and then the points. ``favourites`` replace places within a metre."""
         xy = _along(lines)
         if len(xy) and len(favourites):
@@ -66,8 +73,10 @@ class Places:
             given, near = tree.query_nearest(shapely.points(favourites), max_distance=1, all_matches=False)
             xy[near] = favourites[given]
         xy = np.concatenate([xy, points])
-        count = max(min(int(shapely.length(lines).sum() / _CLOSEST_M), _MAX_POINTS) + len(points), len(favourites), 1)
-        return cls(xy, _weed_around(xy, setup), lines, setup.site.shore, count)
+        most = _MAX_POINTS_DRIFTING if setup.scenario.drift else _MAX_POINTS
+        room = int(shapely.length(lines).sum() / max(min_spacing_m, _CLOSEST_M))
+        count = max(min(room, most) + len(points), len(favourites), 1)
+        return cls(xy, _weed_around(xy, setup), lines, setup.site.shore, count, min_spacing_m)
 
     def __len__(self) -> int:
         return len(self.xy)
@@ -82,6 +91,23 @@ class Places:
         chosen = np.searchsorted(weight, (np.arange(count) + phase) / count * weight[-1], "right")
         return tuple(np.unique(chosen.clip(max=len(self) - 1)).tolist())
 
+    def evenly(self, count: int) -> tuple[int, ...]:
+        """Evenly spaced, and shifted along if that keeps more of them apart: at a corner, or across a channel."""
+        shifted = (self.spread(count, phase=phase) for phase in (0.5, 0.25, 0.75, 0.05, 0.95))
+        return max(map(self.apart, shifted), key=len) if count else ()
+
+    def apart(self, chosen: tuple[int, ...]) -> tuple[int, ...]:
+        """Without those that lie within ``min_spacing_m`` of an earlier one, as the crow flies."""
+        if len(chosen) < 2 or not self.min_spacing_m:
+            return chosen
+        dropped = set()
+        for first, second in sorted(KDTree(self.release_xy(chosen)).query_pairs(self.min_spacing_m - 1e-6)):
+            if first not in dropped:
+                dropped.add(second)
+        return tuple(place for index, place in enumerate(chosen) if index not in dropped)
+
     def release_xy(self, chosen: Sequence[int]) -> np.ndarray:
         """Where releases at these places stand, just off the shore."""
-        return self.shore.off_shore(self.xy[list(chosen)])[0] if chosen else np.empty((0, 2))
+        if new := [place for place in chosen if place not in self._offshore]:
+            self._offshore.update(zip(new, self.shore.off_shore(self.xy[new])[0], strict=True))
+        return np.array([self._offshore[place] for place in chosen]).reshape(-1, 2)

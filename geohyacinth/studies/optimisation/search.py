@@ -5,117 +5,47 @@ Plans are tried in batches of a fixed size and in a seeded order, so any number 
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
-from geohyacinth.studies.core.job import Job, RunOutput
-from geohyacinth.studies.core.measures import Measure
-from geohyacinth.studies.core.runner import Runner
 from geohyacinth.studies.optimisation.designs import Design, ReleaseSchedule
 from geohyacinth.studies.optimisation.mutations import Mutations
+from geohyacinth.studies.optimisation.race import Race, Trial, front
 
 _BATCH = 16
-_TRIMS = np.array([0.99, 0.96, 0.9, 0.8, 0.65, 0.5, 0.38, 0.25])
+_TRIMS = np.array([0.96, 0.9, 0.8, 0.65, 0.5, 0.38, 0.25])
 _TRIM_COUNT = len(_TRIMS)
-_SHORTFALL_WEIGHT = 8
-"""A plan that does 1% too little is thought as promising as one that does enough with 8% more insects."""
-
-
-@dataclass(frozen=True)
-class Trial:
-    design: Design
-    schedule: ReleaseSchedule
-    record: RunOutput
-    loss: float
-    """The goal's measure, turned so that less is better."""
-    insects: int
-    price: float
-    """The cost; or the insects, where nothing has a price."""
-
-
-@dataclass(frozen=True)
-class Goal:
-    """The best ``measure``; or, given a ``target``, the fewest insects that bring biomass to it by ``by_day``."""
-
-    measure: Measure
-    target: float | None = None
-    by_day: int = 0
-
-    def value(self, record: RunOutput) -> float:
-        if self.target is None:
-            return float(record.summary[self.measure.name])
-        return float(record.arrays["biomass_pct"][: self.by_day + 1].min())
-
-    def loss(self, record: RunOutput) -> float:
-        return float(self.measure.loss(self.value(record)))
-
-    def met(self, loss: float) -> bool:
-        return self.target is not None and loss <= self.target
-
-    def order(self, trial: Trial) -> tuple[float, ...]:
-        """The best plan has the least of this."""
-        if self.met(trial.loss):
-            return 0, trial.insects, trial.price, trial.loss
-        return 1, trial.loss, trial.price, trial.insects
-
-    def promise(self, trial: Trial, idle: Trial) -> float:
-        """As ``order``, but a near miss with few insects is worth building on."""
-        assert self.target is not None
-        done = (idle.loss - trial.loss) / (idle.loss - self.target)
-        return math.log(max(trial.insects, 1)) - _SHORTFALL_WEIGHT * math.log(min(max(done, 1e-9), 1))
-
-
-def front(trials: Iterable[Trial], effort: Callable[[Trial], float]) -> list[Trial]:
-    """The Pareto front: the plans that no other beats with as little effort, from the least effort up."""
-    kept: list[Trial] = []
-    for trial in sorted(trials, key=lambda trial: (effort(trial), trial.loss, trial.insects)):
-        if not kept or trial.loss < kept[-1].loss:
-            kept.append(trial)
-    return kept
+RUNS_PER_PLAN = 2.5
+"""On average: each plan has one draw, and the rest go to those that look best."""
 
 
 class Search:
-    """An evolutionary search. ``trials`` holds every plan that has been run."""
+    """An evolutionary search, whose plans are judged in a race."""
 
-    def __init__(
-        self, runner: Runner, goal: Goal, mutations: Mutations, job_for: Callable[[ReleaseSchedule], Job], priced: bool
-    ) -> None:
-        self._runner, self._goal, self._mutations = runner, goal, mutations
-        self._job_for, self._priced = job_for, priced
-        self.trials: dict[ReleaseSchedule, Trial] = {}
-        self.attempt([Design(())])
-        self.idle = self.trials[ReleaseSchedule()]
-        """The scenario without releases."""
+    def __init__(self, race: Race, mutations: Mutations) -> None:
+        self._race, self._goal, self._mutations = race, race.goal, mutations
+        self.trials, self.idle = race.trials, race.idle
 
     @property
     def best(self) -> Trial:
-        return min(self.trials.values(), key=self._goal.order)
-
-    def trial(self, design: Design, schedule: ReleaseSchedule, record: RunOutput) -> Trial:
-        price = record.summary["cost"] if self._priced else schedule.insects
-        return Trial(design, schedule, record, self._goal.loss(record), schedule.insects, price)
+        return self._race.leader
 
     def attempt(self, designs: Iterable[Design], most: int = _BATCH) -> int:
-        """Run the first so many of these that are new, and return how many that was."""
+        """Race the first so many of these that are new, and return how many that was."""
+        race = self._race
         new: dict[ReleaseSchedule, Design] = {}
         for design in islice(designs, 30 * most):  # a small space runs out of new plans
             if (schedule := self._mutations.limits.fit(design)) not in self.trials:
-                new.setdefault(schedule, design)
+                new.setdefault(schedule, replace(design, places=schedule.places))
                 if len(new) == most:
                     break
-        results = self._runner.all(map(self._job_for, new), "Searching for a plan")
-        for (schedule, design), record in zip(new.items(), results, strict=True):
-            self.trials[schedule] = self.trial(design, schedule, record)
+        race.enter(new)
+        spent = sum(len(trial.known) for trial in self.trials.values())
+        race.settle(race.best_of, RUNS_PER_PLAN * len(self.trials) + 2 * race.count - spent)
         return len(new)
-
-    def evenly_spaced(self, trial: Trial) -> Trial:
-        """The same dates, insects and number of points, so the same cost, but evenly along the shore."""
-        design = replace(trial.design, places=self._mutations.places.spread(len(trial.schedule.places)))
-        self.attempt([design])
-        return self.trials[self._mutations.limits.fit(design)]
 
     def _leaders(self) -> list[Trial]:
         trials = [trial for trial in self.trials.values() if trial.insects]

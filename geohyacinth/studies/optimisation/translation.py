@@ -12,14 +12,14 @@ from geohyacinth.analysis.economics import release_cost, treatment_cost
 from geohyacinth.common import InputError, money_text
 from geohyacinth.scenario.schema import Scenario
 from geohyacinth.scenario.sections.control import EconomicsSection, ReleasesSection
-from geohyacinth.studies.core.job import Job
+from geohyacinth.studies.core.job import CREW_HABITS, Job
+from geohyacinth.studies.core.odds import Target
 from geohyacinth.studies.core.runner import Runner
 from geohyacinth.studies.optimisation.designs import Design, Limits, ReleaseSchedule
 from geohyacinth.studies.optimisation.places import Places
-from geohyacinth.studies.optimisation.search import Goal
 
 
-def allowed_places(runner: Runner, access: Any, access_distance: float | None) -> Places:
+def allowed_places(runner: Runner, access: Any, access_distance: float | None, min_spacing_m: float) -> Places:
     scenario, shore, own = runner.base.scenario, runner.site.shore, runner.base.programmes
     given = {"access": access, "access_distance": access_distance}
     if access is None and access_distance is not None:
@@ -44,18 +44,25 @@ def allowed_places(runner: Runner, access: Any, access_distance: float | None) -
                 "Give it access (the roads or banks that a crew can use) to let it choose along the shore.",
             )
     favourites = np.concatenate([np.empty((0, 2)), *(programme.xy for programme in own)])
-    return Places.on(lines, np.concatenate(points), favourites, runner.setup)
+    return Places.on(lines, np.concatenate(points), favourites, runner.setup, min_spacing_m)
 
 
-def find_limits(runner: Runner, goal: Goal, budget: float | None, max_insects: float | None, points: int) -> Limits:
-    base, parameters = runner.base, runner.base.parameters
+def find_limits(
+    runner: Runner,
+    places: Places,
+    target: Target | None,
+    budget: float | None,
+    max_insects: float | None,
+    max_points: int | None,
+) -> Limits:
+    base, parameters, time = runner.base, runner.base.parameters, runner.base.scenario.time
     prices = base.scenario.economics or EconomicsSection()
     if budget is not None and not has_prices(prices):
         raise InputError(
             "A budget needs prices. Under [economics], give cost_per_insect, cost_per_trip or cost_per_cycle, "
             'or preset = "thesis".'
         )
-    if goal.target is None and budget is None and max_insects is None and prices.rearing_limit is None:
+    if target is None and budget is None and max_insects is None and prices.rearing_limit is None:
         if not (max_insects := sum(programme.adults.sum() for programme in base.programmes)):
             raise InputError(
                 "Say what to aim for: a target, a budget, max_insects, or rearing_limit under [economics]."
@@ -72,9 +79,13 @@ def find_limits(runner: Runner, goal: Goal, budget: float | None, max_insects: f
         prices,
         math.inf if budget is None else budget - treatments,
         math.inf if max_insects is None else max_insects,
-        points,
-        max(math.floor(goal.by_day - wait), 0),
+        min(max_points or places.sensible_count, len(places)),
+        max(math.floor((target.day if target else time.days) - wait), 0),
+        time.start.weekday(),
+        places.apart,
     )
+    if limits.days(Design((0,)))[0] >= time.days:
+        raise InputError("The run has no working day on which to release. Lengthen it under [time].")
     if not limits.fit(Design((0,))).adults:
         least = treatments + release_cost(prices, np.zeros(1, int), np.ones(1))
         raise InputError(
@@ -94,8 +105,11 @@ def own_designs(runner: Runner, places: Places) -> list[Design]:
     for section, programme in zip(runner.base.scenario.releases, runner.base.programmes, strict=True):
         if not len(days := np.unique(programme.day)):
             continue
-        every_days = int(np.gcd.reduce(days - days[0]))
-        made = set(((days - days[0]) // max(every_days, 1)).tolist())
+        gaps = np.unique(np.diff(days))
+        # A regular round keeps its rhythm, to the nearest week. Otherwise each visit moves to the nearest week.
+        weeks = np.arange(len(days)) * max(round(gaps[0] / 7), 1) if len(gaps) == 1 else np.rint((days - days[0]) / 7)
+        every_weeks = int(np.gcd.reduce(weeks.astype(int)))
+        every_days, made = 7 * every_weeks, set((weeks.astype(int) // max(every_weeks, 1)).tolist())
         skipped = frozenset(set(range(max(made))) - made)
         load = float(np.bincount(programme.day, programme.adults).max())
         designs.append(
@@ -120,13 +134,21 @@ class Planner:
         programmes = [schedule.programme(self.places, habits.when_bare, habits.reach)] if schedule.adults else []
         return replace(self.base, programmes=programmes)
 
+    def price(self, schedule: ReleaseSchedule) -> float:
+        """The cost with the treatments; or the insects, where nothing has a price."""
+        prices = self.base.scenario.economics
+        if prices is None or not has_prices(prices):
+            return schedule.insects
+        releases = release_cost(prices, np.array(schedule.days, int), np.array([schedule.insects]))
+        return releases + treatment_cost(self.base.treatments)
+
     def scenario(self, schedule: ReleaseSchedule) -> Scenario:
         if not schedule.adults:
             return self.base.scenario.updated({"releases": []})
         points = geopandas.GeoDataFrame(
             geometry=shapely.points(self.places.release_xy(schedule.places)), crs=self.places.shore.crs
         )
-        habits = {"when_bare": self._habits.when_bare, "reach": self._habits.reach}
+        habits = {key: getattr(self._habits, key) for key in sorted(self._habits.model_fields_set & CREW_HABITS)}
         return self.base.scenario.updated(
             {"releases": [schedule.keys(self.base.scenario.time) | habits | {"points": points}]}
         )

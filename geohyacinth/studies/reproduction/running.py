@@ -53,10 +53,10 @@ def make_runs(
                 progress(stage, (len(records) + share * size) / len(wanted))
 
             runner = Runner(group[0].case.scenario("published"), kept, quiet, report)
-            runner.workers = start_workers(runner.site, scheduler, threads, warn)
+            runner.workers = start_workers(scheduler, threads, warn)
             runner.expect(len(group))
             with closing(runner.workers):
                 made = runner.all((_job(run, runner.site, search) for run in group), "Running the thesis's cases")
             records.update(zip(group, made, strict=True))
-            reused += runner.reused
+            reused += runner.summary()["runs_reused"]
     return Finished(records, reused, list(warn))

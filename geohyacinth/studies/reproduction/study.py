@@ -73,9 +73,10 @@ class Reproduction(Study):
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"conclusions.csv": self.conclusions}
 
-    def _save_others(self, folder: Path) -> None:
+    def _save_others(self, folder: Path) -> list[str]:
         for name in PAPER_FIGURES:
             save_figure(self.plot(name), folder / f"{name}.png")
+        return []
 
     def _table_text(self) -> str:
         sources = ["printed", *self._solvers]

@@ -13,7 +13,7 @@ from geohyacinth.common import InputError, Progress, aligned, check_whole, did_y
 from geohyacinth.scenario.loading import input_files
 from geohyacinth.scenario.schema import Scenario, as_scenario
 from geohyacinth.studies.core.factors import Factor, Ranges, find_factors, usual_names, varied
-from geohyacinth.studies.core.measures import MEASURES, Measure, find_measure, formulation_caveat
+from geohyacinth.studies.core.measures import MEASURES, Measure, find_measure, formulation_caveat, usual_measure
 from geohyacinth.studies.core.runner import PathName, Runner, running
 from geohyacinth.studies.core.study import Study, records, saved
 from geohyacinth.studies.core.workers import needs_extra
@@ -141,7 +141,7 @@ def sensitivity(
     vary: Ranges | None = None,
     *,
     method: str = "oat",
-    measure: str = "mean_biomass_pct",
+    measure: str | None = None,
     samples: int | None = None,
     seed: int = 0,
     output: PathName | None = None,
@@ -158,12 +158,13 @@ def sensitivity(
         vary: Parameters, each with a (low, high) or without one for 20% either way. By default the
             thesis's twenty.
         method: ``oat`` (one at a time), ``morris`` or ``sobol``. The last two need SALib.
-        measure: The result to watch: any that ``optimise`` can improve.
+        measure: The result to watch: any that ``optimise`` can improve, and by default the same.
         samples: Morris's trajectories (10), or Sobol's base samples (64).
 
     ``geohyacinth.studies`` describes the other options.
     """
     scenario, samples = as_scenario(scenario), _checked_samples(method, samples)
+    measure = measure or usual_measure(scenario)
     # SALib takes a seed of 0 for no seed.
     salib_seed, inputs = check_whole("seed", seed, 0, 2**32 - 2) + 1, input_files(scenario)
     with running(scenario, Sensitivity, inputs, output, scheduler, threads, progress) as runner:

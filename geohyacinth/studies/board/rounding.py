@@ -1,0 +1,44 @@
+"""Figures as a board should hear them: with no more digits than a forecast can bear."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from geohyacinth.common import decimals_for, large_number_text, money_text
+from geohyacinth.studies.core.measures import BREAK_EVEN, Measure
+
+
+def rounded(value: float, digits: int = 2) -> float:
+    return round(value, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0.0
+
+
+def rough_money(amount: float, currency: str, digits: int = 2) -> str:
+    amount = rounded(amount, digits)
+    return money_text(amount, currency, decimals=2 if amount % 1 else 0)
+
+
+def rough_chance(share: float) -> str:
+    """To the nearest 5%. Draws are few, so nothing is called certain or impossible."""
+    return "over 95%" if share > 0.975 else "under 5%" if share < 0.025 else f"{5 * round(20 * share)}%"
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Writes the values of one measure. Percentages are whole, unless the plans then look alike."""
+
+    measure: Measure
+    currency: str
+    values: Sequence[float]
+
+    def __call__(self, value: float) -> str:
+        if self.measure is BREAK_EVEN:
+            return f"{self.currency}{value:.2g}"
+        if self.measure.unit == "money":
+            return rough_money(value, self.currency)
+        if self.measure.unit == "litres":
+            return f"{large_number_text(rounded(value), less='z,.0f')} litres"
+        whole = max(self.values) - min(self.values) >= 3
+        return self.measure.text(value, 0 if whole else decimals_for(self.values) - 1, self.currency)
+
+    def span(self, low: float, high: float) -> str:
+        return self(low) if self(low) == self(high) else f"{self(low)} to {self(high)}"

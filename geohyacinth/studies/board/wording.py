@@ -1,0 +1,200 @@
+"""What the board's page says, from a study's summary. It names no key of a scenario."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from geohyacinth.common import area_text, counted
+from geohyacinth.studies.board.rounding import Scale, rough_chance, rough_money
+from geohyacinth.studies.core.measures import BREAK_EVEN, MEASURES, Measure
+from geohyacinth.studies.core.odds import target_text
+from geohyacinth.studies.core.plan_table import BEST, NO_CONTROL
+
+Summary = dict[str, Any]
+Table = list[list[str]]
+"""The first row holds the headings."""
+
+
+@dataclass
+class Wording:
+    headline: str
+    figures: list[tuple[str, str]] = field(default_factory=list)
+    paragraphs: list[str] = field(default_factory=list)
+    table: Table = field(default_factory=list)
+    table_note: str = ""
+    cautions: list[str] = field(default_factory=list)
+
+
+def _sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def _weed_measures(summary: Summary) -> list[Measure]:
+    names = ["mean_cover_pct", "final_cover_pct"]
+    return [MEASURES[name] for name in (names if summary.get("mats") == "drifting" else ["mean_biomass_pct", names[1]])]
+
+
+def _what_varies(summary: Summary) -> str:
+    varied = ["the weather"] if summary["temperature_sd"] or summary["weather_years"] else []
+    varied += ["the wind", "the drift of the mats"] if summary.get("mats") == "drifting" else []
+    varied += [counted(len(summary["ranges"]), "uncertain figure") + " of the model"] if summary["ranges"] else []
+    return " and ".join(filter(None, [", ".join(varied[:-1]), *varied[-1:]])) or "the flights of the insects"
+
+
+def _cautions(summary: Summary) -> list[str]:
+    cautions = ["These are a model's forecasts. The odds take the model to be right, so the real ones are less sure."]
+    if summary.get("advice_changes"):
+        cautions.append("Under the model's other account of changing temperatures, this advice changes.")
+    if summary["warnings"]:
+        cautions.append(f"The study gave {counted(len(summary['warnings']), 'warning')}: ask its author about them.")
+    return cautions
+
+
+def _action(entry: Summary) -> str:
+    actions = [f"release {entry['releases']}"] if entry["adults"] else []
+    actions += [f"treat the weed on {counted(entry['treatments'], 'visit')}"] if entry["treatments"] else []
+    return "; and ".join(actions) or "release nothing"
+
+
+class _Plans:
+    """The plans of ``optimise`` or ``compare``."""
+
+    def __init__(self, summary: Summary) -> None:
+        self.summary, self.currency = summary, summary["currency"]
+        self.entries = [entry for entry in summary["outlook"] if entry["plan"] != NO_CONTROL]
+        self.idle = next(entry for entry in summary["outlook"] if entry["plan"] == NO_CONTROL)
+        self.best, self.aimed = self.entries[0], summary["target_pct"] is not None
+        judged_by = MEASURES.get(summary.get("rank_by") or summary["objective"])
+        self.measures = list(dict.fromkeys(filter(None, [judged_by, *_weed_measures(summary)])))
+
+    def scale(self, measure: Measure) -> Scale:
+        medians = [entry["quantiles"][measure.name][1] for entry in self.summary["outlook"]]
+        return Scale(measure, self.currency, medians)
+
+    def typical(self, entry: Summary, measure: Measure) -> str:
+        return self.scale(measure)(entry["quantiles"][measure.name][1])
+
+    def cost(self, entry: Summary) -> str:
+        cost = entry["quantiles"].get("cost")
+        return rough_money(cost[1], self.currency, 3) if cost and cost[2] else ""
+
+    def chance(self, entry: Summary) -> str:
+        return rough_chance(entry["chance"]) if self.summary["draws"] else "yes" if entry["chance"] else "no"
+
+    def headline(self) -> str:
+        best = self.best
+        if self.summary.get("target_reached") is False:
+            aim = target_text(self.summary)
+            return f"No plan was found that is sure enough to reach {aim}. The nearest: {_action(best)}."
+        if self.summary.get("rank_by", BREAK_EVEN.name) != BREAK_EVEN.name and not best["beats_no_control"]:
+            return f"None of these plans beats doing nothing, by {self.measures[0].label}. The nearest: {best['plan']}."
+        return _sentence(_action(best))
+
+    def figures(self) -> list[tuple[str, str]]:
+        best, figures = self.best, []
+        if self.aimed:
+            what = "chance of reaching" if self.summary["draws"] else "whether it reaches"
+            figures.append((self.chance(best), f"{what} {target_text(self.summary)}"))
+        for measure in self.measures[: 1 if self.aimed else 2]:
+            figures.append(
+                (self.typical(best, measure), f"{measure.label}; {self.typical(self.idle, measure)} with no control")
+            )
+        figures.append((self.cost(best), "cost") if self.cost(best) else (f"{best['adults']:,.0f}", "adults in all"))
+        if (water := MEASURES["water_saved_litres"]).name in best["quantiles"] and water not in self.measures:
+            figures.append((self.typical(best, water), water.label))
+        return figures
+
+    def how_sure(self) -> str:
+        summary, best, measure = self.summary, self.best, self.measures[0]
+        if not summary["draws"]:
+            return "How sure: each plan was run once, in one weather, so there are no odds."
+        text = f"How sure: the plan was tested in {summary['draws']:,} fresh draws of {_what_varies(summary)}. "
+        if self.aimed:
+            likely = f"{100 * best['chance_low']:.0f} to {best['chance_high']:.0%}"
+            text += f"It reached the target in {round(best['chance'] * summary['draws']):,}, so its chance is {likely}."
+        else:
+            low, _, high = best["quantiles"][measure.name]
+            text += f"In nine out of ten, its {measure.label} was {self.scale(measure).span(low, high)}."
+        if best["pays"] is not None and best["adults"] + best["treatments"]:
+            text += f" The chance that the water saved repays the cost is {rough_chance(best['pays'])}."
+        return text
+
+    def runner_up(self) -> list[str]:
+        if len(self.entries) < 2:
+            return []
+        second, measure = self.entries[1], self.measures[0]
+        text = f"Runner-up ({second['plan']}): {_action(second)}."
+        text += f" It costs {self.cost(second)}, and its" if self.cost(second) else " Its"
+        if self.aimed and self.summary["draws"]:
+            return [f"{text} chance of reaching the target is {self.chance(second)}."]
+        text += f" {measure.label} is {self.typical(second, measure)}."
+        if draws := self.summary["draws"]:
+            text += f" The first plan beat it in {round(second['beaten_by_best'] * draws):,} of the {draws:,} draws."
+        return [text]
+
+    def table(self) -> Table:
+        rows = [["Plan", "Adults", "Cost", *(measure.label.capitalize() for measure in self.measures)]]
+        rows[0] += ["Reaches the target"] * self.aimed
+        for entry in (*self.entries, self.idle):
+            spans = [self.scale(measure).span(*entry["quantiles"][measure.name][::2]) for measure in self.measures]
+            rows.append([entry["plan"], f"{entry['adults']:,.0f}", self.cost(entry), *spans])
+            rows[-1] += [self.chance(entry)] if self.aimed else []
+        filled = [column for column in zip(*rows, strict=True) if any(column[1:])]
+        return [list(row) for row in zip(*filled, strict=True)]
+
+
+def of_plans(summary: Summary) -> Wording:
+    plans = _Plans(summary)
+    paragraphs = [plans.how_sure(), *plans.runner_up()]
+    if plans.best["plan"] != BEST:
+        paragraphs.insert(
+            0, f"The plan is “{plans.best['plan']}”, of {counted(len(summary['plans']) - 1, 'plan')} compared."
+        )
+    if summary.get("placing_matters") is False:
+        paragraphs.append("Where along the shore the points lie makes no clear difference here.")
+    note = "Ranges hold nine draws in ten." if summary["draws"] else ""
+    wording = Wording(plans.headline(), plans.figures(), paragraphs, plans.table(), note, _cautions(summary))
+    rows = {row["plan"]: row for row in summary["plans"]}
+    if unrearable := [entry["plan"] for entry in plans.entries if rows[entry["plan"]]["within_rearing_limit"] is False]:
+        wording.cautions.insert(0, f"More insects than can be reared are needed for: {'; '.join(unrearable)}.")
+    return wording
+
+
+def of_ensemble(summary: Summary) -> Wording:
+    quantiles, own, count = summary["quantiles"], summary.get("own_run"), summary["members"]
+    shown = [
+        *_weed_measures(summary),
+        *(MEASURES[name] for name in ("final_biomass_pct", "water_saved_litres", "net_benefit")),
+    ]
+    table = [["", "Low", "Middle", "High", *["The scenario's own run"] * bool(own)]]
+    spans = {}
+    for measure in (measure for measure in shown if measure.name in quantiles):
+        low, middle, high = (quantiles[measure.name][key] for key in ("q05", "q50", "q95"))
+        scale = Scale(measure, summary["currency"], [low, high, 100])
+        label = measure.label.capitalize()
+        table.append([label, *map(scale, [low, middle, high, *([own[measure.name]] if own else [])])])
+        spans[measure] = scale.span(low, high)
+    headline = f"In nine runs out of ten, weed ends up covering {spans[MEASURES['final_cover_pct']]} of the water."
+    figures = [(spans[measure], f"{measure.label} ({measure.unit})") for measure in shown[:2]]
+    if summary.get("target_pct") is not None:
+        headline = f"The chance of reaching {target_text(summary)} is {rough_chance(summary['chance'])}."
+    if own and own["cost"]:
+        figures.append((rough_money(own["cost"], summary["currency"], 3), "cost"))
+    paragraphs = [f"The plan: {summary['releases']}."] if own else []
+    paragraphs.append(
+        f"How sure: the model was run {count:,} times, each with its own draw of {_what_varies(summary)}."
+    )
+    return Wording(
+        headline, figures, paragraphs, table, "Nine runs in ten lie between low and high.", _cautions(summary)
+    )
+
+
+def waters_table(summary: Summary) -> Table:
+    waters = summary.get("waters") or []
+    covers = {"final_cover_pct": "Final cover", "final_cover_without_control_pct": "With no control"}
+    covers = {key: heading for key, heading in covers.items() if waters and key in waters[0]}
+    rows = [
+        [water["water"], area_text(water["area_m2"]), f"{water['points']:,}", f"{water['adults']:,.0f}"]
+        + ["" if water[key] is None else f"{water[key]:.0f}%" for key in covers]
+        for water in waters
+    ]
+    return [["Water", "Area", "Points", "Adults", *covers.values()], *rows] if rows else []

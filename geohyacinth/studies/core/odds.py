@@ -1,0 +1,105 @@
+"""Targets, and the odds of reaching them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from geohyacinth.common import InputError, check_number, date_text
+from geohyacinth.common.dates import date_argument
+from geohyacinth.scenario.sections.site import TimeSection
+from geohyacinth.studies.core.job import RunOutput
+from geohyacinth.studies.core.measures import Measure
+
+_Z_95 = 1.96
+
+
+@dataclass(frozen=True)
+class Target:
+    """Biomass (% of the start) or cover (% of the water) falls to ``pct`` on or before ``day``."""
+
+    of: Literal["biomass", "cover"]
+    pct: float
+    day: int
+    time: TimeSection
+
+    @classmethod
+    def given(cls, time: TimeSection, biomass_pct: float | None, cover_pct: float | None, by: Any) -> Self | None:
+        """From a study's arguments."""
+        if biomass_pct is None and cover_pct is None:
+            if by is not None:
+                raise InputError("A date to reach needs a target. Give the biomass or the cover to reach by then.")
+            return None
+        if biomass_pct is not None and cover_pct is not None:
+            raise InputError("Give one target: either of biomass or of cover.")
+        day = time.days if by is None else time.day_of(date_argument(by, f"by = {by!r} is not possible."))
+        if not 0 < day <= time.days:
+            raise InputError(
+                f"by = {by} is outside the run ({time.start} to {time.date_of(time.days)}). Correct it, or [time]."
+            )
+        if cover_pct is not None:
+            return cls("cover", check_number("The target of cover, a percentage,", cover_pct, 0, 100), day, time)
+        return cls("biomass", check_number("The target, a percentage,", biomass_pct, 0, 1e6), day, time)
+
+    @property
+    def curve(self) -> str:
+        return f"{self.of}_pct"
+
+    @property
+    def measure(self) -> Measure:
+        unit = "% of the water" if self.of == "cover" else "% of the start"
+        return Measure(f"lowest_{self.of}_by_date_pct", f"lowest {self.of} by the date", unit)
+
+    def lowest(self, record: RunOutput) -> float:
+        return float(record.arrays[self.curve][: self.day + 1].min())
+
+    def met(self, record: RunOutput) -> bool:
+        return self.lowest(record) <= self.pct
+
+    def reached_on(self, record: RunOutput) -> str | None:
+        if not self.met(record):
+            return None
+        return self.time.date_of(int(np.argmax(record.arrays[self.curve] <= self.pct))).isoformat()
+
+    def __str__(self) -> str:
+        return target_text(target_figures(self))
+
+
+def target_figures(target: Target | None) -> dict[str, Any]:
+    """For a summary."""
+    if target is None:
+        return dict.fromkeys(("target_of", "target_pct", "target_date"))
+    return {"target_of": target.of, "target_pct": target.pct, "target_date": str(target.time.date_of(target.day))}
+
+
+def target_text(summary: dict[str, Any]) -> str:
+    what = "cover" if summary["target_of"] == "cover" else "of the starting biomass"
+    return f"{summary['target_pct']:g}% {what} by {date_text(summary['target_date'])}"
+
+
+def standard_error(differences: Sequence[float] | np.ndarray) -> float:
+    """Of the mean difference between two plans in the same draws."""
+    return float(np.std(differences, ddof=1) / math.sqrt(len(differences))) if len(differences) > 1 else 0.0
+
+
+def clearly_positive(differences: np.ndarray) -> bool:
+    return bool(differences.mean() > 2 * standard_error(differences))
+
+
+def odds_of(successes: Sequence[bool] | np.ndarray, exact: bool = False) -> dict[str, float]:
+    """The share of successes, with Wilson's 95% interval. It is ``exact`` where nothing was left to chance."""
+    count, share = len(successes), float(np.mean(successes))
+    weight = 0 if exact else _Z_95**2 / count
+    middle = (share + weight / 2) / (1 + weight)
+    half = math.sqrt(weight * share * (1 - share) + weight**2 / 4) / (1 + weight)
+    return {"chance": share, "chance_low": max(middle - half, 0.0), "chance_high": min(middle + half, 1.0)}
+
+
+def odds_text(odds: dict[str, Any], draws: int) -> str:
+    """Such as: in 17 of 20 draws (85%; the true chance is likely 64 to 95%)."""
+    if odds["chance_low"] == odds["chance_high"]:
+        return "in the one run made, as nothing was left to chance" if odds["chance"] else "in no run"
+    likely = f"{100 * odds['chance_low']:.0f} to {odds['chance_high']:.0%}"
+    return f"in {round(odds['chance'] * draws):,} of {draws:,} draws ({odds['chance']:.0%}; likely range {likely})"

@@ -1,0 +1,115 @@
+"""The finals: the search's best plans, and plainer and cheaper ones like them, race again on more and new draws."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from operator import attrgetter
+
+import numpy as np
+
+from geohyacinth.studies.optimisation.designs import Design
+from geohyacinth.studies.optimisation.mutations import Mutations
+from geohyacinth.studies.optimisation.race import Race, Trial, front
+
+NEARLY_AS_GOOD = 0.9
+NEGLIGIBLE = 0.01
+"""Of the best plan's effect: no field survey would show so small a difference."""
+_WORTH_SAVING = 0.75
+_ONE_STEP_MORE = 1.1
+"""Round numbers of insects lie about this far apart."""
+_FIRST_DRAWS = 2
+
+
+@dataclass(frozen=True)
+class Finalists:
+    best: Trial
+    even: Trial
+    """The same dates, insects and number of points, so the same cost, but evenly along the shore."""
+    cheaper: Trial | None
+    """The cheapest plan with nine tenths of the effect, if that saves much."""
+
+
+def spaced_out(trials: Sequence[Trial], most: int) -> list[Trial]:
+    """At most so many, from the first to the last."""
+    return [trials[index] for index in np.unique(np.linspace(0, len(trials) - 1, most).round().astype(int)) if trials]
+
+
+def _variations(trial: Trial, mutations: Mutations, shares: Sequence[float]) -> Iterator[Design]:
+    """Fewer points or visits and a regular round; and then these shares of the insects."""
+    design, points, visits = trial.design, len(trial.schedule.places), len(trial.schedule.days)
+    regular = replace(design, rotate=1, skipped=frozenset(), visits=visits)
+    yield regular
+    for fewer in (1, 2, 3, visits // 2, visits - 1):
+        yield replace(regular, visits=int(np.clip(fewer, 1, visits)))
+    for share in (1, 0.7, 0.5, 0.25):
+        yield replace(regular, places=mutations.places.spread(max(round(share * points), 1)))
+    for share in shares:
+        yield mutations.scaled(design, trial.schedule, share)
+
+
+def _shortlist(search: Race, mutations: Mutations, size: int) -> list[Design]:
+    goal, leader = search.goal, search.leader
+    trials = [trial for trial in search.trials.values() if trial.insects]
+    if goal.target is None:
+        others = [trial for trial in front(trials, attrgetter("price")) if _share_of(trial, leader, search) > 0.8]
+        shares = [0.7, 0.5, 0.35, 0.2, 0.1]
+    else:  # surer plans, in case the leader was lucky
+        others = [trial for trial in front(trials, attrgetter("insects")) if trial.insects > leader.insects][:size]
+        shares = [0.85, 1.1, 1.25, 1.5, 2, 3]
+    chosen = [*sorted(trials, key=goal.order)[:size], *spaced_out(others, size)]
+    variations = _variations(leader, mutations, shares) if leader.insects else []
+    return [*variations, *(trial.design for trial in chosen)]
+
+
+def _share_of(trial: Trial, best: Trial, race: Race) -> float:
+    """Of the best plan's effect."""
+    effect = race.idle.loss - best.loss
+    return (race.idle.loss - trial.loss) / effect if effect > 0 else 0.0
+
+
+class _Judge:
+    def __init__(self, race: Race, mutations: Mutations) -> None:
+        self._race, self._mutations = race, mutations
+
+    def enter(self, designs: Sequence[Design], draws: int = _FIRST_DRAWS) -> list[Trial]:
+        return self._race.enter({self._mutations.limits.fit(design): design for design in designs}, draws)
+
+    def evenly_spaced(self, trial: Trial) -> Trial:
+        places = self._mutations.places.evenly(len(trial.schedule.places))
+        return self.enter([replace(trial.design, places=places)])[0] if trial.insects else trial
+
+    def _as_good(self, trial: Trial) -> bool:
+        """By the one-standard-error rule."""
+        race, leader = self._race, self._race.leader
+        if race.goal.met(leader.loss):
+            return race.goal.met(trial.loss) and trial.insects <= _ONE_STEP_MORE * leader.insects
+        noise = max(race.standard_error(trial), NEGLIGIBLE * (race.idle.mean - leader.mean))
+        affordable = trial.price <= leader.price and trial.odds >= leader.odds
+        return affordable and trial.mean <= leader.mean + noise and bool(trial.insects) == bool(leader.insects)
+
+    def _complexity(self, trial: Trial) -> tuple[float, ...]:
+        plan = trial.schedule
+        irregular = (plan.every_days is None) + (plan.rotate > 1)
+        uneven = plan.places != self._mutations.places.evenly(len(plan.places))
+        return irregular, len(plan.days), len(plan.places), uneven, trial.insects, trial.loss
+
+    def simplest(self, trials: Sequence[Trial]) -> Trial:
+        return min(filter(self._as_good, trials), key=self._complexity)
+
+    def cheaper_than(self, best: Trial, trials: Sequence[Trial]) -> Trial | None:
+        cheap = (trial for trial in trials if trial.price <= _WORTH_SAVING * best.price and trial.insects)
+        good = (trial for trial in cheap if _share_of(trial, best, self._race) >= NEARLY_AS_GOOD)
+        return min(good, key=lambda trial: (trial.price, self._complexity(trial)), default=None)
+
+
+def hold_finals(race: Race, search: Race, mutations: Mutations, size: int) -> Finalists:
+    """``race`` is new. ``size`` is how many plans of each kind go on to it from the ``search``."""
+    judge = _Judge(race, mutations)
+    judge.enter([search.leader.design], race.count)
+    judge.enter(_shortlist(search, mutations, size))
+    race.settle(race.best_of, size * race.count)
+    judge.evenly_spaced(race.settle(judge.simplest, 2 * race.count) or race.leader)
+    best = race.settle(judge.simplest, race.count) or race.leader
+    cheaper = None
+    if race.goal.target is None:
+        cheaper = race.settle(lambda trials: judge.cheaper_than(best, trials), 3 * race.count)
+    return Finalists(best, judge.evenly_spaced(best), cheaper)

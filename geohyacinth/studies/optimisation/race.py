@@ -1,0 +1,168 @@
+"""Racing: plans meet the same draws, and only those that might win are run on them all.
+
+A plan starts on one draw. Where it has not been run, it is taken to differ from the leader by as much as where it has.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from geohyacinth.studies.core.draws import Draws, Stream
+from geohyacinth.studies.core.job import Job, RunOutput
+from geohyacinth.studies.core.measures import Measure
+from geohyacinth.studies.core.odds import Target, standard_error
+from geohyacinth.studies.core.runner import Runner
+from geohyacinth.studies.optimisation.designs import Design, ReleaseSchedule
+from geohyacinth.studies.optimisation.translation import Planner
+
+_GROWTH = 4
+"""A plan that still looks best goes on to this many times its draws."""
+_MARGIN = 1.645
+"""Standard errors by which a plan must pass the chance, because the best of many plans is partly a lucky one."""
+_SHORTFALL_WEIGHT = 8
+"""A plan that does 1% too little is thought as promising as one that does enough with 8% more insects."""
+
+
+@dataclass(eq=False)
+class Trial:
+    """A plan in a race. A loss is the goal's measure, turned so that less is better."""
+
+    design: Design
+    schedule: ReleaseSchedule
+    job: Job
+    price: float
+    """The cost; or the insects, where nothing has a price."""
+    insects: int
+    known: dict[int, float] = field(default_factory=dict)
+    """The loss in each draw that has been run."""
+    loss: float = math.inf
+    mean: float = math.inf
+    odds: float = 0.0
+    """Its ``Goal.score``, its mean loss and its share of draws that meet the target: estimates until it has all."""
+
+
+@dataclass(frozen=True)
+class Goal:
+    """The best mean of a ``measure``; or the fewest insects that meet a ``target`` in a share ``chance`` of draws."""
+
+    measure: Measure
+    target: Target | None
+    chance: float
+
+    def value(self, record: RunOutput) -> float:
+        return float(record.summary[self.measure.name]) if self.target is None else self.target.lowest(record)
+
+    def loss(self, record: RunOutput) -> float:
+        return float(self.measure.loss(self.value(record)))
+
+    def score(self, losses: np.ndarray) -> float:
+        """The mean loss. With a target, the loss in the worst of the draws that must meet it."""
+        if self.target is None:
+            return float(losses.mean())
+        count, chance = len(losses), self.chance
+        needed = math.ceil(count * chance + _MARGIN * math.sqrt(count * chance * (1 - chance)))
+        return float(np.sort(losses)[min(needed, count) - 1])
+
+    def met(self, loss: float) -> bool:
+        return self.target is not None and loss <= self.target.pct
+
+    def order(self, trial: Trial) -> tuple[float, ...]:
+        """The best plan has the least of this."""
+        if self.met(trial.loss):
+            return 0, trial.insects, trial.price, trial.loss
+        return 1, -trial.odds, trial.mean, trial.price, trial.insects
+
+    def promise(self, trial: Trial, idle: Trial) -> float:
+        """As ``order``, but a near miss with few insects is worth building on."""
+        assert self.target is not None
+        done = (idle.loss - trial.loss) / (idle.loss - self.target.pct)
+        return math.log(max(trial.insects, 1)) - _SHORTFALL_WEIGHT * math.log(min(max(done, 1e-9), 1))
+
+
+def front(trials: Iterable[Trial], effort: Callable[[Trial], float]) -> list[Trial]:
+    """The Pareto front: the plans that no other beats with as little effort, from the least effort up."""
+    kept: list[Trial] = []
+    for trial in sorted(trials, key=lambda trial: (effort(trial), trial.loss, trial.insects)):
+        if not kept or trial.loss < kept[-1].loss:
+            kept.append(trial)
+    return kept
+
+
+Choice = Callable[[Sequence[Trial]], Trial | None]
+
+
+class Race:
+    """``trials`` holds every plan entered. ``leader`` is the best that has had all draws; ``idle`` releases none."""
+
+    def __init__(self, runner: Runner, planner: Planner, goal: Goal, draws: Draws, stream: Stream, count: int) -> None:
+        self._runner, self._planner, self._draws, self._stream = runner, planner, draws, stream
+        self.goal, self.count = goal, count if draws.vary(planner.base) else 1
+        self.leader = self.idle = self._trial(Design(()), ReleaseSchedule())
+        self.trials = {self.idle.schedule: self.idle}
+        self._telling = list(range(self.count))
+        """The draws, with those first that say most about a plan's score."""
+        self.extend([self.idle], self.count)
+
+    def _trial(self, design: Design, schedule: ReleaseSchedule) -> Trial:
+        return Trial(design, schedule, self._planner.job(schedule), self._planner.price(schedule), schedule.insects)
+
+    def enter(self, plans: Mapping[ReleaseSchedule, Design], draws: int = 1) -> list[Trial]:
+        for schedule, design in plans.items():
+            if schedule not in self.trials:
+                self.trials[schedule] = self._trial(design, schedule)
+        entered = [self.trials[schedule] for schedule in plans]
+        self.extend(entered, draws)
+        return entered
+
+    def extend(self, trials: Sequence[Trial], draws: int) -> int:
+        """Bring these plans up to so many draws, and return the runs that took."""
+        wanted = []
+        for trial in trials:
+            unknown = [number for number in self._telling if number not in trial.known]
+            wanted += [(trial, number) for number in unknown[: max(draws - len(trial.known), 0)]]
+        jobs = (self._draws.job(trial.job, number, self._stream) for trial, number in wanted)
+        stage = "Searching for a plan" if self._stream is Stream.SEARCH else "Testing the best plans"
+        for (trial, number), record in zip(wanted, self._runner.all(jobs, stage), strict=True):
+            trial.known[number] = self.goal.loss(record)
+        self._estimate(trials)
+        leader = min([self.leader, *filter(self.is_complete, trials)], key=self.goal.order)
+        if leader is not self.leader:
+            self._follow(leader)
+        return len(wanted)
+
+    def is_complete(self, trial: Trial) -> bool:
+        return len(trial.known) == self.count
+
+    def _follow(self, leader: Trial) -> None:
+        self.leader, target = leader, self.goal.target
+        pivot = target.pct if target and leader.odds else leader.mean
+        self._telling.sort(key=lambda number: (abs(leader.known[number] - pivot), number))
+        self._estimate(self.trials.values())
+
+    def _estimate(self, trials: Iterable[Trial]) -> None:
+        leading = np.array([self.leader.known[number] for number in range(self.count)])
+        for trial in trials:
+            numbers, known = list(trial.known), np.array(list(trial.known.values()))
+            losses = leading + (known - leading[numbers]).mean()
+            losses[numbers] = known
+            trial.loss, trial.mean = self.goal.score(losses), float(losses.mean())
+            trial.odds = 0.0 if self.goal.target is None else float((losses <= self.goal.target.pct).mean())
+
+    def standard_error(self, trial: Trial) -> float:
+        """Of the mean difference between a plan and the leader."""
+        return standard_error([loss - self.leader.known[number] for number, loss in trial.known.items()])
+
+    def best_of(self, trials: Sequence[Trial]) -> Trial:
+        return min(trials, key=self.goal.order)
+
+    def settle(self, choose: Choice, runs: float) -> Trial | None:
+        """Give more draws to whichever plan is the choice, until one that has had all is, or the runs are spent."""
+        trials = list(self.trials.values())
+        while runs > 0:
+            chosen = choose(trials)
+            if chosen is None or self.is_complete(chosen):
+                return chosen
+            runs -= self.extend([chosen], _GROWTH * len(chosen.known))
+        return choose([trial for trial in trials if self.is_complete(trial)])
