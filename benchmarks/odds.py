@@ -60,7 +60,7 @@ def basin() -> Iterator[Row]:
     scenario = gh.Scenario(
         title="Hartbeespoort, main basin",
         waterbody=folder / "main_basin.geojson",
-        time={"start": "2023-01-11", "days": 720},
+        time={"start": "2023-01-11", "days": 1080},
         climate={"temperature": [29, 28, 27, 24, 22, 19, 20, 22, 26, 27, 27, 28]},
         model={"mats": "drifting"},
         drift={"max_cover_pct": 50},  # the fullest of the year's 50 maps shows 48%
@@ -71,7 +71,7 @@ def basin() -> Iterator[Row]:
     ensemble(scenario.updated({"time.days": 2, "releases": [{"adults": 1, "count": 1}]}), members=2, progress=False)
     plan, taken = _timed(optimise, scenario, budget=200_000)
     measured = f"{plan.summary['runs']} runs, {taken}. {' '.join(plan.summary['advice'])}"
-    yield Row("optimise --budget 200000: Hartbeespoort's basin, drifting, two years", measured, "300 s on two cores")
+    yield Row("optimise --budget 200000: Hartbeespoort's basin, drifting, three years", measured, "300 s on two cores")
 
 
 def intervals() -> Iterator[Row]:

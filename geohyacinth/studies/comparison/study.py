@@ -15,6 +15,7 @@ from geohyacinth.report.crew.plan import CrewPlan
 from geohyacinth.scenario.loading import data_files, input_files
 from geohyacinth.scenario.schema import Scenario, as_scenario
 from geohyacinth.studies.board.page import write_page
+from geohyacinth.studies.comparison.advice import advise
 from geohyacinth.studies.comparison.figure import plot_comparison
 from geohyacinth.studies.comparison.leaders import Leaders, usual_draws
 from geohyacinth.studies.comparison.plans import Plan, gather_plans
@@ -28,7 +29,7 @@ from geohyacinth.studies.core.measures import (
     formulation_caveat,
     usual_measure,
 )
-from geohyacinth.studies.core.odds import Target, odds_text, target_figures
+from geohyacinth.studies.core.odds import Target, target_figures
 from geohyacinth.studies.core.outlook import Outlook, save_site, with_outputs
 from geohyacinth.studies.core.plan_table import NO_CONTROL, plan_row, plans_text
 from geohyacinth.studies.core.runner import PathName, Runner, running
@@ -121,45 +122,6 @@ def _pass_on_warnings(
             warn(code, f'Plan "{names[0]}"{f" and {len(names) - 1} more" if names[1:] else ""}: {sentence}')
 
 
-def _advice(table: pd.DataFrame, outlook: Outlook, pair: tuple[int, int] | None, currency: str) -> list[str]:
-    measure, decimals = outlook.measure, decimals_for(table["mean_biomass_pct"])
-
-    def figure(row: pd.Series, column: str = measure.name) -> str:
-        if measure is BREAK_EVEN:
-            return "none" if pd.isna(row[column]) else f"{currency}{row[column]:.4f}"
-        return measure.text(row[column], decimals, currency)
-
-    none, best = table.iloc[0], table.iloc[1]
-    advice = [f'The best plan by {measure.label} is "{best["plan"]}": {figure(best, "expected")}']
-    advice[0] += "." if measure is BREAK_EVEN else f", against {figure(none, 'expected')} with no control."
-    if measure.loss(best["expected"]) >= measure.loss(none["expected"]):
-        advice[0] += " So by this measure no plan is better than doing nothing."
-    if not outlook.exact:
-        advice[0] += (
-            f" These are means of {outlook.draws:,} fresh draws; in nine of ten it gives "
-            f"{figure(best, 'expected_low')} to {figure(best, 'expected_high')}."
-        )
-        if len(table) > 2 and (second := table["plan"].iloc[2]) in outlook.runs:
-            advice[0] += f' It beats "{second}" in {(outlook.gains(best["plan"], second) > 0).sum():,} of them.'
-    if outlook.target is not None:
-        advice[0] += f" It reaches {outlook.target} {odds_text(dict(best), outlook.draws)}."
-    if best["within_rearing_limit"] is False:
-        fitting = table[1:][table["within_rearing_limit"][1:].astype(bool)]
-        advice.append(
-            f'It needs more insects than can be reared. The best within the limit is "{fitting["plan"].iloc[0]}": '
-            f"{figure(fitting.iloc[0])}."
-            if len(fitting)
-            else "Every plan needs more insects than can be reared."
-        )
-    if pair is not None:
-        together, alone = table.loc[pair[0]], table.loc[pair[1]]
-        advice.append(
-            f'The best integrated plan, "{together["plan"]}", gives {figure(together)}; '
-            f'its releases alone ("{alone["plan"]}") give {figure(alone)}.'
-        )
-    return advice
-
-
 def compare(
     scenario: Scenario | PathName,
     plans: Mapping[str, Mapping[str, Any]] | PathName | None = None,
@@ -247,7 +209,7 @@ def compare(
             currency=currency,
             rank_by=rank_by,
             best=table["plan"].iloc[1],
-            advice=_advice(table, outlook, pair, currency) + formulation_caveat(jobs[0]),
+            advice=advise(table, outlook, pair, currency) + formulation_caveat(jobs[0]),
             seed=seed,
             **target_figures(target),
             **leaders.draws_for(0).summary(),

@@ -31,10 +31,14 @@ class Adviser:
     def _insects(self, name: str) -> float:
         return float(self.crews[name].releases["adults"].sum())
 
+    @property
+    def _idle(self) -> str:
+        """The plan without releases."""
+        return TREATMENTS_ALONE if TREATMENTS_ALONE in self.outlook.runs else NO_CONTROL
+
     def _effect(self, name: str) -> float:
         """Of its releases."""
-        idle = TREATMENTS_ALONE if TREATMENTS_ALONE in self.outlook.runs else NO_CONTROL
-        return float(self.outlook.gains(name, idle).mean())
+        return float(self.outlook.gains(name, self._idle).mean())
 
     def _clearly_beats(self, name: str, other: str) -> bool:
         gains = self.outlook.gains(name, other)
@@ -52,7 +56,9 @@ class Adviser:
     def _best_for_objective(self) -> str:
         outlook, label = self.outlook, self.outlook.measure.label
         if not self._insects(BEST):
-            return f"No plan that was tried improves the {label}, so the best is to release nothing."
+            finding = f"No plan that was tried improves the {label}, so the best is to release nothing."
+            slow = " Weevils thin the weed long before they open the water: try a longer run, or judge by biomass."
+            return finding + (slow if "cover" in outlook.measure.name else "")
         own = f" and {self._mean(OWN)} with the scenario's own plan" if OWN in outlook.runs else ""
         finding = (
             f"The best plan found is {self.crews[BEST].in_words()}. Its {label} is {self._mean(BEST)}, "
@@ -61,7 +67,9 @@ class Adviser:
         if outlook.exact:
             return finding
         low, high = (self._figure(outlook.columns(BEST)[end]) for end in ("expected_low", "expected_high"))
-        return f"{finding} These are means of {outlook.draws:,} fresh draws; in nine of ten it gives {low} to {high}."
+        finding += f" These are means of {outlook.draws:,} fresh draws; in nine of ten it gives {low} to {high}."
+        clear = self._clearly_beats(BEST, self._idle)
+        return finding if clear else f"{finding} That is within the noise of releasing nothing."
 
     def _best_for_target(self) -> str:
         target, plan, odds = self.outlook.target, self.crews[BEST].in_words(), self.outlook.columns(BEST)

@@ -2,57 +2,33 @@
 
 import datetime
 import math
-from collections.abc import Sequence
 from dataclasses import replace
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
-import pandas as pd
-import shapely
 
-from geohyacinth.common import InputError, Progress, check_number, check_whole, repeat_warnings
+from geohyacinth.common import InputError, Progress, check_number, check_whole
 from geohyacinth.scenario.loading import input_files
 from geohyacinth.scenario.schema import Scenario, as_scenario
 from geohyacinth.scenario.sections.control import MAX_POINTS
 from geohyacinth.studies.core.draws import Draws, Stream, checked_sd
-from geohyacinth.studies.core.job import Job, RunOutput
 from geohyacinth.studies.core.measures import find_measure, usual_measure
-from geohyacinth.studies.core.odds import Target, target_figures
-from geohyacinth.studies.core.outlook import Outlook, with_outputs
-from geohyacinth.studies.core.plan_table import BEST, CHEAPER, EVEN, NO_CONTROL, OWN, TREATMENTS_ALONE, plan_row
+from geohyacinth.studies.core.odds import Target
+from geohyacinth.studies.core.outlook import with_outputs
 from geohyacinth.studies.core.runner import PathName, Runner, running
-from geohyacinth.studies.core.study import records, saved
-from geohyacinth.studies.optimisation.advice import Adviser
-from geohyacinth.studies.optimisation.cross_check import NO_OTHER, cross_check
-from geohyacinth.studies.optimisation.designs import Limits, ReleaseSchedule
+from geohyacinth.studies.core.study import saved
+from geohyacinth.studies.optimisation.designs import Limits
 from geohyacinth.studies.optimisation.effort import Effort, for_screening
-from geohyacinth.studies.optimisation.figure import Drawing
-from geohyacinth.studies.optimisation.finals import Finalists, hold_finals, spaced_out
+from geohyacinth.studies.optimisation.finals import Finalists, hold_finals
+from geohyacinth.studies.optimisation.findings import Findings
 from geohyacinth.studies.optimisation.mutations import Mutations
 from geohyacinth.studies.optimisation.places import Places
-from geohyacinth.studies.optimisation.race import Goal, Race, front
+from geohyacinth.studies.optimisation.race import Goal, Race
 from geohyacinth.studies.optimisation.result import Optimisation
 from geohyacinth.studies.optimisation.search import Search
-from geohyacinth.studies.optimisation.translation import Planner, allowed_places, find_limits, has_prices, own_designs
+from geohyacinth.studies.optimisation.translation import Planner, allowed_places, find_limits, own_designs
 
 _USUAL_CHANCE = 0.8
-Runs = dict[ReleaseSchedule, RunOutput | None]
-"""Plans, each with its run in the scenario's own weather if that has been made."""
-
-
-def _shape(schedule: ReleaseSchedule | None) -> dict[str, Any]:
-    if schedule is None or not schedule.adults:
-        return dict.fromkeys(("adults_per_release", "every_days", "rotate"))
-    return {"adults_per_release": schedule.adults, "every_days": schedule.every_days, "rotate": schedule.rotate}
-
-
-def _row(schedule: ReleaseSchedule | None, job: Job, record: RunOutput, goal: Goal) -> dict[str, Any]:
-    return _shape(schedule) | plan_row(job, record) | {goal.measure.name: goal.value(record)}
-
-
-def _table(rows: Sequence[dict[str, Any]]) -> pd.DataFrame:
-    return pd.DataFrame(rows).astype(dict.fromkeys(_shape(None), "Int64") | {"within_rearing_limit": object})
 
 
 def _search(
@@ -66,27 +42,6 @@ def _search(
     Search(search, mutations).run(seeds, effort.plans)
     finals = Race(runner, planner, goal, draws, Stream.FINALS, effort.final_draws)
     return search, finals, hold_finals(finals, search, mutations, effort.finalists)
-
-
-def _named_schedules(base: Job, finalists: Finalists) -> dict[str, ReleaseSchedule | None]:
-    """The plans of the table. None stands for those that the search did not make."""
-    named: dict[str, ReleaseSchedule | None] = {NO_CONTROL: None}
-    named |= {TREATMENTS_ALONE: ReleaseSchedule()} if base.treatments else {}
-    named |= {OWN: None} if base.programmes else {}
-    named |= {CHEAPER: finalists.cheaper.schedule} if finalists.cheaper else {}
-    named |= {EVEN: finalists.even.schedule} if finalists.best.insects else {}
-    return named | {BEST: finalists.best.schedule}
-
-
-def _front(runner: Runner, planner: Planner, goal: Goal, plans: Runs, effort: str) -> pd.DataFrame:
-    """Those of the plans that no other beats with as little effort, in the scenario's own weather."""
-    unrun = [schedule for schedule, run in plans.items() if run is None]
-    new = dict(zip(unrun, runner.all(map(planner.job, unrun), "Working out the front"), strict=True))
-    runs = {schedule: run or new[schedule] for schedule, run in plans.items()}
-    table = _table([_row(schedule, planner.job(schedule), run, goal) for schedule, run in runs.items()])
-    table = table.assign(loss=list(map(goal.loss, runs.values()))).sort_values([effort, "loss"], kind="stable")
-    unbeaten = table["loss"] < table["loss"].cummin().shift(fill_value=math.inf)
-    return table[unbeaten].drop(columns="loss").reset_index(drop=True)
 
 
 def optimise(
@@ -169,69 +124,11 @@ def optimise(
         measure = target.measure if target else find_measure(objective or usual_measure(scenario), idle)
         goal = Goal(measure, target, chance)
         search, finals, finalists = _search(for_screening(runner), places, limits, goal, conditions, effort)
-
-        schedules = _named_schedules(base, finalists)
-        planned = {schedule: planner.job(schedule) for schedule in schedules.values() if schedule is not None}
-        given = {NO_CONTROL: planner.base.without_control(), OWN: planner.base}
-        jobs = {name: given[name] if plan is None else planned[plan] for name, plan in schedules.items()}
-        own_runs = dict(zip(jobs, runner.all(jobs.values(), "Working out the odds"), strict=True))
-        repeat_warnings(own_runs[BEST].summary["warning_codes"], runner.warn)
-        drawn = {name: (job, conditions) for name, job in jobs.items()}
-        outlook = Outlook.of(runner, drawn, own_runs, effort.fresh_draws, measure, target)
-        rivals = [planner.job(trial.schedule) for trial in finals.trials.values() if trial.insects]
-        other = NO_OTHER if scenario.drift else cross_check(runner, outlook, rivals, goal, conditions)
-        rows = [
-            {"plan": name, **_row(schedules[name], job, own_runs[name], goal), **outlook.columns(name)}
-            | {"under_other_formulation": goal.value(other.runs[name]) if other.runs else math.nan}
-            for name, job in jobs.items()
-        ]
-        table = _table(rows)
-
-        priced = target is None and has_prices(limits.prices)
-        spent, column = (attrgetter("price"), "cost") if priced else (attrgetter("insects"), "adults_planned")
-        cheapest = [trial for trial in front(search.trials.values(), spent) if spent(trial) < spent(finalists.best)]
-        on_front: Runs = dict.fromkeys(trial.schedule for trial in spaced_out(cheapest, effort.on_front))
-        on_front |= {schedule: own_runs[name] for name, schedule in schedules.items() if schedule is not None}
-        front_table = _front(runner, planner, goal, on_front, column)
-
-        crews = {name: runner.crew_plan(job) for name, job in jobs.items()}
-        for name in (BEST, CHEAPER):
-            if schedule := schedules.get(name):
-                crews[name].points["group"] = np.arange(len(schedule.places)) % schedule.rotate + 1
-                crews[name].shapes["accessible_shore"] = shapely.MultiLineString(list(places.lines))
-        adviser = Adviser(outlook, crews, chance)
-        runners_up = [
-            name for name in (CHEAPER, EVEN, OWN, TREATMENTS_ALONE) if jobs.get(name, jobs[BEST]) is not jobs[BEST]
-        ]
-        summary = runner.summary(
-            objective=measure.name,
+        found = Findings(runner, planner, goal, finalists, conditions, effort).result(
+            list(search.trials.values()),
+            list(finals.trials.values()),
+            inputs,
             budget=budget,
             max_insects=None if math.isinf(limits.insects) else float(limits.insects),
-            **target_figures(target),
-            target_chance=chance if target else None,
-            target_reached=adviser.reaches(BEST) if target else None,
-            target_reached_on=target.reached_on(own_runs[BEST]) if target else None,
-            chance=outlook.columns(BEST)["chance"] if target else None,
-            placing_matters=adviser.placing_matters(),
-            other_formulation=other.formulation,
-            advice_changes=other.changes,
-            advice=[adviser.finding(), *other.verdict, *adviser.placing(), *adviser.cheaper()],
-            seed=seed,
-            **conditions.summary(),
-            **outlook.summary(crews, [BEST, *runners_up]),
-            best=records(table)[-1],
-            plans=records(table),
         )
-        tried, unbeaten = (
-            [(spent(trial), measure.loss(trial.loss)) for trial in trials]
-            for trials in (search.trials.values(), front(search.trials.values(), spent))
-        )
-        scores = {
-            name: float(np.quantile(outlook.values(name), chance) if target else outlook.values(name).mean())
-            for name in jobs
-        }
-        drawing = Drawing(measure, column, tried, unbeaten, scores, outlook.courses())
-        best, crew = planner.scenario(finalists.best.schedule), crews[BEST]
-        cheaper = planner.scenario(finalists.cheaper.schedule) if finalists.cheaper else None
-    found = Optimisation(table, summary, inputs, best, crew.points, crew.releases, front_table, cheaper, crews, drawing)
     return saved(found, output)

@@ -57,7 +57,7 @@ def find_limits(
 ) -> Limits:
     base, parameters, time = runner.base, runner.base.parameters, runner.base.scenario.time
     prices = base.scenario.economics or EconomicsSection()
-    if budget is not None and not has_prices(prices):
+    if budget is not None and not _has_prices(prices):
         raise InputError(
             "A budget needs prices. Under [economics], give cost_per_insect, cost_per_trip or cost_per_cycle, "
             'or preset = "thesis".'
@@ -95,7 +95,7 @@ def find_limits(
     return limits
 
 
-def has_prices(prices: EconomicsSection) -> bool:
+def _has_prices(prices: EconomicsSection) -> bool:
     return bool(prices.cost_per_insect or prices.cost_per_trip or prices.cost_per_cycle)
 
 
@@ -134,10 +134,14 @@ class Planner:
         programmes = [schedule.programme(self.places, habits.when_bare, habits.reach)] if schedule.adults else []
         return replace(self.base, programmes=programmes)
 
+    @property
+    def is_priced(self) -> bool:
+        return _has_prices(self.base.scenario.economics or EconomicsSection())
+
     def price(self, schedule: ReleaseSchedule) -> float:
         """The cost with the treatments; or the insects, where nothing has a price."""
         prices = self.base.scenario.economics
-        if prices is None or not has_prices(prices):
+        if prices is None or not self.is_priced:
             return schedule.insects
         releases = release_cost(prices, np.array(schedule.days, int), np.array([schedule.insects]))
         return releases + treatment_cost(self.base.treatments)

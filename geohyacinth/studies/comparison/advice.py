@@ -1,0 +1,48 @@
+"""What a comparison found, in words."""
+
+import pandas as pd
+
+from geohyacinth.common import decimals_for
+from geohyacinth.studies.core.measures import BREAK_EVEN
+from geohyacinth.studies.core.odds import odds_text
+from geohyacinth.studies.core.outlook import Outlook
+
+
+def advise(table: pd.DataFrame, outlook: Outlook, pair: tuple[int, int] | None, currency: str) -> list[str]:
+    """``pair`` is where the best integrated plan and its releases alone stand in the table's index."""
+    measure, decimals = outlook.measure, decimals_for(table["mean_biomass_pct"])
+
+    def figure(row: pd.Series, column: str = measure.name) -> str:
+        if measure is BREAK_EVEN:
+            return "none" if pd.isna(row[column]) else f"{currency}{row[column]:.4f}"
+        return measure.text(row[column], decimals, currency)
+
+    none, best = table.iloc[0], table.iloc[1]
+    advice = [f'The best plan by {measure.label} is "{best["plan"]}": {figure(best, "expected")}']
+    advice[0] += "." if measure is BREAK_EVEN else f", against {figure(none, 'expected')} with no control."
+    if measure.loss(best["expected"]) >= measure.loss(none["expected"]):
+        advice[0] += " So by this measure no plan is better than doing nothing."
+    if not outlook.exact:
+        advice[0] += (
+            f" These are means of {outlook.draws:,} fresh draws; in nine of ten it gives "
+            f"{figure(best, 'expected_low')} to {figure(best, 'expected_high')}."
+        )
+        if len(table) > 2 and (second := table["plan"].iloc[2]) in outlook.runs:
+            advice[0] += f' It beats "{second}" in {(outlook.gains(best["plan"], second) > 0).sum():,} of them.'
+    if outlook.target is not None:
+        advice[0] += f" It reaches {outlook.target} {odds_text(dict(best), outlook.draws)}."
+    if best["within_rearing_limit"] is False:
+        fitting = table[1:][table["within_rearing_limit"][1:].astype(bool)]
+        advice.append(
+            f'It needs more insects than can be reared. The best within the limit is "{fitting["plan"].iloc[0]}": '
+            f"{figure(fitting.iloc[0])}."
+            if len(fitting)
+            else "Every plan needs more insects than can be reared."
+        )
+    if pair is not None:
+        together, alone = table.loc[pair[0]], table.loc[pair[1]]
+        advice.append(
+            f'The best integrated plan, "{together["plan"]}", gives {figure(together)}; '
+            f'its releases alone ("{alone["plan"]}") give {figure(alone)}.'
+        )
+    return advice
