@@ -1,6 +1,7 @@
 """A map on which every release point carries its name."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Mapping
 from itertools import product
 
 import geopandas
@@ -11,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.patheffects import withStroke
+from scipy.cluster.hierarchy import fclusterdata
 
 from geohyacinth.plotting.figures import NotebookFigure
 from geohyacinth.plotting.map_elements import add_scale_and_north, draw_site, frame_map
@@ -18,18 +20,24 @@ from geohyacinth.plotting.map_extent import Bounds, fitted, padded
 from geohyacinth.plotting.style import INK
 
 _FONT_SIZE = 8
-_DISTANCES = (4, 15, 26, 37)
+_DISTANCES = (4, 17, 30, 43)
 """From a point to the edge of its name, in typographic points: the nearest that is free."""
 _DIRECTIONS = np.exp(1j * np.radians([90, 270, 0, 180, 45, 135, 225, 315]))
 _MAX_NAMED = 600
-_CLOSE_UP_BELOW = 0.3
-"""Points that span less of the map than this get a close-up."""
-_LEAST_CLOSE_UP_M = 60
+_CROWDED = 0.012
+"""Points within this share of the map's extent of each other run together, and get a close-up."""
+_WIDEST_CLOSE_UP = 0.3
+_MAX_CLOSE_UPS = 6
+_LEAST_MARGIN_M = 25
 _HALO = [withStroke(linewidth=2.2, foreground="white")]
 
 
-def _name_points(axes: Axes, names: Sequence[str], xy: np.ndarray) -> int:
-    """Write each name where it hides no point and no other name. Returns how many found no room."""
+def _name_places(axes: Axes, places_by_name: Mapping[str, np.ndarray]) -> None:
+    """Write each name where it hides no place and no other name."""
+    if not places_by_name:
+        return
+    names, xy = list(places_by_name), np.array(list(places_by_name.values()))
+    axes.apply_aspect()
     per_pixel = 72 / axes.figure.dpi
     places = axes.transData.transform(xy) * per_pixel
     low, high = axes.bbox.get_points() * per_pixel
@@ -38,7 +46,9 @@ def _name_points(axes: Axes, names: Sequence[str], xy: np.ndarray) -> int:
     for index in range(0, len(names), -(-len(names) // _MAX_NAMED)):
         half = np.array([0.33 * len(names[index]), 0.55]) * _FONT_SIZE
         taken, room = np.array(centres), np.array(halves) + half
-        for distance, direction in product(_DISTANCES, _DIRECTIONS):
+        # Further rings are turned, so that a leader does not run through the name before it.
+        for (ring, distance), direction in product(enumerate(_DISTANCES), _DIRECTIONS):
+            direction *= np.exp(0.45j * ring)
             offset = np.array([direction.real, direction.imag]) * (distance + half)
             centre = places[index] + offset
             inside = ((centre - half > low) & (centre + half < high)).all()
@@ -54,7 +64,9 @@ def _name_points(axes: Axes, names: Sequence[str], xy: np.ndarray) -> int:
                 halves.append(half)
                 named += 1
                 break
-    return len(names) - named
+    if named < len(names):
+        note = f"{len(names) - named:,} names find no room"
+        axes.annotate(note, (0.5, 0.97), xycoords="axes fraction", ha="center", va="top", path_effects=_HALO)
 
 
 def _aspect(axes: Axes) -> float:
@@ -62,14 +74,37 @@ def _aspect(axes: Axes) -> float:
     return float(box.height * height / (box.width * width))
 
 
-def _close_up(points: geopandas.GeoDataFrame, whole: Bounds) -> Bounds | None:
-    if len(points) < 2:
-        return None
-    west, south, east, north = points.total_bounds
-    span = max(east - west, north - south, _LEAST_CLOSE_UP_M)
-    if span > _CLOSE_UP_BELOW * max(whole[2] - whole[0], whole[3] - whole[1]):
-        return None
-    return west - 0.25 * span, south - 0.25 * span, east + 0.25 * span, north + 0.25 * span
+def _crowds(xy: np.ndarray, whole: Bounds) -> list[np.ndarray]:
+    """Groups of points, by their rows, that need a close-up. None if close-ups would not help either."""
+    if not 2 <= len(xy) <= _MAX_NAMED:
+        return []
+    extent = max(whole[2] - whole[0], whole[3] - whole[1])
+    group = fclusterdata(xy, _CROWDED * extent, "distance", method="single")
+    crowds = [rows for number in dict.fromkeys(group) if len(rows := np.flatnonzero(group == number)) > 1]
+    too_wide = any(np.ptp(xy[rows], axis=0).max() > _WIDEST_CLOSE_UP * extent for rows in crowds)
+    return [] if too_wide or len(crowds) > _MAX_CLOSE_UPS else crowds
+
+
+def _panels(axes: Axes, close_ups: int) -> list[Axes]:
+    """In place of the axes: one for the whole map, and a grid of close-ups beside it."""
+    axes.set_axis_off()
+    rows = 1 if close_ups == 1 else 2
+    columns = math.ceil(close_ups / rows)
+    width, height = 0.6 / columns, 1 / rows
+    cells = (divmod(index, columns) for index in range(close_ups))
+    boxes = [(0.41 + column * width, 1 - (row + 1) * height, width - 0.01, height - 0.01) for row, column in cells]
+    return [axes.inset_axes(box) for box in ((0, 0, 0.4, 0.99), *boxes)]
+
+
+def _draw_close_up(axes: Axes, shapes: Mapping[str, shapely.Geometry], places: Mapping[str, np.ndarray]) -> Bounds:
+    xy = np.array(list(places.values()))
+    margin = max(0.3 * np.ptp(xy, axis=0).max(), _LEAST_MARGIN_M)
+    (west, south), (east, north) = xy.min(axis=0) - margin, xy.max(axis=0) + margin
+    frame_map(axes, bounds := fitted((west, south, east, north), _aspect(axes)))
+    draw_site(axes, shapes)
+    add_scale_and_north(axes, shapes["water"], arrow=False)
+    _name_places(axes, places)
+    return bounds
 
 
 def draw_numbered_map(
@@ -89,25 +124,18 @@ def draw_numbered_map(
     figure = axes.figure.figure
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
-    overview = axes
-    if close_up := _close_up(points, whole):
-        axes.set_axis_off()
-        overview, axes = axes.inset_axes((0, 0, 0.34, 1)), axes.inset_axes((0.36, 0, 0.64, 1))
-        close_up = fitted(close_up, _aspect(axes))
-        frame_map(overview, whole)
-        draw_site(overview, shapes, small=True)
-        west, south, east, north = close_up
-        overview.add_artist(Rectangle((west, south), east - west, north - south, fill=False, ec=INK, zorder=5))
-        add_scale_and_north(overview, shapes["water"], arrow=False)
-    frame_map(axes, close_up or fitted(whole, _aspect(axes)))
-    handles = draw_site(axes, shapes)
-    add_scale_and_north(axes, shapes["water"], points.crs)
-    for name, water in waters.items():
-        place = water.representative_point().coords[0]
-        overview.annotate(name, place, (0, 3), textcoords="offset points", weight="bold", path_effects=_HALO, zorder=5)
-    axes.apply_aspect()
-    if len(xy) and (unnamed := _name_points(axes, list(points["name"]), xy)):
-        axes.annotate(f"{unnamed:,} names find no room", (0.5, 0.97), xycoords="axes fraction", ha="center", va="top")
+    names, crowds = points["name"].to_numpy(), _crowds(xy, whole)
+    overview, *close_ups = _panels(axes, len(crowds)) if crowds else [axes]
+    frame_map(overview, fitted(whole, _aspect(overview)))
+    handles = draw_site(overview, shapes)
+    add_scale_and_north(overview, shapes["water"], points.crs)
+    places = dict(zip(names, xy, strict=True))
+    for panel, rows in zip(close_ups, crowds, strict=True):
+        west, south, east, north = _draw_close_up(panel, shapes, {name: places.pop(name) for name in names[rows]})
+        overview.add_artist(Rectangle((west, south), east - west, north - south, fill=False, ec=INK, zorder=3.5))
+        places[f"{names[rows[0]]} … {names[rows[-1]]}"] = xy[rows].mean(axis=0)
+    places |= {name: np.array(water.representative_point().coords[0]) for name, water in waters.items()}
+    _name_places(overview, places)
     return handles
 
 

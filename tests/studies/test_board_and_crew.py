@@ -135,5 +135,5 @@ def test_every_point_is_named_and_no_name_hides_another_however_large_the_water(
     figure = numbered_map({"water": placed(shapely.box(0, 0, size, size)).geometry[0]}, named, (7, 5))
     figure.draw_without_rendering()
     boxes = [shapely.box(*Text.get_window_extent(label).extents) for label in figure.findobj(Annotation)]
-    assert sorted(label.get_text() for label in figure.findobj(Annotation)) == sorted(named["name"])
+    assert {label.get_text() for label in figure.findobj(Annotation)} - {"P1 … P19"} == set(named["name"])
     assert shapely.union_all(boxes).area == pytest.approx(shapely.area(boxes).sum(), rel=0.01)

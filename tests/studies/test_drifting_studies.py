@@ -121,3 +121,9 @@ def test_samples_from_the_mats_pin_down_what_cover_alone_cannot(column, name, tr
     assert study.table["pinned_down"][0]
     assert list(study.samples["fitted"]) == pytest.approx(sampled[column], rel=0.15)
     study.save(tmp_path)
+
+
+def test_where_the_weed_outgrows_every_plan_the_nearest_to_a_target_is_not_to_do_nothing():
+    study = optimise(lake(), target_cover_pct=5, max_insects=10_000, runs=8, draws=2)
+    assert study.summary["target_reached"] is False
+    assert study.summary["best"]["final_biomass_pct"] < 0.9 * study.table["final_biomass_pct"][0]

@@ -44,7 +44,10 @@ def _render(findings: Findings) -> str:
             pictures["chart"] = _chart(findings, courses)
         if (site := findings.site()) is not None:
             shapes, points = site
-            figure = numbered_map(shapes, points, (_WIDTH_INCHES, 3.4), named_waters(shapes["water"]))
+            waters = named_waters(shapes["water"])
+            figure = numbered_map(
+                shapes, points, (_WIDTH_INCHES, 2.6 if waters else 3.4), waters
+            )  # their rows need room
             pictures["map"] = png_address(png_of(figure, _DPI))
     else:  # a study for the modeller, or one saved before plans had odds
         words = wording.Wording(_SUBJECTS.get(findings.study, "Plans compared in one weather"))

@@ -7,6 +7,9 @@ from dataclasses import dataclass
 from geohyacinth.common import decimals_for, large_number_text, money_text
 from geohyacinth.studies.core.measures import BREAK_EVEN, Measure
 
+_ENOUGH_DRAWS = 60
+"""If all of so many succeed, the chance is over 95%, with 95% confidence."""
+
 
 def rounded(value: float, digits: int = 2) -> float:
     return round(value, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0.0
@@ -17,8 +20,10 @@ def rough_money(amount: float, currency: str, digits: int = 2) -> str:
     return money_text(amount, currency, decimals=2 if amount % 1 else 0)
 
 
-def rough_chance(share: float) -> str:
-    """To the nearest 5%. Draws are few, so nothing is called certain or impossible."""
+def rough_chance(share: float, draws: int) -> str:
+    """To the nearest 5%, and never certain or impossible. A few draws are only counted."""
+    if draws < _ENOUGH_DRAWS:
+        return f"{round(share * draws)} in {draws}"
     return "over 95%" if share > 0.975 else "under 5%" if share < 0.025 else f"{5 * round(20 * share)}%"
 
 

@@ -78,7 +78,13 @@ class _Plans:
         return rough_money(cost[1], self.currency, 3) if cost and cost[2] else ""
 
     def chance(self, entry: Summary) -> str:
-        return rough_chance(entry["chance"]) if self.summary["draws"] else "yes" if entry["chance"] else "no"
+        return (
+            rough_chance(entry["chance"], self.summary["draws"])
+            if self.summary["draws"]
+            else "yes"
+            if entry["chance"]
+            else "no"
+        )
 
     def headline(self) -> str:
         best = self.best
@@ -115,7 +121,9 @@ class _Plans:
             low, _, high = best["quantiles"][measure.name]
             text += f"In nine out of ten, its {measure.label} was {self.scale(measure).span(low, high)}."
         if best["pays"] is not None and best["adults"] + best["treatments"]:
-            text += f" The chance that the water saved repays the cost is {rough_chance(best['pays'])}."
+            text += (
+                f" The chance that the water saved repays the cost is {rough_chance(best['pays'], summary['draws'])}."
+            )
         return text
 
     def runner_up(self) -> list[str]:
@@ -176,7 +184,7 @@ def of_ensemble(summary: Summary) -> Wording:
     headline = f"In nine runs out of ten, weed ends up covering {spans[MEASURES['final_cover_pct']]} of the water."
     figures = [(spans[measure], f"{measure.label} ({measure.unit})") for measure in shown[:2]]
     if summary.get("target_pct") is not None:
-        headline = f"The chance of reaching {target_text(summary)} is {rough_chance(summary['chance'])}."
+        headline = f"The chance of reaching {target_text(summary)} is {rough_chance(summary['chance'], count)}."
     if own and own["cost"]:
         figures.append((rough_money(own["cost"], summary["currency"], 3), "cost"))
     paragraphs = [f"The plan: {summary['releases']}."] if own else []

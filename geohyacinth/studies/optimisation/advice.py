@@ -74,8 +74,10 @@ class Adviser:
     def _best_for_target(self) -> str:
         target, plan, odds = self.outlook.target, self.crews[BEST].in_words(), self.outlook.columns(BEST)
         aim = f"{target}" if self.outlook.exact else f"{target} with a chance of {self.chance:.0%}"
+        assert target is not None
+        final = self._figure(np.median([run.arrays[target.curve][-1] for run in self.outlook.runs[BEST]]))
         if not self.reaches(BEST):
-            nearest = f"The nearest, at {self._mean(BEST)}, is {plan}."
+            nearest = f"The nearest is {plan}: typically {self._mean(BEST)} at its lowest, and {final} at the end."
             if odds["chance"]:
                 nearest = f"The best odds found are those of {plan}: it gets there {self._odds(BEST)}."
             more = "time, shore or insects, or add treatments"
@@ -84,11 +86,9 @@ class Adviser:
             return f"No plan that was tried reaches {aim}. {nearest} Allow more {more}."
         if not self._insects(BEST):
             return f"The weed is down to {target} without any releases, {self._odds(BEST)}."
-        assert target is not None
-        final = np.median([run.arrays[target.curve][-1] for run in self.outlook.runs[BEST]])
         return (
             f"The fewest insects found to reach {aim} are {self._insects(BEST):,.0f}: {plan}. It gets there "
-            f"{self._odds(BEST)}, and typically ends the run at {self._figure(final)}."
+            f"{self._odds(BEST)}, and typically ends the run at {final}."
         )
 
     def finding(self) -> str:

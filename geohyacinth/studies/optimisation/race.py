@@ -21,6 +21,7 @@ _GROWTH = 4
 """A plan that still looks best goes on to this many times its draws."""
 _MARGIN = 1.645
 """Standard errors by which a plan must pass the chance, because the best of many plans is partly a lucky one."""
+_POINTS_PER_KG_M2 = 0.01
 _SHORTFALL_WEIGHT = 8
 """A plan that does 1% too little is thought as promising as one that does enough with 8% more insects."""
 
@@ -55,7 +56,15 @@ class Goal:
         return float(record.summary[self.measure.name]) if self.target is None else self.target.lowest(record)
 
     def loss(self, record: RunOutput) -> float:
-        return float(self.measure.loss(self.value(record)))
+        """A missed target has a loss above it, which also tells apart plans under which the weed only grows.
+
+        It is how far the weed falls back from its peak; and, as mats thin before they open, a little for its weight.
+        """
+        if self.target is None or self.target.met(record):
+            return float(self.measure.loss(self.value(record)))
+        curve = record.arrays[self.target.curve][: self.target.day + 1]
+        weight = _POINTS_PER_KG_M2 * record.summary["mean_biomass_kg_m2"] if self.target.of == "cover" else 0
+        return float(curve[curve.argmax() :].min() + weight)
 
     def score(self, losses: np.ndarray) -> float:
         """The mean loss. With a target, the loss in the worst of the draws that must meet it."""
