@@ -127,3 +127,9 @@ def test_where_the_weed_outgrows_every_plan_the_nearest_to_a_target_is_not_to_do
     study = optimise(lake(), target_cover_pct=5, max_insects=10_000, runs=8, draws=2)
     assert study.summary["target_reached"] is False
     assert study.summary["best"]["final_biomass_pct"] < 0.9 * study.table["final_biomass_pct"][0]
+
+
+@pytest.mark.parametrize(("most_pct", "chance"), [(100, 0), (35, 1)])
+def test_cover_that_starts_under_a_target_has_reached_it_only_if_it_stays_there(most_pct, chance):
+    site = lake(30, releases=[]).updated({"drift.max_cover_pct": most_pct})
+    assert ensemble(site, [], members=2, target_cover_pct=40).summary["chance"] == chance

@@ -254,4 +254,6 @@ def test_the_cheaper_plan_is_written_as_fully_as_the_best_and_an_outdated_one_is
     assert pd.read_csv(tmp_path / "cheaper-schedule.csv")["adults"].sum() == rerun["adults_released"]
     assert (tmp_path / "cheaper-crew.html").exists()
     optimise(priced, target_pct=99, runs=8, temperature_sd=0, output=tmp_path)
-    assert not (tmp_path / "cheaper.toml").exists()
+    assert not any(
+        (tmp_path / name).exists() for name in ("cheaper.toml", "cheaper-crew.html", "cheaper-release-log.csv")
+    )

@@ -15,8 +15,8 @@ from geohyacinth.report.crew.plan import CrewPlan
 from geohyacinth.report.templating import png_address, templates
 from geohyacinth.tables.writer import write_csv
 
-LOG = "release-log.csv"
-FILES = ("crew.html", "points.gpkg", "points.gpx", "schedule.csv", "rearing.csv", LOG)
+_LOG = "release-log.csv"
+FILES = ("crew.html", "points.gpkg", "points.gpx", "schedule.csv", "rearing.csv", _LOG)
 _TO_FILL_IN = ("date released", "adults released", "notes")
 _MAX_PRINTED_RELEASES = 5000
 
@@ -71,6 +71,14 @@ def _write_sheet(plan: CrewPlan, path: Path, log_name: str) -> None:
     )
     with replacing(path) as temporary:
         temporary.write_text(text, encoding="utf-8", errors="replace", newline="\n")
+
+
+def remove_crew_files(folder: Path, prefix: str) -> None:
+    """All but a log that has been filled in."""
+    for name in FILES:
+        path = folder / f"{prefix}{name}"
+        if path.exists() and (name != _LOG or _is_blank_log(path)):
+            path.unlink()
 
 
 def write_crew_files(plan: CrewPlan, folder: Path, prefix: str = "", inputs: Sequence[Path] = ()) -> list[Path]:

@@ -52,8 +52,15 @@ class Target:
         unit = "% of the water" if self.of == "cover" else "% of the start"
         return Measure(f"lowest_{self.of}_by_date_pct", f"lowest {self.of} by the date", unit)
 
+    def course(self, record: RunOutput) -> np.ndarray:
+        """The curve until the date. Weed that starts under the mark and grows past it has yet to fall to it."""
+        curve = record.arrays[self.curve][: self.day + 1]
+        start = record.summary["start_cover_pct"] if self.of == "cover" else 100
+        first_above = int(np.argmax(curve > self.pct)) if start <= self.pct else 0
+        return np.r_[np.full(first_above, curve[first_above]), curve[first_above:]]
+
     def lowest(self, record: RunOutput) -> float:
-        return float(record.arrays[self.curve][: self.day + 1].min())
+        return float(self.course(record).min())
 
     def met(self, record: RunOutput) -> bool:
         return self.lowest(record) <= self.pct
@@ -61,7 +68,7 @@ class Target:
     def reached_on(self, record: RunOutput) -> str | None:
         if not self.met(record):
             return None
-        return self.time.date_of(int(np.argmax(record.arrays[self.curve] <= self.pct))).isoformat()
+        return self.time.date_of(int(np.argmax(self.course(record) <= self.pct))).isoformat()
 
     def __str__(self) -> str:
         return target_text(target_figures(self))

@@ -185,8 +185,10 @@ def ensemble(
         results = pd.DataFrame(rows)
         odds: dict[str, Any] = dict.fromkeys(("chance", "chance_low", "chance_high"))
         if target is not None:
-            reached = np.minimum.accumulate(curves[_CURVES.index(target.curve)], axis=1) <= target.pct
-            table["chance_by_date"], odds = reached.mean(axis=0), odds_of(reached[:, target.day])
+            reached_on = np.sort(results["reached_on"].dropna().to_numpy(str).astype("datetime64[D]"))
+            dates = table["date"][: target.day + 1].to_numpy("datetime64[D]")
+            table["chance_by_date"] = pd.Series(np.searchsorted(reached_on, dates, "right") / count)
+            odds = odds_of(results["reached_on"].notna().to_numpy())
         chance = {day: total.map(lambda n: 1 - n / count) for day, total in covered.items()}
         clear_pct = {day: 100 * grid.mesh.total(field) / grid.mesh.area_m2 for day, field in chance.items()}
         date = scenario.time.date_of(clearest := max(reversed(days), key=clear_pct.__getitem__)).isoformat()

@@ -62,7 +62,7 @@ class Goal:
         """
         if self.target is None or self.target.met(record):
             return float(self.measure.loss(self.value(record)))
-        curve = record.arrays[self.target.curve][: self.target.day + 1]
+        curve = self.target.course(record)
         weight = _POINTS_PER_KG_M2 * record.summary["mean_biomass_kg_m2"] if self.target.of == "cover" else 0
         return float(curve[curve.argmax() :].min() + weight)
 

@@ -63,11 +63,9 @@ class Optimisation(Study):
     def _save_others(self, folder: Path) -> list[str]:
         save_site(folder / "optimise-site.gpkg", self._crews[BEST])
         self._save_plan(folder, BEST, self.scenario, "best.toml", "")
-        if self.cheaper is None:
-            # An earlier search's plan would pass for this one's. A log stays, as it may have been filled in.
-            for name in _CHEAPER_FILES:
-                if not name.endswith(crew_files.LOG):
-                    (folder / name).unlink(missing_ok=True)
+        if self.cheaper is None:  # an earlier search's plan would pass for this one's
+            (folder / _CHEAPER_FILES[0]).unlink(missing_ok=True)
+            crew_files.remove_crew_files(folder, _CHEAPER_PREFIX)
             return []
         self._save_plan(folder, CHEAPER, self.cheaper, _CHEAPER_FILES[0], _CHEAPER_PREFIX)
         return list(_CHEAPER_FILES)
