@@ -12,6 +12,10 @@ from geohyacinth.engine.mesh import CELLS, STEPS_TO_SIDES
 from geohyacinth.engine.pieces import Pieces
 
 
+_VECTOR = 8
+"""Histories are a whole number of vectors long, so that loops over them need no tail."""
+
+
 def _open_links(pieces: Pieces) -> tuple[np.ndarray, np.ndarray]:
     """From and to, both ways round, sorted by the first and then from the narrowest to the widest."""
     links, length = pieces.links[pieces.link_open], pieces.link_length[pieces.link_open]
@@ -47,7 +51,8 @@ def make_basin(problem: DriftProblem) -> Basin:
 
 def make_taps(forcing: Forcing) -> Taps:
     delays = forcing.delays[: layout.PUPATED + 1]
-    ring = np.cumsum([0, *(delay.longest + 1 for delay in delays)])
+    lengths = np.array([0, *(delay.longest + 1 for delay in delays)])
+    ring = np.cumsum(-(-lengths // _VECTOR) * _VECTOR)
     starts, columns, taps = [], [], 0
     for delay, first, length in zip(delays, ring, np.diff(ring), strict=False):
         day = np.repeat(np.arange(forcing.days), np.diff(delay.start))

@@ -20,7 +20,7 @@ MOTION, INSECTS = range(2)
 LAID, HATCHED, MOULTED, PUPATED = range(4)
 """The histories, in the order of ``Delays``."""
 
-SMALLEST, LARGEST = 1 / 16, 1 / 2
+SMALLEST, LARGEST = 1 / 16, 1.0
 """Rafts are kept between about these shares of a cell."""
 PLANT_KG = 1.0
 """A raft with less weed than this sinks."""

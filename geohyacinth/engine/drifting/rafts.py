@@ -8,7 +8,7 @@ from geohyacinth.engine.jit import entry_point, kernel
 from geohyacinth.engine.mesh import TILE
 
 u64 = np.uint64
-_WORTH_JOINING = 1 / 5
+_WORTH_JOINING = 1 / 2
 """A raft under this share of a cell joins another in its piece, if the two stay under ``LARGEST``."""
 
 
