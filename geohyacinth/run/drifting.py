@@ -15,8 +15,8 @@ from geohyacinth.storage.output_grid import coarsening
 USES_THREADS = False
 
 # Measured on the benchmarks' machine; see docs/performance.md.
-_RAFTS_IN_A_PIECE = 3
-_RAFT_DAYS_PER_SECOND = 8e6
+_RAFTS_IN_A_PIECE = 2
+_RAFT_DAYS_PER_SECOND = 4e6
 _LIBRARY_BYTES = 300e6
 _BYTES_PER_PIECE = 3000
 

@@ -11,7 +11,6 @@ from geohyacinth.engine.drifting.reactions import DAY, STEPS
 from geohyacinth.engine.mesh import CELLS, STEPS_TO_SIDES
 from geohyacinth.engine.pieces import Pieces
 
-
 _VECTOR = 8
 """Histories are a whole number of vectors long, so that loops over them need no tail."""
 
@@ -25,9 +24,9 @@ def _open_links(pieces: Pieces) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _clearance(pieces: Pieces, plain: np.ndarray) -> np.ndarray:
-    """Cells from anywhere in a piece to the nearest one that is not ``plain``."""
+    """Cells from the place of any raft in a piece to the nearest one that is not ``plain``."""
     distance = KDTree(pieces.corner[~plain]).query(pieces.corner)[0]
-    return np.asarray((distance - np.sqrt(2)).clip(0))
+    return np.asarray((distance - np.sqrt(2) * (1 + layout.PLAY)).clip(0))
 
 
 def make_basin(problem: DriftProblem) -> Basin:

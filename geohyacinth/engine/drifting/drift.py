@@ -16,12 +16,14 @@ from geohyacinth.engine.drifting.rafts import has_slot, piece_at, split_off, uni
 from geohyacinth.engine.jit import entry_point, kernel
 from geohyacinth.engine.mesh import EAST, NORTH, SOUTH, WEST
 
-WANDER = 0.15
+WANDER = 0.08
 """Each raft's course is turned by up to so many radians either way, anew each day, so that none follows the grid."""
 _SLOWEST_SLIDE = 1 / 3
 """Of the free speed."""
-_EDGE_CELLS = 12
-"""How far a raft looks along the pack's edge, which then slopes by less than one in so many."""
+_EDGE_CELLS, _LOOKING_SHARE = 32, 1 / 8
+"""How far rafts look along the pack's edge: all that start the day on it, and this share of those that arrive."""
+_PLAIN_GAIN, _LEAST_GAIN, _HIGHEST_STEP = 0.55, 0.1, 1.5
+"""Cells downstream: for which any raft slides; for which one that looks does; and which it will lose on the way."""
 _PARTS = 3
 """A raft leaves at most so many parts of itself in gaps each day."""
 _MAX_STEPS = 100_000
@@ -44,24 +46,52 @@ def _along(basin: Basin, start: int, end: int, u: float, v: float) -> float:
 
 
 @kernel()
-def _way_round(rafts: Rafts, basin: Basin, start: int, came_from: int, area: float, u: float, v: float) -> int:
-    """A piece further downstream that a blocked raft can slide to, or -1. (u, v) has a length of 1."""
-    piece, side = start, 0.0
-    for _ in range(_EDGE_CELLS):
-        best, best_gain = -1, -1.0  # it may go one cell upstream on the way
-        for link in range(basin.link_start[piece], basin.link_start[piece + 1]):
-            beside = basin.link_to[link]
-            if beside != came_from and _admits(rafts, basin, beside, area):
-                gain = _along(basin, start, beside, u, v)
-                if gain > best_gain and (side == 0 or side * _along(basin, piece, beside, -v, u) > 0.05):
-                    best, best_gain = beside, gain
-        if best < 0 or best_gain > 0.02:
-            return best
-        if side == 0:
-            side = 1.0 if uniform(rafts.random, layout.MOTION) < 0.5 else -1.0
-        else:
-            piece = best
+def _next_on_edge(
+    rafts: Rafts, basin: Basin, start: int, piece: int, area: float, u: float, v: float, side: float
+) -> int:
+    """Of a piece's neighbours with room that lie to one ``side``, or beyond ``start``: the furthest downstream."""
+    best, best_gain = -1, -_HIGHEST_STEP
+    for link in range(basin.link_start[piece], basin.link_start[piece + 1]):
+        beside = basin.link_to[link]
+        if _admits(rafts, basin, beside, area):
+            gain = _along(basin, start, beside, u, v)
+            if gain > best_gain and (gain > _LEAST_GAIN or side * _along(basin, piece, beside, -v, u) > 0.05):
+                best, best_gain = beside, gain
+    return best
+
+
+@kernel()
+def _way_round(rafts: Rafts, basin: Basin, start: int, area: float, u: float, v: float, cells: int) -> int:
+    """A piece further downstream that a blocked raft can slide to, or -1. (u, v) has a length of 1.
+
+    It looks next to itself, and then so many ``cells`` along the edge to either side.
+    """
+    piece = _next_on_edge(rafts, basin, start, start, area, u, v, 0.0)
+    if piece >= 0 and _along(basin, start, piece, u, v) > _PLAIN_GAIN:
+        return int(piece)
+    side = 1.0 if cells and uniform(rafts.random, layout.MOTION) < 0.5 else -1.0
+    for _ in range(2):
+        piece, side = start, -side
+        for _ in range(cells):
+            piece = _next_on_edge(rafts, basin, start, piece, area, u, v, side)
+            if piece < 0:
+                break
+            if _along(basin, start, piece, u, v) > _LEAST_GAIN:
+                return int(piece)
     return -1
+
+
+@kernel()
+def _within_play(place: float, cell_start: float) -> float:
+    return min(max(place, cell_start - layout.PLAY), cell_start + 1 + layout.PLAY)
+
+
+@kernel()
+def _press_on(rafts: Rafts, basin: Basin, raft: int, east: float, south: float) -> None:
+    """Move a raft's place by so many cells while it stays in its piece."""
+    piece = rafts.tags[PIECE, raft]
+    rafts.values[X, raft] = _within_play(rafts.values[X, raft] + east, basin.places[piece, layout.LEFT])
+    rafts.values[Y, raft] = _within_play(rafts.values[Y, raft] + south, basin.places[piece, layout.TOP])
 
 
 @kernel()
@@ -69,11 +99,12 @@ def _carry(rafts: Rafts, basin: Basin, raft: int, wind_x: float, wind_y: float, 
     """Take one raft through the day. Returns its steps, and whether it reached an outflow."""
     values, room, places = rafts.values, rafts.room, basin.places
     turn = WANDER * (2 * uniform(rafts.random, layout.MOTION) - 1)
+    looks = abs(turn) < WANDER * _LOOKING_SHARE
     straight = 1 - turn * turn / 2
     # Where all of the raft last fitted, and the share of the day that was left then.
     rest, rest_x, rest_y, rest_time = int(rafts.tags[PIECE, raft]), values[X, raft], values[Y, raft], 1.0
     room[rest] += values[AREA, raft]
-    steps = 0
+    steps, east, south = 0, 0.0, 0.0
     for _ in range(_PARTS):
         area, piece, came_from, x, y, time = values[AREA, raft], rest, -1, rest_x, rest_y, rest_time
         longest_leap = 0.0 if flow else 1e9
@@ -102,15 +133,21 @@ def _carry(rafts: Rafts, basin: Basin, raft: int, wind_x: float, wind_y: float, 
                 if ahead == piece or (ahead >= 0 and ahead != came_from and _admits(rafts, basin, ahead, area)):
                     x, y = x + u * spent, y + v * spent
                 else:
-                    speed = math.sqrt(east * east + south * south)
-                    ahead = _way_round(rafts, basin, piece, came_from, area, east / speed, south / speed)
-                    if ahead < 0:
+                    pressing = to_side + layout.PLAY / abs(u) if to_side < to_end else to_end + layout.PLAY / abs(v)
+                    if pressing > time:  # what is in its way may be moving too
                         break
-                    far = math.hypot(_along(basin, piece, ahead, 1.0, 0.0), _along(basin, piece, ahead, 0.0, 1.0))
+                    speed = math.sqrt(east * east + south * south)
+                    looks |= steps == 1
+                    ahead = _way_round(rafts, basin, piece, area, east / speed, south / speed, _EDGE_CELLS * looks)
+                    if ahead < 0 or ahead == came_from:
+                        break
+                    across, down = _along(basin, piece, ahead, 1.0, 0.0), _along(basin, piece, ahead, 0.0, 1.0)
+                    far = math.sqrt(across * across + down * down)
                     spent = far / max(_along(basin, piece, ahead, east, south) / far, _SLOWEST_SLIDE * speed)
                     if spent * uniform(rafts.random, layout.MOTION) > time:  # in the mean, it gets as far as it should
                         break
-                    x, y = places[ahead, CENTRE_X], places[ahead, CENTRE_Y]
+                    x = _within_play(x + across, places[ahead, layout.LEFT])
+                    y = _within_play(y + down, places[ahead, layout.TOP])
             came_from, piece = piece, ahead
             time -= spent
             if room[piece] >= area - _ROUNDING:
@@ -122,6 +159,7 @@ def _carry(rafts: Rafts, basin: Basin, raft: int, wind_x: float, wind_y: float, 
         room[piece] = 0
     rafts.tags[PIECE, raft], values[X, raft], values[Y, raft] = rest, rest_x, rest_y
     room[rest] -= values[AREA, raft]
+    _press_on(rafts, basin, raft, east * max(rest_time, 0.0), south * max(rest_time, 0.0))
     return steps, False
 
 
@@ -164,5 +202,8 @@ def drift(
                     lost += rafts.values[layout.WEED, raft]
                     for amount in range(X):
                         rafts.values[amount, raft] = 0
+            else:
+                east, south = places[piece, layout.CURRENT_X], places[piece, layout.CURRENT_Y]
+                _press_on(rafts, basin, raft, wind_x + flow * east, wind_y + flow * south)
             raft = rafts.tags[layout.NEXT, raft]
     return steps, lost

@@ -56,7 +56,9 @@ def fly(rafts: Rafts, basin: Basin, share: float, distance: float, first: np.nda
         if not linked:
             link_by_piece(rafts, first)
             linked = True
-        x, y, target = values[layout.X, raft], values[layout.Y, raft], -1
+        corner, target = basin.places[rafts.tags[layout.PIECE, raft]], -1
+        x = corner[layout.LEFT] + uniform(rafts.random, INSECTS)
+        y = corner[layout.TOP] + uniform(rafts.random, INSECTS)
         for _ in range(TRIES):
             length = -distance * math.log(1 - uniform(rafts.random, INSECTS))
             bearing = np.float32(2 * math.pi * uniform(rafts.random, INSECTS))

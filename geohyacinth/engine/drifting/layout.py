@@ -22,6 +22,9 @@ LAID, HATCHED, MOULTED, PUPATED = range(4)
 
 SMALLEST, LARGEST = 1 / 16, 1.0
 """Rafts are kept between about these shares of a cell."""
+PLAY = 1.5
+"""Cells by which a raft's place may run ahead of its piece. The rafts of a moving mat do not all cross into the next
+cell on the same day, and one that must wait for the raft in front makes up the distance afterwards."""
 PLANT_KG = 1.0
 """A raft with less weed than this sinks."""
 

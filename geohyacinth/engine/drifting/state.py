@@ -68,7 +68,7 @@ class RaftState:
         self.rafts = old._replace(values=np.pad(old.values, ((0, 0), (0, extra))), tags=tags, history=history)
 
     def _add_rafts(self, area: np.ndarray, weed: np.ndarray) -> None:
-        """So many m² and kg on each piece, as rafts of equal size at random places in its cell."""
+        """So many m² and kg on each piece, as rafts of equal size at random places within its cell."""
         counts = np.ceil(area.clip(max=self._basin.cell_m2) / (layout.LARGEST * self._basin.cell_m2) - 1e-9).astype(int)
         piece = np.repeat(np.arange(len(area)), counts * (weed > 0))
         self.reserve(len(piece))
@@ -76,7 +76,10 @@ class RaftState:
         values, tags = self.rafts.values[:, new], self.rafts.tags[:, new]
         values[:] = 0
         values[AREA], values[WEED] = area[piece] / counts[piece], weed[piece] / counts[piece]
-        values[layout.X :] = (self._pieces.corner[piece] + self.random.random((len(piece), 2))).T
+        leeway = 1 - np.sqrt(values[AREA] / self._basin.cell_m2).clip(max=1)
+        values[layout.X :] = (
+            self._pieces.corner[piece].T + 0.5 + leeway * self.random.uniform(-0.5, 0.5, (2, len(piece)))
+        )
         tags[PIECE], tags[layout.HELD], tags[HISTORY] = piece, 0, -1
         self.rafts.counts[COUNT] += len(piece)
         self.changed = True
