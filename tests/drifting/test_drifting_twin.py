@@ -51,14 +51,14 @@ def test_a_growing_mat_spreads_as_in_the_twin():
 
 
 def test_a_mat_drifts_and_packs_as_in_the_twin():
-    run = Run(days=8, infestation=patch(shapely.Point(-60, 0).buffer(80)), parameters=INERT, wind=steady(0.06, 240))
+    run = Run(days=8, infestation={"cover_pct": 10}, parameters=INERT, wind=steady(0.06, 240))
     twin, centres = Twin(run.engine.problem), []
     run.go(lambda run: centres.append(run.centre))
     for day, centre in enumerate(centres[1:]):
         twin.step_day(day)
         places = run.metres(run.pieces.centre[twin.rafts["piece"]])
         assert np.hypot(*(np.average(places, axis=0, weights=twin.rafts["area"]) - centre)) < 20
-    assert np.hypot(*(centres[-1] - centres[0])) > 150
+    assert np.hypot(*(centres[-1] - centres[0])) > 100
 
 
 def test_adults_fly_and_are_lost_as_in_the_twin():

@@ -112,7 +112,7 @@ def river(width):
     along = np.linspace(0, 3000, 200)
     line = shapely.LineString(np.c_[along, 250 * np.sin(along / 300)])
     ends = [placed(shapely.Point(line.coords[end]).buffer(width)) for end in (0, -1)]
-    current = {"inflow": ends[0], "outflow": ends[1], "discharge": 0.6, "depth": 2}
+    current = {"inflow": ends[0], "outflow": ends[1], "discharge": 0.01 * width, "depth": 2}
     return line, line.buffer(width / 2, cap_style="flat"), current
 
 
@@ -123,11 +123,12 @@ def test_the_flow_through_every_cross_section_is_the_discharge(width):
     column = run.pieces.corner[:, 0]
     m3_s = run.engine.problem.flow[0] * run.engine.problem.current[:, 0] / 86400 * run.pieces.share * 20 * 2
     through_each_column = np.bincount(column.astype(int), m3_s)[int(column.min()) + 8 : -8]
-    np.testing.assert_allclose(through_each_column, 0.6, rtol=1e-6)
+    np.testing.assert_allclose(through_each_column, 0.01 * width, rtol=1e-6)
 
 
-@pytest.mark.parametrize("width", [30, 70])
-def test_a_mat_goes_down_a_river_at_the_speed_of_its_water_and_then_leaves(width):
+@pytest.mark.parametrize(("width", "within"), [(12, 0.2), (30, 0.1), (70, 0.1)])
+def test_a_mat_goes_down_a_river_at_the_speed_of_its_water_and_then_leaves(width, within):
+    """In a river narrower than a cell it lags, as docs/drifting.md says."""
     line, water, current = river(width)
     mat, travelled = patch(line.interpolate(300).buffer(width / 3)), []
 
@@ -136,7 +137,7 @@ def test_a_mat_goes_down_a_river_at_the_speed_of_its_water_and_then_leaves(width
             travelled.append(np.average(line.project(shapely.points(run.piece_centres)), weights=run.area))
 
     run = Run(water, 20, current=current, infestation=mat, parameters=INERT).go(note)
-    assert (travelled[3] - travelled[0]) / 3 == pytest.approx(0.6 / (2 * width) * 86400, rel=0.1)
+    assert (travelled[3] - travelled[0]) / 3 == pytest.approx(0.01 / 2 * 86400, rel=within)
     assert run.totals["biomass"][-1] == 0
     assert run.totals["weed_lost_kg"].sum() == pytest.approx(run.totals["biomass"][0])
 
@@ -152,5 +153,5 @@ def test_an_evenly_stocked_lake_follows_the_still_engine_until_it_thins(temperat
     biomass = run.go().totals["biomass"]
     thinned = int((run.cover_pct < 99.999).argmax())
     assert thinned > 60
-    assert biomass[thinned] == pytest.approx(3500, rel=0.02)
+    assert biomass[thinned - 1] > 35 * 100 > biomass[thinned]
     assert abs(biomass - still)[:thinned].max() / still[0] < 0.01

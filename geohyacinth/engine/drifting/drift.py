@@ -18,10 +18,10 @@ from geohyacinth.engine.mesh import EAST, NORTH, SOUTH, WEST
 
 WANDER = 0.08
 """Each raft's course is turned by up to so many radians either way, anew each day, so that none follows the grid."""
-_SLOWEST_SLIDE = 1 / 3
-"""Of the free speed."""
+_FASTEST_SLIDE = 1.5
+"""Times the free speed. A slide follows the grid's zigzag, so up to √2 times keeps pace with a free raft."""
 _EDGE_CELLS, _LOOKING_SHARE = 32, 1 / 8
-"""How far rafts look along the pack's edge: all that start the day on it, and this share of those that arrive."""
+"""How far rafts look along the pack's edge: all that start the day on it or follow a current, and this share of the rest."""
 _PLAIN_GAIN, _LEAST_GAIN, _HIGHEST_STEP = 0.55, 0.1, 1.5
 """Cells downstream: for which any raft slides; for which one that looks does; and which it will lose on the way."""
 _PARTS = 3
@@ -99,7 +99,7 @@ def _carry(rafts: Rafts, basin: Basin, raft: int, wind_x: float, wind_y: float, 
     """Take one raft through the day. Returns its steps, and whether it reached an outflow."""
     values, room, places = rafts.values, rafts.room, basin.places
     turn = WANDER * (2 * uniform(rafts.random, layout.MOTION) - 1)
-    looks = abs(turn) < WANDER * _LOOKING_SHARE
+    looks = flow > 0 or abs(turn) < WANDER * _LOOKING_SHARE
     straight = 1 - turn * turn / 2
     # Where all of the raft last fitted, and the share of the day that was left then.
     rest, rest_x, rest_y, rest_time = int(rafts.tags[PIECE, raft]), values[X, raft], values[Y, raft], 1.0
@@ -143,7 +143,7 @@ def _carry(rafts: Rafts, basin: Basin, raft: int, wind_x: float, wind_y: float, 
                         break
                     across, down = _along(basin, piece, ahead, 1.0, 0.0), _along(basin, piece, ahead, 0.0, 1.0)
                     far = math.sqrt(across * across + down * down)
-                    spent = far / max(_along(basin, piece, ahead, east, south) / far, _SLOWEST_SLIDE * speed)
+                    spent = max(_along(basin, piece, ahead, east, south) / speed, far / _FASTEST_SLIDE) / speed
                     if spent * uniform(rafts.random, layout.MOTION) > time:  # in the mean, it gets as far as it should
                         break
                     x = _within_play(x + across, places[ahead, layout.LEFT])

@@ -73,7 +73,8 @@ class DriftingEngine:
         gains = np.expm1(problem.forcing.growth[day] * self._vigours[:, None] * (1, 1 / STEPS))
         self._habitat[:, :2] = gains[self._vigour_of] if len(gains) > 1 else gains
         live(rafts, self._taps, self._days, day, self._habitat)
-        flown, strayed = fly(rafts, basin, problem.flight_share, problem.flight_distance / size, first)
+        adults = self._totals[day, TOTALS.index("adults")]
+        flown, strayed = fly(rafts, basin, problem.flight_share, problem.flight_distance / size, adults, first)
         allowed = np.stack([self._allowed_m2, np.zeros_like(self._allowed_m2)])
         spread(rafts, self.state.loose, self._habitat, problem.pieces.pool, allowed)
         if problem.held_share.any():

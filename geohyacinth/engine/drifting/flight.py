@@ -11,8 +11,9 @@ from geohyacinth.engine.jit import entry_point, kernel
 
 TRIES = 3
 """A packet that has come down this often without finding a mat is lost."""
-_DAYS_IN_A_PACKET = 8
-"""A raft sends so many days' fliers together, that much more rarely. It changes the cost, and not the mean."""
+_RAFTS_TO_A_PACKET, _FEWEST_PACKETS = 8, 256
+"""Adults fly one by one, each to found its own colony, until there are more a day than these allow. Then they go in
+packets. Larger ones would slow the weevils' spread, and more so on smaller rafts."""
 
 
 @kernel()
@@ -35,40 +36,52 @@ def _raft_under(rafts: Rafts, basin: Basin, first: np.ndarray, x: float, y: floa
     return -1
 
 
+@kernel()
+def _land(rafts: Rafts, basin: Basin, first: np.ndarray, piece: int, distance: float) -> int:
+    """The raft on which a flight from a piece ends, or -1."""
+    x = basin.places[piece, layout.LEFT] + uniform(rafts.random, INSECTS)
+    y = basin.places[piece, layout.TOP] + uniform(rafts.random, INSECTS)
+    target = -1
+    for _ in range(TRIES):
+        length = -distance * math.log(1 - uniform(rafts.random, INSECTS))
+        bearing = np.float32(2 * math.pi * uniform(rafts.random, INSECTS))
+        x += length * math.cos(bearing)
+        y += length * math.sin(bearing)
+        target = _raft_under(rafts, basin, first, x, y)
+        if target >= 0:
+            break
+    return int(target)
+
+
 @entry_point
-def fly(rafts: Rafts, basin: Basin, share: float, distance: float, first: np.ndarray) -> tuple[float, float]:
+def fly(
+    rafts: Rafts, basin: Basin, share: float, distance: float, all_adults: float, first: np.ndarray
+) -> tuple[float, float]:
     """Send off a ``share`` of the adults over a mean ``distance`` in cells. Returns how many flew, and were lost."""
-    values, flown, lost, linked = rafts.values, 0.0, 0.0, False
-    for raft in range(rafts.counts[layout.COUNT]):
-        adults, packet = values[ADULTS, raft], 0.0
-        if values[layout.WEED, raft] < layout.PLANT_KG:
-            packet = np.floor(adults + uniform(rafts.random, INSECTS)) if adults > 0 else 0.0
+    values, count, flown, lost, linked = rafts.values, rafts.counts[layout.COUNT], 0.0, 0.0, False
+    largest = share * all_adults / max(count / _RAFTS_TO_A_PACKET, _FEWEST_PACKETS)
+    for raft in range(count):
+        adults, sinks = values[ADULTS, raft], values[layout.WEED, raft] < layout.PLANT_KG
+        size, packets = 1.0, 0
+        if adults >= 1 or (sinks and adults > 0):
+            leaving = adults if sinks else share * adults
+            size = np.floor(max(min(largest, _RAFTS_TO_A_PACKET * leaving, adults), leaving / _FEWEST_PACKETS, 1.0))
+            packets = int(leaving / size + uniform(rafts.random, INSECTS))
+        if sinks:
             for amount in range(layout.X):
                 values[amount, raft] = 0
             drop_history(rafts, raft)
-        elif adults >= 1:
-            size = np.floor(min(max(_DAYS_IN_A_PACKET * share * adults, 1.0), adults))
-            if uniform(rafts.random, INSECTS) * size < share * adults:
-                packet = size
-                values[ADULTS, raft] -= size
-        if packet == 0:
-            continue
-        if not linked:
+        elif packets > 0:
+            packets = min(packets, int(adults / size))
+            values[ADULTS, raft] -= packets * size
+        if packets > 0 and not linked:
             link_by_piece(rafts, first)
             linked = True
-        corner, target = basin.places[rafts.tags[layout.PIECE, raft]], -1
-        x = corner[layout.LEFT] + uniform(rafts.random, INSECTS)
-        y = corner[layout.TOP] + uniform(rafts.random, INSECTS)
-        for _ in range(TRIES):
-            length = -distance * math.log(1 - uniform(rafts.random, INSECTS))
-            bearing = np.float32(2 * math.pi * uniform(rafts.random, INSECTS))
-            x += length * math.cos(bearing)
-            y += length * math.sin(bearing)
-            target = _raft_under(rafts, basin, first, x, y)
+        for _ in range(packets):
+            target = _land(rafts, basin, first, rafts.tags[layout.PIECE, raft], distance)
             if target >= 0:
                 give_history(rafts, target)
-                values[ADULTS, target] += packet
-                break
-        flown += packet
-        lost += packet * (target < 0)
+                values[ADULTS, target] += size
+            flown += size
+            lost += size * (target < 0)
     return flown, lost

@@ -1,0 +1,1 @@
+"""The model beside what was seen in the field."""

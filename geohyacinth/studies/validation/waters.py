@@ -1,0 +1,41 @@
+"""Stand-ins for what the field records leave out: outlines, winds and releases, each drawn at random."""
+
+from typing import Any
+
+import geopandas
+import numpy as np
+import shapely
+from shapely.affinity import rotate, scale, translate
+
+_UTM_ZONE, _ORIGIN = "EPSG:32613", (250_000, 2_740_000)
+"""Near Culiacán. Only evaporation depends on the place, and no record is of that."""
+
+
+def placed(shape: shapely.Geometry) -> geopandas.GeoDataFrame:
+    return geopandas.GeoDataFrame(geometry=[translate(shape, *_ORIGIN)], crs=_UTM_ZONE)
+
+
+def lake(hectares: float, random: np.random.Generator) -> dict[str, Any]:
+    """From round to five times as long as it is wide, with bays."""
+    angle, lobes = np.linspace(0, 2 * np.pi, 120, endpoint=False), np.arange(2, 8)[:, None]
+    waves = random.normal(0, 0.3 / lobes) * np.cos(lobes * angle + random.uniform(0, 2 * np.pi, lobes.shape))
+    shape = shapely.Polygon(np.exp(waves.sum(axis=0))[:, None] * np.c_[np.cos(angle), np.sin(angle)])
+    shape = rotate(scale(shape, random.uniform(1, 5), 1), random.uniform(0, 180))
+    factor = np.sqrt(hectares * 1e4 / shape.area)
+    return {"path": placed(scale(shape, factor, factor))}
+
+
+def river_line(length_m: float) -> shapely.LineString:
+    """It meanders eastward, and is a little longer than this."""
+    east = np.linspace(0, length_m, 400)
+    return shapely.LineString(np.c_[east, 300 * np.sin(east / 900)])
+
+
+def wind(random: np.random.Generator) -> dict[str, Any]:
+    return {"speed": random.uniform(1, 4), "direction": random.uniform(0, 360)}
+
+
+def release(adults: float, random: np.random.Generator) -> list[dict[str, Any]]:
+    """All on the first day, at 2 to 10 places round the shore."""
+    count = int(random.integers(2, 11))
+    return [{"adults": round(adults / count), "count": count}]
