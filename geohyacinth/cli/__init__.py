@@ -15,7 +15,8 @@ from geohyacinth.common import OUT_OF_MEMORY, GeohyacinthError, InputError
 from geohyacinth.version import __version__
 
 _COMMANDS = ["demo", "export", "init", "inspect", "planning.compare", "planning.optimise", "report", "reproduce", "run"]
-_COMMANDS += ["shoreline", "uncertainty.sensitivity", "uncertainty.ensemble", "uncertainty.calibrate", "weather"]
+_COMMANDS += ["shoreline", "uncertainty.sensitivity", "uncertainty.ensemble", "uncertainty.calibrate", "validate"]
+_COMMANDS += ["weather"]
 """Each as module.function, or by one name where the two are the same."""
 
 

@@ -25,7 +25,9 @@ def export(
     ] = None,
     fields: Annotated[
         list[str] | None,
-        typer.Option("--field", help="biomass, young_larvae, old_larvae or adults. Repeatable.  [default: biomass]"),
+        typer.Option(
+            "--field", help="biomass, young_larvae, old_larvae, adults or cover. Repeatable.  [default: biomass]"
+        ),
     ] = None,
     bounds: Annotated[
         tuple[float, float, float, float] | None,

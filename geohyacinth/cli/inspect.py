@@ -78,6 +78,7 @@ def inspect(
     accessible = f", {distance_text(facts['accessible_shore_m'])} accessible" if facts["accessible_shore_m"] else ""
     coolest, warmest = (f"{celsius:.1f}" for celsius in (setup.celsius.min(), setup.celsius.max()))
     climate = f"daily maxima {f'of {warmest}' if coolest == warmest else f'from {coolest} to {warmest}'} °C"
+    steps = f", {needs.steps_per_day} steps a day" if needs.steps_per_day > 1 else ""
     bare = f", {on_open_water:,} of them on open water" if on_open_water else ""
     read = "".join(f"  {'' if number else 'Read':8}  {account}\n" for number, account in enumerate(warn.read))
     print(
@@ -88,7 +89,7 @@ def inspect(
         f"  Weed      on {share_text(round(cover, 6))} of the water at the start\n"
         f"  Releases  {facts['adults_planned']:,.0f} adults at {facts['release_points']:,} points{bare}\n"
         f"  Climate   {'not given' if stand_in else climate}\n"
-        f"  Model     {grid.cell_size:g} m cells, {needs.steps_per_day} steps a day;"
+        f"  Model     {scenario.model.mats} mats on {grid.cell_size:g} m cells{steps};"
         f" maps at {needs.output_cell_size_m:g} m\n"
         f"  Needs     roughly {bytes_text(needs.memory_bytes)} of memory, {bytes_text(needs.disk_bytes)} of disk"
         f" and {time_text(needs.seconds)} on two cores\n"

@@ -1,6 +1,6 @@
 """Questions that take many runs: which plan is best, what it costs, and how sure that is.
 
-Every study but ``reproduce`` takes a scenario or a scenario file. All take these options:
+Every study but ``reproduce`` and ``validate`` takes a scenario or a scenario file. All take these options:
 
     output: A folder for the study's files. Finished runs are kept there too, so a study that was
         interrupted goes on where it stopped. Without it nothing is written.
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from geohyacinth.studies.optimisation.study import optimise
     from geohyacinth.studies.reproduction.study import Reproduction, reproduce
     from geohyacinth.studies.sensitivities.study import Sensitivity, sensitivity
+    from geohyacinth.studies.validation.study import Validation, validate
 
 __all__ = [
     "Calibration",
@@ -34,12 +35,14 @@ __all__ = [
     "Reproduction",
     "Sensitivity",
     "Study",
+    "Validation",
     "calibrate",
     "compare",
     "ensemble",
     "optimise",
     "reproduce",
     "sensitivity",
+    "validate",
 ]
 
 
@@ -52,5 +55,6 @@ _HOMES = {
     "optimisation.study": "optimise",
     "reproduction.study": "Reproduction reproduce",
     "sensitivities.study": "Sensitivity sensitivity",
+    "validation.study": "Validation validate",
 }
 __getattr__, __dir__ = lazy_exports(__name__, _HOMES)

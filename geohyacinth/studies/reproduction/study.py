@@ -28,7 +28,7 @@ from geohyacinth.studies.reproduction.scores import agreement, side_by_side
 _ADVICE = (
     "The printed figures carry the errors of the thesis's numerical method, which the thesis solver repeats and the "
     "engine (published, cohort) does not. Do not plan on the printed figures or on that solver.",
-    "None of this is a test against field data: the model has never had one.",
+    "None of this is a test against field data; for that, use validate.",
 )
 
 

@@ -42,8 +42,8 @@ class Finding:
     high: float
     unchanged: float
     measure: Callable[[Trace], float]
-    cover_day: int | None = None
-    """For a cover on one day, which the figure draws."""
+    cover_days: tuple[int, int] | None = None
+    """For a cover, which the figure draws: its first and last day. Negative days count from the end."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Record:
 
 
 def _cover(day: int, seen: float, start: float) -> Finding:
-    return Finding(f"cover on day {day:,}", "%", seen, seen, start, lambda run: run.cover_pct[day], day)
+    return Finding(f"cover on day {day:,}", "%", seen, seen, start, lambda run: run.cover_pct[day], (day, day))
 
 
 def _in_mat(stock: str, unit: str, day: int, seen: float, start: float) -> Finding:
@@ -132,7 +132,7 @@ def _benin(metres_a_second: float, random: Random) -> Sections:
 
 
 def _last_year(what: str, low: float, high: float, start: float, how: Callable[[np.ndarray], Any]) -> Finding:
-    return Finding(f"{what} in year 6", "%", low, high, start, lambda run: how(run.cover_pct[-_YEAR:]))
+    return Finding(f"{what} in year 6", "%", low, high, start, lambda run: how(run.cover_pct[-_YEAR:]), (-_YEAR, -1))
 
 
 def _records() -> Iterator[Record]:
@@ -144,7 +144,9 @@ def _records() -> Iterator[Record]:
         sections = partial(_small_sinaloa, hectares)
         yield Record(name, f"{title}, {hectares} ha", sections, (_cover(1035, 1, 100),), fitted=True)
 
-    on_14_january = partial(Finding, "cover on 14 January", "%", measure=lambda run: run.cover_pct[-1])
+    on_14_january = partial(
+        Finding, "cover on 14 January", "%", measure=lambda run: run.cover_pct[-1], cover_days=(-1, -1)
+    )
     yield Record("growth-2022", "Hartbeespoort, from December 2022", _summer_of_2022, (on_14_january(43, 43, 5),))
     sections = partial(_hartbeespoort, {"start": "2023-11-22", "days": 53}, 8)
     yield Record("growth-2023", "Hartbeespoort, from November 2023", sections, (on_14_january(31, 31, 8),))

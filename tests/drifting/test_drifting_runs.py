@@ -1,0 +1,138 @@
+"""Whole runs with drifting mats: their files, their repeatability, and the commands."""
+
+import json
+import tomllib
+
+import numpy as np
+import pytest
+import rasterio
+import shapely
+import xarray as xr
+from drift_helpers import LAKE, drifting_scenario
+from helpers import placed
+
+import geohyacinth as gh
+from geohyacinth.cli import main
+
+
+def eventful(**changes):
+    return drifting_scenario(
+        LAKE,
+        200,
+        {"held_strip": 10, "flight_share": 0.01, "max_cover_pct": 70},
+        wind={"speed": 2, "direction": 200},
+        infestation={"cover_pct": 30},
+        releases=[{"adults": 30000, "every_days": 28, "count": 4}],
+        booms=[{"path": placed(shapely.LineString([(-300, 120), (300, 150)]))}],
+        treatments=[{"kind": "herbicide", "efficacy": 0.9, "shore_strip": 10, "every_days": 70}],
+        floods=[{"date": "2027-01-10", "share": 0.2}],
+        economics={"preset": "thesis"},
+    ).updated(changes)
+
+
+@pytest.fixture(scope="module")
+def result(tmp_path_factory):
+    return gh.simulate(eventful(), tmp_path_factory.mktemp("drift") / "whole.nc", threads=1)
+
+
+def assert_same(result, path):
+    with xr.open_datatree(result.path) as one, xr.open_datatree(path) as other:
+        xr.testing.assert_equal(one, other)
+
+
+def test_the_seed_alone_decides_the_result(result, tmp_path):
+    gh.simulate(eventful(), tmp_path / "two.nc", threads=2)
+    assert_same(result, tmp_path / "two.nc")
+    assert gh.simulate(eventful(**{"drift.seed": 1})).summary["mean_adults"] != result.summary["mean_adults"]
+
+
+@pytest.mark.parametrize("share", [0.2, 0.61])
+def test_a_resumed_run_equals_an_unbroken_one(result, tmp_path, share):
+    def stop(stage, done):
+        if stage == "Simulating" and done >= share:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        gh.simulate(eventful(), tmp_path / "out.nc", progress=stop, checkpoint_seconds=0)
+    shares = []
+    gh.simulate(eventful(), tmp_path / "out.nc", resume=True, progress=lambda *told: shares.append(told))
+    assert min(done for stage, done in shares if stage == "Simulating") >= share
+    assert_same(result, tmp_path / "out.nc")
+
+
+def test_the_maps_of_cover_add_up_to_the_daily_cover(result):
+    data = result.dataset
+    water = data["water_fraction"].fillna(0)
+    on_maps = (data["cover"] * water).sum(["x", "y"]) / water.sum()
+    daily = result.daily["cover_area"] / result.summary["water_area_m2"]
+    np.testing.assert_allclose(on_maps, daily.loc[data["time"].to_numpy()], atol=1e-4)
+    assert float((data["time_covered"] * water).sum() / water.sum()) == pytest.approx(daily.mean(), abs=1e-4)
+    assert 0 <= data["cover"].min() < data["cover"].max() <= 1
+
+
+def test_the_summary_leads_with_cover_and_says_that_it_is_one_draw(result):
+    summary, text = result.summary, str(result)
+    cover = 100 * result.daily["cover_area"] / summary["water_area_m2"]
+    assert summary["start_cover_pct"] == pytest.approx(30, abs=0.01)
+    assert [summary[f"{which}_cover_pct"] for which in ("lowest", "mean", "final")] == pytest.approx(
+        [cover.min(), cover.mean(), cover.iloc[-1]]
+    )
+    assert summary["cover_under_10_pct_date"] == f"{cover.index[cover < 10][0]:%Y-%m-%d}"
+    assert text.index("Cover") < text.index("Weed") < text.index("one draw, from seed 0")
+
+
+def test_the_report_and_the_exports_show_the_cover(result, tmp_path):
+    result.report(tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "one draw" in page
+    assert "boom" in page
+    main_quietly("export", result.path, "-o", tmp_path, "--format", "geotiff", "--field", "cover")
+    with rasterio.open(max(tmp_path.rglob("cover*.tif"))) as raster:
+        np.testing.assert_allclose(raster.read(raster.count, masked=True).filled(np.nan), result.dataset["cover"][-1])
+
+
+def test_the_fishery_gains_from_the_water_that_is_cleared(result):
+    trajectory = gh.related.fishery(changes={"hyacinth.result": result.path, "time.unit": "day"}).trajectory
+    assert trajectory["total_catch"].iloc[-1] > trajectory["total_catch_without_control"].iloc[-1]
+
+
+def main_quietly(*arguments):
+    with pytest.raises(SystemExit) as stop:
+        main([*map(str, arguments)])
+    assert stop.value.code == 0
+
+
+@pytest.mark.parametrize(
+    ("side", "temperature", "model"),
+    [
+        (150, "28", {"mats": "drifting"}),
+        (130, "28", {"mats": "still", "formulation": "published"}),
+        (130, "29,28,27,24,22,19,20,22,26,27,27,28", {"mats": "still", "formulation": "cohort"}),
+    ],
+)
+def test_init_chooses_the_model_and_says_why(tmp_path, capsys, side, temperature, model):
+    placed(shapely.box(0, 0, side, side)).to_file(tmp_path / "dam.gpkg")
+    main_quietly("init", tmp_path / "dam.gpkg", "--temperature", temperature, "-o", tmp_path / "dam.toml")
+    text = (tmp_path / "dam.toml").read_text(encoding="utf-8")
+    assert tomllib.loads(text)["model"] == model
+    assert "2 ha" in text
+    assert "2 ha" in "".join(capsys.readouterr())
+    assert gh.Scenario.from_file(tmp_path / "dam.toml").model.mats == model["mats"]
+
+
+def test_a_still_run_says_when_the_water_is_beyond_it_and_the_flag_makes_mats_drift(tmp_path, capsys):
+    placed(shapely.Point(0, 0).buffer(150)).to_file(tmp_path / "dam.gpkg")
+    line = ["run", tmp_path / "dam.gpkg", "--temperature", 28, "--days", 30, "--adults", 100, "--count", 1]
+    main_quietly(*line, "-o", tmp_path / "still.nc")
+    assert "beyond the model with still mats; use --mats drifting" in capsys.readouterr().out
+    gh.open_result(tmp_path / "still.nc").report(tmp_path / "still.html")
+    page = (tmp_path / "still.html").read_text(encoding="utf-8")
+    assert "beyond" in page[: page.index("<h2")]
+
+    main_quietly(*line, "--mats", "drifting", "--cover-pct", 20, "--json", "-o", tmp_path / "drifting.nc")
+    summary = json.loads(capsys.readouterr().out)
+    assert (summary["mats"], summary["formulation"], round(summary["start_cover_pct"])) == ("drifting", "cohort", 20)
+    assert "light and variable" in summary["wind"]
+
+    main_quietly("inspect", tmp_path / "dam.gpkg", "--mats", "drifting", "-o", tmp_path / "preview.png")
+    assert "drifting mats on 5 m cells" in capsys.readouterr().out
