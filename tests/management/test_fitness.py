@@ -25,6 +25,7 @@ def test_flight_and_seeds_see_each_days_maximum_under_the_published_formulation(
     daily = outcome_of(
         scenario(
             days=20,
+            parameters={"growth_max": 0, "damage_max": 0},
             climate={"file": weather},
             infestation=placed(shapely.box(0, 0, 20, 20)),
             releases=[{"adults": 5000, "points": points((1, 10))}],
@@ -32,8 +33,9 @@ def test_flight_and_seeds_see_each_days_maximum_under_the_published_formulation(
             seed_bank={"shore_strip": 2, "kg_per_m2_day": 0.001, "above_temperature": 28},
         )
     ).daily
-    for name in ("adults_flown", "weed_seeded_kg"):
-        assert list(np.flatnonzero(daily[name])) == list(range(1, 20, 2)), name
+    hot_days = list(range(1, 20, 2))
+    assert list(np.flatnonzero(daily["adults_flown"])) == hot_days
+    assert list(1 + np.flatnonzero(np.diff(daily["total_biomass"]) > 0.05)) == hot_days
 
 
 def test_the_summary_counts_the_points_that_had_a_release():

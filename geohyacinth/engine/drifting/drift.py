@@ -21,7 +21,7 @@ WANDER = 0.08
 _FASTEST_SLIDE = 1.5
 """Times the free speed. A slide follows the grid's zigzag, so up to √2 times keeps pace with a free raft."""
 _EDGE_CELLS, _LOOKING_SHARE = 32, 1 / 8
-"""How far rafts look along the pack's edge: all that start the day on it or follow a current, and this share of the rest."""
+"""How far rafts look along the pack's edge: all that start the day on it or are in a current, and a share of others."""
 _PLAIN_GAIN, _LEAST_GAIN, _HIGHEST_STEP = 0.55, 0.1, 1.5
 """Cells downstream: for which any raft slides; for which one that looks does; and which it will lose on the way."""
 _PARTS = 3

@@ -24,6 +24,7 @@ from geohyacinth.engine.drifting.problem import DriftProblem
 from geohyacinth.engine.drifting.reactions import STEPS
 from geohyacinth.engine.mesh import CELLS
 
+_AMOUNTS = ("area", "weed", "young", "old", "adults")
 _RAFT_SHARE = 1 / 4
 """Of a piece: the size at which a raft is halved."""
 _STEP_CELLS = 1 / 2
@@ -41,10 +42,9 @@ class Twin:
         graph = sparse.coo_array((np.ones(len(links)), tuple(links.T)), shape=(len(pieces), len(pieces)))
         self.graph = (graph + graph.T).tocsr()
 
-        amounts = [(name, float) for name in ("area", "weed", "young", "old", "adults")]
-        amounts += [("history", float, (4, problem.forcing.days))]  # eggs laid, hatched, moulted and pupated, by day
-        self.amounts = [amount[0] for amount in amounts]
-        rafts = np.zeros(len(pieces), [("piece", int), ("place", float, 2), *amounts])
+        history = "history", float, (4, problem.forcing.days)  # adults laying; larvae hatched, moulted and pupated
+        columns = [("piece", int), ("place", float, 2), *((name, float) for name in _AMOUNTS), history]
+        rafts = np.zeros(len(pieces), columns)
         rafts["piece"], rafts["place"] = np.arange(len(pieces)), pieces.centre
         rafts["area"], rafts["weed"] = problem.cover.at(*cells) * self.water, problem.weed.at(*cells) * self.water
         self.rafts = rafts[rafts["weed"] > 0]
@@ -57,7 +57,7 @@ class Twin:
     def split(self) -> None:
         """All that a raft holds is an amount, so to split it is to halve everything."""
         while (large := self.rafts["area"] > _RAFT_SHARE * self.water[self.rafts["piece"]]).any():
-            for amount in self.amounts:
+            for amount in (*_AMOUNTS, "history"):
                 self.rafts[amount][large] /= 2
             self.rafts = np.concatenate([self.rafts, self.rafts[large]])
 

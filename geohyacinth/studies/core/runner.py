@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from geohyacinth.climate.weather import Weather, daily_weather
 from geohyacinth.common import Progress, Warn, WarningLog, ignore_warning, progress_bar
 from geohyacinth.report.crew.plan import CrewPlan
-from geohyacinth.run.setup import read_parameters
+from geohyacinth.run.parameters import read_parameters
 from geohyacinth.run.site import load_site
 from geohyacinth.scenario.schema import Scenario
 from geohyacinth.studies.core.job import Job, RunOutput

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 
 from geohyacinth.common import WarningLog
 from geohyacinth.engine.interface import Totals
+from geohyacinth.engine.mesh import CELLS
 from geohyacinth.run.engines import adapter_for, all_events
 from geohyacinth.run.setup import prepare
 from geohyacinth.scenario.schema import Scenario
@@ -55,7 +56,7 @@ def trace(scenario: Scenario) -> Trace:
     engine, grid = adapter_for(scenario).start(setup, 1), setup.site.grid
     totals, adults, furthest_m = engine.run(all_events(setup)), engine.fields()["adults"], 0.0
     tiles = adults.nonzero_tiles()
-    tile, cell = np.nonzero(adults.on(tiles).reshape(len(tiles), -1) >= _FOUND_PER_M2) if len(tiles) else ((), ())
+    tile, cell = np.nonzero(adults.on(tiles).reshape(-1, CELLS) >= _FOUND_PER_M2)
     if len(tile):
         places = np.c_[grid.centres(*grid.mesh.position(tiles[tile], cell))]
         furthest_m = KDTree(setup.programmes[0].xy).query(places)[0].max()
