@@ -13,6 +13,7 @@ from geohyacinth.analysis.window import checked_bounds, read_window
 from geohyacinth.common import InputError, Progress, check_output, did_you_mean, log_warning, silent
 from geohyacinth.export.geotiff import write_geotiff
 from geohyacinth.export.gis_layers import release_table, write_layers
+from geohyacinth.export.qgis_styles import write_raster_style
 from geohyacinth.plotting.animation import write_animation
 from geohyacinth.plotting.chart_figure import plot_curves
 from geohyacinth.plotting.map_figures import plot_dates, plot_map
@@ -66,6 +67,7 @@ def _map(
 def _geotiffs(result: StoredRun, fields: list[str], frames: list[int], bounds: Sequence[float] | None) -> Jobs:
     def write(field: str, frame: int | None, path: Path) -> None:
         write_geotiff(*_map(result, field, frame, bounds), result.crs, path)
+        write_raster_style(result, field, path.with_suffix(".qml"))
 
     dates, part = map_dates(result), "" if bounds is None else "window_"
     if bounds is None:
@@ -136,6 +138,8 @@ def export(
     inputs = protected_files(result)
     for name in jobs:
         check_output(folder / name, inputs)
+        if name.endswith(".tif"):
+            check_output((folder / name).with_suffix(".qml"), inputs)
     for number, (name, write) in enumerate(jobs.items()):
         progress(f"Writing {name}", number / len(jobs))
         write(folder / name)

@@ -13,6 +13,7 @@ import shapely
 from geohyacinth.analysis.frames import map_dates
 from geohyacinth.common.geopackage import write_geopackage
 from geohyacinth.export.mat_outlines import Mats
+from geohyacinth.export.qgis_styles import add_layer_styles
 from geohyacinth.plotting.style import MARKS
 from geohyacinth.storage.result_file import StoredRun
 
@@ -50,4 +51,6 @@ def write_layers(result: StoredRun, frames: Sequence[int], path: Path) -> None:
     shapes = np.concatenate(by_frame)
     mats = _layer(result, shapes, date=shown[which], until=shown[which + 1], area_m2=shapely.area(shapes))
     layers = {"mats": mats, "releases": result.releases, **dict(_site_layers(result))}
-    write_geopackage(path, layers, {"mats": "Polygon", "releases": "Point"})
+    kinds = {"mats": "Polygon", "releases": "Point"}
+    write_geopackage(path, layers, kinds)
+    add_layer_styles(path, {name: kinds.get(name) or " ".join(layer.geom_type) for name, layer in layers.items()})

@@ -38,6 +38,7 @@ def test_the_result_file_alone_is_enough_for_report_and_export(geohyacinth, tmp_
     assert geohyacinth("export pond.nc")[0] == 0
     assert {file.name for file in (tmp_path / "pond-export").iterdir()} == {
         *("biomass_2026-12-01.tif", "biomass_2026-12-02.tif", "water_fraction.tif"),
+        *("biomass_2026-12-01.qml", "biomass_2026-12-02.qml", "water_fraction.qml"),
         *("features.gpkg", "daily.csv", "releases.csv", "summary.csv"),
     }
 
@@ -45,7 +46,7 @@ def test_the_result_file_alone_is_enough_for_report_and_export(geohyacinth, tmp_
 def test_export_writes_only_what_is_asked_for(geohyacinth, tmp_path):
     assert geohyacinth("export pond.nc -o out --format tif,png --format gif --field adults --date 2026-12-01")[0] == 0
     assert {file.name for file in (tmp_path / "out").iterdir()} == {
-        *("adults_2026-12-01.tif", "water_fraction.tif"),
+        *("adults_2026-12-01.tif", "water_fraction.tif", "adults_2026-12-01.qml", "water_fraction.qml"),
         *("adults_2026-12-01.png", "adults_dates.png", "curves.png", "adults.gif"),
     }
 

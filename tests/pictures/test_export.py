@@ -32,7 +32,7 @@ def sample(path, *places):
 
 
 def test_each_date_is_a_cloud_optimised_geotiff_in_the_right_place(folder):
-    assert sorted(file.name for file in folder.glob("biomass*")) == [f"biomass_{date}.tif" for date in DATES]
+    assert sorted(file.name for file in folder.glob("biomass*.tif")) == [f"biomass_{date}.tif" for date in DATES]
     with rasterio.open(file := folder / "biomass_2026-12-31.tif") as raster:
         assert raster.tags(ns="IMAGE_STRUCTURE")["LAYOUT"] == "COG"
         assert (raster.crs.to_epsg(), raster.units, raster.tags()["date"]) == (32734, ("kg m-2",), "2026-12-31")
