@@ -24,6 +24,7 @@ ANY_SHAPES = _moved("Qgis.ProcessingSourceType.VectorAnyGeometry", "QgsProcessin
 INTEGER = _moved("Qgis.ProcessingNumberParameterType.Integer", "QgsProcessingParameterNumber.Type.Integer")
 DOUBLE = _moved("Qgis.ProcessingNumberParameterType.Double", "QgsProcessingParameterNumber.Type.Double")
 DATE = _moved("Qgis.ProcessingDateTimeParameterDataType.Date", "QgsProcessingParameterDateTime.Type.Date")
+FOLDER = _moved("Qgis.ProcessingFileParameterBehavior.Folder", "QgsProcessingParameterFile.Behavior.Folder")
 ADVANCED = _moved("Qgis.ProcessingParameterFlag.Advanced", "QgsProcessingParameterDefinition.Flag.FlagAdvanced")
 UNCHECKED_SHAPES = _moved(
     "Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks",

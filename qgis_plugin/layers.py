@@ -9,7 +9,9 @@ from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
     QgsLayerTreeGroup,
+    QgsLayerTreeLayer,
     QgsMapLayer,
+    QgsMapLayerLegendUtils,
     QgsProject,
     QgsRasterLayer,
     QgsReadWriteContext,
@@ -60,6 +62,11 @@ class GroupBuilder:
         names = {path.stem for path in self._folder.glob("*.fgb")}
         for name in [*sorted(names - set(styles.SHAPES)), *(name for name in styles.SHAPES if name in names)]:
             self._add_shapes(group, name)
+        for field in self._result.whole_run_fields:
+            layer = self._raster(field, self._result.source(field), field.label)
+            node = self._add_with_key(group, layer)
+            node.setItemVisibilityChecked(False)
+            node.setExpanded(False)
         main, *others = self._result.fields
         for field in reversed(others):
             self._add_maps(group, field, field.label, self._result.source(field), shown=False)
@@ -79,9 +86,23 @@ class GroupBuilder:
         self._project.addMapLayer(layer, False)
         group.addLayer(layer).setItemVisibilityChecked(name not in styles.HIDDEN_SHAPES)
 
-    def _raster(self, field: Variable, source: str, name: str, frame: int) -> QgsRasterLayer:
+    def _raster(self, field: Variable, source: str, name: str, frame: int = 0) -> QgsRasterLayer:
         layer = _checked(_open_raster(source, name, self._result.crs))
         styles.colour_raster(layer, frame + 1, styles.ramp(field, self._result))
+        return layer
+
+    def _add_with_key(self, group: QgsLayerTreeGroup, layer: QgsRasterLayer) -> QgsLayerTreeLayer:
+        """The legend gets the colours, but not QGIS's line that names one band, and so one date, whatever is shown."""
+        self._project.addMapLayer(layer, False)
+        node = QgsLayerTreeLayer(layer)
+        colours = len(layer.legendSymbologyItems())
+        lines = len(layer.legend().createLayerTreeModelLegendNodes(node))
+        QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(lines - colours, lines)))
+        group.addChildNode(node)
+        return node
+
+    def _dated_raster(self, field: Variable, source: str, name: str, frame: int) -> QgsRasterLayer:
+        layer = self._raster(field, source, name, frame)
         timing, ranges = layer.temporalProperties(), self._timeline.ranges
         if compat.ONE_LAYER_ANIMATES:
             timing.setMode(Qgis.RasterTemporalMode.FixedRangePerBand)
@@ -97,16 +118,16 @@ class GroupBuilder:
     ) -> list[QgsRasterLayer]:
         frames = sorted(self._timeline.ranges, reverse=True)  # with the controller off, the last date is on top
         if compat.ONE_LAYER_ANIMATES:
-            layers = [self._raster(field, source, name, frames[0])]
-            self._project.addMapLayers(layers, False)
-            node = group.addLayer(layers[0])
+            layers = [self._dated_raster(field, source, name, frames[0])]
+            node = self._add_with_key(group, layers[0])
         else:
-            dates = [self._result.date_text(self._result.times[frame]) for frame in frames]
-            layers = [self._raster(field, source, date, frame) for date, frame in zip(dates, frames)]
-            self._project.addMapLayers(layers, False)
+            # The last date's layer shows the key for all. Under that date's name it would mislabel every frame.
+            names = ["Key", *(self._result.date_text(self._result.times[frame]) for frame in frames[1:])]
+            layers = [self._dated_raster(field, source, name, frame) for name, frame in zip(names, frames)]
+            self._project.addMapLayers(layers[1:], False)
             node = _subgroup(name)
-            node.addLayer(layers[0])  # its legend stands for all dates
-            earlier = _subgroup("Earlier dates")
+            self._add_with_key(node, layers[0])
+            earlier = _subgroup("Dates")
             for layer in layers[1:]:
                 earlier.addLayer(layer).setExpanded(False)
             node.addChildNode(earlier)

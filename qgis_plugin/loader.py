@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import json
 import re
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Iterator
+from typing import Callable, Iterator
 
 from qgis import utils
-from qgis.core import QgsDataProvider, QgsLayerTree, QgsLayerTreeGroup, QgsMapLayer, QgsProject
+from qgis.core import QgsDataProvider, QgsLayerTree, QgsLayerTreeGroup, QgsMapLayer, QgsProject, QgsWkbTypes
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from .errors import PluginError, Warn
@@ -19,6 +20,8 @@ from .timeline import Timeline, frames_to_show
 
 STAMP = "geohyacinth/stamp"
 """The custom property of a result's group: which run it shows."""
+WARNINGS = "geohyacinth/warnings"
+"""Another: the run's warnings, in the words of the form that made it, as JSON."""
 
 
 class _Announcer(QObject):
@@ -108,7 +111,19 @@ def _replace(new: Path, path: Path) -> None:
         ) from None
 
 
-def load_result(path: Path, project: QgsProject, warn: Warn, replacement: Path | None = None) -> None:
+def _place_for_group(root: QgsLayerTreeGroup) -> int:
+    """At the top, but under any points and lines there, which the weed would hide."""
+    for index, node in enumerate(root.children()):
+        layers = [leaf.layer() for leaf in node.findLayers()] if QgsLayerTree.isGroup(node) else [node.layer()]
+        kinds = [QgsWkbTypes.displayString(layer.wkbType()) if hasattr(layer, "wkbType") else "" for layer in layers]
+        if not all("Point" in kind or "Line" in kind for kind in kinds):
+            return index
+    return len(root.children())
+
+
+def load_result(
+    path: Path, project: QgsProject, warn: Warn, replacement: Path | None = None, reword: Callable[[str], str] = str
+) -> None:
     """``replacement`` is a new result that takes the place of ``path`` once QGIS has let go of that."""
     path = path.resolve()
     if '"' in str(path):
@@ -117,7 +132,7 @@ def load_result(path: Path, project: QgsProject, warn: Warn, replacement: Path |
     group = loaded_results(project).get(path)
     _stop_drawing()
     if group is None:
-        group = project.layerTreeRoot().insertGroup(0, "")
+        group = project.layerTreeRoot().insertGroup(_place_for_group(project.layerTreeRoot()), "")
     _empty(group, project)
     try:
         with _let_go_of(path, project):
@@ -128,7 +143,9 @@ def load_result(path: Path, project: QgsProject, warn: Warn, replacement: Path |
         timeline = Timeline(result, frames_to_show(result, warn))
         group.setName(f"{result.title} ({path.name})")
         group.setCustomProperty(STAMP, stamp(path))
+        group.setCustomProperty(WARNINGS, json.dumps([reword(text) for text in result.summary.get("warnings", ())]))
         GroupBuilder(project, result, timeline, folder).fill(group)
+        group.setExpanded(True)
     except PluginError:
         _empty(group, project)
         if not group.children():

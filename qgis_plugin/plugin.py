@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
-from typing import Any
+from functools import partial
+from typing import Any, Callable
 
 from qgis.core import QgsApplication, QgsCoordinateTransform, QgsCsException, QgsProject, QgsRectangle
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
-from qgis.PyQt.QtWidgets import QDockWidget
+from qgis.PyQt.QtWidgets import QDialog, QDockWidget
 
 from . import compat
-from .algorithms.base import ICON
-from .dock import ResultDock
-from .engine import find_engine
-from .errors import PluginError, warn_in_bar
+from .algorithms.base import ICON, Algorithm
+from .engine.finding import engine_fault
+from .engine.offer import Offer
 from .loader import announcer
+from .panel.dock import ResultDock
 from .provider import ALGORITHMS, Provider
 from .result_file import ResultFile
 from .timeline import Timeline
 
 _MENU = "&geohyacinth"
+_CONTROLLER_WIDTH = 400
+_PANEL_WIDTHS = (280, 400)
+"""The least and the most, in pixels, that the panel opens with."""
 
 
 class Plugin:
@@ -29,7 +33,7 @@ class Plugin:
         self.provider: Provider | None = None
         self.dock: ResultDock | None = None
         self._actions: list[Any] = []
-        self._forms: list[Any] = []
+        self._windows: list[Any] = []
 
     def initProcessing(self) -> None:
         if self.provider is None:
@@ -38,12 +42,12 @@ class Plugin:
 
     def initGui(self) -> None:
         self.initProcessing()
-        self.dock = ResultDock(self.iface)
+        self.dock = ResultDock(self.iface, self._with_engine)
         self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
         self.dock.hide()
         for algorithm in ALGORITHMS:
             action = compat.QAction(QIcon(ICON), f"{algorithm.TITLE}…", self.iface.mainWindow())
-            action.triggered.connect(lambda _=False, name=algorithm.NAME: self._open_dialog(name))
+            action.triggered.connect(lambda _=False, chosen=algorithm: self._choose(chosen))
             self._actions.append(action)
         self._actions.append(self.dock.toggleViewAction())
         for action in self._actions:
@@ -53,6 +57,8 @@ class Plugin:
     def unload(self) -> None:
         if self.dock is not None:
             announcer.loaded.disconnect(self._present)
+            for window in self._living_windows():
+                window.close()
             for action in self._actions:
                 self.iface.removePluginMenu(_MENU, action)
             self.dock.detach()
@@ -61,36 +67,64 @@ class Plugin:
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
 
-    def _open_dialog(self, name: str) -> None:
+    def _choose(self, algorithm: type[Algorithm]) -> None:
+        if algorithm.NEEDS_ENGINE:
+            self._with_engine(partial(self._open_form, algorithm.NAME))  # before the user fills in a form
+        else:
+            self._open_form(algorithm.NAME)
+
+    def _with_engine(self, go_on: Callable[[], None]) -> None:
+        fault = engine_fault()
+        if fault is None:
+            go_on()
+        elif not any(isinstance(window, Offer) and window.isVisible() for window in self._living_windows()):
+            offer = Offer(fault, self.iface.mainWindow())
+            offer.accepted.connect(go_on)
+            self._show(offer)
+
+    def _open_form(self, name: str) -> None:
         import processing
 
-        try:
-            if name != "load":
-                find_engine()  # before the user fills in a form
-        except PluginError as error:
-            warn_in_bar(self.iface, str(error))
-            return
-        form = processing.createAlgorithmDialog(f"geohyacinth:{name}")
+        self._show(processing.createAlgorithmDialog(f"geohyacinth:{name}"))
+
+    def _living_windows(self) -> list[Any]:
+        return [window for window in self._windows if not sip.isdeleted(window)]
+
+    def _show(self, window: Any) -> None:
         # Qt keeps the window, but not the Python object behind it, without which Run does nothing.
-        self._forms = [*(kept for kept in self._forms if not sip.isdeleted(kept)), form]
-        form.show()
+        self._windows = [*self._living_windows(), window]
+        window.show()
+        if not isinstance(window, QDialog):
+            window.exec()  # from QGIS 4.2 a form is a dockable widget, which QGIS itself opens so
 
     def _present(self, result: ResultFile, timeline: Timeline) -> None:
-        timeline.drive(self.iface.mapCanvas().temporalController())
-        for panel in self.iface.mainWindow().findChildren(QDockWidget, "Temporal Controller"):
-            panel.show()
+        canvas, window = self.iface.mapCanvas(), self.iface.mainWindow()
+        bounds = self._bounds_on_map(result)
+        # The view moves unless the user has zoomed in on a part of this water. The panels are about to narrow it.
+        seen = canvas.extent()
+        zoomed_in = bounds is not None and seen.intersects(bounds) and not seen.contains(bounds.scaled(0.9))
+        timeline.drive(canvas.temporalController())
+        layers = window.findChild(QDockWidget, "Layers")
+        layers_width, is_new = min(layers.width(), window.width() // 4), not self.dock.isVisible()
+        for controller in window.findChildren(QDockWidget, "Temporal Controller"):
+            if not controller.isVisible():
+                # It can scroll, and its own least width would crush the list of layers.
+                controller.widget().setMinimumWidth(_CONTROLLER_WIDTH)
+                controller.show()
+                window.resizeDocks([controller], [9 * window.fontMetrics().height()], Qt.Orientation.Vertical)
         self.dock.show_result(result.path)
-        self._bring_into_view(result)
-
-    def _bring_into_view(self, result: ResultFile) -> None:
-        """Unless the user is already looking at it."""
-        canvas = self.iface.mapCanvas()
-        bounds = QgsRectangle(result.x[0], result.y[-1], result.x[-1], result.y[0]).buffered(result.cell_size)
-        try:
-            to_map = QgsCoordinateTransform(result.crs, canvas.mapSettings().destinationCrs(), QgsProject.instance())
-            bounds = to_map.transformBoundingBox(bounds)
-        except QgsCsException:
-            return
-        if not canvas.extent().intersects(bounds) or canvas.extent().area() > 50 * bounds.area():
+        if is_new:
+            widths = [layers_width, min(max(window.width() // 4, _PANEL_WIDTHS[0]), _PANEL_WIDTHS[1])]
+            window.resizeDocks([layers, self.dock], widths, Qt.Orientation.Horizontal)
+        if bounds is not None and not zoomed_in:
+            window.layout().activate()  # the map takes its new size first
             canvas.setExtent(bounds.scaled(1.05))
         canvas.refresh()
+
+    def _bounds_on_map(self, result: ResultFile) -> QgsRectangle | None:
+        bounds = QgsRectangle(result.x[0], result.y[-1], result.x[-1], result.y[0]).buffered(result.cell_size)
+        on_map = self.iface.mapCanvas().mapSettings().destinationCrs()
+        try:
+            return QgsCoordinateTransform(result.crs, on_map, QgsProject.instance()).transformBoundingBox(bounds)
+        except QgsCsException:
+            return None

@@ -7,11 +7,13 @@ from qgis.PyQt.QtGui import QIcon
 from .algorithms.base import ICON
 from .algorithms.load import Load
 from .algorithms.optimise import Optimise
+from .algorithms.report import Report
+from .algorithms.setup import SetUp
 from .algorithms.shoreline import Shoreline
 from .algorithms.simulate import Simulate, SimulateScenario
-from .engine import SETTING
+from .engine.finding import SETTING
 
-ALGORITHMS = (Shoreline, Simulate, SimulateScenario, Optimise, Load)
+ALGORITHMS = (Shoreline, Simulate, SimulateScenario, Optimise, Load, Report, SetUp)
 
 
 class Provider(QgsProcessingProvider):
@@ -25,7 +27,7 @@ class Provider(QgsProcessingProvider):
         return QIcon(ICON)
 
     def load(self) -> bool:
-        label = "Python of the engine's environment (empty: the one that installed this plugin)"
+        label = "Python of the engine's environment (filled in by Set up the engine)"
         ProcessingConfig.settingIcons[self.name()] = self.icon()
         ProcessingConfig.addSetting(Setting(self.name(), SETTING, label, "", valuetype=Setting.FILE))
         ProcessingConfig.readSettings()

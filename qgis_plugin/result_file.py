@@ -30,6 +30,7 @@ _UNITS = {
     "liter": "litres",
     "1": "",
 }
+_TITLES = {"cover": "Cover of weed", "time_covered": "Mean cover over the run"}
 
 
 class Variable(NamedTuple):
@@ -69,7 +70,7 @@ def _attributes(holder: Any) -> dict[str, Any]:
 
 def _variable(array: Any) -> Variable:
     attributes, unit = _attributes(array), array.GetUnit()
-    title = attributes.get("long_name") or array.GetName()
+    title = _TITLES.get(array.GetName()) or attributes.get("long_name") or array.GetName()
     return Variable(array.GetName(), title[0].upper() + title[1:], _UNITS.get(unit, unit), attributes)
 
 
@@ -100,6 +101,12 @@ class ResultFile:
             arrays = [root.OpenMDArray(name) for name in _names(root.GetMDArrayNames())]
             axes = [tuple(axis.GetName() for axis in array.GetDimensions()) for array in arrays]
             self.fields = [_variable(array) for array, on in zip(arrays, axes) if on == ("time", "y", "x")]
+            self.fields.sort(key=lambda field: field.name != "cover")  # managers judge by it, so it leads
+            self.whole_run_fields = [
+                _variable(array)
+                for array, on in zip(arrays, axes)
+                if on == ("y", "x") and "actual_range" in _attributes(array)
+            ]
             if not self.fields:
                 raise PluginError(f"{path.name} holds no maps. Choose the .nc file of a run on a dam or river.")
             self.series = [

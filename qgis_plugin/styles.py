@@ -14,6 +14,7 @@ from qgis.core import (
     QgsRasterLayer,
     QgsRasterShader,
     QgsSingleBandPseudoColorRenderer,
+    QgsSymbol,
     QgsVectorLayer,
     QgsWkbTypes,
 )
@@ -30,10 +31,14 @@ _WEEVILS = {
     "old_larvae": ("#feebe2", "#fbb4b9", "#f768a1", "#ae017e"),
     "adults": ("#f2e5f7", "#c994c7", "#9e4fb5", "#54278f"),
 }
+_SHARES = ("cover", "time_covered")
 
 SHAPES = {
     "release_points": ("Release points", "#d81b60"),
     "releases_made": ("Where releases were made", "#222222"),
+    "booms": ("Booms", "#000000"),
+    "inflow": ("Inflow", "#009e73"),
+    "outflow": ("Outflow", "#0050b2"),
     "open_ends": ("Open ends", "#0050b2"),
     "accessible_shore": ("Accessible shore", "#e69f00"),
     "treated": ("Treated area", "#7a3fb0"),
@@ -74,10 +79,13 @@ def ramp(field: Variable, result: ResultFile) -> list[Stop]:
 
     if result.kind == "ensemble" and field.name.startswith("chance"):
         return stops(_quarters(0, 1), _CHANCE)
+    if field.name in _SHARES:
+        shares = (0.01, 0.25, 0.5, 0.75, 1)
+        return [Stop(0, _OPEN_WATER, "open water"), *(Stop(v, c, f"{v:.0%} covered") for v, c in zip(shares, _WEED))]
     low, high = (value if math.isfinite(value) else 0 for value in field.attributes.get("actual_range", (0, 1)))
     low, high = -_rounded_up(max(-low, 0)), _rounded_up(max(high, 0)) or 1
     if result.kind == "hyacinth" and field.name == "biomass":
-        cover = result.scenario.get("parameters", {}).get("cover_threshold", 1)
+        cover = result.scenario.get("parameters", {}).get("cover_threshold") or 1
         open_water = Stop(cover * 0.999 - 1e-9, _OPEN_WATER, "open water")
         return [open_water, *stops([cover, *_quarters(0, max(high, 5 * cover))[1:]], _WEED)]
     if result.kind == "hyacinth" and field.name in _WEEVILS:
@@ -107,16 +115,18 @@ def colour_raster(layer: QgsRasterLayer, band: int, stops: list[Stop]) -> None:
     layer.setRenderer(renderer)
 
 
-def colour_shapes(layer: QgsVectorLayer, name: str) -> None:
-    title, colour = SHAPES.get(name, (name.replace("_", " ").capitalize(), "#0050b2"))
+def shape_symbol(layer: QgsVectorLayer, name: str) -> QgsSymbol:
+    colour = SHAPES[name][1] if name in SHAPES else "#0050b2"
     kind = QgsWkbTypes.displayString(layer.wkbType())
     if "Point" in kind:
         size = "1.2" if name == "releases_made" else "2"
-        symbol = QgsMarkerSymbol.createSimple({"color": colour, "outline_color": "white", "size": size})
-    elif "Line" in kind:
-        symbol = QgsLineSymbol.createSimple({"color": colour, "width": "0.5"})
-    else:
-        fill = "no" if name in ("water", "region") else "b_diagonal"
-        symbol = QgsFillSymbol.createSimple({"style": fill, "color": colour, "outline_color": colour})
-    layer.setName(title)
-    layer.renderer().setSymbol(symbol)
+        return QgsMarkerSymbol.createSimple({"color": colour, "outline_color": "white", "size": size})
+    if "Line" in kind:
+        return QgsLineSymbol.createSimple({"color": colour, "width": "0.9" if name == "booms" else "0.5"})
+    fill = "no" if name in ("water", "region") else "b_diagonal"
+    return QgsFillSymbol.createSimple({"style": fill, "color": colour, "outline_color": colour})
+
+
+def colour_shapes(layer: QgsVectorLayer, name: str) -> None:
+    layer.setName(SHAPES[name][0] if name in SHAPES else name.replace("_", " ").capitalize())
+    layer.renderer().setSymbol(shape_symbol(layer, name))

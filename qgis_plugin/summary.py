@@ -9,8 +9,27 @@ from .result_file import ResultFile
 from .styles import number_text
 
 
-def _area(m2: float) -> str:
+def area_text(m2: float) -> str:
     return f"{m2:,.0f} m²" if m2 < 1e4 else f"{m2 / 1e4:,.1f} ha"
+
+
+def _percent(value: float) -> str:
+    """With a decimal where a whole number would say none, or all."""
+    return f"{value:.1f}%" if 0 < value < 1 or 99 < value < 99.95 else f"{value:.0f}%"
+
+
+def _cover_rows(s: dict[str, Any]) -> list[tuple[str, str]]:
+    """Older results have only the first and the last day's cover."""
+    start, end = ("Cover at start", _percent(s["start_cover_pct"])), _percent(s["final_cover_pct"])
+    if "mean_cover_pct" not in s:
+        return [start, ("At the end", end)]
+    return [
+        start,
+        ("Lowest", f"{_percent(s['lowest_cover_pct'])} on {s['lowest_cover_date']}"),
+        ("Mean", f"{_percent(s['mean_cover_pct'])} ({_percent(s['mean_cover_without_control_pct'])} without control)"),
+        ("At the end", f"{end} ({_percent(s['final_cover_without_control_pct'])} without control)"),
+        ("Under 10%", s["cover_under_10_pct_date"] or "does not fall under it"),
+    ]
 
 
 def _hyacinth_rows(s: dict[str, Any]) -> list[tuple[str, str]]:
@@ -20,13 +39,15 @@ def _hyacinth_rows(s: dict[str, Any]) -> list[tuple[str, str]]:
     def pct(name: str) -> str:
         return f"{s[f'{name}_pct']:,.{digits}f}%"
 
+    model = f"still mats, {s['formulation']} formulation"
+    if s.get("mats") == "drifting":
+        model = f"drifting mats: one draw, seed {s['seed']}"
     rows = [
-        ("Forecast", f"{s['start']} to {s['end']}, {s['formulation']} formulation"),
-        ("Water", _area(s["water_area_m2"])),
-        ("Released", f"{s['adults_released']:,.0f} adults; points: {s['release_points']:,}"),
+        *_cover_rows(s),
         ("Final weed", f"{pct('final_biomass')} of the start ({pct('final_biomass_without_control')} without control)"),
-        ("Lowest", f"{pct('lowest_biomass')} on {s['lowest_biomass_date']}; mean {pct('mean_biomass')}"),
-        ("Final cover", f"{pct('final_cover')}; control opens {_area(max(s['final_cleared_m2'], 0))}"),
+        ("Released", f"{s['adults_released']:,.0f} adults; points: {s['release_points']:,}"),
+        ("Forecast", f"{s['start']} to {s['end']}, {area_text(s['water_area_m2'])}"),
+        ("Model", model),
     ]
     if s["treated_hectares"]:
         rows.append(("Treated", f"{s['treated_hectares']:,.2f} ha, over all visits"))

@@ -54,6 +54,9 @@ class Home:
         (folder / "run").mkdir(mode=0o700)
         kept = {name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "QGIS_", "QT_"))}
         self.environment = kept | {"HOME": str(folder), "XDG_RUNTIME_DIR": str(folder / "run")}
+        # pip has no index until a test starts its own.
+        self.environment = {name: value for name, value in self.environment.items() if not name.startswith("PIP_")}
+        self.environment |= {"PIP_CONFIG_FILE": os.devnull, "PIP_NO_INDEX": "1", "no_proxy": "127.0.0.1"}
 
     def qgis_process(self, algorithm, **parameters):
         # Debian's qgis_process is a wrapper that passes an option which the program itself does not know.

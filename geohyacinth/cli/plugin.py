@@ -6,12 +6,12 @@ import re
 import shutil
 import sys
 import tempfile
-import zipfile
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from geohyacinth.cli.wheel import WHEEL_NAME, build_wheel, files_in, zipped
 from geohyacinth.common import InputError, bundled, check_named, did_you_mean, replacing
 from geohyacinth.version import __version__
 
@@ -22,10 +22,10 @@ _ENGINE_SETTING = b"Configuration\\GEOHYACINTH_ENGINE="
 
 
 def _plugin_files() -> dict[str, bytes]:
-    source = bundled("qgis_plugin")
-    paths = sorted(path for path in source.rglob("*") if path.suffix in (".py", ".svg") or path.name == "LICENSE")
-    metadata = (source / "metadata.txt").read_bytes().replace(b"version=source", f"version={__version__}".encode())
-    return {"metadata.txt": metadata} | {path.relative_to(source).as_posix(): path.read_bytes() for path in paths}
+    files = files_in(bundled("qgis_plugin"))
+    files.pop("ruff.toml", None)
+    files["metadata.txt"] = files["metadata.txt"].replace(b"version=source", f"version={__version__}".encode())
+    return files | {WHEEL_NAME: build_wheel()}
 
 
 def _profile_folders() -> list[Path]:
@@ -99,8 +99,10 @@ def _install_in(profile: Path) -> Path:
         if target.exists() or target.is_symlink():
             target.rename(Path(staging, "old"))
         Path(staging, "new").rename(target)
-    usual = profile / "QGIS" / ("QGIS4.ini" if profile.parents[1].name == "QGIS4" else "QGIS3.ini")
-    for settings in {usual, *usual.parent.glob("QGIS[34].ini")}:
+    # Qt names the folder of settings after the organisation's domain on macOS, and after its name elsewhere.
+    organisation = "qgis.org" if sys.platform == "darwin" else "QGIS"
+    usual = profile / organisation / ("QGIS4.ini" if profile.parents[1].name == "QGIS4" else "QGIS3.ini")
+    for settings in {usual, *profile.glob("*/QGIS[34].ini")}:
         _enable(settings)
     return target
 
@@ -127,11 +129,8 @@ def install(
 def build_zip(
     output: Annotated[Path, typer.Option("--output", "-o", help="The file to write.")] = Path(f"{_FOLDER}.zip"),
 ) -> None:
-    """Build the zip that QGIS's "Install from ZIP" takes. It names no engine, so it can be passed on."""
+    """Build the zip that QGIS's "Install from ZIP" takes. It carries the engine, so it can be passed on."""
     check_named(output, (".zip",))
-    with replacing(output) as temporary, zipfile.ZipFile(temporary, "w") as archive:
-        for name, content in _plugin_files().items():
-            entry = zipfile.ZipInfo(f"{_FOLDER}/{name}")  # without a date, so that builds are identical
-            entry.external_attr = 0o100644 << 16
-            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
+    with replacing(output) as temporary:
+        temporary.write_bytes(zipped({f"{_FOLDER}/{name}": content for name, content in _plugin_files().items()}))
     print(f"Wrote {output}. In QGIS: Plugins > Manage and Install Plugins > Install from ZIP.")

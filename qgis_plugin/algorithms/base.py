@@ -6,7 +6,7 @@ import html
 import os
 import secrets
 from pathlib import Path
-from typing import Any, Callable, Dict
+from typing import Any, Callable, ClassVar, Dict
 
 from qgis.core import (
     QgsProcessingAlgorithm,
@@ -15,27 +15,33 @@ from qgis.core import (
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
     QgsProcessingUtils,
+    QgsSettings,
 )
 from qgis.PyQt.QtCore import QCoreApplication, QThread
 from qgis.PyQt.QtGui import QIcon
 
 from .. import compat
-from ..engine import run_engine, show_printed
+from ..engine.commands import run_engine, show_printed
 from ..errors import PluginError
 from ..loader import load_result, loaded_results
+from .wording import reword
 
 Parameters = Dict[str, Any]
 ICON = str(Path(__file__).parent.parent / "icon.svg")
 RESULT_FILES = "geohyacinth results (*.nc)"
-SCENARIO_FILES = "Scenarios (*.toml)"
+_LAST_SCENARIO = "geohyacinth/last_scenario"
 
 
 class Algorithm(QgsProcessingAlgorithm):
     NAME = TITLE = ""
     """The docstring of each subclass is its help text."""
+    NEEDS_ENGINE = True
+    FIELDS: ClassVar[dict[str, str]] = {}
+    """The parameter that stands for each scenario key or argument that the engine's messages may name."""
 
     def name(self) -> str:
         return self.NAME
@@ -58,6 +64,9 @@ class Algorithm(QgsProcessingAlgorithm):
             parameter.setFlags(parameter.flags() | compat.ADVANCED)
         self.addParameter(parameter)
 
+    def reword(self, sentence: str) -> str:
+        return reword(sentence, self, self.FIELDS)
+
     def given(self, read: Callable[..., Any], values: Parameters, name: str, context: QgsProcessingContext) -> Any:
         """``read``, such as ``parameterAsInt``, would make 0 of a parameter that was left empty. This gives None."""
         value = values.get(name, self.parameterDefinition(name).defaultValue())
@@ -73,10 +82,36 @@ def whole(name: str, label: str, default: int | None, least: int) -> QgsProcessi
     return QgsProcessingParameterNumber(name, label, compat.INTEGER, default, default is None, least)
 
 
-def number(name: str, label: str, default: float | None, least: float) -> QgsProcessingParameterDefinition:
+def number(
+    name: str, label: str, default: float | None, least: float, most: float | None = None, decimals: int = 1
+) -> QgsProcessingParameterDefinition:
     parameter = QgsProcessingParameterNumber(name, label, compat.DOUBLE, default, default is None, least)
-    parameter.setMetadata({"widget_wrapper": {"decimals": 1}})
+    if most is not None:
+        parameter.setMaximum(most)
+    parameter.setMetadata({"widget_wrapper": {"decimals": decimals}})
     return parameter
+
+
+def any_file(name: str, label: str) -> QgsProcessingParameterDefinition:
+    """QGIS's own filter, *.*, refuses a name without a dot."""
+    return QgsProcessingParameterFile(name, label, optional=True, fileFilter="All files (*)")
+
+
+def folder(name: str, label: str) -> QgsProcessingParameterDefinition:
+    return QgsProcessingParameterFile(name, label, compat.FOLDER, optional=True)
+
+
+def scenario_file() -> QgsProcessingParameterDefinition:
+    """The form starts with the scenario that was simulated last. A script must name one."""
+    parameter = QgsProcessingParameterFile("SCENARIO", "Scenario", fileFilter="Scenarios (*.toml)")
+    last = str(QgsSettings().value(_LAST_SCENARIO) or "")
+    if Path(last).is_file():
+        parameter.setGuiDefaultValueOverride(last)
+    return parameter
+
+
+def remember_scenario(scenario: Path) -> None:
+    QgsSettings().setValue(_LAST_SCENARIO, str(scenario))
 
 
 def may_touch_project(context: QgsProcessingContext) -> bool:
@@ -116,14 +151,14 @@ class RunAlgorithm(Algorithm):
     def simulate(self, scenario: Path, feedback: QgsProcessingFeedback) -> None:
         # No checkpoints: a cancelled run should leave nothing behind.
         arguments = ["run", scenario, "--output", self._staged or self.output, "--checkpoint-seconds", "inf"]
-        printed = run_engine(arguments, feedback)
-        show_printed(printed.rpartition("\nWrote ")[0], feedback)
+        printed = run_engine(arguments, feedback, self.reword)
+        show_printed(self.reword(printed.rpartition("\nWrote ")[0]), feedback)
         if Path(QgsProcessingUtils.tempFolder()).resolve() in self.output.parents:
             feedback.pushWarning("The result is a temporary file. To keep it, or a project that shows it, name a file.")
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> Parameters:
         if self._staged or (self._load and may_touch_project(context)):
-            load_result(self.output, context.project(), feedback.pushWarning, self._staged)
+            load_result(self.output, context.project(), feedback.pushWarning, self._staged, self.reword)
         return {}
 
 

@@ -20,6 +20,7 @@ class Load(Algorithm):
     """
 
     NAME, TITLE = "load", "Load a result"
+    NEEDS_ENGINE = False
 
     def initAlgorithm(self, _: Any = None) -> None:
         self.add(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import json
 import re
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ from qgis.core import (
 from .. import compat
 from ..errors import PluginError
 from .base import Algorithm, Parameters
+from .outputs import show_on_top
 
 
 def unused(folder: Path, stem: str, suffix: str = "") -> Path:
@@ -77,12 +79,16 @@ def _toml(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
-def save_scenario(path: Path, title: str, sections: dict[str, dict[str, Any]]) -> None:
-    """Keys that are None are left out, and so are empty sections. Files beside it are named by relative paths."""
+def save_scenario(path: Path, title: str, sections: dict[str, dict[str, Any]], notes: dict[str, str]) -> None:
+    """Keys that are None are left out, and so are empty sections. Files beside it are named by relative paths.
+
+    ``notes`` become comments under their headings.
+    """
     lines = ["# Written by the QGIS plugin. Run it again there, or with `geohyacinth run`.", f"title = {_toml(title)}"]
     for heading, keys in sections.items():
         given = {key: value for key, value in keys.items() if value is not None}
         lines += ["", heading] if given else []
+        lines += [f"# {line}" for line in textwrap.wrap(notes.get(heading, ""), 110)]
         for key, value in given.items():
             if isinstance(value, Path):
                 value = value.name if value.parent == path.parent else value.as_posix()
@@ -107,4 +113,5 @@ def copy_to_sink(
         copy.setAttributes([feature[field.name()] for field in fields])
         if not sink.addFeature(copy):
             raise PluginError(f"Cannot write to {destination}: {sink.lastError()}")
+    show_on_top(destination, "accessible_shore" if name == "SHORE" else "release_points", context)
     return destination

@@ -10,7 +10,7 @@ from typing import Any
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingParameterFeatureSink
 
 from .. import compat
-from ..engine import flags, run_engine
+from ..engine.commands import flags, run_engine
 from . import site
 from .base import Algorithm, Parameters
 from .saving import copy_to_sink
@@ -24,6 +24,7 @@ class Shoreline(Algorithm):
     """
 
     NAME, TITLE = "shoreline", "Accessible shoreline and release points"
+    FIELDS = site.FIELDS
 
     def initAlgorithm(self, _: Any = None) -> None:
         site.add_water(self)
@@ -42,7 +43,7 @@ class Shoreline(Algorithm):
             inputs = site.Inputs(self, values, context, feedback, folder)
             keys, output = {**inputs.water(), **inputs.placing()}, folder / "output" / "shoreline.gpkg"
             water = keys.pop("path")
-            printed = run_engine(["shoreline", water, "--output", output, *flags(keys)], feedback)
+            printed = run_engine(["shoreline", water, "--output", output, *flags(keys)], feedback, self.reword)
             feedback.pushInfo(printed.rpartition("\nWrote ")[0])
             return {
                 name: copy_to_sink(self, f"{output}|layername={layer}", name, values, context)

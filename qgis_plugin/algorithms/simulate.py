@@ -2,77 +2,27 @@
 
 from __future__ import annotations
 
-import math
-import re
 import shutil
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingOutputFile,
     QgsProcessingParameterDateTime,
-    QgsProcessingParameterEnum,
-    QgsProcessingParameterFile,
-    QgsProcessingParameterRasterLayer,
-    QgsProcessingParameterString,
 )
 from qgis.PyQt.QtCore import QDate
 
 from .. import compat
-from ..engine import find_engine
+from ..engine.finding import find_engine
 from ..errors import PluginError
-from . import site
-from .base import SCENARIO_FILES, Parameters, RunAlgorithm, existing_file, shapes, whole
+from . import model, prices, site, weather, weed
+from .base import Parameters, RunAlgorithm, existing_file, remember_scenario, scenario_file, shapes, whole
 from .saving import save_scenario, unused
+from .wording import names_a_key
 
-_FORMULATIONS = ["published", "cohort"]
-_RASTER_VALUES = {"cover from 0 to 1": "cover", "cover in percent": "percent", "biomass in kg/m²": "biomass"}
-
-
-def _celsius(text: str | None, what: str) -> float | list[float] | None:
-    """Typed with commas or spaces between values, or pasted from a spreadsheet, which may use decimal commas."""
-    if text is None:
-        return None
-    bare = re.sub(r"[°º]?\s*[cC]\b|°", "", text).replace("−", "-").strip("[] \t\r\n")
-    words = re.split(r"[;\s]+", bare)
-    if len(words) == 12 and not any(word.endswith(",") for word in words):
-        words = [word.replace(",", ".") for word in words]
-    elif re.fullmatch(r"-?\d+,\d", bare):
-        words = [bare.replace(",", ".")]
-    else:
-        words = re.split(r"[,;\s]+", bare)
-    try:
-        values = [float(word) for word in words if word]
-    except ValueError:
-        values = []
-    if len(values) not in (1, 12) or not all(map(math.isfinite, values)):
-        raise PluginError(f'The {what} "{text}" is not one number of °C, or twelve from January on. Correct it.')
-    return values[0] if len(values) == 1 else values
-
-
-def _climate(inputs: site.Inputs) -> dict[str, Any]:
-    temperature, weather = _celsius(inputs.read("String", "TEMPERATURE"), "temperature"), inputs.read("File", "WEATHER")
-    if (temperature is None) == (weather is None):
-        raise PluginError("Give either a temperature (the mean daily maximum, °C) or a weather file, but not both.")
-    return {
-        "temperature": temperature,
-        "file": weather and existing_file(weather),
-        "dew_point": _celsius(inputs.read("String", "DEW_POINT"), "dew point"),
-    }
-
-
-def _weed(inputs: site.Inputs) -> dict[str, Any]:
-    mats, raster = inputs.layer("MATS"), inputs.read("RasterLayer", "COVER")
-    if mats and raster:
-        raise PluginError("Give the weed at the start either as mats or as a raster, but not both.")
-    if raster and not Path(raster.source()).is_file():
-        raise PluginError(f"{raster.name()} is not a plain file. Export it as a GeoTIFF, and choose that.")
-    if raster is None:
-        return {"path": mats}
-    values = list(_RASTER_VALUES.values())[inputs.read("Enum", "COVER_VALUES") or 0]
-    return {"path": Path(raster.source()).resolve(), "values": values}
+_EDIT_IT = "The form has no field for that. Edit {}, and give it to Simulate a scenario file."
 
 
 def _releases(inputs: site.Inputs) -> dict[str, Any]:
@@ -97,27 +47,33 @@ class Simulate(RunAlgorithm):
     """Forecasts what releases of the weevil Neochetina eichhorniae do to the water hyacinth on a dam or river,
     and shows it as an animated map.
 
-    Choose the water and give a temperature or a weather file. The default plan is illustrative: change it to
-    what you can rear and reach. Unless you map the weed, the whole water starts fully covered.
+    Choose the water, and give a temperature or the weather. The default plan is illustrative: change it to
+    what you can rear and reach. Unless you say how much weed there is, the whole water starts covered.
 
-    When temperatures change with the seasons, the two formulations can disagree widely. Run both before you act.
+    Mats drift on a water over 2 ha, and hold still on a smaller one. A run with drifting mats is one draw of chance.
+
+    Advanced Parameters has maps and satellite scenes of the weed, roads, wind, booms and prices.
 
     The scenario and a copy of its layers are saved in a new folder beside the result. Edit that file to add
-    spraying, floods or prices, and give it to Simulate a scenario file.
+    spraying, floods or a current, and give it to Simulate a scenario file.
     """
 
     NAME, TITLE = "simulate", "Simulate releases"
+    FIELDS: ClassVar[dict[str, str]] = {
+        **{key: name for part in (site, weed, weather, model, prices) for key, name in part.FIELDS.items()},
+        "time.start": "START",
+        "time.days": "DAYS",
+        "releases.adults": "ADULTS",
+        "releases.every_days": "EVERY_DAYS",
+        "releases.points": "POINTS",
+        "output.every_days": "MAP_EVERY_DAYS",
+    }
 
     def initAlgorithm(self, _: Any = None) -> None:
         site.add_water(self)
-        self.add(
-            QgsProcessingParameterString("TEMPERATURE", "Mean daily maximum temperature (°C)", optional=True),
-            "One value for the whole year, or twelve from January on, such as 26, 27, 26, 23 and so on.",
-        )
-        self.add(
-            QgsProcessingParameterFile("WEATHER", "Or a weather file", optional=True),
-            "Daily or monthly weather, as a station or a weather service gives it.",
-        )
+        weed.add_share(self)
+        weed.add_maps(self)
+        weather.add_climate(self)
         self.add(
             QgsProcessingParameterDateTime("START", "First day", compat.DATE, optional=True),
             "By default the first of next month.",
@@ -136,32 +92,40 @@ class Simulate(RunAlgorithm):
             "has them, give each release its own number and day.",
         )
         site.add_placing(self, advanced_access=True)
-        self._add_advanced()
+        model.add_movement(self)
+        weather.add_wind(self)
+        model.add_drift(self)
+        prices.add_prices(self)
+        weather.add_evaporation(self)
+        model.add_details(self)
+        self.add(
+            whole("MAP_EVERY_DAYS", "Time between maps (days)", 30, 1),
+            "The first and last day always have one.",
+            advanced=True,
+        )
         self.add_result_parameters()
         self.addOutput(QgsProcessingOutputFile("SCENARIO", "The scenario that was run"))
 
-    def _add_advanced(self) -> None:
-        for parameter, explanation in (
-            (shapes("MATS", "Mats of weed at the start", compat.POLYGONS), "The rest of the water starts open."),
-            (
-                QgsProcessingParameterRasterLayer("COVER", "Or a raster of weed at the start", optional=True),
-                "Its first band is used.",
-            ),
-            (
-                QgsProcessingParameterEnum("COVER_VALUES", "That raster holds", list(_RASTER_VALUES), defaultValue=0),
-                "For an index such as NDVI, give a threshold in a scenario file instead.",
-            ),
-            (
-                QgsProcessingParameterString("DEW_POINT", "Dew point (°C)", optional=True),
-                "One value or twelve. Needed for the water saved.",
-            ),
-            (
-                QgsProcessingParameterEnum("FORMULATION", "Formulation", _FORMULATIONS, defaultValue=0),
-                "published is the model as printed; cohort counts every insect once when temperatures change.",
-            ),
-            (whole("MAP_EVERY_DAYS", "Time between maps (days)", 30, 1), "The first and last day always have one."),
-        ):
-            self.add(parameter, explanation, advanced=True)
+    def _save_scenario(self, inputs: site.Inputs, path: Path) -> None:
+        climate, water = weather.typed_climate(inputs), inputs.water()
+        chosen, why = model.choose(inputs, model.water_area_m2(water), weather.temperature_changes(climate))
+        sections = {
+            "[waterbody]": water,
+            "[infestation]": weed.infestation(inputs),
+            "[climate]": climate,
+            "[wind]": weather.wind(inputs),
+            "[time]": {"start": inputs.date("START") or _first_of_next_month(), "days": inputs.read("Int", "DAYS")},
+            "[[releases]]": _releases(inputs),
+            "[[booms]]": {"path": inputs.layer("BOOMS")},
+            "[economics]": prices.economics(inputs),
+            "[model]": chosen,
+            "[drift]": {"max_cover_pct": inputs.read("Double", "MAX_COVER_PCT"), "seed": inputs.read("Int", "SEED")},
+            "[output]": {"every_days": inputs.read("Int", "MAP_EVERY_DAYS")},
+        }
+        if inputs.read("Boolean", "DOWNLOAD_WEATHER"):  # last, once the rest of the form is known to be whole
+            climate["file"] = weather.download(inputs, water)
+        save_scenario(path, inputs.read("Source", "WATER").sourceName(), sections, {"[model]": why})
+        inputs.feedback.pushInfo(why)
 
     def processAlgorithm(
         self, values: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -175,22 +139,17 @@ class Simulate(RunAlgorithm):
             raise PluginError(
                 f"Cannot write {folder}: {error.strerror}. Choose another place for the result."
             ) from None
+        scenario = folder / "scenario.toml"
         try:
-            inputs, scenario = site.Inputs(self, values, context, feedback, folder), folder / "scenario.toml"
-            sections = {
-                "[climate]": _climate(inputs),
-                "[waterbody]": inputs.water(),
-                "[time]": {"start": inputs.date("START") or _first_of_next_month(), "days": inputs.read("Int", "DAYS")},
-                "[infestation]": _weed(inputs),
-                "[[releases]]": _releases(inputs),
-                "[model]": {"formulation": _FORMULATIONS[self.parameterAsEnum(values, "FORMULATION", context)]},
-                "[output]": {"every_days": inputs.read("Int", "MAP_EVERY_DAYS")},
-            }
-            save_scenario(scenario, inputs.read("Source", "WATER").sourceName(), sections)
+            self._save_scenario(site.Inputs(self, values, context, feedback, folder), scenario)
             self.simulate(scenario, feedback)
-        except BaseException:
+        except BaseException as error:
+            if scenario.exists() and names_a_key(str(error)):
+                remember_scenario(scenario)
+                raise PluginError(f"{error} {_EDIT_IT.format(scenario)}") from None
             shutil.rmtree(folder, ignore_errors=True)
             raise
+        remember_scenario(scenario)
         feedback.pushInfo(f"The scenario is saved as {scenario}")
         return {"OUTPUT": str(self.output), "SCENARIO": str(scenario)}
 
@@ -206,11 +165,13 @@ class SimulateScenario(RunAlgorithm):
     NAME, TITLE = "simulatescenario", "Simulate a scenario file"
 
     def initAlgorithm(self, _: Any = None) -> None:
-        self.add(QgsProcessingParameterFile("SCENARIO", "Scenario", fileFilter=SCENARIO_FILES), "A .toml file.")
+        self.add(scenario_file(), "A .toml file. At first, the one that was simulated last.")
         self.add_result_parameters()
 
     def processAlgorithm(
         self, values: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Parameters:
-        self.simulate(existing_file(self.parameterAsFile(values, "SCENARIO", context)), feedback)
+        scenario = existing_file(self.parameterAsFile(values, "SCENARIO", context))
+        self.simulate(scenario, feedback)
+        remember_scenario(scenario)
         return {"OUTPUT": str(self.output)}

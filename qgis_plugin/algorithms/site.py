@@ -12,6 +12,13 @@ from ..errors import PluginError
 from .base import Algorithm, Parameters, number, shapes, whole
 from .saving import save_features
 
+FIELDS = {
+    "waterbody.width": "WIDTH",
+    "waterbody.clip": "CLIP",
+    **{f"releases.{name.lower()}": name for name in ("COUNT", "SPACING", "ACCESS", "ACCESS_DISTANCE", "EXCLUDE")},
+    "access_distance": "ACCESS_DISTANCE",
+}
+
 
 def add_water(algorithm: Algorithm) -> None:
     algorithm.add(
@@ -62,23 +69,29 @@ class Inputs:
         folder: Path,
     ) -> None:
         self._algorithm, self._values, self._context = algorithm, values, context
-        self.feedback, self._folder = feedback, folder
+        self.feedback, self.folder = feedback, folder
 
     def read(self, kind: str, name: str) -> Any:
         """``kind`` completes the name of a ``parameterAs...`` method. None stands for a parameter left empty."""
         return self._algorithm.given(getattr(self._algorithm, f"parameterAs{kind}"), self._values, name, self._context)
 
+    def is_given(self, name: str) -> bool:
+        return bool(self._algorithm.given(lambda *_: True, self._values, name, self._context))
+
+    def label(self, name: str) -> str:
+        return f"“{self._algorithm.parameterDefinition(name).description()}”"
+
     def date(self, name: str) -> str | None:
         moment = self.read("DateTime", name)
         if moment is not None and not moment.isValid():
-            raise PluginError(f"{name} is not a date. Write it as year-month-day, such as 2026-12-01.")
+            raise PluginError(f"{self.label(name)} is not a date. Write it as year-month-day, such as 2026-12-01.")
         return None if moment is None else moment.toString("yyyy-MM-dd")
 
     def layer(self, name: str) -> Path | None:
         source = self.read("Source", name)
         if source is None and self._values.get(name):
             raise PluginError(self._algorithm.invalidSourceError(self._values, name))
-        return None if source is None else save_features(source, self._folder, self._context, self.feedback)
+        return None if source is None else save_features(source, self.folder, self._context, self.feedback)
 
     def water(self) -> dict[str, Any]:
         return {"path": self.layer("WATER"), "width": self.read("Double", "WIDTH"), "clip": self.layer("CLIP")}

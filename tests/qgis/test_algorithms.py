@@ -1,6 +1,5 @@
 """The Processing algorithms, in the QGIS application."""
 
-import json
 import tomllib
 from pathlib import Path
 
@@ -11,7 +10,7 @@ import pytest
 import rasterio
 import shapely
 from helpers import EAST, NORTH, command, needs_shared, placed
-from qgis_harness import DAMS, ROADS, named, one_window
+from qgis_harness import DAMS, ROADS, one_window
 
 import geohyacinth as gh
 
@@ -34,25 +33,12 @@ def summary_of(path):
 
 def test_the_zip_gives_every_algorithm_with_help_for_itself_and_each_parameter(qgis):
     algorithms = qgis.algorithms()
-    assert set(algorithms) == {"shoreline", "simulate", "simulatescenario", "optimise", "load"}
+    assert set(algorithms) == {"shoreline", "simulate", "simulatescenario", "optimise", "load", "report", "setup"}
     for algorithm in algorithms.values():
         assert len(algorithm["help"]) > 200
         assert all(explanation for _, explanation in algorithm["parameters"].values())
     labels = {name: label for name, (label, _) in algorithms["simulate"]["parameters"].items()}
     assert all(unit in labels[name] for name, unit in {"SPACING": "(m)", "DAYS": "(days)", "DEW_POINT": "°C"}.items())
-
-
-def test_the_form_runs_a_memory_layer_and_saves_a_scenario_that_repeats_it(qgis, pond, tmp_path):
-    folder = tmp_path / "mý dam"
-    fields = {"WATER": pond, "TEMPERATURE": "30 °C", "DAYS": 30, "OUTPUT": folder / "pond.nc"}
-    outcome = qgis.run_from_menu("Simulate releases", **fields)
-    assert outcome["ok"], outcome["log"]
-    summary = summary_of(folder / "pond.nc")
-    assert summary["water_area_m2"] == pytest.approx(800)
-    assert summary["adults_released"] == 20 * 1000 * 2
-    assert named(qgis.tree(), 'Ōhau "pond" \\ <b> (pond.nc)')
-    moved = (folder / "pond-scenario").rename(tmp_path / "moved")
-    assert json.loads(command("run", "scenario.toml", "--json", cwd=moved).stdout) == summary
 
 
 @needs_shared
@@ -69,8 +55,8 @@ def test_selected_features_give_shore_and_points_whose_unsaved_edits_are_simulat
     assert shapely.distance(points, reachable) == pytest.approx([0.5] * 5, abs=0.1)
 
     qgis.edit_points(found["outputs"]["POINTS"], 2, [300, 700])
-    output = tmp_path / "dam.nc"
-    assert qgis.run("simulate", **water, **PLAN, POINTS=found["outputs"]["POINTS"], EVERY_DAYS=0, OUTPUT=output)["ok"]
+    output, edited = tmp_path / "dam.nc", {"POINTS": found["outputs"]["POINTS"], "EVERY_DAYS": 0}
+    assert qgis.run("simulate", **water, **PLAN, **edited, MOVEMENT=1, OUTPUT=output)["ok"]
     with gh.open_result(output) as result:
         assert result.summary["water_area_m2"] == pytest.approx(dams.area[row], rel=1e-3)
         assert list(result.releases["adults"]) == [300, 700]
@@ -131,6 +117,12 @@ def test_errors_warnings_and_progress_arrive_as_the_command_line_gives_them(qgis
         ({"TEMPERATURE": "warm"}, 'The temperature "warm" is not'),
         ({"TEMPERATURE": "26, 27"}, "or twelve"),
         ({"TEMPERATURE": "nan"}, "is not one number"),
+        ({"DOWNLOAD_WEATHER": True}, "only one of the three"),
+        ({"COVER_PCT": 40, "SCENE": "."}, "in one way only"),
+        ({"WIND_DIRECTION": "SW"}, "a direction but no speed"),
+        ({"WIND_SPEED": 3, "MOVEMENT": 1}, "“Or a mean wind speed (m/s)” has no effect on still mats"),
+        ({"MOVEMENT": 2, "FORMULATION": 0}, "always use the cohort formulation"),
+        ({"COVER_PCT": 0}, "0.0 as “Weed at the start (% of the water)” in the form is not possible"),
         ({"START": "1 Dec"}, "year-month-day"),
         ({"selected": ["WATER"]}, "Select some"),
         ({"ACCESS": "no-such-roads.shp"}, "no-such-roads.shp"),
@@ -158,7 +150,8 @@ def test_cancel_ends_the_engine_and_keeps_the_earlier_result(qgis, pond, tmp_pat
     assert qgis.run("simulate", WATER=pond, **PLAN, OUTPUT=tmp_path / "pond.nc")["ok"]
     before = sorted(tmp_path.rglob("*")), (tmp_path / "pond.nc").read_bytes(), qgis.tree()
     lake = qgis.add_memory_layer("lake", "Polygon?crs=EPSG:32734", [POND.buffer(400).wkt])
-    qgis.start("simulate", WATER=lake, TEMPERATURE="30", DAYS=36000, MAP_EVERY_DAYS=3000, OUTPUT=tmp_path / "pond.nc")
+    long_run = {"TEMPERATURE": "30", "DAYS": 36000, "MAP_EVERY_DAYS": 3000, "MOVEMENT": 1}
+    qgis.start("simulate", WATER=lake, **long_run, OUTPUT=tmp_path / "pond.nc")
     qgis.wait_for_stage("Simulating")
     [engine] = qgis.engines()
     assert not qgis.finish(cancel=True)["ok"]
@@ -178,42 +171,3 @@ def test_the_variables_that_qgis_launchers_set_do_not_reach_the_engine(qgis, pon
     finally:
         qgis.set_environment(**dict.fromkeys(wrong))
     assert outcome["ok"], outcome["errors"]
-
-
-@pytest.mark.parametrize("choice", ["none", "QGIS's Python", "since removed", "no program"])
-def test_without_a_working_engine_the_plugin_says_how_to_get_one(qgis, pond, tmp_path, choice):
-    (file := tmp_path / "python").touch()
-    qgis.choose_engine(engine := {"none": "", "QGIS's Python": "/usr/bin/python3"}.get(choice, str(file)))
-    if choice == "since removed":
-        file.unlink()
-    [error] = qgis.run("shoreline", WATER=pond, **TEMPORARY)["errors"]
-    assert engine in error
-    assert "geohyacinth plugin install" in error
-    assert "Traceback" not in error
-
-
-def test_the_menu_opens_a_form_unless_that_needs_an_engine_and_there_is_none(qgis):
-    assert qgis.choose_from_menu("Optimise")["forms"] == ["Optimise a release plan"]
-    qgis.choose_engine("")
-    assert qgis.choose_from_menu("Load")["forms"] == ["Load a result"]
-    seen = qgis.choose_from_menu("Simulate releases")
-    assert seen["forms"] == []
-    assert "geohyacinth plugin install" in seen["messages"][0]
-
-
-def test_optimise_keeps_to_its_limits_and_shows_the_best_plan(qgis, tmp_path):
-    placed(shapely.box(0, 0, 20, 10)).to_file(tmp_path / "pond.gpkg")
-    (tmp_path / "pond.toml").write_text('waterbody = "pond.gpkg"\ntime.days = 90\nclimate.temperature = 30\n')
-    road = placed(shapely.LineString([(0, -3), (20, -3)])).geometry[0]
-    access = qgis.add_memory_layer("road", "LineString?crs=EPSG:32734", [road.wkt])
-    limits = {"MAX_INSECTS": 3000, "RUNS": 8, "ACCESS": access, "ACCESS_DISTANCE": 4}
-    outcome = qgis.run(
-        "optimise", SCENARIO=tmp_path / "pond.toml", **limits, FOLDER=tmp_path / "plan", POINTS="TEMPORARY_OUTPUT"
-    )
-    assert outcome["ok"], outcome["errors"]
-    outputs = outcome["outputs"]
-    points, summary = qgis.features(outputs["POINTS"]), summary_of(outputs["OUTPUT"])
-    assert all(road.distance(shapely.from_wkt(point["wkt"])) < 4.6 for point in points)
-    assert 0 < summary["adults_released"] == pd.read_csv(outputs["SCHEDULE"])["adults"].sum() <= 3000
-    assert summary["release_points"] == len(points)
-    assert named(qgis.tree(), "pond (best.nc)")

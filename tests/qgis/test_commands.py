@@ -2,18 +2,24 @@
 
 import ast
 import configparser
+import io
 import os
 import subprocess
 import sys
 import zipfile
+from importlib.metadata import PathDistribution
+from pathlib import Path
+from types import SimpleNamespace
 
 import geopandas
 import pytest
 import shapely
 from helpers import REPOSITORY, command, needs_shared, placed
+from packaging.requirements import Requirement
 from qgis_harness import DAMS, PLUGIN, Home
 
 import geohyacinth as gh
+from geohyacinth.cli import plugin
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="the profile's place is that of Linux")
 
@@ -68,20 +74,47 @@ def test_install_finds_the_usual_profile_of_each_qgis(home):
     assert "Did you mean rivière?" in refused.stderr
 
 
-def test_a_wheel_builds_the_same_zip_and_installs_the_plugin(tmp_path):
+def test_on_macos_the_plugin_is_switched_on_in_the_settings_that_qgis_reads_there(tmp_path, monkeypatch):
+    monkeypatch.setattr(plugin, "sys", SimpleNamespace(platform="darwin", executable=sys.executable))
+    monkeypatch.setattr(Path, "home", lambda: tmp_path)
+    monkeypatch.delenv("QGIS_CUSTOM_CONFIG_PATH", raising=False)
+    plugin.install()
+    settings = tmp_path / "Library/Application Support/QGIS/QGIS3/profiles/default/qgis.org/QGIS3.ini"
+    assert f"{PLUGIN}=true" in settings.read_text()
+
+
+def contents(wheel):
+    return {name: wheel.read(name) for name in wheel.namelist() if ".dist-info/" not in name}
+
+
+def requirements(wheel):
+    lines = PathDistribution(zipfile.Path(wheel, f"geohyacinth-{gh.__version__}.dist-info/")).requires
+    needs = [need for need in map(Requirement, lines) if not need.marker or need.marker.evaluate({"extra": "studies"})]
+    return {(need.name.lower(), need.specifier) for need in needs}
+
+
+def test_the_zip_is_the_same_from_a_wheel_as_from_the_source_and_carries_that_wheel(tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path]
     subprocess.run(build, cwd=REPOSITORY, check=True, capture_output=True)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+    [built_wheel] = tmp_path.glob("*.whl")
+    with zipfile.ZipFile(built_wheel) as wheel:
         wheel.extractall(tmp_path / "site")
-    (tmp_path / "site/geohyacinth/_bundled/qgis_plugin/of_the_wheel.py").touch()
     from_wheel = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
+    where = subprocess.check_output([sys.executable, "-c", "import geohyacinth as g; print(g.__file__)"], **from_wheel)
+    assert where.decode().startswith(str(tmp_path))
     command("plugin", "zip", "-o", "wheel.zip", **from_wheel).check_returncode()
     command("plugin", "install", "--profiles-path", "portable", **from_wheel).check_returncode()
     command("plugin", "zip", "-o", "source.zip", cwd=tmp_path).check_returncode()
 
     with zipfile.ZipFile(tmp_path / "wheel.zip") as built, zipfile.ZipFile(tmp_path / "source.zip") as source:
         files = {name: built.read(name) for name in built.namelist()}
-        assert files == {name: source.read(name) for name in source.namelist()} | {f"{PLUGIN}/of_the_wheel.py": b""}
+        assert files == {name: source.read(name) for name in source.namelist()}
+    with (
+        zipfile.ZipFile(io.BytesIO(files[f"{PLUGIN}/{built_wheel.name}"])) as carried,
+        zipfile.ZipFile(built_wheel) as wheel,
+    ):
+        assert contents(carried) == contents(wheel)
+        assert requirements(carried) == requirements(wheel)
     assert all((tmp_path / "portable/profiles/default/python/plugins" / name).is_file() for name in files)
     assert not any(sys.executable.encode() in content for content in files.values())
     (metadata := configparser.ConfigParser()).read_string(files[f"{PLUGIN}/metadata.txt"].decode())

@@ -54,9 +54,11 @@ def test_a_result_is_one_named_group_with_units_and_one_ramp_for_all_dates(qgis,
     assert all(layer["valid"] for layer in layers_in(group))
     for name in (BIOMASS, "Young larvae (per m²)", "Old larvae (per m²)", "Adult weevils (per m²)"):
         maps = layers_in(named(group["children"], name))
-        assert sorted(layer["name"] for layer in maps) == DATES
-        assert len({tuple(layer["legend"]) for layer in maps}) == 1
-    legend = layers_in(named(group["children"], BIOMASS))[0]["legend"]
+        assert len(maps) == (1 if qgis.one_layer_animates() else len(DATES))
+        assert len({tuple(layer["legend"][-5:]) for layer in maps}) == 1
+    key = layers_in(named(group["children"], BIOMASS))[0]
+    legend = key["legend"]
+    assert DATES[-1] not in key["name"]
     assert (legend[0], legend[1], legend[-1]) == ("open water", "1 kg/m²", "70 kg/m²")
     releases = qgis.features(named(group["children"], "Release points")["id"])
     places = shapely.get_coordinates(shapely.from_wkt([point["wkt"] for point in releases])) - (EAST, NORTH)
@@ -170,11 +172,38 @@ def test_the_dock_gives_the_summary_the_daily_curves_and_the_curve_of_a_clicked_
     assert "no value there" in qgis.dock()["place"]
 
 
-def test_many_dates_are_thinned_with_a_warning_and_keep_the_last(qgis, tmp_path):
+def test_the_panel_leaves_room_for_the_layers_and_the_map_on_a_small_screen(qgis, pond_file, tmp_path):
+    qgis.close_panels()
+    qgis.resize_window(1100, 680)
+    try:
+        qgis.run("load", INPUT=shutil.copyfile(pond_file, tmp_path / "pond.nc"))
+        sizes = qgis.sizes()
+    finally:
+        qgis.resize_window(1440, 900)
+    assert sizes["window"] == [1100, 680]
+    assert sizes["layers"][0] >= 200
+    assert min(sizes["map"]) >= 300
+
+
+def test_exported_maps_and_shapes_open_with_their_colours_and_the_mats_with_their_dates(qgis, pond_file, tmp_path):
+    with gh.open_result(pond_file) as result:
+        result.export(tmp_path, formats=["geotiff", "gpkg"], dates=DATES[::3])
+    qgis.add_file(tmp_path / f"biomass_{DATES[0]}.tif")
+    drawn = picture(qgis, 0)
+    assert np.unique(drawn[drawn[..., 3] > 0], axis=0).tolist() == [[0x0D, 0x4D, 0x2D, 255]], "the green of full weed"
+    looks = {
+        name: qgis.look_of(f"{tmp_path / 'features.gpkg'}|layername={name}") for name in ("release_points", "mats")
+    }
+    assert looks["release_points"] == {"colour": "#d81b60", "dated_by": None}
+    assert looks["mats"]["dated_by"] == ["date", "until"]
+
+
+def test_many_dates_all_show_or_else_are_thinned_with_a_warning_and_keep_the_last(qgis, tmp_path):
     gh.simulate(scenario(shapely.box(0, 0, 4, 4), 131, output={"every_days": 1}), tmp_path / "daily.nc")
-    assert any("one in 2" in sentence for sentence in qgis.run("load", INPUT=tmp_path / "daily.nc")["warnings"])
-    dates = [layer["name"] for layer in layers_in(named(qgis.tree()[0]["children"], BIOMASS))]
-    assert dates[::-1] == list((np.datetime64("2026-12-01") + np.r_[0:131:2, 131]).astype(str))
+    thinned = any("one in 2" in sentence for sentence in qgis.run("load", INPUT=tmp_path / "daily.nc")["warnings"])
+    assert thinned != qgis.one_layer_animates()
+    days = np.r_[0:131:2, 131] if thinned else np.arange(132)
+    assert qgis.dates_shown() == list((np.datetime64("2026-12-01") + days).astype(str))
 
 
 def test_layers_go_to_the_profile_when_they_cannot_go_beside_the_result(qgis, pond_file, tmp_path):

@@ -34,7 +34,7 @@ def test_a_related_model_plays_its_own_dates_with_its_own_units_and_curves(qgis,
     assert qgis.run("load", INPUT=tmp_path / "maps.nc")["errors"] == []
     with xarray.open_dataset(tmp_path / "maps.nc") as maps:
         fields = [field for field in maps.data_vars.values() if field.dims == ("time", "y", "x")]
-        groups = [node["name"].lower() for node in qgis.tree()[0]["children"] if "children" in node]
+        groups = [node["name"].lower() for node in qgis.tree()[0]["children"] if "legend" in layers_in(node)[0]]
         assert groups[::-1] == [f"{field.long_name} ({unit})".lower() for field in fields]
         assert qgis.press_play() == [[date, [date]] for date in maps["time"].dt.strftime("%Y-%m-%d").to_numpy()]
 

@@ -1,22 +1,39 @@
 """Runs inside QGIS: what a user does there, and what a user sees."""
 
+import datetime
 import gc
 import os
+import sys
+from pathlib import Path
+from unittest import mock
 
 import processing
 import pyplugin_installer
+from osgeo import gdal
 from processing.core.ProcessingConfig import ProcessingConfig
 from qgis import core, utils
-from qgis.PyQt.QtCore import QEventLoop, QSize, Qt, QTimer, QVariant
-from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtCore import QEventLoop, QObject, QSize, Qt, QTimer, QUrl, QVariant, pyqtSlot
+from qgis.PyQt.QtGui import QColor, QDesktopServices
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAbstractButton, QDialog, QDockWidget, QTextEdit
+from qgis.PyQt.QtWidgets import QAbstractButton, QDialog, QDockWidget, QLabel, QMessageBox, QTextEdit
 
 PLUGIN = "geohyacinth_qgis"
 iface, project = utils.iface, core.QgsProject.instance()
 canvas = iface.mapCanvas()
 controller = canvas.temporalController()
 running = {}
+
+
+def _refuse_message_boxes():
+    """One would wait for a click for ever."""
+    box = core.QgsApplication.activeModalWidget()
+    if isinstance(box, QMessageBox):
+        box.reject()
+        raise AssertionError(f"A message box opened: {box.text()}")
+
+
+watchdog = QTimer(interval=1000, timeout=_refuse_message_boxes)
+watchdog.start()
 
 
 def pause(milliseconds):
@@ -60,7 +77,6 @@ def algorithms():
 
 def _open_from_menu(title):
     menu = next(action.menu() for action in iface.pluginMenu().actions() if "geohyacinth" in action.text())
-    iface.messageBar().clearWidgets()
     next(action for action in menu.actions() if action.text().startswith(title)).trigger()
     gc.collect()  # as happens while a user fills in the form
     return _windows()
@@ -70,15 +86,8 @@ def _windows():
     return [window for window in iface.mainWindow().findChildren(QDialog) if window.isVisible()]
 
 
-def choose_from_menu(title):
-    forms = _open_from_menu(title)
-    seen = {"messages": [item.text() for item in iface.messageBar().items()], "forms": [f.windowTitle() for f in forms]}
-    for form in forms:
-        form.close()
-    return seen
-
-
 def new_project():
+    close_windows()
     for layer in project.mapLayers().values():
         if layer.isEditable():
             layer.rollBack()
@@ -97,12 +106,21 @@ def open_project(path):
 
 def add_file(path, where=None, inside=None):
     """Returns the layer's id. ``where`` selects features; ``inside`` is the name of a group."""
-    layer = core.QgsRasterLayer(path, "mine") if path.startswith("NETCDF:") else core.QgsVectorLayer(path, "mine")
+    is_raster = path.startswith("NETCDF:") or path.endswith(".tif")
+    layer = core.QgsRasterLayer(path, "mine") if is_raster else core.QgsVectorLayer(path, "mine")
     project.addMapLayer(layer, False)
     (project.layerTreeRoot().findGroup(inside) if inside else project.layerTreeRoot()).addLayer(layer)
     if where:
         layer.selectByExpression(where)
     return layer.id()
+
+
+def look_of(path):
+    layer = project.mapLayer(add_file(path))
+    timing = layer.temporalProperties()
+    by_fields = timing.isActive() and timing.mode() == timing.ModeFeatureDateTimeStartAndEndFromFields
+    dated_by = [timing.startField(), timing.endField()] if by_fields else None
+    return {"colour": layer.renderer().symbol().color().name(), "dated_by": dated_by}
 
 
 def add_memory_layer(name, definition, shapes, attributes=None):
@@ -188,9 +206,56 @@ def run(name, **parameters):
     return finish()
 
 
+def scenario_from_form(folder, **parameters):
+    """The text of the scenario that Simulate releases saves, which is not run."""
+    simulate = sys.modules[f"{PLUGIN}.algorithms.simulate"].Simulate
+    with mock.patch.object(simulate, "simulate"):
+        outcome = run("simulate", **parameters, LOAD=False, OUTPUT=f"{folder}/unused.nc")
+    assert outcome["ok"], outcome["errors"]
+    return Path(outcome["outputs"]["SCENARIO"]).read_text(encoding="utf-8")
+
+
+def open_from_menu(title):
+    return [window.windowTitle() for window in _open_from_menu(title)]
+
+
+def _offer():
+    return next((window for window in _windows() if window.windowTitle() == "Set up geohyacinth"), None)
+
+
+def _button(window, label):
+    return next(button for button in window.findChildren(QAbstractButton) if button.text().replace("&", "") == label)
+
+
+def offer_text():
+    return " ".join(label.text() for label in _offer().findChildren(QLabel))
+
+
+def answer_offer(label, until=None):
+    """Click a button, and wait for a text in the window; or else for the outcome. Returns the windows then open."""
+    QTest.mouseClick(_button(_offer(), label), Qt.LeftButton)
+    while _offer() and not _button(_offer(), "Set up").isEnabled() and not (until and until in offer_text()):
+        pause(50)
+    return [window.windowTitle() for window in _windows()]
+
+
+def close_windows():
+    for window in _windows():
+        window.close()
+
+
+def chosen_engine():
+    return ProcessingConfig.getSetting("GEOHYACINTH_ENGINE")
+
+
 def run_from_menu(title, **parameters):
     """Open a form from the Plugins menu, fill in these fields, leave the rest as they come, and click Run."""
-    [form] = _open_from_menu(title)
+    _open_from_menu(title)
+    return fill_in_and_run(**parameters)
+
+
+def fill_in_and_run(**parameters):
+    [form] = _windows()
     finished = []
     form.algorithmFinished.connect(lambda ok, _: finished.append(ok))
     form.mainWidget().setParameters(parameters)
@@ -210,7 +275,9 @@ def _node(node):
     layer = node.layer()
     facts |= {"id": layer.id(), "valid": layer.isValid(), "source": layer.source()}
     if isinstance(layer, core.QgsRasterLayer):
-        facts["legend"] = [label for label, _ in layer.legendSymbologyItems()]
+        lines = layer.legend().createLayerTreeModelLegendNodes(node)
+        shown = [lines[index] for index in core.QgsMapLayerLegendUtils.legendNodeOrder(node)]
+        facts["legend"] = [line.data(Qt.DisplayRole) for line in shown]
     return facts
 
 
@@ -231,15 +298,33 @@ def look_at(bounds, crs):
     canvas.refresh()
 
 
+def one_layer_animates():
+    return core.Qgis.QGIS_VERSION_INT >= 33800
+
+
+def _date_drawn(layer, during):
+    """By the file's own account of the band that QGIS draws."""
+    if one_layer_animates():
+        number = layer.temporalProperties().bandForTemporalRange(layer, during)
+    else:
+        number = layer.renderer().band()
+    file = gdal.Open(layer.source())
+    band = file.GetRasterBand(number)
+    if band.GetDescription():
+        return band.GetDescription()
+    origin = datetime.date.fromisoformat(file.GetMetadataItem("time#units").split()[2])
+    return str(origin + datetime.timedelta(seconds=float(band.GetMetadataItem("NETCDF_DIM_time"))))
+
+
 def _frame():
     during = canvas.temporalRange()
     layers = [layer for layer in canvas.layers() if isinstance(layer, core.QgsRasterLayer)]
-    drawn = [layer.name() for layer in layers if layer.temporalProperties().isVisibleInTemporalRange(during)]
-    return [during.begin().toString("yyyy-MM-dd"), drawn]
+    drawn = [layer for layer in layers if layer.temporalProperties().isVisibleInTemporalRange(during)]
+    return [during.begin().toString("yyyy-MM-dd"), [_date_drawn(layer, during) for layer in drawn]]
 
 
 def press_play():
-    """The date of each frame that plays, and the maps that are drawn on it."""
+    """The date of each frame that plays, and the dates of the maps that are drawn on it."""
     panel = iface.mainWindow().findChild(QDockWidget, "Temporal Controller")
     controller.setFramesPerSecond(20)
     controller.rewindToStart()
@@ -252,8 +337,19 @@ def press_play():
     return frames
 
 
+def dates_shown():
+    """Of the top map on each frame, without waiting for them to be drawn."""
+    canvas.freeze(True)
+    dates = []
+    for frame in range(controller.totalFrameCount()):
+        go_to_frame(frame)
+        dates += _frame()[1][:1]
+    canvas.freeze(False)
+    return list(dict.fromkeys(dates))
+
+
 def go_to_frame(frame):
-    controller.setCurrentFrameNumber(frame % controller.totalFrameCount())
+    controller.setCurrentFrameNumber(frame % max(controller.totalFrameCount(), 1))
 
 
 def render(path, bounds, crs, size, frame):
@@ -279,16 +375,53 @@ def click_map(x, y):
 
 
 def press(label):
-    next(b for b in utils.plugins[PLUGIN].dock.findChildren(QAbstractButton) if b.text() == label).click()
+    QTest.mouseClick(_button(utils.plugins[PLUGIN].dock, label), Qt.LeftButton)
+
+
+class Browser(QObject):
+    opened = None
+
+    @pyqtSlot(QUrl)
+    def visit(self, address):
+        self.opened = address.toLocalFile()
+
+
+def press_report():
+    """The file that the browser is asked to open."""
+    browser, button = Browser(), utils.plugins[PLUGIN].dock.report_button
+    QDesktopServices.setUrlHandler("file", browser, "visit")
+    press("Report")
+    while button.text() != "Report":
+        pause(50)
+    QDesktopServices.unsetUrlHandler("file")
+    return browser.opened
 
 
 def dock():
     panel = utils.plugins[PLUGIN].dock
-    panel.grab()  # paints the charts
+    for chart in (panel.curves.whole_chart, panel.curves.place_chart):
+        chart.grab()  # paints it
     return {
         "visible": panel.isVisible(),
         "summary": panel.summary.toPlainText(),
-        "place": panel.place_label.text(),
-        "whole_curves": {curve.label: curve.values.tolist() for curve in panel.whole_chart.curves},
-        "place_curve": [value for curve in panel.place_chart.curves for value in curve.values.tolist()],
+        "place": panel.curves.place_label.text(),
+        "whole_curves": {curve.label: curve.values.tolist() for curve in panel.curves.whole_chart.curves},
+        "place_curve": [value for curve in panel.curves.place_chart.curves for value in curve.values.tolist()],
     }
+
+
+def close_panels():
+    """As before the first result."""
+    for name in ("Temporal Controller", "geohyacinth"):
+        iface.mainWindow().findChild(QDockWidget, name).close()
+
+
+def resize_window(width, height):
+    iface.mainWindow().showNormal()
+    iface.mainWindow().setGeometry(0, 0, width, height)
+    pause(200)
+
+
+def sizes():
+    parts = {"window": iface.mainWindow(), "layers": iface.layerTreeView(), "map": canvas}
+    return {name: [part.width(), part.height()] for name, part in parts.items()}

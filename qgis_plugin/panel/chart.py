@@ -8,9 +8,9 @@ from typing import Any, Callable, NamedTuple, Sequence
 import numpy as np
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
-from qgis.PyQt.QtWidgets import QWidget
+from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 
-from .styles import number_text
+from ..styles import number_text
 
 _COLOURS = ("#3d8b37", "#8a8a8a", "#2c7fb8", "#d55e00")
 _ALIGN = Qt.AlignmentFlag
@@ -44,7 +44,8 @@ class Chart(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.setMinimumSize(300, 125)
+        self.setMinimumSize(200, 110)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.curves: Sequence[Curve] = ()
         self._date_text: Callable[[float], str] = str
         self._now: float | None = None

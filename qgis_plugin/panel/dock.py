@@ -3,26 +3,27 @@
 from __future__ import annotations
 
 import html
+import json
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any, Iterator
+from typing import Any, Callable, Iterator
 
-from qgis.core import QgsCoordinateTransform, QgsCsException, QgsPointXY, QgsProject
+from qgis.core import QgsCoordinateTransform, QgsCsException, QgsLayerTreeGroup, QgsPointXY, QgsProject
 from qgis.gui import QgsDockWidget, QgsMapToolPan, QgsVertexMarker
-from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
-from qgis.PyQt.QtGui import QColor
-from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QLabel, QPushButton, QTextBrowser, QVBoxLayout, QWidget
+from qgis.PyQt.QtCore import Qt, QTimer, QUrl, pyqtSignal
+from qgis.PyQt.QtGui import QColor, QDesktopServices
+from qgis.PyQt.QtWidgets import QPushButton, QTextBrowser
 
-from .chart import Chart, Curve
-from .errors import PluginError, warn_in_bar
-from .loader import STAMP, load_result, loaded_results
-from .result_file import ResultFile
-from .side_files import stamp
-from .summary import summary_rows
-from .timeline import Timeline, frames_to_show
-
-_WITHOUT = "_without_control"
+from ..background import Job
+from ..errors import PluginError, warn_in_bar
+from ..loader import STAMP, WARNINGS, load_result, loaded_results
+from ..result_file import ResultFile
+from ..side_files import stamp
+from ..summary import summary_rows
+from ..timeline import Timeline, frames_to_show
+from .curves import Curves
+from .widgets import choices, column, refill, row
 
 
 class PickTool(QgsMapToolPan):
@@ -38,33 +39,14 @@ class PickTool(QgsMapToolPan):
             self.picked.emit(event.mapPoint())
 
 
-def _choices(tip: str) -> QComboBox:
-    box = QComboBox()
-    box.setToolTip(tip)
-    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    return box
-
-
-def _refill(box: QComboBox, items: list[tuple[str, str]], wanted: str | None = None) -> None:
-    wanted = wanted or box.currentData()
-    box.clear()
-    for label, key in items:
-        box.addItem(label, key)
-    box.setCurrentIndex(max(box.findData(wanted), 0))
-
-
-def _row(wide: QWidget, button: QWidget) -> QHBoxLayout:
-    row = QHBoxLayout()
-    row.addWidget(wide, 1)
-    row.addWidget(button)
-    return row
-
-
 class ResultDock(QgsDockWidget):
-    def __init__(self, iface: Any) -> None:
+    """``with_engine`` calls a function once there is an engine, which it may have to offer first."""
+
+    def __init__(self, iface: Any, with_engine: Callable[[Callable[[], None]], None]) -> None:
         super().__init__("Water hyacinth forecast", iface.mainWindow())
         self.setObjectName("geohyacinth")
         self._iface, self._canvas, self._project = iface, iface.mapCanvas(), QgsProject.instance()
+        self._with_engine = with_engine
         self._result: ResultFile | None = None
         self._place: QgsPointXY | None = None  # in the result's coordinates
         self._marker = QgsVertexMarker(self._canvas)
@@ -88,29 +70,19 @@ class ResultDock(QgsDockWidget):
         self._list_results()
 
     def _build(self) -> None:
-        self.results, self.series = _choices("The results in this project"), _choices("Curves for the whole water")
-        self.fields = _choices("What to show for the place that you click")
-        self.summary, self.whole_chart, self.place_chart = QTextBrowser(), Chart(), Chart()
-        self.place_label = QLabel()
-        self.place_label.setWordWrap(True)
-        reload_button, self.pick_button = QPushButton("Reload"), QPushButton("Pick a place")
+        self.results, self.summary, self.curves = choices("The results in this project"), QTextBrowser(), Curves()
+        reload_button, self.report_button = QPushButton("Reload"), QPushButton("Report")
         reload_button.setToolTip("Load the file again, after it was written outside QGIS")
-        self.pick_button.setCheckable(True)
-        self._tool.setButton(self.pick_button)
-        self.setWidget(QWidget())
-        layout = QVBoxLayout(self.widget())
-        layout.addLayout(_row(self.results, reload_button))
-        layout.addWidget(self.summary, 5)
-        layout.addWidget(self.series)
-        layout.addWidget(self.whole_chart, 4)
-        layout.addLayout(_row(self.fields, self.pick_button))
-        layout.addWidget(self.place_label)
-        layout.addWidget(self.place_chart, 4)
+        self.report_button.setToolTip("Write this forecast as a web page beside its file, and open that")
+        self._tool.setButton(self.curves.pick_button)
+        self.setWidget(column(row(self.results, reload_button, self.report_button), self.summary, self.curves))
+        self.widget().layout().setStretchFactor(self.summary, 1)
+        self.widget().layout().setStretchFactor(self.curves, 1)
         self.results.activated.connect(lambda _: self._switch())
-        self.series.activated.connect(lambda _: self._plot_whole())
-        self.fields.activated.connect(lambda _: self._plot_place())
         reload_button.clicked.connect(lambda _: self._reload())
-        self.pick_button.clicked.connect(self._use_tool)
+        self.report_button.clicked.connect(lambda _: self._with_engine(self._write_report))
+        self.curves.pick_button.clicked.connect(self._use_tool)
+        self.curves.failed.connect(self.summary.setPlainText)
 
     def detach(self) -> None:
         """Let go of QGIS, before the plugin is unloaded."""
@@ -120,6 +92,7 @@ class ResultDock(QgsDockWidget):
         self._canvas.scene().removeItem(self._marker)
 
     def show_result(self, path: Path) -> None:
+        self.curves.start_afresh()
         self._list_results(str(path))
         self.setUserVisible(True)
         if self._canvas.mapTool() is None or type(self._canvas.mapTool()) is QgsMapToolPan:
@@ -144,35 +117,33 @@ class ResultDock(QgsDockWidget):
 
     def _list_results(self, wanted: str | None = None) -> None:
         groups = loaded_results(self._project)
-        _refill(self.results, [(group.name(), str(path)) for path, group in groups.items()], wanted)
+        refill(self.results, [(group.name(), str(path)) for path, group in groups.items()], wanted)
         before, self._result = self._result, None
         self.summary.setPlainText("Run Simulate releases or Load a result, under Plugins > geohyacinth.")
         if groups:
             path = Path(self.results.currentData())
             with self._reporting():
                 self._result = ResultFile(path)
-                self._describe(outdated=stamp(path) != groups[path].customProperty(STAMP))
+                self._describe(groups[path])
         elif self._canvas.mapTool() is self._tool:
             self._use_tool(False)
         result = self._result
         if not (before and result and before.crs_wkt == result.crs_wkt):
             self._place = None
             self._marker.hide()
-        series = [(one.label, one.name) for one in result.series if not one.name.endswith(_WITHOUT)] if result else []
-        _refill(self.series, series)
-        _refill(self.fields, [(field.label, field.name) for field in result.fields] if result else [])
-        for widget in (self.series, self.whole_chart):
-            widget.setVisible(bool(series))
-        self._plot_whole()
-        self._plot_place()
+        self.report_button.setEnabled(bool(result and result.kind == "hyacinth"))
+        self.curves.show_result(result, self._place)
         self._mark_date()
 
-    def _describe(self, outdated: bool) -> None:
+    def _describe(self, group: QgsLayerTreeGroup) -> None:
+        outdated = stamp(self._result.path) != group.customProperty(STAMP)
+        reworded = None if outdated else group.customProperty(WARNINGS)
+        sentences = json.loads(reworded) if reworded else self._result.summary.get("warnings", ())
         rows = "".join(
             f'<tr><td style="white-space:pre"><b>{html.escape(name)}</b>&nbsp;</td><td>{html.escape(text)}</td></tr>'
             for name, text in summary_rows(self._result)
         )
-        warnings = "".join(f"<p>Warning: {html.escape(text)}</p>" for text in self._result.summary.get("warnings", ()))
+        warnings = "".join(f"<p>Warning: {html.escape(text)}</p>" for text in sentences)
         notice = "<p><b>This file has changed since it was loaded. Press Reload.</b></p>" if outdated else ""
         self.summary.setHtml(f"{notice}<table>{rows}</table>{warnings}")
 
@@ -188,14 +159,19 @@ class ResultDock(QgsDockWidget):
             with self._reporting():
                 load_result(Path(self.results.currentData()), self._project, partial(warn_in_bar, self._iface))
 
-    def _plot_whole(self) -> None:
-        self.whole_chart.plot([])
-        if self._result and self.series.count():
-            name, known = self.series.currentData(), [series.name for series in self._result.series]
-            curves = {"total": name, "without control": name + _WITHOUT}
-            with self._reporting():
-                found = [Curve(label, *self._result.curve(key)) for label, key in curves.items() if key in known]
-                self.whole_chart.plot(found, self._result.date_text)
+    def _write_report(self) -> None:
+        if self._result:
+            self.report_button.setEnabled(False)
+            self.report_button.setText("Writing…")
+            Job("report", {"INPUT": str(self._result.path)}, self._open_report).start()
+
+    def _open_report(self, outputs: dict[str, Any], error: str | None) -> None:
+        self.report_button.setText("Report")
+        self._list_results()
+        if error:
+            warn_in_bar(self._iface, error)
+        elif not QDesktopServices.openUrl(QUrl.fromLocalFile(outputs["REPORT"])):
+            warn_in_bar(self._iface, f"No browser could be started. Open {outputs['REPORT']} yourself.")
 
     def _pick(self, point: QgsPointXY) -> None:
         if self._result:
@@ -207,21 +183,7 @@ class ResultDock(QgsDockWidget):
             self._marker.setCenter(point)
             self._marker.show()
             self._list_results()  # the file may have been written anew, with another grid
-
-    def _plot_place(self) -> None:
-        self.place_chart.plot([])
-        self.place_label.setText("Click the map to see what happens there.")
-        if self._result and self._place is not None:
-            with self._reporting():
-                x, y = self._place.x(), self._place.y()
-                found = self._result.history(self.fields.currentData(), x, y)
-                if found is None:
-                    self.place_label.setText("This result has no value there.")
-                else:
-                    self.place_label.setText(f"The {found[1]:g} m cell at {x:.0f}, {y:.0f}")
-                    self.place_chart.plot([Curve("this place", self._result.times, found[0])], self._result.date_text)
+            self.curves.setCurrentIndex(1)
 
     def _mark_date(self) -> None:
-        shown = self._canvas.temporalRange().begin()
-        for chart in (self.whole_chart, self.place_chart):
-            chart.mark(self._result.origin.secsTo(shown) if self._result and shown.isValid() else None)
+        self.curves.mark(self._canvas.temporalRange().begin())

@@ -1,0 +1,86 @@
+"""Which engine the plugin uses, and whether that is fit for it."""
+
+from __future__ import annotations
+
+import re
+import shutil
+import subprocess
+from functools import lru_cache
+from pathlib import Path
+
+from processing.core.ProcessingConfig import ProcessingConfig
+
+from ..errors import PluginError
+from .pythons import NO_WINDOW, clean_environment
+
+SETTING = "GEOHYACINTH_ENGINE"
+HOW_TO_GET_ONE = "Choose Plugins > geohyacinth > Set up the engine. Results load without it."
+PLUGIN_FOLDER = Path(__file__).parents[1]
+_POINTER = PLUGIN_FOLDER / "engine.txt"
+"""Written by `geohyacinth plugin install`."""
+
+
+def _version_in(text: str, prefix: str) -> tuple[int, ...]:
+    """Empty if there is none, as in a plugin that is run from its source."""
+    found = re.search(rf"^{prefix}(\d+(?:\.\d+)*)", text, re.MULTILINE)
+    return tuple(map(int, found.group(1).split("."))) if found else ()
+
+
+def _program() -> str:
+    """By the setting, which Set up writes too; else the one that installed the plugin; else from the PATH."""
+    program = str(ProcessingConfig.getSetting(SETTING) or "").strip().strip('"')
+    if not program and _POINTER.is_file():
+        program = _POINTER.read_text(encoding="utf-8").strip()
+    return program or shutil.which("geohyacinth") or ""
+
+
+def _command(program: str) -> list[str]:
+    return [program] if Path(program).stem.lower() == "geohyacinth" else [program, "-m", "geohyacinth"]
+
+
+@lru_cache(maxsize=None)
+def _check_version(program: str) -> None:
+    """Only a pass is remembered, since a failure raises."""
+    try:
+        printed = subprocess.run(
+            [*_command(program), "--version"],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            env=clean_environment(),
+            encoding="utf-8",
+            errors="replace",
+            timeout=120,
+            creationflags=NO_WINDOW,
+            check=False,
+        ).stdout
+    except (OSError, subprocess.TimeoutExpired):
+        printed = ""
+    engine = _version_in(printed, "geohyacinth ")
+    plugin = _version_in((PLUGIN_FOLDER / "metadata.txt").read_text(encoding="utf-8"), "version=")
+    if not engine:
+        raise PluginError(f"{program} does not start a geohyacinth engine.")
+    if engine < plugin:
+        has, wants = (".".join(map(str, version)) for version in (engine, plugin))
+        raise PluginError(f"The engine ({has}) is older than this plugin ({wants}).")
+
+
+def engine_fault() -> str | None:
+    """A sentence, if there is no engine that this plugin can use."""
+    program = _program()
+    if not program:
+        return "The geohyacinth engine is not set up yet."
+    if not Path(program).is_file():
+        return f"The geohyacinth engine is no longer at {program}."
+    try:
+        _check_version(program)
+    except PluginError as error:
+        return str(error)
+    return None
+
+
+def find_engine() -> list[str]:
+    """The command that starts the engine."""
+    fault = engine_fault()
+    if fault:
+        raise PluginError(f"{fault} {HOW_TO_GET_ONE}")
+    return _command(_program())
