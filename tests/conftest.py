@@ -15,4 +15,4 @@ def shared_data():
     from helpers import SHARED, missing
 
     if not (SHARED / "data").is_dir():
-        missing("the real waters and weather in ../shared/data are absent")
+        missing("the real waters and weather in ../shared/data are absent", "data")

@@ -28,9 +28,10 @@ EAST, NORTH = 284_000, 6_235_000
 """A place in Cape Town, at 34° S."""
 
 
-def missing(what):
-    """Skip a test for want of data or a program. In CI, where nothing may be missing, fail it."""
-    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(what)
+def missing(what, kind="programs"):
+    """Skip a test for want of "data" or "programs". In CI fail it, unless MAY_LACK names that kind."""
+    must_have = os.environ.get("CI") == "true" and kind not in os.environ.get("MAY_LACK", "").split(",")
+    (pytest.fail if must_have else pytest.skip)(what)
 
 
 def placed(*shapes, **columns):

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import site
 import subprocess
 import sys
@@ -34,6 +35,19 @@ def assert_demo_runs(scripts, packages, folder, **environment):
     )
     printed = call(scripts / "geohyacinth", "demo", "--json", cwd=folder, env=os.environ | environment)
     assert json.loads(printed)["final_biomass_pct"] < 70
+
+
+def test_make_py_says_so_when_every_python_is_too_old(tmp_path):
+    """In a copy, in which no Python can be new enough."""
+    shutil.copy(REPOSITORY / "make.py", tmp_path)
+    finder = shutil.copytree(REPOSITORY / "qgis_plugin", tmp_path / "qgis_plugin") / "engine/pythons.py"
+    finder.write_text(finder.read_text(encoding="utf-8").replace("OLDEST = (3, 11)", "OLDEST = (3, 99)"), "utf-8")
+    line, environment = [sys.executable, tmp_path / "make.py", "demo"], os.environ | {"PATH": ""}
+    done = subprocess.run(line, env=environment, capture_output=True, text=True, check=False)
+    assert done.returncode == 1
+    assert done.stderr.startswith("geohyacinth needs Python 3.99 or newer")
+    assert "which is too old" in done.stderr
+    assert not (tmp_path / ".venv").exists()
 
 
 def test_the_demo_runs_from_a_wheel_even_where_no_cache_can_be_written(tmp_path):

@@ -1,4 +1,4 @@
-"""What differs on Windows. These run everywhere, and under Wine with ``.ci/platforms wine``."""
+"""What differs between systems. These run under Wine with ``.ci/platforms wine``."""
 
 import json
 import os
@@ -48,6 +48,21 @@ def test_a_notebook_cell_runs_twice_and_the_first_result_never_shows_the_second(
     first.close()
     with pytest.raises(gh.InputError, match=r"a\.nc has been replaced"):
         unread.load()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+def test_a_forked_child_runs_after_its_parent_has_started_the_threads(tmp_path):
+    scenario(shapely.box(0, 0, 300, 300), 20, releases=[{"adults": 3000, "count": 60}]).to_file(tmp_path / "lake.toml")
+    program = """
+import os, sys, geohyacinth as gh
+gh.simulate("lake.toml", threads=1)
+if os.fork() == 0:
+    gh.simulate("lake.toml", threads=2)
+    os._exit(0)
+sys.exit(os.waitstatus_to_exitcode(os.wait()[1]))
+"""
+    done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
 
 
 def test_a_stop_file_ends_a_run_and_leaves_nothing(tmp_path):
