@@ -116,7 +116,7 @@ def add_file(path, where=None, inside=None):
 
 
 def look_of(path):
-    layer = project.mapLayer(add_file(path))
+    layer = iface.addVectorLayer(path, "", "ogr")  # as from the menu; the bare constructor drops the dates of a style
     timing = layer.temporalProperties()
     by_fields = timing.isActive() and timing.mode() == timing.ModeFeatureDateTimeStartAndEndFromFields
     dated_by = [timing.startField(), timing.endField()] if by_fields else None
