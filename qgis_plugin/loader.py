@@ -9,7 +9,15 @@ from pathlib import Path
 from typing import Callable, Iterator
 
 from qgis import utils
-from qgis.core import QgsDataProvider, QgsLayerTree, QgsLayerTreeGroup, QgsMapLayer, QgsProject, QgsWkbTypes
+from qgis.core import (
+    QgsDataProvider,
+    QgsLayerTree,
+    QgsLayerTreeGroup,
+    QgsLayerTreeNode,
+    QgsMapLayer,
+    QgsProject,
+    QgsWkbTypes,
+)
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from .errors import PluginError, Warn
@@ -121,6 +129,15 @@ def _place_for_group(root: QgsLayerTreeGroup) -> int:
     return len(root.children())
 
 
+def _unfold(node: QgsLayerTreeNode) -> None:
+    """Open in the list of layers what is marked as open. The list follows only changes, and missed the first."""
+    if node.isExpanded():
+        node.setExpanded(False)
+        node.setExpanded(True)
+        for child in node.children():
+            _unfold(child)
+
+
 def load_result(
     path: Path, project: QgsProject, warn: Warn, replacement: Path | None = None, reword: Callable[[str], str] = str
 ) -> None:
@@ -145,7 +162,7 @@ def load_result(
         group.setCustomProperty(STAMP, stamp(path))
         group.setCustomProperty(WARNINGS, json.dumps([reword(text) for text in result.summary.get("warnings", ())]))
         GroupBuilder(project, result, timeline, folder).fill(group)
-        group.setExpanded(True)
+        _unfold(group)
     except PluginError:
         _empty(group, project)
         if not group.children():

@@ -91,6 +91,8 @@ def test_a_dam_drifts_before_the_wind_against_its_boom_and_is_shown_by_its_cover
     maps = [node for node in group["children"] if "legend" in layers_in(node)[0]]
     assert [node["name"] for node in maps if node["shown"]] == ["Cover of weed"]
     assert {"Booms", "Mean cover over the run"} <= {node["name"] for node in group["children"]}
+    assert {"open water", "100% covered"} <= set(qgis.lines_in_sight())
+    assert not any("Band" in line or "2026-" in line for line in qgis.lines_in_sight())
     weed = rendered(qgis, (EAST, NORTH, EAST + 300, NORTH + 100), UTM, 5, -1)[..., 2] < 150  # water is blue
     assert weed[:, 34:39].mean() > 0.8
     assert not weed[:, :8].any() and not weed[:, 41:].any()

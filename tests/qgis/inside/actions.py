@@ -285,6 +285,16 @@ def tree():
     return [_node(child) for child in project.layerTreeRoot().children()]
 
 
+def lines_in_sight():
+    """What the list of layers shows without unfolding anything."""
+    view, lines = iface.layerTreeView(), []
+    index = view.model().index(0, 0)
+    while index.isValid():
+        lines.append(index.data())
+        index = view.indexBelow(index)
+    return lines
+
+
 def show(name, shown=True):
     root = project.layerTreeRoot()
     node = root.findGroup(name) or next(node for node in root.findLayers() if node.name() == name)
