@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 import rasterio
 import shapely
-from helpers import EAST, NORTH, command, needs_shared, placed
+from helpers import EAST, NORTH, command, needs_shared, placed, scenario
 from qgis_harness import DAMS, ROADS, one_window
 
 import geohyacinth as gh
@@ -71,8 +71,8 @@ def test_curves_self_crossing_rings_mats_and_pasted_temperatures_reach_the_engin
     row = "\t".join(f"{20 + month},5" for month in range(12))
     outcome = qgis.run("simulate", WATER=water, MATS=mats, TEMPERATURE=row, ADULTS=0, DAYS=2, OUTPUT=tmp_path / "a.nc")
     assert outcome["ok"], outcome["errors"]
-    scenario = tomllib.loads(Path(outcome["outputs"]["SCENARIO"]).read_text(encoding="utf-8"))
-    assert scenario["climate"]["temperature"] == list(np.arange(12) + 20.5)
+    saved = tomllib.loads(Path(outcome["outputs"]["SCENARIO"]).read_text(encoding="utf-8"))
+    assert saved["climate"]["temperature"] == list(np.arange(12) + 20.5)
     summary = summary_of(tmp_path / "a.nc")
     assert summary["water_area_m2"] == pytest.approx(np.pi * 100, rel=1e-3)
     assert summary["start_biomass_kg"] == pytest.approx(32 * 70, rel=0.01)
@@ -96,18 +96,18 @@ def test_a_raster_of_weed_and_a_weather_file_reach_the_engine(qgis, pond, tmp_pa
 
 def test_errors_warnings_and_progress_arrive_as_the_command_line_gives_them(qgis, tmp_path):
     placed(shapely.box(0, 0, 40, 20)).to_file(tmp_path / "pond.gpkg")
-    scenario = tmp_path / "pond.toml"
-    scenario.write_text('waterbody = "pond.gpkg"\ntime.days = 5\nclimate.temperature = 30\n')
-    outcome = qgis.run("simulatescenario", SCENARIO=scenario, OUTPUT=tmp_path / "pond.nc", LOAD=False)
+    file = tmp_path / "pond.toml"
+    file.write_text('waterbody = "pond.gpkg"\ntime.days = 5\nclimate.temperature = 30\n')
+    outcome = qgis.run("simulatescenario", SCENARIO=file, OUTPUT=tmp_path / "pond.nc", LOAD=False)
     assert outcome["warnings"] == summary_of(tmp_path / "pond.nc")["warnings"] != []
     assert "Simulating" in outcome["stages"]
     assert max(outcome["progress"]) == 100
     assert qgis.tree() == []
 
-    scenario.write_text(scenario.read_text().replace("temperature", "température"), encoding="utf-8")
-    outcome = qgis.run("simulatescenario", SCENARIO=scenario, OUTPUT=tmp_path / "pond.nc")
+    file.write_text(file.read_text().replace("temperature", "température"), encoding="utf-8")
+    outcome = qgis.run("simulatescenario", SCENARIO=file, OUTPUT=tmp_path / "pond.nc")
     assert not outcome["ok"]
-    assert [f"Error: {error}\n" for error in outcome["errors"]] == [command("run", scenario, cwd=tmp_path).stderr]
+    assert [f"Error: {error}\n" for error in outcome["errors"]] == [command("run", file, cwd=tmp_path).stderr]
 
 
 @pytest.mark.parametrize(
@@ -160,14 +160,16 @@ def test_cancel_ends_the_engine_and_keeps_the_earlier_result(qgis, pond, tmp_pat
     assert (sorted(tmp_path.rglob("*")), (tmp_path / "pond.nc").read_bytes(), tree) == before
 
 
-def test_the_variables_that_qgis_launchers_set_do_not_reach_the_engine(qgis, pond, tmp_path):
+def test_the_variables_that_qgis_launchers_set_do_not_reach_the_engine(qgis, tmp_path):
+    # From a scenario file, because a layer saved meanwhile would spoil the PROJ of this QGIS for later tests.
+    scenario(days=5).to_file(tmp_path / "pond.toml")
     (tmp_path / "numpy.py").write_text("raise ImportError('the NumPy of another Python')")
     wrong = dict.fromkeys(("PYTHONHOME", "PYTHONPATH", "PROJ_LIB", "PROJ_DATA", "GDAL_DATA"), str(tmp_path))
     wrong["PYTHONEXECUTABLE"] = "/usr/bin/python3"
     assert command("--version", cwd=tmp_path, env={"PYTHONHOME": str(tmp_path)}).returncode
     qgis.set_environment(**wrong)
     try:
-        outcome = qgis.run("simulate", WATER=pond, **PLAN, OUTPUT=tmp_path / "pond.nc", LOAD=False)
+        outcome = qgis.run("simulatescenario", SCENARIO=tmp_path / "pond.toml", OUTPUT=tmp_path / "a.nc", LOAD=False)
     finally:
         qgis.set_environment(**dict.fromkeys(wrong))
     assert outcome["ok"], outcome["errors"]
