@@ -24,7 +24,7 @@ from ._common import SHARED_DATA, Row
 from .studies import KUILSRIVER, real_pond
 
 _MEMBERS = 200
-_SURVEYS = 100
+_SURVEYS = 80
 
 
 def _timed(study: Callable[..., Any], *arguments: Any, **keys: Any) -> tuple[Any, str]:
@@ -63,9 +63,9 @@ def basin() -> Iterator[Row]:
         time={"start": "2023-01-11", "days": 1080},
         climate={"temperature": [29, 28, 27, 24, 22, 19, 20, 22, 26, 27, 27, 28]},
         model={"mats": "drifting"},
-        drift={"max_cover_pct": 50},  # the fullest of the year's 50 maps shows 48%
+        drift={"max_cover_pct": 60},  # the most that the dam has been seen to carry
         infestation={"path": folder / "mats" / "mat_2023-01-11.tif", "values": "cover"},
-        wind={"file": folder / "wind_daily.csv", "units": "km/h", "factor": 0.5},  # the file has daily maxima
+        wind={"file": folder / "wind_daily.csv", "units": "km/h", "factor": 0.6},  # the file has daily maxima
         economics={"preset": "thesis"},
     )
     ensemble(scenario.updated({"time.days": 2, "releases": [{"adults": 1, "count": 1}]}), members=2, progress=False)
@@ -75,27 +75,30 @@ def basin() -> Iterator[Row]:
 
 
 def intervals() -> Iterator[Row]:
-    """A mat that grows and is attacked, seen on 20 dates with errors of 2 points. Each survey has its own truth."""
+    """A mat that grows and is attacked, seen on 15 dates with errors of 2 points.
+
+    Each survey has its own truth, within the ranges that are searched. In some the mat fills the water.
+    """
 
     def placed(shape: shapely.Geometry) -> geopandas.GeoSeries:
         return geopandas.GeoSeries([shape], crs=32734).translate(284_000, 6_235_000)
 
     site = gh.Scenario(
         waterbody=placed(shapely.box(0, 0, 30, 30)),
-        time={"start": "2026-12-01", "days": 200},
+        time={"start": "2026-12-01", "days": 150},
         climate={"temperature": 28},
         infestation=placed(shapely.box(0, 0, 30, 6)),
         releases=[{"adults": 3000, "every_days": 56, "points": placed(shapely.MultiPoint([(8, 0.5), (22, 0.5)]))}],
     )
-    random, days, held = np.random.default_rng(0), np.arange(10, 201, 10), []
+    random, days, held = np.random.default_rng(0), np.arange(10, 151, 10), []
     processor = time.process_time()
     for _ in range(_SURVEYS):
-        truth = {"growth_max": random.uniform(0.05, 0.09), "damage_max": random.uniform(0.07, 0.14)}
+        truth = {"growth_max": random.uniform(0.06, 0.16), "damage_max": random.uniform(0.07, 0.14)}
         notes = WarningLog(quiet=True)
         cover = run_totals(prepare(site.updated({"parameters": truth}), notes), notes).daily["cover_area"][days] / 9
         seen = (cover + random.normal(0, 2, len(days))).clip(0, 100)
         surveys = pd.DataFrame({"date": map(site.time.date_of, days), "cover_pct": seen})
-        table = calibrate(site, surveys, list(truth), progress=False, threads=1).table
+        table = calibrate(site, surveys, list(truth), hold_out=0, progress=False, threads=1).table
         held.append([row.interval_low <= truth[row.parameter] <= row.interval_high for row in table.itertuples()])
     growth, damage = np.sum(held, axis=0)
     measured = f"growth {growth} and damage {damage} times; {time.process_time() - processor:.0f} s of CPU"

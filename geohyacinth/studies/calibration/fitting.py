@@ -20,6 +20,7 @@ _STEPS = (0.12, 0.08, 0.05, 0.03, 0.02, 0.02)
 _PROFILE_STEPS = (0.04, 0.02)
 _PROFILE_ROUNDS = 6
 _STRIDES = (1.0, 0.5, 0.2)
+_EXACT = 1e-3
 _MIN_ERROR = 0.5
 """Points of cover. No survey is more exact. Without this floor, a perfect fit gives intervals of no width."""
 
@@ -92,7 +93,10 @@ class _Model:
 
 def _allowance(residuals: np.ndarray, parameters: int) -> float:
     """How much worse than the best a fit can be and still lie within the 95% interval."""
-    count, error = len(residuals), float(residuals @ residuals)
+    error = float(residuals @ residuals)
+    # On a full or a clear water a survey can err only one way, so up to half of them agree exactly with the model.
+    # Counting those would understate the scatter.
+    count = max(int((np.abs(residuals) > _EXACT).sum()), len(residuals) // 2, parameters + 1)
     # Widen the variance by the lag-1 autocorrelation of the residuals.
     alike = float(np.clip(residuals[1:] @ residuals[:-1] / error, 0, 0.95)) if error else 0.0
     variance = max(error / (count - parameters), _MIN_ERROR**2) * (1 + alike) / (1 - alike)
