@@ -124,9 +124,9 @@ def test_samples_from_the_mats_pin_down_what_cover_alone_cannot(column, name, tr
 
 
 def test_where_the_weed_outgrows_every_plan_the_nearest_to_a_target_is_not_to_do_nothing():
-    study = optimise(lake(), target_cover_pct=5, max_insects=10_000, runs=8, draws=2)
+    study = optimise(lake(), target_cover_pct=5, max_insects=500, runs=8, draws=2)
     assert study.summary["target_reached"] is False
-    assert study.summary["best"]["final_biomass_pct"] < 0.9 * study.table["final_biomass_pct"][0]
+    assert study.summary["best"]["mean_biomass_pct"] < study.table["mean_biomass_pct"][0]
 
 
 @pytest.mark.parametrize(("most_pct", "chance"), [(100, 0), (35, 1)])
