@@ -13,7 +13,7 @@ from geohyacinth.studies.validation.trace import scenario_of, trace
 
 Setting = dict[str, float]
 
-_SCREENED, _FINALISTS = 16, 4
+_SCREENED, _FINALISTS = 16, 2
 _OFFSETS = np.arange(-4, 1.1, 0.25)
 """No mat is cooler than the day's mean, which in the humid tropics is 4 °C under the maximum."""
 

@@ -25,15 +25,15 @@ FITTED = ("mat_density", "flight_share", "flight_distance", "temperature_offset"
 class DriftSection(Section):
     cell_size: Annotated[Number, Field(ge=1, le=5000)] | None = None
     """By default, about 10,000 cells of water, and more where channels are narrow."""
-    mat_density: Annotated[Number, Field(ge=1, le=200)] = 25
+    mat_density: Annotated[Number, Field(ge=1, le=200)] = 22
     """kg/m² of a loose mat. Fitted."""
     windage: Annotated[Number, Field(ge=0, le=0.2)] = 0.01
     """The share of the wind at 10 m at which a mat drifts. Illustrative: none is published for hyacinth."""
     flight_share: Share = 0.002
     """Of the adults, a day. Fitted."""
-    flight_distance: Annotated[Number, Field(ge=1, le=1e5)] = 200
+    flight_distance: Annotated[Number, Field(ge=1, le=1e5)] = 60
     """The mean length of a flight. Fitted."""
-    temperature_offset: Annotated[Number, Field(ge=-15, le=15)] = -3
+    temperature_offset: Annotated[Number, Field(ge=-15, le=15)] = -3.5
     """°C by which the mat is warmer than the air's daily maximum. Fitted."""
     max_cover_pct: Annotated[Positive, Field(le=100)] = 100
     """The most cover that this water carries."""
