@@ -63,6 +63,7 @@ class _Plans:
         self.entries = [entry for entry in summary["outlook"] if entry["plan"] != NO_CONTROL]
         self.idle = next(entry for entry in summary["outlook"] if entry["plan"] == NO_CONTROL)
         self.best, self.aimed = self.entries[0], summary["target_pct"] is not None
+        self.searched = "objective" in summary and not self.aimed and bool(self.best["adults"])
         judged_by = MEASURES.get(summary.get("rank_by") or summary["objective"])
         self.measures = list(dict.fromkeys(filter(None, [judged_by, *_weed_measures(summary)])))
 
@@ -72,6 +73,11 @@ class _Plans:
 
     def typical(self, entry: Summary, measure: Measure) -> str:
         return self.scale(measure)(entry["quantiles"][measure.name][1])
+
+    def span(self, entry: Summary, measure: Measure) -> str:
+        """Drifting mats either crash or do not, so the middle draw alone would mislead."""
+        low, _, high = entry["quantiles"][measure.name]
+        return self.scale(measure).span(low, high)
 
     def cost(self, entry: Summary) -> str:
         cost = entry["quantiles"].get("cost")
@@ -102,7 +108,7 @@ class _Plans:
             figures.append((self.chance(best), f"{what} {target_text(self.summary)}"))
         for measure in self.measures[: 1 if self.aimed else 2]:
             figures.append(
-                (self.typical(best, measure), f"{measure.label}; {self.typical(self.idle, measure)} with no control")
+                (self.span(best, measure), f"{measure.label}; {self.typical(self.idle, measure)} with no control")
             )
         figures.append((self.cost(best), "cost") if self.cost(best) else (f"{best['adults']:,.0f}", "adults in all"))
         if (water := MEASURES["water_saved_litres"]).name in best["quantiles"] and water not in self.measures:
@@ -118,8 +124,7 @@ class _Plans:
             likely = f"{100 * best['chance_low']:.0f} to {best['chance_high']:.0%}"
             text += f"It reached the target in {round(best['chance'] * summary['draws']):,}, so its chance is {likely}."
         else:
-            low, _, high = best["quantiles"][measure.name]
-            text += f"In nine out of ten, its {measure.label} was {self.scale(measure).span(low, high)}."
+            text += f"In nine out of ten, its {measure.label} was {self.span(best, measure)}."
         if best["pays"] is not None and best["adults"] + best["treatments"]:
             text += (
                 f" The chance that the water saved repays the cost is {rough_chance(best['pays'], summary['draws'])}."
@@ -128,13 +133,13 @@ class _Plans:
 
     def runner_up(self) -> list[str]:
         if len(self.entries) < 2:
-            return []
+            return ["There is no runner-up: no much cheaper plan was found that does nearly as well."] * self.searched
         second, measure = self.entries[1], self.measures[0]
         text = f"Runner-up ({second['plan']}): {_action(second)}."
         text += f" It costs {self.cost(second)}, and its" if self.cost(second) else " Its"
         if self.aimed and self.summary["draws"]:
             return [f"{text} chance of reaching the target is {self.chance(second)}."]
-        text += f" {measure.label} is {self.typical(second, measure)}."
+        text += f" {measure.label} is {self.span(second, measure)}."
         if draws := self.summary["draws"]:
             text += f" The first plan beat it in {round(second['beaten_by_best'] * draws):,} of the {draws:,} draws."
         return [text]
@@ -143,7 +148,7 @@ class _Plans:
         rows = [["Plan", "Adults", "Cost", *(measure.label.capitalize() for measure in self.measures)]]
         rows[0] += ["Reaches the target"] * self.aimed
         for entry in (*self.entries, self.idle):
-            spans = [self.scale(measure).span(*entry["quantiles"][measure.name][::2]) for measure in self.measures]
+            spans = [self.span(entry, measure) for measure in self.measures]
             rows.append([entry["plan"], f"{entry['adults']:,.0f}", self.cost(entry), *spans])
             rows[-1] += [self.chance(entry)] if self.aimed else []
         filled = [column for column in zip(*rows, strict=True) if any(column[1:])]
