@@ -12,6 +12,8 @@ _ROUNDING = 1e-9
 _ROUNDS, _ROUNDS_TO_OPEN_WATER = 10, 6
 _OPEN_WATER = 0.2
 """The first rounds of shoving aim for pieces with this share of room. Smaller gaps on the way fill as they pass."""
+_LONGEST_SHOVE = 400
+"""Cells. Growth further from any room thickens the mat; pushing it down a whole river would cost its length squared."""
 _FAR = 1 << 30
 
 
@@ -77,7 +79,7 @@ def _search(rafts: Rafts, basin: Basin, share: float, distance: np.ndarray, queu
     if overfull == 0:
         return -1
     place = 0
-    while place < end and overfull > 0:
+    while place < end and overfull > 0 and distance[queue[place]] < _LONGEST_SHOVE:
         piece = queue[place]
         place += 1
         for link in range(basin.link_start[piece], basin.link_start[piece + 1]):
