@@ -85,7 +85,7 @@ def test_a_plan_is_screened_on_coarse_cells_but_reported_and_saved_on_the_scenar
     assert not saved.releases[0].model_fields_set & {"reach", "when_bare"}
     assert outcome_of(saved).summary["mean_cover_pct"] == study.summary["best"]["mean_cover_pct"]
     assert study.summary["other_formulation"] is None
-    assert "Placing" in str(study.summary["advice"])
+    assert ("Placing" in str(study.summary["advice"])) == (len(study.points) > 1)
 
 
 def test_a_drift_key_is_recovered_from_the_cover_of_another_seed():
@@ -133,3 +133,12 @@ def test_where_the_weed_outgrows_every_plan_the_nearest_to_a_target_is_not_to_do
 def test_cover_that_starts_under_a_target_has_reached_it_only_if_it_stays_there(most_pct, chance):
     site = lake(30, releases=[]).updated({"drift.max_cover_pct": most_pct})
     assert ensemble(site, [], members=2, target_cover_pct=40).summary["chance"] == chance
+
+
+def test_maps_of_drifting_mats_are_fitted_by_their_whole_cover_wherever_the_wind_put_them(tmp_path):
+    site = lake(12, releases=[], output={"every_days": 2}).updated({"infestation.cover_pct": 10})
+    with gh.simulate(site.updated({"parameters.nutrient_factor": 0.6, "drift.seed": 9})) as truth:
+        truth.export(tmp_path, formats=["geotiff"], fields=["cover"])
+    maps = {"path": sorted(tmp_path.glob("cover_*.tif")), "values": "cover"}
+    study = calibrate(site, maps, {"nutrient_factor": (0.2, 1.2)}, hold_out=0)
+    assert study.table["fitted"][0] == pytest.approx(0.6, abs=0.03)

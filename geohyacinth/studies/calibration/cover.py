@@ -128,11 +128,14 @@ def _read_series(pictures: Mapping[int, Picture], keys: CoverKeys, grid: Grid, w
     return series
 
 
-def read_maps(pictures: Mapping[int, Picture], keys: CoverKeys, grid: Grid, warn: Warn) -> MappedObservations:
+def read_maps(
+    pictures: Mapping[int, Picture], keys: CoverKeys, grid: Grid, warn: Warn, *, by_place: bool = True
+) -> MappedObservations:
+    """Unless ``by_place``, the whole water is one block."""
     series = _read_series(pictures, keys, grid, warn)
     read, sides = {day: found.cover for day, found in series.items()}, [2 * one.pixel_m for one in series.values()]
     side_m = max(_MIN_BLOCK_M, math.sqrt(grid.mesh.area_m2 / _MAX_BLOCKS), *sides)
-    blocks = OutputGrid(grid, max(round(side_m / grid.cell_size), 1))
+    blocks = OutputGrid(grid, max(round(side_m / grid.cell_size), 1) if by_place else max(grid.shape))
     water = np.concatenate([chunk.water[chunk.water > 0] for chunk in blocks.chunks])
     seen, columns = {}, []
     for day, patchwork in read.items():

@@ -154,7 +154,10 @@ def _read_surveys(sources: Sources, grid: Grid, time: TimeSection, warn: Warn) -
     return Observations(cover.day, cover.value, samples=found)
 
 
-def read_observations(sources: Sources, grid: Grid, time: TimeSection, warn: Warn) -> Observations:
+def read_observations(
+    sources: Sources, grid: Grid, time: TimeSection, warn: Warn, *, drifting: bool = False
+) -> Observations:
+    """Where drifting mats lie on a day is mostly chance, and fitting that would favour too little weed."""
     if sources.columns:
         return _read_surveys(sources, grid, time, warn)
     rows, days = _within_run(sources, np.ones(len(sources.pictures), bool), time, warn)
@@ -163,4 +166,4 @@ def read_observations(sources: Sources, grid: Grid, time: TimeSection, warn: War
         twice = time.date_of(int(np.bincount(days).argmax()))
         names = listing(picture.label for picture in sources.pictures if picture.date == twice)
         raise InputError(f"Two rasters are dated {twice}: {names}. Merge them, or leave one out.")
-    return read_maps(pictures, sources.keys, grid, warn)
+    return read_maps(pictures, sources.keys, grid, warn, by_place=not drifting)

@@ -21,23 +21,32 @@ class ObservedColumns(Section):
     """Headings, for columns that lack the usual names. False leaves a column unused."""
 
     date: str | None = None
+    """The dates."""
     cover: _Heading = None
+    """The cover."""
     raster: str | None = None
+    """In place of cover: the name of a map for each date."""
     kg_per_m2: _Heading = None
+    """Weed for each m² of mat."""
     adults_per_m2: _Heading = None
+    """Adults for each m² of mat."""
     adults_per_plant: _Heading = None
+    """Adults for each plant."""
 
 
 class Observed(CoverKeys):
     """A table as ``path``, or rasters and folders as ``files``, which ``dates`` may date."""
 
     path: Source = None
+    """A table, a folder, rasters with dates in their names, or dates with a raster each."""
     files: list[File] = Field(default_factory=list)
     dates: list[Date] = Field(default_factory=list)
     columns: ObservedColumns = ObservedColumns()
+    """Headings, for columns that lack the usual names. False leaves a column unused."""
     unit: Unit | None = None
     """Of the column of cover, if its heading does not say."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """For dates such as 01/02/2026."""
 
     where_keys_go: ClassVar = "with the observations (on the command line, as flags such as --values)"
 

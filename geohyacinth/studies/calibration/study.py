@@ -140,7 +140,9 @@ def calibrate(
     with running(scenario, Calibration, inputs, output, scheduler, threads, progress) as runner:
         repeat_warnings(notes.codes, runner.warn)
         factors = _factors(fit, runner.base)
-        observations = read_observations(sources, runner.site.grid, scenario.time, runner.warn)
+        observations = read_observations(
+            sources, runner.site.grid, scenario.time, runner.warn, drifting=bool(scenario.drift)
+        )
         held, sampled = _held_out(observations, hold_out, len(factors)), SampleSet(observations.samples)
         base, first_held = sampled.job(observations.job(runner.base)), observations.day[held].min(initial=_NEVER)
         fitted = np.r_[~held, sampled.day < first_held]
