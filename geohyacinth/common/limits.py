@@ -1,4 +1,4 @@
-"""The limits that several readers share, and the memory that is free. docs/limits.md lists all limits."""
+"""The limits that several readers share, and the memory that is free. docs/reference/limits.md lists all limits."""
 
 import psutil
 

@@ -19,6 +19,7 @@ class Document(Section):
     """A whole scenario. It remembers its file, which is one of its inputs."""
 
     title: str | None = None
+    """For pictures and reports."""
     _file: Path | None = PrivateAttr(None)
 
 

@@ -26,9 +26,14 @@ STILL_ONLY = ("allee_threshold", "weed_diffusion", "adult_diffusion", "old_larva
 
 
 class ModelSection(Section):
+    """Which model runs."""
+
     mats: Literal["still", "drifting"] = "still"
+    """Drifting for a water over 2 ha."""
     formulation: Literal["published", "cohort"] = "published"
+    """For still mats: ``cohort`` wherever the temperature changes. Drifting mats always use it."""
     species: File | None = None
+    """A species file. By default *Neochetina eichhorniae*."""
 
     @model_validator(mode="after")
     def _drifting_is_cohort(self) -> Self:
@@ -40,8 +45,12 @@ class ModelSection(Section):
 
 
 class OutputSection(Section):
+    """The result's maps."""
+
     every_days: Annotated[Whole, Field(ge=1)] = 30
+    """Days between maps. The first and the last day always have one."""
     cell_size: Positive | None = None
+    """Metres: a whole multiple of the model's cells. By default the finest that keeps a map near 4 million cells."""
 
 
 class Scenario(Document):
@@ -72,11 +81,14 @@ class Scenario(Document):
     wind: WindSection | None = None
     current: CurrentSection | None = None
     booms: list[Layer] = []
+    """Lines that drifting mats cannot cross. An end within 10 m of the bank is taken to reach it."""
     economics: EconomicsSection | None = None
     model: ModelSection = Field(default_factory=ModelSection)
     parameters: dict[str, Any] = {}
+    """Other values for the model's parameters, by name."""
     uncertainty: dict[str, Annotated[list[float], Field(min_length=2, max_length=2)]] | None = None
-    """The low and the high of figures that studies draw from. ``calibrate`` writes it; a single run does not use it."""
+    """The low and the high of figures that studies draw from: ``growth_max = [0.07, 0.08]``. ``calibrate`` writes
+    it."""
     output: OutputSection = Field(default_factory=OutputSection)
 
     def __init__(self, **sections: Any) -> None:

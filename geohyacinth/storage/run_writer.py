@@ -1,4 +1,4 @@
-"""The result file of a hyacinth run. docs/results.md describes the format."""
+"""The result file of a hyacinth run. docs/reference/results.md describes the format."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -53,3 +53,28 @@ RELEASES = {
     "moved": Variable("m", "distance that the release moved to find weed", "m"),
 }
 """Stored as ``release_<name>`` along ``release``, beside ``release_time``."""
+
+SUMMARY = {
+    "title start end days mats formulation species crs cell_size_m": "What was run",
+    "seed wind": "For drifting mats: the draw, and where its wind came from",
+    "polygon_area_m2 water_area_m2": "The outline's area, and the grid's",
+    "start_cover_pct lowest_cover_pct lowest_cover_date mean_cover_pct final_cover_pct": "The share under weed",
+    "cover_under_10_pct_date": "When the cover first falls under 10%",
+    "mean_cover_without_control_pct final_cover_without_control_pct": "The cover without releases or treatments",
+    "final_cleared_m2": "Water that is open at the end, and would not be without control",
+    "start_biomass_kg": "The weed on day 0",
+    "mean_biomass_pct final_biomass_pct lowest_biomass_pct lowest_biomass_date": "As a share of that; it can pass 100",
+    "mean_biomass_without_control_pct final_biomass_without_control_pct": "The same without control",
+    "mean_old_larvae mean_adults": "For the whole water",
+    "release_points release_points_used adults_released": "The points planned, those that had a release, and the total",
+    "releases_made releases_moved releases_not_made": "A release moves, or is not made, if its point has no weed",
+    "weed_within_reach_pct": "For still mats: the share of the weed that the weevils can get to",
+    "treated_hectares treatments": "Treatments, over all visits, and one by one",
+    "water_saved_litres water_value": "Evapotranspiration without control less that with it, and its worth",
+    "currency release_cost cost": "Insects, trips and rearing cycles; and those with the treatments",
+    "net_benefit": "The water's value less the cost",
+    "break_even_cost_per_insect": "The water's value over the insects released; it includes what treatments save",
+    "inputs_read": "The columns, units, dates and range that were taken from each file",
+    "warnings": "All that was repaired, assumed or left out",
+}
+"""The keys of ``geohyacinth_summary``, in groups, and what they mean."""

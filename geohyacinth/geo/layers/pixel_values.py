@@ -10,7 +10,7 @@ from geohyacinth.geo.read.rasters import FILL_VALUES, Convert
 from geohyacinth.scenario.sections.site import MAX_BIOMASS, CoverKeys
 
 NDVI_THRESHOLD = 0.1
-"""Fitted to 597 labelled Sentinel-2 pixels of hyacinth and water; see docs/inputs.md."""
+"""Fitted to 597 labelled Sentinel-2 pixels of hyacinth and water; see docs/how-to/data.md."""
 ROUNDING = 1e-4
 _SHARES = {
     "cover": (1, "cover from 0 to 1"),

@@ -1,1 +1,1 @@
-"""A disease that spreads through animals on a map. See docs/epizootic.md."""
+"""A disease that spreads through animals on a map. See docs/explanation/epizootic.md."""

@@ -69,7 +69,7 @@ def epizootic(
     changes: Mapping[str, Any] | None = None,
     progress: Progress | bool | None = None,
 ) -> MapResult:
-    """Spread a disease through susceptible, infected and dead animals on a map. docs/epizootic.md lists the keys.
+    """Spread a disease through susceptible, infected and dead animals on a map. See docs/reference/related.md.
 
     Args:
         scenario: A TOML file, or a dict of its sections, in which GeoDataFrames may stand for files.

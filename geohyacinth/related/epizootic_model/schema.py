@@ -14,27 +14,44 @@ PositiveQuantity = Annotated[Number, Field(ge=1e-9, le=1e15)]
 
 
 class RegionSection(OutlineSection):
+    """Polygons of the region."""
+
     cell_size: Annotated[Number, Field(ge=0.01, le=100_000)]
+    """Metres. Halving it makes a run up to 16 times longer."""
     heading: ClassVar = "region"
 
 
 class TimeSection(Section):
+    """The dates of the run."""
+
     start: Date
+    """Where t is 0."""
     days: Annotated[Whole, Field(ge=1, le=36525)]
+    """Days to step."""
     longest_step: Positive = 1
+    """Days. Shorter steps are taken wherever they are needed."""
 
 
 class DensityRaster(Layer):
+    """Animals per km²."""
+
     band: Annotated[Whole, Field(ge=1)] | None = None
+    """Counted from 1."""
 
 
 class AnimalsSection(Section):
     diffusion: Quantity
+    """k, in m² a day."""
     mortality: Quantity = 0
+    """σ: deaths from the environment."""
     drift: Pair | None = None
+    """V: metres a day, as ``[east, north]``."""
     drift_raster: Layer | None = None
+    """Or a raster with those two bands."""
     initial_per_km2: Quantity | None = None
+    """By default the susceptible start at their capacity, and the infected at 0."""
     initial_raster: DensityRaster | None = None
+    """Or a raster of that."""
 
     @model_validator(mode="after")
     def _one_of_each(self) -> Self:
@@ -45,18 +62,30 @@ class AnimalsSection(Section):
 
 
 class SusceptibleSection(AnimalsSection):
+    """S."""
+
     growth: Quantity
+    """λ."""
     capacity_per_km2: PositiveQuantity
+    """K."""
 
 
 class InfectedSection(AnimalsSection):
+    """I."""
+
     disease_mortality: Quantity
+    """β."""
 
 
 class ContagionSection(Section):
+    """α(t), in km² per animal a day."""
+
     mean: Quantity
+    """Over the year."""
     amplitude: Number = 0
+    """Of its season."""
     period_days: Positive = 365.25
+    """Of its season."""
 
     @model_validator(mode="after")
     def _never_negative(self) -> Self:
@@ -66,10 +95,16 @@ class ContagionSection(Section):
 
 
 class OutbreakSection(Section):
+    """Infected animals that are added at the start."""
+
     animals: PositiveQuantity
+    """At each point."""
     points: Layer | None = None
+    """A file of points."""
     at: Pair | None = None
+    """Or ``[x, y]`` in the result's coordinate system."""
     spread: PositiveQuantity | None = None
+    """Metres: the standard deviation of a bell around each point. By default all are in one cell."""
 
     @model_validator(mode="after")
     def _has_a_place(self) -> Self:
@@ -79,10 +114,16 @@ class OutbreakSection(Section):
 
 
 class BoundarySection(Section):
+    """The edge is closed unless it is marked. A later entry overrides an earlier one."""
+
     lines: Layer
+    """Lines along the edge. A polygon stands for its outline, so the region's own file marks it all."""
     kind: Literal["zero", "closed", "outflow"]
+    """With ``zero``, an animal that reaches it is lost; with ``closed``, nothing crosses."""
     outflow: PositiveQuantity | None = None
+    """μ, in metres a day: μ × the density there leaves, wandering and drift together."""
     distance: PositiveQuantity | None = None
+    """A line marks the edge within so many metres of it. By default one cell."""
 
     @model_validator(mode="after")
     def _rate_goes_with_kind(self) -> Self:
@@ -92,7 +133,10 @@ class BoundarySection(Section):
 
 
 class OutputSection(Section):
+    """The result's maps."""
+
     every_days: Annotated[Whole, Field(ge=1)] = 30
+    """Days between maps."""
 
 
 class EpizooticScenario(Document):

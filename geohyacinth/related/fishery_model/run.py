@@ -60,7 +60,7 @@ def fishery(
     *,
     changes: Mapping[str, Any] | None = None,
 ) -> FisheryResult:
-    """Run the two-zone fishery of Mpele, Nkansah-Gyekye and Makinde (2014). docs/fishery.md lists the keys.
+    """Run the two-zone fishery of Mpele, Nkansah-Gyekye and Makinde (2014). docs/reference/related.md lists the keys.
 
     Args:
         scenario: A TOML file, or a dict of its sections. By default the paper's example.

@@ -14,14 +14,23 @@ Rate = Annotated[Number, Field(ge=0, le=1e4)]
 
 
 class TimeSection(Section):
+    """The paper states no units, so name one, and give every rate in it."""
+
     unit: Literal["day", "week", "month", "year"]
+    """Of time."""
     duration: Annotated[Positive, Field(le=1e5)] | None = None
+    """How many of them to run. Not used with ``[hyacinth]``."""
 
 
 class ZoneSection(Section):
+    """The fish in open water."""
+
     growth: Annotated[Rate, Field(gt=0)]
+    """r under the weed, and s in open water."""
     capacity: Amount
+    """K under the weed, and L in open water."""
     initial: Amount | None = None
+    """Fish at the start. By default the capacity."""
 
     @property
     def start(self) -> float:
@@ -29,20 +38,35 @@ class ZoneSection(Section):
 
 
 class WeedZoneSection(ZoneSection):
+    """The fish under the weed."""
+
     catch_reduction: Share
+    """η: the share of the catch that the mats prevent."""
     migration: Rate
+    """σ: the rate of leaving for open water."""
     oxygen_mortality: Rate
+    """α: a death rate that the weed causes."""
     pollution_mortality: Rate
+    """β: another."""
 
 
 class FishingSection(Section):
+    """Fish, effort and money may be in any unit."""
+
     effort: NotNegative
+    """E."""
     catchability: Positive
+    """q."""
     price: Amount | None = None
+    """p."""
     cost: Amount | None = None
+    """c."""
     effort_response: Positive | None = None
+    """θ: with it, effort rises with profit and falls with loss."""
     discount_rate: Rate | None = None
+    """δ: with it, the summary gives the optimal stocks. One that would be negative is given as 0."""
     rule: Literal["corrected", "printed"] = "corrected"
+    """Which version of the harvesting rule gives them."""
 
     @model_validator(mode="after")
     def _profit_is_known(self) -> Self:
@@ -54,16 +78,26 @@ class FishingSection(Section):
 
 
 class CaseSection(Section):
-    """Other values for the weed's effects; those left out are as under ``[weed_zone]``."""
+    """More cases, each with its own equilibria and rule.
+
+    What is left out is as under ``[weed_zone]``, whose trajectory is the one drawn.
+    """
 
     catch_reduction: Share | None = None
+    """η."""
     migration: Rate | None = None
+    """σ."""
     oxygen_mortality: Rate | None = None
+    """α."""
     pollution_mortality: Rate | None = None
+    """β."""
 
 
 class HyacinthSection(Section):
+    """The catch with and without control."""
+
     result: File
+    """The NetCDF file of a run, whose cover and dates the fishery follows."""
 
 
 class FisheryScenario(Document):

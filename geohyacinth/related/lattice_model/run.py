@@ -146,7 +146,7 @@ def lattice(
     changes: Mapping[str, Any] | None = None,
     progress: Progress | bool | None = None,
 ) -> MapResult:
-    """Spread a stage-structured weed and its agents over a land-use raster. docs/lattice.md lists the keys.
+    """Spread a stage-structured weed and its agents over a land-use raster. docs/reference/related.md lists the keys.
 
     Args:
         scenario: A TOML file, or a dict of its sections, in which GeoDataFrames may stand for files of shapes.

@@ -48,17 +48,25 @@ Distance = Annotated[Number, Field(ge=1e-3, le=1e7)]
 
 
 class LandscapeSection(Layer):
+    """A raster of land use. Polygons also do, for even land."""
+
     band: Band | None = None
+    """Counted from 1."""
     cell_size: Annotated[Number, Field(ge=0.05, le=100_000)] | None = None
+    """Metres. By default the raster's own cells, if they are squares in metres."""
     names: Annotated[dict[int, str], BeforeValidator(_class_numbers)] = Field(default_factory=dict)
-    """Of the classes of land use, for the picture."""
+    """Of the classes of land use, for the picture: ``{ 1 = "crops" }``."""
 
     heading: ClassVar = "landscape"
 
 
 class TimeSection(Section):
+    """The dates of the run."""
+
     start: Date
+    """Of year 0."""
     years: Annotated[Whole, Field(ge=1, le=200)]
+    """Years to step."""
 
     @model_validator(mode="after")
     def _ends_in_time(self) -> Self:
@@ -68,9 +76,17 @@ class TimeSection(Section):
 
 
 class SpeciesSection(Section):
+    """The weed, and then its agents.
+
+    The picture shows each one's last stage, and the weed in a second run without the others.
+    """
+
     name: str
+    """For the summary and the picture."""
     stages: Annotated[list[Annotated[str, AfterValidator(_fit_for_a_map)]], Field(min_length=1)]
+    """Each becomes a map of that name."""
     matrix: Annotated[list[list[Annotated[NotNegative, Field(le=1e100)]]], BeforeValidator(_as_rows)]
+    """Columns are this year's stages, and rows are next year's."""
 
     @model_validator(mode="after")
     def _square(self) -> Self:
@@ -80,9 +96,14 @@ class SpeciesSection(Section):
 
 
 class HabitatSection(Section):
+    """How suitable the land is; 1 for any stage that is not named."""
+
     stages: Stages
+    """Whose suitability this is."""
     classes: Annotated[dict[int, Share], BeforeValidator(_class_numbers)] | None = None
+    """From 0 to 1 for each class: ``{ 1 = 0.5, 2 = 0 }``. Without it, the raster holds the suitability itself."""
     other: Share | None = None
+    """For the other classes."""
 
     @model_validator(mode="after")
     def _other_than_what(self) -> Self:
@@ -95,20 +116,31 @@ class Transitions(Section):
     """Some entries of one column of a matrix; by default all of it."""
 
     from_stage: str
+    """It acts on the entries of the matrix that lead from this stage."""
     to_stages: Stages | None = None
+    """And to these. By default to all."""
 
     def covers(self, source: str, target: str) -> bool:
         return source == self.from_stage and (self.to_stages is None or target in self.to_stages)
 
 
 class DispersalSection(Transitions):
+    """An entry of the matrix without one stays in its cell."""
+
     kernel: Literal["gaussian", "exponential", "fat-tailed"]
+    """The density at the distance r: exp(−r² / 2a²), exp(−r / a), or (1 + r² / a²) ^ (−``tail_power`` / 2)."""
     mean_distance: Distance
+    """Metres: 1.253 a for ``gaussian``, and 2 a for ``exponential``. Keep it at a cell or more."""
     staying_share: Annotated[Number, Field(ge=0, lt=1)] = 0
+    """The share that does not move."""
     tail_power: Annotated[Number, Field(gt=3, le=100)] | None = None
+    """For ``fat-tailed``; above 3."""
     jump_share: Share | None = None
+    """This share of the movers jumps at random instead."""
     jump_distance: Distance | None = None
+    """Their mean distance, by an exponential kernel."""
     jump_size: Annotated[Number, Field(ge=1e-3)] = 1
+    """The individuals in one jump."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -120,30 +152,56 @@ class DispersalSection(Transitions):
 
 
 class CrowdingSection(Transitions):
+    """Multiplies its entries by exp(−``strength`` m)."""
+
     by: Stages
+    """The stages whose density is m."""
     strength: NotNegative
+    """m² per individual."""
 
 
 class FeedingSection(Transitions):
+    """Multiplies its entries by exp(−``eats`` m / (``out_of`` n)), where n is the density of ``from_stage``.
+
+    The formula is geohyacinth's.
+    """
+
     by: Stages
+    """The stages whose density is m."""
     eats: NotNegative
+    """Such as 11 seeds for each weevil."""
     out_of: Positive
+    """Such as 200 seeds in a head."""
 
 
 class HostSection(Transitions):
+    """Multiplies its entries by m / (m + ``half_saturation`` + ``per_agent`` n). The formula is geohyacinth's."""
+
     on: Stages
+    """The stages whose density is m."""
     half_saturation: Positive
+    """Hosts per m² at which an agent breeds half as well."""
     per_agent: NotNegative = 0
+    """Above 0, agents compete for hosts."""
 
 
 class IntroductionSection(Section):
+    """Give ``number`` with ``points`` or ``at``; or ``density``."""
+
     stage: str
+    """What is introduced."""
     year: Annotated[Whole, Field(ge=0)] = 0
+    """Counted from 0."""
     number: Annotated[NotNegative, Field(le=1e18)] | None = None
+    """At each point."""
     points: Layer | None = None
+    """A file of points."""
     at: Pair | None = None
+    """Or ``[x, y]`` in the result's coordinate system."""
     density: Annotated[NotNegative, Field(le=1e12)] | None = None
+    """Per m², wherever the stage has habitat."""
     area: Layer | None = None
+    """Polygons, to which ``density`` keeps."""
 
     @model_validator(mode="after")
     def _amount_fits_place(self) -> Self:
@@ -155,6 +213,7 @@ class IntroductionSection(Section):
 
 class LatticeScenario(Document):
     seed: Annotated[Whole, Field(ge=0)] = 0
+    """For the jumps. Try several before you conclude anything from one map."""
     landscape: LandscapeSection
     time: TimeSection
     species: Annotated[list[SpeciesSection], Field(min_length=1)]

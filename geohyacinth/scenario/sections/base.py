@@ -74,9 +74,15 @@ class Layer(Section):
     """A file of shapes or a raster. A bare path stands for a table with only ``path``."""
 
     path: Source
+    """The file. In Python, also a GeoDataFrame, a GeoSeries, a DataFrame or a shapely geometry."""
     layer: Text | None = None
+    """The layer, sheet, KML folder, NetCDF variable or file in a zip, where there are several. ``"*"`` takes all the
+    layers."""
     where: Annotated[str, Field(min_length=1)] | None = None
+    """An SQLite condition that picks features or rows: ``"AREA > 5 AND TYPE = 'lake'"``. Put a column with spaces in
+    double quotes."""
     crs: Any = None
+    """The coordinate system of a file that has none: ``"EPSG:32734"``, or a South African zone such as ``"Lo27"``."""
 
     heading: ClassVar[str | None] = None
     """The section that it is, if it is one rather than the value of a key."""

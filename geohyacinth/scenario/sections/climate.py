@@ -85,7 +85,9 @@ def _place(value: Any) -> Any:
 
 class TimeColumns(Section):
     date: str | None = None
+    """The dates."""
     time: str | None = None
+    """The times of day, if they stand apart."""
 
 
 class RecordSection(Section):
@@ -95,11 +97,17 @@ class RecordSection(Section):
     ROW_KEYS: ClassVar[tuple[str, ...]] = ("sheet", "where", "date_order", "place")
 
     file: Annotated[list[Source], BeforeValidator(_listed), AfterValidator(_files)] | None = None
+    """A table or NetCDF; or a list, a folder or a wildcard of them, which are joined. In Python, also a DataFrame."""
     sheet: Text | None = None
+    """The sheet, when several in a workbook would do."""
     columns: TimeColumns | None = None
+    """Headings or NetCDF variables, for those that lack the usual names."""
     where: Annotated[str, Field(min_length=1)] | None = None
+    """An SQLite condition that picks rows: ``"Logger = 'north'"``."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """For dates such as 01/02/2025."""
     place: Annotated[str | list[float], BeforeValidator(_place)] | None = None
+    """A station's name or code, or ``[longitude, latitude]``. By default the place nearest the water."""
 
     def key(self, name: str) -> str:
         """As a message names it."""
@@ -110,25 +118,43 @@ class WeatherColumns(TimeColumns):
     """Headings or NetCDF variables, for those that lack the usual names."""
 
     maximum: str | None = None
+    """The daily maximum temperature."""
     mean: str | None = None
+    """The daily mean, or hourly readings."""
     minimum: str | None = None
+    """The daily minimum."""
     dew_point: str | None = None
+    """The dew point."""
     humidity: str | None = None
+    """Relative humidity."""
 
 
 class ClimateSection(RecordSection):
+    """Give exactly one of ``file``, ``temperature`` and ``preset``.
+
+    Typed values are °C: one, or twelve from January.
+    """
+
     heading: ClassVar[str] = "climate"
 
     preset: Literal["cape-town"] | None = None
+    """A built-in climate."""
     temperature: Annotated[list[Celsius], _monthly(_HOTTEST_MONTH)] | None = None
+    """The mean daily **maximum**, which drives the biology."""
     mean_temperature: Annotated[list[Celsius], _monthly(_HOTTEST_MONTH)] | None = None
+    """For the water saved. It takes the place of a file's or a preset's, as the next two do."""
     minimum_temperature: Annotated[list[Celsius], _monthly(_HOTTEST_MONTH)] | None = None
+    """For ``[frost]``."""
     dew_point: Annotated[list[Celsius], _monthly(_WETTEST_AIR)] | None = None
+    """Without one, the water saved is left out."""
     elevation: Annotated[Number, Field(ge=-450, le=6000)] | None = None
+    """Metres. By default the file's; else sea level."""
 
     columns: WeatherColumns | None = None
     units: Annotated[Literal["C", "F", "K", "tenths"], BeforeValidator(_unit_letter)] | None = None
+    """Of the file's temperatures; tenths are of a °C. It overrules the file."""
     daily_range: Annotated[Number, Field(ge=0, le=30)] | None = None
+    """°C from minimum to maximum. The maximum is then the file's mean plus half of this."""
 
     @model_validator(mode="after")
     def _one_possible_climate(self) -> Self:

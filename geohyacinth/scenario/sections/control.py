@@ -13,9 +13,13 @@ class Repeating(Section):
     """Something done on listed dates; or on ``start`` and then every so many days until ``end``."""
 
     dates: list[Date] | None = None
+    """A list of visits, in place of the next three."""
     start: Date | None = None
+    """The first visit. By default day 0."""
     every_days: Annotated[Whole, Field(ge=0)] = 0
+    """Days between visits; 0 is once."""
     end: Date | None = None
+    """The last possible visit."""
 
     @model_validator(mode="after")
     def _one_calendar(self) -> Self:
@@ -30,9 +34,13 @@ class PointColumns(Section):
     """Headings, for columns that lack the usual names. False leaves a column unused."""
 
     x: str | None = None
+    """Longitudes or eastings."""
     y: str | None = None
+    """Latitudes or northings."""
     date: str | Literal[False] | None = None
+    """The dates of releases."""
     adults: str | Literal[False] | None = None
+    """The numbers released."""
 
     @model_validator(mode="after")
     def _both_coordinates(self) -> Self:
@@ -45,20 +53,38 @@ class PointsLayer(Layer):
     """A layer that may also be a table with coordinates in its columns."""
 
     columns: PointColumns | None = None
+    """Headings, for columns that lack the usual names."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """For dates such as 01/02/2026."""
 
 
 class ReleasesSection(Repeating):
+    """A programme of releases. Say where with one of ``spacing``, ``count`` and ``points``."""
+
     adults: Annotated[NotNegative, Field(le=1e9)] | None = None
+    """At each point on each visit."""
     spacing: Annotated[Positive, Field(ge=0.1)] | None = None
+    """Metres between points along the accessible shore. Each open stretch gets one at least, and a river's banks are
+    staggered."""
     count: Annotated[Whole, Field(ge=1, le=MAX_POINTS)] | None = None
+    """So many points, evenly spread over the accessible shore."""
     points: PointsLayer | None = None
+    """A file of points, which may be a dated log of releases."""
     access: PointsLayer | None = None
+    """Roads, paths, slipways or polygons. By default all the outer shore is accessible. An island needs access of its
+    own."""
     access_distance: NotNegative = 50
+    """Shore within so many metres of ``access`` is accessible. A given point further than this from the water is an
+    error."""
     exclude: PointsLayer | None = None
+    """Shore inside these polygons, or within ``access_distance`` of these lines or points, is not accessible."""
     rotate: Annotated[Whole, Field(ge=1)] = 1
+    """With n, each visit serves every n-th point, and the groups take turns."""
     when_bare: Literal["inward", "nearest", "skip"] = "inward"
+    """Where a release goes if its point has no weed: inward, to the nearest weed through the water, or nowhere."""
     reach: Annotated[NotNegative, Field(le=2000)] = 100
+    """Metres that a release may move; if it finds no weed, it is neither made nor paid for. With neither this nor
+    ``when_bare``, a crew follows drifting mats along its shore, or waits for them."""
 
     @model_validator(mode="after")
     def _says_where_and_how_many(self) -> Self:
@@ -70,12 +96,20 @@ class ReleasesSection(Repeating):
 
 
 class TreatmentSection(Repeating):
+    """Herbicide or harvesting. The weed goes at once, with the same share of the eggs, larvae and pupae in it."""
+
     kind: Literal["herbicide", "removal"]
+    """Removal takes that share of the adults too. Under herbicide they survive."""
     efficacy: Share
+    """The share of the weed that goes."""
     area: Layer | None = None
+    """Polygons. By default all the water."""
     shore_strip: Positive | None = None
+    """Only within so many metres of the shore."""
     exclude: Layer | None = None
+    """Polygons that are spared."""
     cost_per_hectare: NotNegative | None = None
+    """Each visit pays for the whole area."""
 
 
 _THESIS_PRICES = {
@@ -88,15 +122,27 @@ _THESIS_PRICES = {
 
 
 class EconomicsSection(Section):
+    """Prices and the rearing limit. Water is the only benefit that is counted, and nothing is discounted."""
+
     preset: Literal["thesis"] | None = None
+    """The prices of van Schalkwyk (2016), in rand: 0.0018 a litre, 303.40 a trip, 13,728.65 a cycle, and a limit of
+    48,000. A key beside it replaces one."""
     currency: str = ""
+    """Only a label."""
     water_value_per_litre: NotNegative | None = None
+    """What the water saved is worth."""
     cost_per_insect: NotNegative = 0
+    """For each insect released."""
     cost_per_trip: NotNegative = 0
+    """For each day with a release."""
     cost_per_cycle: NotNegative = 0
+    """For each rearing cycle with a release in it."""
     cycle_days: Annotated[Whole, Field(ge=1)] = 30
+    """Cycles are counted from the start of the run."""
     rearing_limit: Positive | None = None
+    """The most insects within any ``rearing_period_days`` days in a row."""
     rearing_period_days: Annotated[Whole, Field(ge=1)] = 28
+    """See ``rearing_limit``."""
 
     @model_validator(mode="before")
     @classmethod

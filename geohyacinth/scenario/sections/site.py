@@ -17,9 +17,13 @@ class OutlineSection(Layer):
     """The area that a model runs on. Lengths are metres."""
 
     name: Text | None = None
+    """Takes the features with this text in any column, whatever its case and accents."""
     clip: Layer | None = None
+    """Polygons. Only what lies inside them is studied, and the edges that they make are not shore."""
     width: Annotated[Positive, Field(le=MAX_WIDTH_M)] | str | None = None
+    """Metres, or the name of a column of metres. Turns river centrelines into channels."""
     cell_size: Annotated[Number, Field(ge=0.05, le=1000)] = 1.0
+    """Metres, for still mats. Keep it near 1, and coarsen the maps under ``[output]`` instead."""
 
     parts_noun: ClassVar = "areas"
 
@@ -33,6 +37,8 @@ class OutlineSection(Layer):
 
 
 class WaterbodySection(OutlineSection):
+    """Where the water is. Several separate waters are all taken, unless one is picked."""
+
     heading: ClassVar = "waterbody"
     parts_noun: ClassVar = "waters"
 
@@ -47,21 +53,30 @@ class CoverKeys(Layer):
     """A map of the weed and, if it is a raster, what its numbers mean."""
 
     values: Literal["cover", "percent", "biomass", "ndvi"] | None = None
-    """Cover from 0 to 1, cover from 0 to 100, kg/m², or NDVI, which has a default threshold."""
+    """What a raster holds: cover from 0 to 1, from 0 to 100, kg/m², or NDVI. Without it, 0 to 1 is taken as cover, with
+    a warning."""
     threshold: Number | None = None
+    """For an index: pixels at or beyond it are mats. For NDVI it is 0.1 by default."""
     weed_is: Literal["above", "below"] = "above"
-    """For a raster of an index: pixels on this side of ``threshold``, or at it, are mats."""
+    """On which side of ``threshold`` the mats are."""
     classes: Annotated[list[Whole], Field(min_length=1)] | None = None
     """For a classified map: the classes that are weed."""
     scale: Positive | None = None
+    """A stored number stands for number × ``scale`` + ``offset``. An index times 10,000 is recognised, with a
+    warning."""
     offset: Number | None = None
-    """A stored number stands for number × scale + offset."""
+    """See ``scale``."""
     band: _BandNumber | None = None
+    """Counted from 1."""
     nodata: Number | None = None
+    """A value that stands for no data. In an index or classes, values such as 255 and 9999 beyond all others count as
+    that too."""
     red: _BandNumber | None = None
+    """The number of the red band, for a scene in one file whose bands have no names."""
     nir: _BandNumber | None = None
+    """The same for the near infrared."""
     clouds: _BandNumber | None = None
-    """For a scene in one file whose bands have no names."""
+    """The same for the cloud mask."""
     cloud_codes: Literal["scl", "qa_pixel", "qa60"] | None = None
     """Which product's codes the band ``clouds`` holds. Without it, all but 0 is cloud."""
 
@@ -94,12 +109,15 @@ class CoverKeys(Layer):
 
 
 class InfestationSection(CoverKeys):
-    """The weed on day 0: a map of it, or only the share of the water that it covers."""
+    """The weed on day 0. Without this section the water is full. Where a map has no data, there is no weed."""
 
     path: Source = None
+    """Polygons of mats, a raster, or the folder of a Sentinel-2 or Landsat scene."""
     cover_pct: Annotated[Positive, Field(le=100)] | None = None
+    """The share of the water under weed, in place of a map."""
     biomass: Annotated[Positive, Field(le=MAX_BIOMASS)] | None = None
-    """kg/m² within the mats; the carrying capacity by default."""
+    """kg/m² within the mats. By default the carrying capacity; or ``mat_density``, for drifting mats with open water
+    beside them."""
 
     heading: ClassVar = "infestation"
     where_keys_go: ClassVar = "under [infestation]"
@@ -120,9 +138,14 @@ def _first_of_next_month() -> datetime.date:
 
 
 class TimeSection(Section):
+    """The dates of the run."""
+
     start: Date = Field(default_factory=_first_of_next_month)
+    """Day 0. By default the first of next month."""
     days: Annotated[Whole, Field(ge=1, le=36525)] = 720
+    """Days to step. Totals cover day 0 to this day, both included; nothing is released on the last."""
     month_days: Annotated[Whole, Field(ge=1, le=366)] | None = None
+    """30 gives the calendar of van Schalkwyk (2016). It sets which month's weather a day has; dates stay real."""
 
     def day_of(self, date: datetime.date) -> int:
         return (date - self.start).days

@@ -32,28 +32,38 @@ class WindColumns(TimeColumns):
     """Headings or NetCDF variables, for those that lack the usual names."""
 
     speed: str | None = None
+    """The speed."""
     direction: str | None = None
+    """Where it blows from, in degrees or as NNE."""
     u: str | None = None
+    """The component towards the east."""
     v: str | None = None
+    """The component towards the north."""
 
 
 class WindSection(RecordSection):
-    """A record, or typed values. With neither, the keys for a record apply to the weather file."""
+    """For drifting mats: a record, or typed values.
+
+    By default the weather file's wind; else 2 m/s from any side (illustrative).
+    """
 
     heading: ClassVar[str] = "wind"
 
     speed: Annotated[list[Annotated[Number, Field(ge=0)]], BeforeValidator(twelve)] | None = None
-    """In ``units``, which are m/s unless given."""
+    """In place of a file: one value or twelve, in m/s unless ``units`` is given."""
     direction: Annotated[list[Annotated[Number, Field(ge=0, le=360)]], BeforeValidator(_directions)] | None = None
     """Degrees clockwise from true north, that the wind blows from."""
     steady: bool = False
+    """Without it, each component varies from day to day by half the typed speed (illustrative)."""
 
     columns: WindColumns | None = None
     units: Annotated[str, BeforeValidator(_unit)] | None = None
+    """``m/s``, ``km/h``, ``knots``, ``mph``, ``ft/s``, ``km/day`` or ``0.1 m/s``. Needed if the file names none."""
     height: Annotated[Number, Field(ge=0.5, le=200)] | None = None
-    """Metres above the ground at which the speeds hold."""
+    """Metres, if not 10 and not in the heading. Speeds are brought to 10 m by equation 47 of FAO paper 56."""
     factor: Annotated[Number, Field(gt=0, le=5)] | None = None
-    """Multiplies every speed: for daily maxima, or a station more sheltered than the water."""
+    """Multiplies the speeds. For daily maxima use 0.6: a day's vector mean was 0.65 of its highest hour in Berlin, and
+    0.58 in Minnesota."""
 
     @model_validator(mode="after")
     def _one_possible_wind(self) -> Self:
