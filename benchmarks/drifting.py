@@ -13,10 +13,11 @@ import shapely
 from shapely.affinity import scale
 
 import geohyacinth as gh
-from geohyacinth.common import WarningLog
+from geohyacinth.common import WarningLog, bundled
 from geohyacinth.run import drifting
 from geohyacinth.run.engines import all_events
 from geohyacinth.run.setup import prepare
+from geohyacinth.studies.validation.trace import trace
 
 from . import _rivals
 from ._command import Cost, run_command
@@ -77,6 +78,17 @@ def _growth() -> Iterator[Row]:
     yield Row("Ten times the rafts", f"{cost(10_000, 200) / base:.1f} × the time")
 
 
+def _halved_cells() -> Iterator[Row]:
+    reservoir = gh.Scenario.from_file(bundled("data") / "reservoir/scenario.toml", {"time.days": 400})
+    for metres in (25, 12.5, 6.25):
+        runs = [trace(reservoir.updated({"drift.cell_size": metres, "drift.seed": seed})) for seed in range(7)]
+        mean, day = np.median([(run.cover_pct.mean(), (run.cover_pct < 10).argmax()) for run in runs], axis=0)
+        yield Row(
+            f"The reservoir on {metres:g} m cells, median of 7 seeds",
+            f"mean cover {mean:.1f}%, under 10% on day {day:.0f}",
+        )
+
+
 def _compiling() -> Row:
     small = _scenario(geopandas.GeoSeries([shapely.Point(_MIDDLE).buffer(99)], crs=_UTM), 5, drift={"held_strip": 5})
     with tempfile.TemporaryDirectory() as cache:
@@ -109,6 +121,7 @@ def measure() -> Iterator[Row]:
     yield _compiling()
     yield from _against_rivals()
     yield from _growth()
+    yield from _halved_cells()
     if SHARED_DATA.is_dir():
         yield from _real_waters()
     else:

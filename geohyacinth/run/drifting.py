@@ -14,7 +14,7 @@ from geohyacinth.storage.output_grid import coarsening
 
 USES_THREADS = False
 
-# Measured on the benchmarks' machine; see docs/performance.md.
+# Measured on the benchmarks' machine; see docs/explanation/performance.md.
 _RAFTS_IN_A_PIECE = 2
 _RAFT_DAYS_PER_SECOND = 4e6
 _LIBRARY_BYTES = 300e6

@@ -22,6 +22,10 @@ _SAMPLES = 2000
 _GENERATION_DAYS = 60
 _MIN_DAYS = 720
 """A shorter run is judged as if it were this long: its shortness is no fault of the engine."""
+_COOL_MONTH = 23
+"""°C. The coolest month's mean maximum is under this wherever the field records show the weevil to fail."""
+_QUICKEST_DAYS = 548
+"""Eighteen months. Batamote still had three quarters of its cover after two years."""
 _LASTING_LOSS = 0.8
 """A month that leaves less than this share of the larvae's later survival is worth a warning."""
 
@@ -119,4 +123,24 @@ def check_frost(scenario: Scenario, weather: Weather, warn: Warn) -> None:
         warn(
             "approximate",
             "With monthly minima, a month has frost on every night or on none. A daily weather file is better.",
+        )
+
+
+def warn_of_cool_climate(weather: Weather, warn: Warn) -> None:
+    """For drifting mats with weevils; see docs/explanation/field.md."""
+    if (coolest := weather.maximum_by_month().min()) < _COOL_MONTH:
+        warn(
+            "unlike-field",
+            f"The coolest month has daily maxima of {coolest:.0f} °C. In such climates the model is too hopeful: it "
+            "clears waters that weevils do not clear in the field. Take its forecast as a best case.",
+        )
+
+
+def warn_of_quick_collapse(cover: np.ndarray, without_control: np.ndarray, first_release: int, warn: Warn) -> None:
+    """For drifting mats that only weevils act on. The covers are by day."""
+    if (cover < without_control / 2)[: first_release + _QUICKEST_DAYS].any():
+        warn(
+            "unlike-field",
+            "The weed collapses within 18 months of the first release, sooner than in any field record that the model "
+            "was held against: those took two to three years. Allow more time than it says.",
         )

@@ -1,4 +1,4 @@
-"""Refusing a run that is too large, before the work that it would make slow. docs/limits.md lists the limits."""
+"""Refusing a run that is too large, before the work that it would make slow. See docs/reference/limits.md."""
 
 import math
 import shutil

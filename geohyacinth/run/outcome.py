@@ -12,6 +12,7 @@ from geohyacinth.engine.interface import STOCKS, Engine, Event, Observer, Totals
 from geohyacinth.events.mat_releases import MatReleases
 from geohyacinth.events.releases import Releases
 from geohyacinth.run.engines import adapter_for, all_events
+from geohyacinth.run.fitness import warn_of_quick_collapse
 from geohyacinth.run.setup import Setup
 from geohyacinth.scenario.sections.site import TimeSection
 from geohyacinth.storage.run_writer import Outcome
@@ -120,6 +121,8 @@ def outcome_of(setup: Setup, events: Sequence[Event], totals: Totals, untreated:
             "no-effect",
             "No release was made: there was no weed within reach of any point. Move the points, or raise reach.",
         )
+    if made and scenario.drift and not setup.treatments:
+        warn_of_quick_collapse(totals["cover"], untreated["cover"], int(releases["day"][0]), warn)
     summary: dict[str, Any] = {
         "title": setup.title,
         "start": time.start.isoformat(),

@@ -16,7 +16,7 @@ from geohyacinth.storage.output_grid import coarsening
 
 USES_THREADS = True
 
-# Measured on the benchmarks' two cores; see docs/performance.md.
+# Measured on the benchmarks' two cores; see docs/explanation/performance.md.
 _BREEDING_CELL_STEPS_PER_SECOND = 3e8
 _WEED_CELL_STEPS_PER_SECOND = 2e9
 _MAP_CELLS_PER_SECOND = 4e7
@@ -68,7 +68,7 @@ def _weed_tiles(setup: Setup) -> int:
 
 
 def estimate(setup: Setup) -> Estimate:
-    """docs/limits.md compares it with real runs. Flight can spread weevils further than it allows for."""
+    """docs/reference/limits.md compares it with real runs. Flight can spread weevils further than it allows for."""
     scenario, grid, mesh, forcing = setup.scenario, setup.site.grid, setup.problem.mesh, setup.problem.forcing
     breeding, weedy, steps = _breeding_tiles(setup), _weed_tiles(setup), steps_per_day(mesh, forcing)
     factor, frames = (coarsening(grid, scenario.output.cell_size), forcing.days // scenario.output.every_days + 2)

@@ -71,9 +71,9 @@ class Optimise(RunAlgorithm):
             "Places are chosen on the shore near these. By default on the scenario's shore, or among its points.",
         )
         self.add(number("ACCESS_DISTANCE", "Farthest walk from them to the shore (m)", 50, 0), "Only with roads.")
-        self.add(whole("MAX_POINTS", "Most release points", None, 1), "By default one for every 5 m of shore.", True)
+        self.add(whole("MAX_POINTS", "Most release points", None, 1), "By default 20 where mats drift.", True)
         self.add(number("MIN_SPACING", "Least distance between points (m)", None, 0), "By default 5 m.", True)
-        self.add(whole("RUNS", "Plans to try", None, 8), "By default 160 to 640, by the size of the water.", True)
+        self.add(whole("RUNS", "Plans to try", None, 8), "By default 128 to 640, by the water.", True)
         self.add(whole("SEED", "Random seed", 0, 0), "The same seed gives the same plan.", True)
         self.add_load_parameter()
         self.add(QgsProcessingParameterFolderDestination("FOLDER", "Folder for the plan"), "It keeps every run made.")

@@ -9,7 +9,7 @@ import rasterio
 import shapely
 import xarray as xr
 from drift_helpers import LAKE, drifting_scenario
-from helpers import placed
+from helpers import outcome_of, placed
 
 import geohyacinth as gh
 from geohyacinth.cli import main
@@ -136,3 +136,18 @@ def test_a_still_run_says_when_the_water_is_beyond_it_and_the_flag_makes_mats_dr
 
     main_quietly("inspect", tmp_path / "dam.gpkg", "--mats", "drifting", "-o", tmp_path / "preview.png")
     assert "drifting mats on 5 m cells" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("winter", "warned"), [(19, True), (26, False)])
+def test_a_cool_climate_is_named_as_too_hopeful_also_on_the_page_for_the_board(tmp_path, winter, warned):
+    case = drifting_scenario(
+        days=40, climate={"temperature": [winter, *[30] * 11]}, releases=[{"adults": 9, "count": 1}]
+    )
+    gh.studies.ensemble(case, [], members=2, output=tmp_path)
+    assert ("too hopeful" in (tmp_path / "ensemble.html").read_text(encoding="utf-8")) == warned
+
+
+@pytest.mark.parametrize(("adults", "warned"), [(30000, True), (1, False)])
+def test_a_collapse_sooner_than_any_in_the_field_is_named(adults, warned):
+    summary = outcome_of(eventful(treatments=None, **{"releases.adults": adults})).summary
+    assert ("sooner than in any field record" in str(summary["warnings"])) == warned

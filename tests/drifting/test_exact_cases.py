@@ -128,7 +128,7 @@ def test_the_flow_through_every_cross_section_is_the_discharge(width):
 
 @pytest.mark.parametrize(("width", "within"), [(12, 0.2), (30, 0.1), (70, 0.1)])
 def test_a_mat_goes_down_a_river_at_the_speed_of_its_water_and_then_leaves(width, within):
-    """In a river narrower than a cell it lags, as docs/drifting.md says."""
+    """In a river narrower than a cell it lags, as docs/explanation/drifting.md says."""
     line, water, current = river(width)
     mat, travelled = patch(line.interpolate(300).buffer(width / 3)), []
 

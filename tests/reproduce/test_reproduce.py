@@ -100,7 +100,7 @@ def test_the_command_goes_on_from_kept_runs_and_prints_json(study, folder, capsy
 
 def test_the_text_sets_rows_side_by_side_and_names_a_diverged_one(study, monkeypatch):
     assert "1 x 48,000 once final 79" in " ".join(str(study).split())
-    assert "never had one" in " ".join(str(study).split())
+    assert "None of this is a test against field data" in " ".join(str(study).split())
     monkeypatch.setattr(study, "table", study.table.assign(thesis=study.table["thesis"].drop(5)))
     assert "1 x 48,000 once final 79 diverged" in " ".join(str(study).split())
 

@@ -21,12 +21,11 @@ def test_the_defaults_clear_hilda_where_still_mats_do_not():
     assert row.runs_that_hold >= 2
 
 
-def test_the_defaults_follow_batamote():
-    """On cells of twice the usual size, for speed."""
-    record = RECORDS["batamote"]
-    runs = [trace(scenario_of(member_sections(record, member), "drifting", {"cell_size": 22})) for member in range(5)]
-    errors = [np.median([finding.measure(run) for run in runs]) - finding.low for finding in record.findings[:4]]
-    assert np.abs(errors).mean() < 15
+def test_with_the_defaults_batamote_mostly_collapses_in_its_third_summer():
+    runs = [trace(scenario_of(member_sections(RECORDS["batamote"], member), "drifting", {})) for member in range(3)]
+    after_two_years, that_august = np.median([run.cover_pct[[731, 936]] for run in runs], axis=0)
+    assert after_two_years > 50
+    assert that_august < 10
 
 
 @pytest.mark.parametrize("name", RECORDS)

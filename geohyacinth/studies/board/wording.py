@@ -42,6 +42,7 @@ def _what_varies(summary: Summary) -> str:
 
 def _cautions(summary: Summary) -> list[str]:
     cautions = ["These are a model's forecasts. The odds take the model to be right, so the real ones are less sure."]
+    cautions += summary.get("unlike_the_field", [])
     if summary.get("advice_changes"):
         cautions.append("Under the model's other account of changing temperatures, this advice changes.")
     if summary["warnings"]:

@@ -72,10 +72,9 @@ def other_formulation(name: str) -> str:
 
 
 def formulation_caveat(job: Job, drawn_weather: bool = False) -> list[str]:
-    if job.scenario.drift or (np.ptp(job.weather.maximum) <= 1 and not drawn_weather):
+    if job.scenario.model.formulation == "cohort" or (np.ptp(job.weather.maximum) <= 1 and not drawn_weather):
         return []
-    name = job.scenario.model.formulation
     return [
-        f"The temperature changes, so the two formulations can differ widely. This holds under {name}; "
-        f'before you act on it, repeat it with formulation = "{other_formulation(name)}" under [model].'
+        "The temperature changes, so the two formulations can differ widely. This holds under published, which then "
+        'counts some insects twice; before you act on it, repeat it with formulation = "cohort" under [model].'
     ]

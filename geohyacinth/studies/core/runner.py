@@ -126,6 +126,7 @@ class Runner:
             "runs": self._tally.made + self._tally.reused,
             "runs_reused": self._tally.reused,
             "inputs_read": list(self.warn.read),
+            "unlike_the_field": [text for text in self.warn if self.warn.codes[text] == "unlike-field"],
             "warnings": list(self.warn),
         }
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from geohyacinth.common import Progress, aligned, check_whole, decimals_for
+from geohyacinth.common import Progress, aligned, check_whole, decimals_for, repeat_warnings
 from geohyacinth.engine.mesh import TileField
 from geohyacinth.report.crew.plan import CrewPlan
 from geohyacinth.run.setup import Setup
@@ -108,7 +108,7 @@ def _advice(members: pd.DataFrame, clear_pct: float, date: str, drifting: bool) 
     )
     return [
         f"In nine runs out of ten, {ending}; the middle run ends at {middle}.",
-        f"Of the mapped dates, the water is clearest on {date}: {clear_pct:.3g}% of it, on average."
+        f"Of the mapped dates{' after the most weed' * drifting}, the water is clearest on {date}: {clear_pct:.3g}% of it, on average."
         if clear_pct
         else "No run clears any of the water on the mapped dates.",
     ]
@@ -154,6 +154,8 @@ def ensemble(
         draws = _plan_draws(runner, vary, sd, seed)
         runner.expect(count + 1)
         [own] = runner.all([base], "Running the members")
+        codes = own.summary["warning_codes"]
+        repeat_warnings({text: code for text, code in codes.items() if code == "unlike-field"}, runner.warn)
         rows: list[dict[str, Any]] = []
 
         def draw(number: int) -> Job:
@@ -191,7 +193,10 @@ def ensemble(
             odds = odds_of(results["reached_on"].notna().to_numpy())
         chance = {day: total.map(lambda n: 1 - n / count) for day, total in covered.items()}
         clear_pct = {day: 100 * grid.mesh.total(field) / grid.mesh.area_m2 for day, field in chance.items()}
-        date = scenario.time.date_of(clearest := max(reversed(days), key=clear_pct.__getitem__)).isoformat()
+        # Drifting mats often start small, and the water that they have yet to cover says nothing of the plan.
+        fullest = min(days, key=clear_pct.__getitem__) if scenario.drift else 0
+        clearest = max((day for day in reversed(days) if day >= fullest), key=clear_pct.__getitem__)
+        date = scenario.time.date_of(clearest).isoformat()
         spread = {name: np.percentile(results[name], QUANTILES).tolist() for name in MEASURES if name in results}
         advice = [f"The weed is down to {target} {odds_text(odds, count)}."] if target else []
         advice += _advice(results, clear_pct[clearest], date, bool(scenario.drift))

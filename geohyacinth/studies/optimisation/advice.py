@@ -103,7 +103,7 @@ class Adviser:
 
     def placing(self) -> list[str]:
         outlook = self.outlook
-        if EVEN not in outlook.runs:
+        if EVEN not in outlook.runs or (outlook.jobs[EVEN] is outlook.jobs[BEST] and len(self.crews[BEST].points) == 1):
             return []
         if outlook.jobs[EVEN] is outlook.jobs[BEST]:
             return ["Placing makes no difference that the search could find, so the points are evenly spaced."]

@@ -72,10 +72,13 @@ def cross_check(runner: Runner, outlook: Outlook, rivals: Sequence[Job], goal: G
         changes, finding = _of_target(runner, outlook, goal, draws)
     other = there[BEST].summary["formulation"]
     again = f'search again with formulation = "{other}" under [model]'
-    if changes:
+    if other == "published":
+        outcome = "The advice changes with the formulation. " * changes
+        verdict = f"{outcome}Under the published formulation, {finding}. Where the two differ, believe cohort."
+    elif changes:
         verdict = (
             f"The advice changes with the formulation. Under the {other} formulation, {finding}. "
-            f"So {again}, and prefer a plan that does well under both."
+            f"Where the temperature changes, believe cohort: {again}."
         )
     else:
         verdict = (

@@ -2,8 +2,8 @@
 
 It is here to explain the printed figures, not to forecast. It holds S fixed until the first old larvae, which
 spares the first brood its crowding, and raising negative densities to zero creates insects. Comments give the lines
-of Algorithm 2. "Guard" marks what the paper leaves unsaid; docs/validation.md gives the reasons. The equations stand
-in engine/twin.py.
+of Algorithm 2. "Guard" marks what the paper leaves unsaid; docs/explanation/thesis.md gives the reasons.
+The equations stand in engine/still/twin.py.
 """
 
 from collections.abc import Iterator

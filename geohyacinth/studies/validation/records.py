@@ -1,7 +1,7 @@
-"""The field records: what was seen, and the scenario that stands for each. docs/field.md gives their sources.
+"""What was seen in the field, and the scenario that stands for each record. docs/explanation/field.md has the sources.
 
 Climates are mean daily maxima from January on. Those of Florida, Benin and Louisiana are rough normals for Orlando,
-Cotonou and New Orleans, since their records give none.
+Cotonou and New Orleans, since their records give none. The longest runs are on cells of twice the usual size.
 """
 
 import datetime
@@ -109,12 +109,13 @@ def _summer_of_2022(random: Random) -> Sections:
 
 
 def _hartbeespoort_weevils(random: Random) -> Sections:
-    return _hartbeespoort(_SIX_YEARS, 40, random) | {"releases": waters.release(100_000, random)}
+    sections: Sections = _hartbeespoort(_SIX_YEARS, 40, random) | {"releases": waters.release(100_000, random)}
+    return sections | {"drift": sections["drift"] | {"cell_size": 80}}
 
 
 def _established(maxima: list[int], random: Random) -> Sections:
     """Weevils that have been there for decades, as six years after a spring release on a full lake."""
-    return _lake(50, maxima, _SIX_YEARS | {"start": "2010-05-01"}, 10_000, random)
+    return _lake(50, maxima, _SIX_YEARS | {"start": "2010-05-01"}, 10_000, random) | {"drift": {"cell_size": 14}}
 
 
 def _benin(metres_a_second: float, random: Random) -> Sections:
@@ -128,7 +129,8 @@ def _benin(metres_a_second: float, random: Random) -> Sections:
         "climate": {"temperature": COTONOU},
         "wind": waters.wind(random),
         "releases": [{"adults": 2000, "points": waters.placed(line.interpolate(1000))}],
-    } | ({"current": current, "drift": {"held_strip": 10}} if metres_a_second else {})
+        "drift": {"cell_size": 30, "held_strip": 10 if metres_a_second else 0},
+    } | ({"current": current} if metres_a_second else {})
 
 
 def _last_year(what: str, low: float, high: float, start: float, how: Callable[[np.ndarray], Any]) -> Finding:
