@@ -86,3 +86,17 @@ def test_a_fishery_scenario_gives_its_stored_trajectory(stored):
     earlier = pd.read_csv(stored / "related" / "fishery.csv")
     again = gh.related.fishery(stored / "related" / "fishery.toml").trajectory
     np.testing.assert_allclose(again[earlier.columns], earlier, rtol=1e-6)
+
+
+def test_a_stored_drifting_result_opens_and_its_checkpoint_resumes_to_it(stored):
+    folder, shares = stored / "drifting", []
+    earlier = gh.open_result(folder / "result.nc")
+    assert float(earlier.dataset["cover"][-1].mean()) == pytest.approx(earlier.summary["final_cover_pct"] / 100, 1e-3)
+    earlier.report(folder / "report.html")
+    resumed = gh.simulate(
+        folder / "scenario.toml", folder / "unfinished.nc", resume=True, progress=lambda *told: shares.append(told)
+    )
+    assert min(done for stage, done in shares if stage == "Simulating") == 0.5
+    # Another processor may round differently, and rafts then drift otherwise; their totals hardly do.
+    for name in ("total_biomass", "total_old_larvae", "cover_area"):
+        np.testing.assert_allclose(resumed.daily[name], earlier.daily[name], rtol=0.05)
