@@ -12,6 +12,7 @@ TASKS = {
     "zip": ("", ["geohyacinth plugin zip"]),
     "test": ("dev", ["python -m pytest --numprocesses auto --dist loadgroup"]),
     "lint": ("dev", ["ruff check .", "ruff format --check .", "lint-imports", "mypy"]),
+    "docs": ("dev", ["python -m docs._generate", "mkdocs build"]),
     "benchmarks": ("benchmarks", ["python -m benchmarks"]),
 }
 """For each, the extra that it needs and its commands."""

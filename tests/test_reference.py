@@ -10,7 +10,7 @@ from helpers import REFERENCE, outcome_of, points, scenario
 
 ROWS = list(csv.DictReader((REFERENCE / "solver_reference.csv").read_text().splitlines()))
 SHARES = {"mean_old_larvae": 0.066, "mean_adults": 0.048, "water_saved_litres": 0.059}
-"""Like the points below, each is just above the figure in docs/validation.md."""
+"""Like the points below, each is just above the figure in docs/explanation/thesis.md."""
 
 
 def reference_scenario(row):

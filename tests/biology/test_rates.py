@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import REPOSITORY, outcome_of, scenario
+from helpers import outcome_of, scenario
 
 import geohyacinth as gh
 from geohyacinth.biology import rates
@@ -37,13 +37,6 @@ def test_every_parameter_can_be_overridden_and_matters(name):
     default = resolve()[name]
     changed = {"adult_mortality": 0.03, "cover_threshold": 69}.get(name) or default * 0.9
     assert figures({name: changed}) != figures({})
-
-
-def test_the_docs_list_every_parameter_with_its_default_unit_and_source():
-    text, defaults = (REPOSITORY / "docs/parameters.md").read_text(encoding="utf-8"), resolve()
-    for name, row in TABLE.items():
-        value = "see below" if name == "adult_mortality" else f"{defaults[name]:g}"
-        assert f"| `{name}` | {value} | {row.unit} | {row.meaning} | {row.source} |" in text
 
 
 @pytest.mark.parametrize(

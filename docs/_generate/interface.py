@@ -1,0 +1,68 @@
+"""The commands and the Python interface, from their definitions."""
+
+import inspect
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+import griffe
+import typer
+
+from docs._generate.markdown import line, source_of, table
+from geohyacinth.cli import build_app
+
+
+def commands(command: Any = None, name: str = "geohyacinth") -> Iterator[str]:
+    command = command or typer.main.get_command(build_app())
+    for word, inner in sorted(getattr(command, "commands", {}).items()):
+        if not inner.hidden:
+            yield from commands(inner, f"{name} {word}")
+    if hasattr(command, "commands"):
+        return
+    context = typer.Context(command)
+    yield f"## {name.partition(' ')[2]}"
+    yield f"`{name} {' '.join(command.collect_usage_pieces(context))}`"
+    for paragraph in inspect.cleandoc(command.help).split("\n\n"):
+        is_example = paragraph.startswith("\b")
+        yield f"```text\n{textwrap.dedent(paragraph[2:])}\n```" if is_example else line(paragraph)
+    helps = filter(None, (parameter.get_help_record(context) for parameter in command.params))
+    yield table(["Option", "Meaning"], ([f"`{flag}`", line(text)] for flag, text in helps))
+
+
+def _signature(written: griffe.Function) -> str:
+    words = []
+    for parameter in written.parameters:
+        if parameter.kind is griffe.ParameterKind.keyword_only and "*" not in words:
+            words.append("*")
+        if parameter.kind is griffe.ParameterKind.var_keyword:
+            words.append(f"**{parameter.name}")
+        elif parameter.name not in ("self", "cls"):
+            words.append(parameter.name + (f"={parameter.default}" if parameter.default else ""))
+    return f"({', '.join(words)})"
+
+
+def _described(written: griffe.Object) -> Iterator[str]:
+    for part in written.docstring.parsed if written.docstring else ():
+        if part.kind is griffe.DocstringSectionKind.parameters:
+            yield table(["Argument", "Meaning"], ([f"`{entry.name}`", line(entry.description)] for entry in part.value))
+        elif part.kind is griffe.DocstringSectionKind.returns:
+            yield f"Returns: {line(' '.join(entry.description for entry in part.value))}"
+        else:
+            for paragraph in str(part.value).split("\n\n"):
+                is_example = paragraph.startswith((">>>", "    "))
+                yield f"```text\n{textwrap.dedent(paragraph)}\n```" if is_example else line(paragraph)
+
+
+def python_name(name: str, thing: Any) -> Iterator[str]:
+    """A function, or a class with its public methods and properties."""
+    written = source_of(thing)
+    yield f"### {name}"
+    if written.is_function:
+        yield f"`{written.name}{_signature(written)}`"
+    yield from _described(written)
+    bases = [base for base in getattr(thing, "__mro__", ()) if base.__module__.startswith("geohyacinth")]
+    members = {key: member for base in reversed(bases) for key, member in source_of(base).members.items()}
+    for key, member in members.items():
+        if key[0] != "_" and member.docstring and key not in getattr(thing, "model_fields", ()):
+            yield f"**`{key}{_signature(member) if member.is_function else ''}`**"
+            yield from _described(member)

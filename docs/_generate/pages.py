@@ -1,0 +1,128 @@
+"""Each generated page."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import geohyacinth as gh
+from docs._generate.interface import commands, python_name
+from docs._generate.keys import key_table, sections
+from docs._generate.markdown import line, page, table
+from geohyacinth.api.waterbody import Shoreline
+from geohyacinth.biology.parameters import TABLE, resolve
+from geohyacinth.related.epizootic_model.schema import EpizooticScenario
+from geohyacinth.related.fishery_model.schema import FisheryScenario
+from geohyacinth.related.lattice_model.schema import LatticeScenario
+from geohyacinth.scenario.schema import STILL_ONLY
+from geohyacinth.scenario.sections.base import Layer
+from geohyacinth.storage import variables
+from geohyacinth.studies.calibration.observed import Observed
+from geohyacinth.studies.core.measures import MEASURES
+
+REFERENCE = Path(__file__).parents[1] / "reference"
+
+
+def _scenario() -> str:
+    return page(
+        "Scenario keys",
+        "A scenario is a TOML file that holds all that decides a run. Paths are relative to it, and may be pasted "
+        "from Windows. An unknown key, or one that means nothing to the chosen engine, is an error. A section in "
+        "double brackets may be given any number of times.",
+        *sections(gh.Scenario, "##"),
+        "## Files",
+        'Any key that names a file also takes a table: `access = { path = "map.gpkg", layer = "roads" }`. A section '
+        "with a `path` takes these keys too.",
+        key_table(Layer),
+        "## Observations",
+        "For `calibrate`, in Python. Its command has a flag for each.",
+        key_table(Observed),
+    )
+
+
+def _related() -> Iterator[str]:
+    for name, document in ("Fishery", FisheryScenario), ("Epizootic", EpizooticScenario), ("Lattice", LatticeScenario):
+        yield f"## {name}"
+        yield from sections(document, "###")
+
+
+def _parameters() -> str:
+    defaults = resolve()
+    rows = (
+        [f"`{name}`" + " †" * (name in STILL_ONLY), f"{defaults[name]:g}", row.unit, row.meaning, row.source]
+        for name, row in TABLE.items()
+        if name != "adult_mortality"
+    )
+    celsius, rates = ([f"{number:g}" for number in row] for row in zip(*defaults["adult_mortality"], strict=True))
+    return page(
+        "Parameters",
+        "Change any under `[parameters]`. The letters are those of [the equations](../explanation/still.md). A rate "
+        "is 0 at `_low`, rises in a straight line to its most at `_best`, and falls to 0 at `_high`. The temperature "
+        "is the daily maximum. † marks those that drifting mats do not have.",
+        table(["Name", "Default", "Unit", "Meaning", "Source"], rows),
+        f"`adult_mortality` is one daily rate, or pairs of °C and rate {TABLE['adult_mortality'].meaning}:",
+        table(["°C", *celsius], [["per day", *rates]]),
+    )
+
+
+def _variables(group: Mapping[str, variables.Variable], dimensions: str, prefix: str = "") -> list[list[str]]:
+    return [[f"`{prefix}{name}`", dimensions, one.label, one.long_name] for name, one in group.items()]
+
+
+def _results() -> str:
+    rows = _variables(variables.FIELDS, "time, y, x") + _variables(variables.WHOLE_RUN, "y, x")
+    rows += _variables(variables.DAILY, "day") + _variables(variables.RELEASES, "release", "release_")
+    groups = ([", ".join(f"`{key}`" for key in keys.split()), text] for keys, text in variables.SUMMARY.items())
+    return page(
+        "Result fields",
+        "A run writes one CF-1.8 NetCDF file. Maps are per m² of water, with no-data on land. Density × "
+        "`water_fraction` × the cell's area adds up to the daily total. A day's values include its releases and "
+        "treatments. Only drifting mats have `cover` and `time_covered`; the series from `water_saved` on are there "
+        "when the scenario gives rise to them.",
+        table(["Variable", "Along", "Unit", "Meaning"], rows),
+        f"The attribute `geohyacinth_format` is {variables.FORMAT}. `geohyacinth_scenario` and `geohyacinth_summary` "
+        "hold JSON. The group `details/shapes` holds the outline and the plan as well-known binary. Where still mats "
+        "have maps coarser than the model, `details/patches` holds biomass at the model's cells, to 1 part in 8,000, "
+        "for the tiles where weevils bred: `biomass(frame, row, column)` stacks them, 32 rows each, and `west` and "
+        "`north` place them. `Result.window` pieces them together.",
+        "## The summary",
+        "`--json` prints it, and `Result.summary` holds it. A figure that the scenario gives no grounds for is `null`.",
+        table(["Keys", "Meaning"], groups),
+        "## Measures",
+        "What a study can rank or optimise by.",
+        table(["Name", "Meaning"], ([f"`{name}`", measure.axis_label] for name, measure in MEASURES.items())),
+    )
+
+
+def _python() -> Iterator[str]:
+    for module in gh, gh.studies, gh.related:
+        yield f"## {module.__name__}"
+        for paragraph in module.__doc__.strip().split("\n\n")[: 1 if module is gh else None]:
+            yield paragraph.replace("``", "") if paragraph.startswith("    ") else line(paragraph)
+        things = {name: getattr(module, name) for name in module.__all__} | (
+            {"Shoreline": Shoreline} if module is gh else {}
+        )
+        for name, thing in things.items():
+            if callable(thing):
+                yield from python_name(name, thing)
+
+
+def pages() -> dict[str, str]:
+    return {
+        "scenario.md": _scenario(),
+        "related.md": page("Keys of the related models", *_related()),
+        "parameters.md": _parameters(),
+        "results.md": _results(),
+        "commands.md": page(
+            "Commands",
+            "Progress, warnings and errors go to standard error. The exit status is 0; or 2 for bad input, 130 when "
+            "interrupted and 1 otherwise. With `GEOHYACINTH_MESSAGES=json` in the environment, each message is a line "
+            "of JSON with `warning`, `error`, `note`, or `stage` and `progress`.",
+            *commands(),
+        ),
+        "python.md": page(
+            "Python",
+            "These names, the commands, the scenario keys and the file formats are the public interface, which later "
+            "releases keep working. Every other module is internal. Warnings go to the logger `geohyacinth` and into "
+            "the summary.",
+            *_python(),
+        ),
+    }
