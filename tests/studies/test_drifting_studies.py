@@ -142,3 +142,4 @@ def test_maps_of_drifting_mats_are_fitted_by_their_whole_cover_wherever_the_wind
     maps = {"path": sorted(tmp_path.glob("cover_*.tif")), "values": "cover"}
     study = calibrate(site, maps, {"nutrient_factor": (0.2, 1.2)}, hold_out=0)
     assert study.table["fitted"][0] == pytest.approx(0.6, abs=0.03)
+    assert study.summary["rmse_fitted"] < 1

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geohyacinth.common import InputError, Warn
-from geohyacinth.engine.mesh import TileField
+from geohyacinth.engine.mesh import Mesh, TileField
 from geohyacinth.geo.grid import Grid
 from geohyacinth.geo.layers.cover_maps import CoverMap, read_cover, values_of
 from geohyacinth.geo.layers.pixel_values import choices
@@ -74,6 +74,23 @@ class MappedObservations(Observations):
         return super().by_date(values * self.area) / super().by_date(self.area)
 
 
+@dataclass(frozen=True)
+class WholeMaps(Observations):
+    """The cover of as much of the water as each day's map shows."""
+
+    mesh: Mesh
+    shown: dict[int, TileField]
+
+    def job(self, base: Job) -> Job:
+        return replace(base, curves=("cover_pct",), map_days=tuple(self.shown))
+
+    def modelled(self, record: RunOutput) -> np.ndarray:
+        total, shown = self.mesh.total, self.shown.items()
+        return np.array(
+            [100 * total(record.cover(day).combine(cells, np.multiply)) / total(cells) for day, cells in shown]
+        )
+
+
 def _in_percent(highest: Mapping[str, float], warn: Warn) -> bool:
     """From each raster's highest value on the water."""
     if (top := max(highest.values())) <= 1.001:
@@ -130,12 +147,16 @@ def _read_series(pictures: Mapping[int, Picture], keys: CoverKeys, grid: Grid, w
 
 def read_maps(
     pictures: Mapping[int, Picture], keys: CoverKeys, grid: Grid, warn: Warn, *, by_place: bool = True
-) -> MappedObservations:
-    """Unless ``by_place``, the whole water is one block."""
-    series = _read_series(pictures, keys, grid, warn)
+) -> Observations:
+    """Unless ``by_place``, only the whole cover of each map is kept."""
+    series, mesh = _read_series(pictures, keys, grid, warn), grid.mesh
+    if not by_place:
+        whole = [100 * mesh.total(one.cover.weighted) / mesh.total(one.cover.covered) for one in series.values()]
+        shown_by_day = {day: found.cover.covered for day, found in series.items()}
+        return WholeMaps(np.array(list(series)), np.array(whole), mesh, shown_by_day)
     read, sides = {day: found.cover for day, found in series.items()}, [2 * one.pixel_m for one in series.values()]
     side_m = max(_MIN_BLOCK_M, math.sqrt(grid.mesh.area_m2 / _MAX_BLOCKS), *sides)
-    blocks = OutputGrid(grid, max(round(side_m / grid.cell_size), 1) if by_place else max(grid.shape))
+    blocks = OutputGrid(grid, max(round(side_m / grid.cell_size), 1))
     water = np.concatenate([chunk.water[chunk.water > 0] for chunk in blocks.chunks])
     seen, columns = {}, []
     for day, patchwork in read.items():
