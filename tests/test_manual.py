@@ -12,7 +12,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import shapely
-from helpers import REPOSITORY, outcome_of, placed, scenario
+from drift_helpers import drifting_scenario
+from helpers import REPOSITORY, outcome_of, placed
 
 import geohyacinth as gh
 from geohyacinth.cli import main
@@ -20,9 +21,9 @@ from geohyacinth.climate import power
 from geohyacinth.storage.variables import SUMMARY
 
 PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").rglob("*.md"))]
-BLOCK = re.compile(r'^( *)```(sh|python|toml|csv)(?: title="(.+)")?\n(.*?)^\1```', re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r'^( *)```(sh|python|toml|csv)(?: title="([^"]+)")?\n(.*?)^\1```', re.MULTILINE | re.DOTALL)
 QUICK = {
-    "optimise": "--runs 4 --draws 2 --threads 1",
+    "optimise": "--runs 8 --draws 2 --threads 1",
     "compare": "--draws 0 --threads 1 --set time.days=200",
     "ensemble": "--members 3 --threads 1",
     "validate": "--only louisiana --members 1 --set drift.cell_size=40",
@@ -118,8 +119,7 @@ def test_the_generated_reference_is_up_to_date(monkeypatch):
 
 
 def test_the_reference_has_every_key_of_the_summary():
-    drifting = scenario(days=1, model={"mats": "drifting"}).updated({"waterbody.cell_size": None})
-    assert sorted(outcome_of(drifting).summary) == sorted(" ".join(SUMMARY).split())
+    assert sorted(outcome_of(drifting_scenario(days=1)).summary) == sorted(" ".join(SUMMARY).split())
 
 
 def test_every_page_that_the_project_names_exists():

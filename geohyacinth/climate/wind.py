@@ -193,7 +193,7 @@ def daily_wind(
     warn(
         "assumed",
         f"{lack}, so it is taken as light and variable ({LIGHT_WIND_M_S:g} m/s, illustrative). Where the mats gather "
-        "then means little. Add file, or speed and direction, under [wind].",
+        "then means little. Add speed under [wind], with a direction; or give a file of the wind.",
     )
     light = _typed(WindSection(speed=[LIGHT_WIND_M_S]), dates, month)
     return Wind("light and variable (illustrative)", dates, light.known, light.spread)

@@ -144,9 +144,8 @@ def export(
         progress(f"Writing {name}", number / len(jobs))
         write(folder / name)
     made = result.path.stat().st_mtime
-    if older := [
-        file for file in folder.glob("*_????-??-??.*") if file.name not in jobs and file.stat().st_mtime < made
-    ]:
+    maps = [file for file in folder.glob("*_????-??-??.*") if file.suffix != ".qml"]
+    if older := [file for file in maps if file.name not in jobs and file.stat().st_mtime < made]:
         log_warning(
             "stale-files",
             f"{folder} still holds maps of an earlier run, such as {min(older).name}. "

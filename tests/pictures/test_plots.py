@@ -131,7 +131,7 @@ def test_curves_show_the_runs_own_series(managed):
     assert weed[29] - weed[30] == pytest.approx(100 * 1200 / 5900, abs=0.2)
     assert [bar[1, 1] for bar in charts["Adults released"].collections[0].get_segments()] == [4000] * 4
     assert set(charts["Daily maximum temperature"].lines[0].get_ydata()) == {30}
-    assert charts["Weed through open ends"].lines[1].get_ydata()[-1] == pytest.approx(2 * 10 * 90 / 1000, rel=0.01)
+    assert charts["Weed that left and came in"].lines[1].get_ydata()[-1] == pytest.approx(2 * 10 * 90 / 1000, rel=0.01)
     assert {"Weed sprayed or removed", "Adults in flight", "Water saved"} < charts.keys()
 
 

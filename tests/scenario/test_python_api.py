@@ -21,7 +21,9 @@ def test_a_scenario_with_geodataframes_saves_to_a_file_that_runs_the_same(tmp_pa
     case = scenario(waterbody=lake, releases=plan, days=45)
     case.to_file(tmp_path / "saved/case.toml")
     moved = (tmp_path / "saved").rename(tmp_path / "moved")
-    assert outcome_of(gh.Scenario.from_file(moved / "case.toml")).summary == outcome_of(case).summary
+    saved, original = (outcome_of(one).summary for one in (gh.Scenario.from_file(moved / "case.toml"), case))
+    assert saved.pop("inputs_read") != original.pop("inputs_read")  # they name the files
+    assert saved == original
 
 
 def test_updated_changes_every_programme_or_one_and_leaves_the_original():
