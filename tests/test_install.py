@@ -68,5 +68,5 @@ def test_the_demo_runs_from_a_wheel_even_where_no_cache_can_be_written(tmp_path)
 def test_the_demo_runs_from_a_git_url_and_its_kernels_are_cached(tmp_path):
     commit = call("git", "rev-parse", "HEAD", cwd=REPOSITORY).strip()
     scripts, packages = install(f"git+{REPOSITORY.as_uri()}@{commit}", tmp_path / "environment")
-    assert_demo_runs(scripts, packages, tmp_path)
+    assert_demo_runs(scripts, packages, tmp_path, NUMBA_CACHE_DIR="")
     assert list(packages.rglob("sweep.advance*.nbi"))

@@ -12,6 +12,23 @@ from docs._generate.markdown import line, source_of, table
 from geohyacinth.cli import build_app
 
 
+def _is_argument(parameter: Any) -> bool:
+    return parameter.param_type_name == "argument"
+
+
+def _flag(parameter: Any) -> str:
+    """Not as typer prints it, which differs between its versions."""
+    if _is_argument(parameter):
+        return parameter.metavar or parameter.name.upper()
+    return " ".join(filter(None, [", ".join(parameter.opts), parameter.metavar]))
+
+
+def _help(parameter: Any) -> str:
+    default = parameter.default
+    has_default = default is not None and default is not False and not parameter.required
+    return line(f"{parameter.help or ''} " + f"[default: {default}]" * has_default)
+
+
 def commands(command: Any = None, name: str = "geohyacinth") -> Iterator[str]:
     command = command or typer.main.get_command(build_app())
     for word, inner in sorted(getattr(command, "commands", {}).items()):
@@ -19,14 +36,13 @@ def commands(command: Any = None, name: str = "geohyacinth") -> Iterator[str]:
             yield from commands(inner, f"{name} {word}")
     if hasattr(command, "commands"):
         return
-    context = typer.Context(command)
     yield f"## {name.partition(' ')[2]}"
-    yield f"`{name} {' '.join(command.collect_usage_pieces(context))}`"
+    yield f"`{name} {' '.join([*map(_flag, filter(_is_argument, command.params)), '[OPTIONS]'])}`"
     for paragraph in inspect.cleandoc(command.help).split("\n\n"):
         is_example = paragraph.startswith("\b")
         yield f"```text\n{textwrap.dedent(paragraph[2:])}\n```" if is_example else line(paragraph)
-    helps = filter(None, (parameter.get_help_record(context) for parameter in command.params))
-    yield table(["Option", "Meaning"], ([f"`{flag}`", line(text)] for flag, text in helps))
+    shown = (parameter for parameter in command.params if not parameter.hidden)
+    yield table(["Option", "Meaning"], ([f"`{_flag(parameter)}`", _help(parameter)] for parameter in shown))
 
 
 def _signature(written: griffe.Function) -> str:
