@@ -13,7 +13,7 @@ from geohyacinth.climate.weather import daily_weather
 from geohyacinth.climate.wind import daily_wind
 from geohyacinth.common import WarningLog
 from geohyacinth.scenario.sections.climate import ClimateSection
-from geohyacinth.scenario.sections.drift import CurrentSection, DischargeTable
+from geohyacinth.scenario.sections.current import CurrentSection, DischargeTable
 from geohyacinth.scenario.sections.site import TimeSection
 from geohyacinth.scenario.sections.wind import WindSection
 

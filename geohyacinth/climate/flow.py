@@ -15,7 +15,7 @@ from geohyacinth.common import InputError, Warn, check_input, counted, listing
 from geohyacinth.common.netcdf import open_dataset
 from geohyacinth.common.text import plain
 from geohyacinth.geo.crs.systems import parse_crs, transform_xy
-from geohyacinth.scenario.sections.drift import CurrentSection, DischargeColumns, DischargeTable, VelocityFile
+from geohyacinth.scenario.sections.current import CurrentSection, DischargeColumns, DischargeTable, VelocityFile
 from geohyacinth.scenario.sections.site import TimeSection
 from geohyacinth.tables import Column, ColumnSpec, read_table
 from geohyacinth.tables.date_columns import require_dates

@@ -10,7 +10,8 @@ from geohyacinth.events.calendar import visit_days, within_run
 from geohyacinth.geo.layers.release_points import GivenPoints, read_points
 from geohyacinth.geo.layers.shore import Shore, spread_along
 from geohyacinth.geo.read.point_table import is_table
-from geohyacinth.scenario.sections.control import MAX_POINTS, PointsLayer, ReleasesSection
+from geohyacinth.scenario.sections.control import MAX_POINTS, ReleasesSection
+from geohyacinth.scenario.sections.points import PointsLayer
 from geohyacinth.scenario.sections.site import TimeSection
 
 MAX_RELEASES = 5_000_000

@@ -20,7 +20,8 @@ from geohyacinth.geo.read.vectors import read_shapes
 from geohyacinth.geo.shapes import parts_of
 from geohyacinth.scenario.schema import Scenario
 from geohyacinth.scenario.sections.base import Layer
-from geohyacinth.scenario.sections.drift import DriftSection, VelocityFile
+from geohyacinth.scenario.sections.current import VelocityFile
+from geohyacinth.scenario.sections.drift import DriftSection
 
 _USUAL_CELLS, _NARROW_CELLS, _MAX_CELLS = 10_000, 40_000, 2_000_000
 _FINEST_M = 5

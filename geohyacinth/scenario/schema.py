@@ -17,7 +17,8 @@ from geohyacinth.scenario.sections import environment
 from geohyacinth.scenario.sections.base import File, Layer, Positive, Section, Whole
 from geohyacinth.scenario.sections.climate import ClimateSection
 from geohyacinth.scenario.sections.control import EconomicsSection, ReleasesSection, TreatmentSection
-from geohyacinth.scenario.sections.drift import LIGHTEST_MAT, CurrentSection, DriftSection
+from geohyacinth.scenario.sections.current import CurrentSection
+from geohyacinth.scenario.sections.drift import LIGHTEST_MAT, DriftSection
 from geohyacinth.scenario.sections.site import InfestationSection, TimeSection, WaterbodySection
 from geohyacinth.scenario.sections.wind import WindSection
 

@@ -11,7 +11,7 @@ import geohyacinth as gh
 from geohyacinth.cli.observation_flags import with_observation_flags
 from geohyacinth.common import WarningLog
 from geohyacinth.geo.layers.release_points import read_points
-from geohyacinth.scenario.sections.control import PointsLayer
+from geohyacinth.scenario.sections.points import PointsLayer
 
 TWO_DAMS = "date,Dam,cover_pct\n2026-12-11,A,10\n2026-12-11,B,70\n2026-12-31,A,45\n2026-12-31,B,80\n"
 

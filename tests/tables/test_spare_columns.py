@@ -11,7 +11,7 @@ from weather_files import daily, weather_of, written
 import geohyacinth as gh
 from geohyacinth.common import WarningLog
 from geohyacinth.geo.layers.release_points import read_points
-from geohyacinth.scenario.sections.control import PointsLayer
+from geohyacinth.scenario.sections.points import PointsLayer
 
 
 @pytest.mark.parametrize(

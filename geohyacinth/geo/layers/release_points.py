@@ -15,7 +15,7 @@ from geohyacinth.common import InputError, Warn, counted
 from geohyacinth.common.text import plain
 from geohyacinth.geo.read.point_table import is_table, named_columns, read_places
 from geohyacinth.geo.read.vectors import read_features, valid_shapes
-from geohyacinth.scenario.sections.control import PointsLayer
+from geohyacinth.scenario.sections.points import PointsLayer
 from geohyacinth.scenario.sections.site import TimeSection
 from geohyacinth.tables import Column, ColumnSpec, Table
 from geohyacinth.tables.date_columns import columns_of_dates, find_dates

@@ -17,7 +17,7 @@ from geohyacinth.common.limits import MAX_VERTICES
 from geohyacinth.geo.crs.systems import parse_crs
 from geohyacinth.geo.read.coordinates import read_coordinates, split_pairs
 from geohyacinth.scenario.sections.base import Layer
-from geohyacinth.scenario.sections.control import PointColumns
+from geohyacinth.scenario.sections.points import PointColumns
 from geohyacinth.tables import SUFFIXES, Column, ColumnSpec, Table, read_table
 from geohyacinth.tables.numbers import is_blank
 

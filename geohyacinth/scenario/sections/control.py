@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from geohyacinth.scenario.sections.base import Date, Layer, NotNegative, Positive, Section, Share, Whole
+from geohyacinth.scenario.sections.points import PointsLayer
 
 MAX_POINTS = 100_000
 
@@ -28,34 +29,6 @@ class Repeating(Section):
         if self.start and self.end and self.end < self.start:
             raise ValueError(f"end ({self.end}) is before start ({self.start}). Swap or correct them.")
         return self
-
-
-class PointColumns(Section):
-    """Headings, for columns that lack the usual names. False leaves a column unused."""
-
-    x: str | None = None
-    """Longitudes or eastings."""
-    y: str | None = None
-    """Latitudes or northings."""
-    date: str | Literal[False] | None = None
-    """The dates of releases."""
-    adults: str | Literal[False] | None = None
-    """The numbers released."""
-
-    @model_validator(mode="after")
-    def _both_coordinates(self) -> Self:
-        if len(self.given("x", "y")) == 1:
-            raise ValueError("Name both x (or the longitude) and y (or the latitude).")
-        return self
-
-
-class PointsLayer(Layer):
-    """A layer that may also be a table with coordinates in its columns."""
-
-    columns: PointColumns | None = None
-    """Headings, for columns that lack the usual names."""
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    """For dates such as 01/02/2026."""
 
 
 class ReleasesSection(Repeating):
