@@ -11,7 +11,7 @@ import shapely
 from helpers import command, scenario
 
 import geohyacinth as gh
-from geohyacinth.common import netcdf
+from geohyacinth.common import ascii_paths
 
 RELEASES = [{"adults": 500, "count": 2}]
 
@@ -29,7 +29,7 @@ def test_the_demo_runs_in_the_folder_of_a_user_called_josé(tmp_path):
 @pytest.mark.parametrize("name", ["José/étang.nc", "霞ヶ浦/結果.nc"])
 def test_a_result_is_written_and_read_under_any_name(tmp_path, monkeypatch, name, short_names):
     if not short_names:
-        monkeypatch.setattr(netcdf, "_name_for_library", lambda path: str(path) if str(path).isascii() else None)
+        monkeypatch.setattr(ascii_paths, "name_for_library", lambda path: str(path) if str(path).isascii() else None)
     path = tmp_path / name
     summary = gh.simulate(scenario(days=30, releases=RELEASES), path).summary
     with gh.open_result(path) as result:

@@ -20,8 +20,14 @@ _FLAGS = {
     ),
     "where": _flag(str, "Takes only the rows that meet a condition, such as \"site = 'North'\"."),
     "unit": _flag(str, "Of the column of cover: percent, share, m2, ha or km2."),
+    "units": _flag(
+        list[str], "The same in any spelling, or the unit of another column. Repeatable.", metavar="[WHAT=]UNIT"
+    ),
+    "heading_row": _flag(int, "The line that holds a table's headings; 0 if it has none."),
+    "decimal": _flag(str, "The decimal mark, if the numbers do not show it."),
+    "missing": _flag(list[str], "A number or a word that stands for a gap. Repeatable."),
     "date_order": _flag(str, "dmy, mdy or ymd, if the dates do not show it."),
-    "layer": _flag(str, "The sheet of a workbook, or the variable of a NetCDF file."),
+    "layer": _flag(str, "The sheet of a workbook, the layer of a GeoPackage, or the variable of a NetCDF file."),
     "values": _flag(str, "What rasters hold: cover, percent, biomass or ndvi."),
     "threshold": _flag(float, "Pixels of an index that are at or above this are weed."),
     "weed_is": _flag(str, "below, if weed is at or below the threshold."),
@@ -38,13 +44,17 @@ _FLAGS = {
 }
 
 
-def _keys(column: list[str] | None, **flags: Any) -> dict[str, Any]:
+def _keys(column: list[str] | None, units: list[str] | None, **flags: Any) -> dict[str, Any]:
+    """Turn the flags into the keys of the observations."""
     keys = {name: value for name, value in flags.items() if value not in (None, [])}
     for text in column or []:
         what, equals, heading = text.partition("=")
         if not equals:
             raise InputError(f'--column {text} does not say what it holds. Write it like --column "cover=Weed (%)".')
         keys.setdefault("columns", {})[what.strip()] = heading != "false" and heading
+    for text in units or []:
+        what, _, unit = text.rpartition("=")
+        keys.setdefault("units", {})[what.strip() or "cover"] = unit
     return keys
 
 

@@ -1,6 +1,7 @@
 """A weather record: the files of one place joined, and brought to one value a day."""
 
 from collections.abc import Collection
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from geohyacinth.climate.days import HOUR, by_day, grouped_by_step, side_by_side, step_of, without_repeats
-from geohyacinth.climate.readers.archives import read_each
-from geohyacinth.climate.readers.headings import QUANTITIES
-from geohyacinth.climate.readers.readings import LongitudeLatitude, Readings, account, is_netcdf, label_of, one_place
-from geohyacinth.climate.readers.table_files import read_weather_table
-from geohyacinth.climate.readers.units import doubt_celsius, needed_quantity, unless_spare
+from geohyacinth.climate.readers.files import read_each
+from geohyacinth.climate.readers.readings import LongitudeLatitude, Readings, account, label_of, one_place
+from geohyacinth.climate.readers.weather_files import doubt_celsius, needed_quantity, read_weather_file
 from geohyacinth.common import InputError, Warn, listing
 from geohyacinth.scenario.sections.climate import ClimateSection
+from geohyacinth.tables.quantities import QUANTITIES, WEATHER
+from geohyacinth.tables.table import unless_needed
 
 _HOTTEST_MEDIAN = 45
 """°C. A column that is hotter on most days cannot hold the maxima."""
@@ -33,44 +34,53 @@ class WeatherRecord:
 
 
 def dew_point_from(celsius: Any, humidity_pct: Any) -> Any:
-    """The Magnus formula, with the constants of Alduchov and Eskridge (1996)."""
+    """Work out the dew point in °C by the Magnus formula, with the constants of Alduchov and Eskridge (1996)."""
     gamma = np.log(humidity_pct / 100) + 17.625 * celsius / (243.04 + celsius)
     return 243.04 * gamma / (17.625 - gamma)
 
 
-def _read_file(source: Any, climate: ClimateSection, site: LongitudeLatitude, warn: Warn) -> list[Readings]:
-    if is_netcdf(source):
-        from geohyacinth.climate.readers.netcdf import read_netcdf
+def _unless_spare(name: str, needed: str | None, climate: ClimateSection, warn: Warn) -> AbstractContextManager[None]:
+    """Leave out a faulty quantity, unless it is the one that is needed or the user named its column."""
+    is_needed = needed in (None, name) or bool(getattr(climate.columns, name, None))
+    return unless_needed(QUANTITIES[name].what, warn, needed=is_needed)
 
-        return [read_netcdf(source, climate, site, warn)]
-    return read_weather_table(source, climate, warn)
+
+def _with_hourly_extremes(series: dict[str, pd.Series], label: str, warn: Warn) -> dict[str, pd.Series]:
+    """Let hourly temperatures give the maxima, the minima and the dew points that have no column of their own."""
+    series = {"maximum": series["mean"], "minimum": series["mean"]} | series
+    if "humidity" in series:
+        dew_points = dew_point_from(series["mean"], series["humidity"].reindex(series["mean"].index)).dropna()
+        if len(dew_points):
+            series["dew_point_from_humidity"] = dew_points
+    step = step_of(series["mean"])
+    if step > 3 * HOUR:
+        warn(
+            "approximate",
+            f"The readings in {label} are {step / HOUR:g} hours apart, so the daily maxima are too low, "
+            "and the minima too high.",
+        )
+    return series
 
 
 def _daily_columns(parts: list[Readings], climate: ClimateSection, warn: Warn) -> pd.DataFrame:
+    """Join the files, and reduce each quantity to one value a day."""
     label = label_of(climate)
     columns: dict[str, list[pd.Series]] = {}
     for hourly, joined in grouped_by_step(parts):
         filled = joined.dropna(axis="columns", how="all")
-        needed, series = needed_quantity(filled.columns, climate), {}
+        needed = needed_quantity(filled.columns, climate)
+        series = {}
         for name in filled:
-            with unless_spare(name, needed, climate, warn):
-                series[name] = without_repeats(filled[name].dropna(), QUANTITIES[name], label)
+            with _unless_spare(name, needed, climate, warn):
+                series[name] = without_repeats(filled[name].dropna(), QUANTITIES[name].what, label)
         if hourly and "mean" in series:
-            series = {"maximum": series["mean"], "minimum": series["mean"]} | series
-            if "humidity" in series:
-                humidity = series["humidity"].reindex(series["mean"].index)
-                if len(dew := dew_point_from(series["mean"], humidity).dropna()):
-                    series["dew_point_from_humidity"] = dew
-            if (step := step_of(series["mean"])) > 3 * HOUR:
-                warn(
-                    "approximate",
-                    f"The readings in {label} are {step / HOUR:g} hours apart, so the daily maxima are too low.",
-                )
+            series = _with_hourly_extremes(series, label, warn)
         for name, values in series.items():
             statistic = "max" if name.endswith("maximum") else "min" if name.endswith("minimum") else "mean"
             quantity = name.removesuffix("_from_humidity")
-            with unless_spare(quantity, needed and needed_quantity(series, climate), climate, warn):
-                days = by_day(values, statistic, label)
+            is_vouched_for = name in ("maximum", "minimum") and bool(getattr(climate.columns, name, None))
+            with _unless_spare(quantity, needed and needed_quantity(series, climate), climate, warn):
+                days = by_day(values, statistic, label, whole_days=not is_vouched_for)
                 columns.setdefault(name, []).append(days)
     # Where an hourly and a daily file give the same day, the first file counts.
     return side_by_side({name: pd.concat(days).groupby(level=0).first() for name, days in columns.items()})
@@ -102,9 +112,10 @@ def _maximum(days: pd.DataFrame, daily_range: float | None, label: str, warn: Wa
 
 
 def _in_order(days: pd.DataFrame, needed: Collection[str], climate: ClimateSection, warn: Warn) -> pd.DataFrame:
-    """Without the days on which the minimum lies above the maximum, or a column that does so on many."""
+    """Drop the days on which the minimum lies above the maximum, or a column that does so on many."""
     label = label_of(climate)
-    if "minimum" in days and (zeros := (days["maximum"] == 0) & (days["minimum"] == 0)).any():
+    zeros = (days["maximum"] == 0) & (days.get("minimum", np.nan) == 0)
+    if zeros.any():
         warn(
             "left-out",
             f"On {zeros.sum():,} days in {label}, from {zeros.idxmax():%Y-%m-%d}, both the maximum and the minimum "
@@ -116,19 +127,21 @@ def _in_order(days: pd.DataFrame, needed: Collection[str], climate: ClimateSecti
     often = wrong.sum() > 0.25 * lower[days["maximum"].notna()].count()
     is_named = bool(climate.columns and climate.columns.maximum)
     for name in lower:
-        if (above := wrong[name]).any():
+        above = wrong[name]
+        if above.any():
             fault = (
-                f"On {above.sum():,} days in {label}, the {QUANTITIES[name]} are above the maxima; "
+                f"On {above.sum():,} days in {label}, the {QUANTITIES[name].what} are above the maxima; "
                 f"the first is {above.idxmax():%Y-%m-%d}."
             )
             if often[name]:
-                column, days = days[name], days.drop(columns=name)
+                column = days[name]
+                days = days.drop(columns=name)
                 # The fault may lie in the maxima: where two columns contradict them, or one would do in their place.
                 may_be_swapped = name == "minimum" and column.median() <= _HOTTEST_MEDIAN and not is_named
                 if may_be_swapped:
                     fault += " If the maxima are right, name their column with columns.maximum under [climate]."
                 doubtful = name in needed or often.sum() > 1 or may_be_swapped
-                with unless_spare(name, name if doubtful else "maximum", climate, warn):
+                with _unless_spare(name, name if doubtful else "maximum", climate, warn):
                     raise InputError(
                         f"{fault} Check the columns' headings and units: if two are swapped, the maxima "
                         f"(around {days['maximum'].median():.0f} °C, against {column.median():.0f} °C) are wrong too."
@@ -140,7 +153,7 @@ def _in_order(days: pd.DataFrame, needed: Collection[str], climate: ClimateSecti
 
 
 def _dew_point(days: pd.DataFrame, label: str, warn: Warn) -> pd.Series | None:
-    """From the first source that covers most of the record: its own column, the humidity, the minimum."""
+    """Take the first source that covers most of the record: the dew point itself, the humidity, or the minimum."""
     sources: list[tuple[pd.Series | None, str | None]] = [(days.get("dew_point"), None)]
     from_humidity = f"The dew point is worked out from the humidity in {label}."
     sources.append((days.get("dew_point_from_humidity"), from_humidity))
@@ -166,10 +179,19 @@ def _dew_point(days: pd.DataFrame, label: str, warn: Warn) -> pd.Series | None:
 
 
 def read_record(climate: ClimateSection, site: LongitudeLatitude, warn: Warn) -> WeatherRecord:
-    """All that ``climate.file`` holds for one place, whatever the dates of the run."""
+    """Read all that the weather files hold for one place, whatever the dates of the run.
+
+    Args:
+        climate: Names the files, and says how to read them.
+        site: The water's longitude and latitude, by which the nearest place is chosen.
+        warn: Is told of every assumption.
+
+    Raises:
+        InputError: If the files give no daily maxima.
+    """
     assert climate.file
     label = label_of(climate)
-    found, others = read_each(climate, lambda file: _read_file(file, climate, site, warn))
+    found, others = read_each(climate, lambda file: read_weather_file(file, climate, site, warn))
     if others:
         warn("unused", f"Nothing is taken for the temperature from {listing(others, 5)}.")
     if not found:
@@ -184,13 +206,14 @@ def read_record(climate: ClimateSection, site: LongitudeLatitude, warn: Warn) ->
         raise InputError(f"No day in {label} has both a mean and a minimum. Give a file with daily maxima.")
     days = _in_order(days, sources, climate, warn)
     for part in parts:
-        chief = next(name for name in QUANTITIES if name in part.values and part.values[name].notna().any())
+        chief = next(name for name in WEATHER if name in part.values and part.values[name].notna().any())
         used = replace(part, taken={name: how for name, how in part.taken.items() if name in days})
-        warn("read", account(used, QUANTITIES[chief], part.values[chief], "%" if "humidity" in chief else "°C"))
+        warn("read", account(used, QUANTITIES[chief].what, part.values[chief], "%" if "humidity" in chief else "°C"))
     if "minimum" in days:
         midway = (days["maximum"] + days["minimum"]) / 2
         days["mean"] = days["mean"].fillna(midway) if "mean" in days else midway
-    if climate.dew_point is None and (dew_point := _dew_point(days, label, warn)) is not None:
+    dew_point = _dew_point(days, label, warn) if climate.dew_point is None else None
+    if dew_point is not None:
         days["dew_point"] = dew_point
     heights = [part.place.elevation_m for part in parts if part.place.elevation_m is not None]
     kept = days[[name for name in ("maximum", "mean", "minimum", "dew_point") if name in days]].sort_index()

@@ -6,14 +6,13 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from geohyacinth.climate.days import by_day, grouped_by_step, without_repeats
+from geohyacinth.climate.days import grouped_by_step, wind_by_day
 from geohyacinth.climate.filling import month_names
-from geohyacinth.climate.readers.archives import read_each
+from geohyacinth.climate.readers.files import read_each
 from geohyacinth.climate.readers.readings import AbsentError, LongitudeLatitude, account, label_of, one_place
-from geohyacinth.climate.readers.wind_files import read_wind_file, to_ten_metres, towards
+from geohyacinth.climate.readers.wind_files import read_wind_file, to_ten_metres, towards, with_halves_joined
 from geohyacinth.climate.weather import months
-from geohyacinth.common import InputError, Warn, counted, listing
-from geohyacinth.common.wind_units import SPEED_UNITS
+from geohyacinth.common import InputError, Warn, counted, ignore_warning, listing
 from geohyacinth.scenario.sections.climate import ClimateSection
 from geohyacinth.scenario.sections.site import TimeSection
 from geohyacinth.scenario.sections.wind import WindColumns, WindSection
@@ -59,7 +58,15 @@ class Wind:
     """(recorded days, 2)."""
 
     def draw(self, seed: int, *, other_years: bool = False) -> np.ndarray:
-        """(days, 2). With ``other_years``, recorded days are drawn too. A longer run begins with the same days."""
+        """Draw the wind of each day. A longer run begins with the same days.
+
+        Args:
+            seed: Decides the draw.
+            other_years: Whether days that have a record are drawn too.
+
+        Returns:
+            (days, 2) m/s towards the east and the north.
+        """
         random = np.random.default_rng([seed, _STREAM])
         if self.spread is not None:
             return np.asarray(self.known + self.spread[:, None] * _red_noise(len(self.dates), random))
@@ -85,7 +92,7 @@ class Wind:
 
 
 def _red_noise(days: int, random: np.random.Generator) -> np.ndarray:
-    """(days, 2), of mean 0 and variance 1: a first-order autoregression."""
+    """Draw (days, 2) numbers of mean 0 and variance 1: a first-order autoregression."""
     noise = random.standard_normal((days, 2))
     for day in range(1, days):
         noise[day] = PERSISTENCE * noise[day - 1] + np.sqrt(1 - PERSISTENCE**2) * noise[day]
@@ -93,12 +100,13 @@ def _red_noise(days: int, random: np.random.Generator) -> np.ndarray:
 
 
 def _range_text(values: np.ndarray) -> str:
-    low, high = f"{values.min():.3g}", f"{values.max():.3g}"
+    low = f"{values.min():.3g}"
+    high = f"{values.max():.3g}"
     return low if low == high else f"{low} to {high}"
 
 
 def _typed(section: WindSection, dates: np.ndarray, month: np.ndarray) -> Wind:
-    to_m_s = SPEED_UNITS[section.units or "m/s"] * to_ten_metres(section.height or 10) * (section.factor or 1)
+    to_m_s = section.typed_unit_m_s * to_ten_metres(section.height or 10) * (section.factor or 1)
     speed = np.array(section.speed)[month] * to_m_s
     if section.direction is None:
         # The length of such a vector has a Rayleigh distribution, whose mean is the spread times √(π/2).
@@ -112,16 +120,16 @@ def _typed(section: WindSection, dates: np.ndarray, month: np.ndarray) -> Wind:
 
 
 def _read_days(section: WindSection, site: LongitudeLatitude, warn: Warn) -> tuple[pd.DataFrame, bool]:
-    """The record's daily vector means, and whether its years are real. Files without wind are passed over."""
+    """Read the record's daily vector means, and whether its years are real. Files without wind are passed over."""
     label = label_of(section)
     found, windless = read_each(section, lambda file: read_wind_file(file, section, site, warn))
     if not found:
         raise AbsentError(f"Every wind in {label} is missing. Choose another station or period.")
-    parts = one_place(found, section, site, warn)
-    days = [
-        pd.DataFrame({name: by_day(without_repeats(values[name], "winds", label), "mean", label) for name in "uv"})
-        for _, values in grouped_by_step(parts)
-    ]
+    if not any({"u", "v"} <= set(part.values) for part in with_halves_joined(found, ignore_warning)):
+        held = listing(sorted({key for part in found for key in part.values}))
+        raise AbsentError(f"Of the wind, {label} hold only: {held}. Add a file with the other of the pair.")
+    parts = with_halves_joined(one_place(found, section, site, warn), warn)
+    days = [wind_by_day(values, label, warn) for _, values in grouped_by_step(parts)]
     for part in parts:
         warn("read", account(part, "wind", np.hypot(part.values["u"], part.values["v"]), "m/s at 10 m"))
     if windless:
@@ -131,7 +139,8 @@ def _read_days(section: WindSection, site: LongitudeLatitude, warn: Warn) -> tup
 
 def _recorded(section: WindSection, dates: np.ndarray, site: LongitudeLatitude, warn: Warn) -> Wind:
     days, dated = _read_days(section, site, warn)
-    label, record_dates = label_of(section), days.index.to_numpy().astype("datetime64[D]")
+    label = label_of(section)
+    record_dates = days.index.to_numpy().astype("datetime64[D]")
     known = np.full((len(dates), 2), np.nan)
     if dated:
         _, in_run, in_record = np.intersect1d(dates, record_dates, return_indices=True)
@@ -149,7 +158,8 @@ def _recorded(section: WindSection, dates: np.ndarray, site: LongitudeLatitude, 
         )
     seasons = np.unique(_day_of_year(record_dates))
     nearest = _days_apart(seasons, np.arange(366)[:, None]).min(axis=1)
-    if (unseen := nearest[_day_of_year(dates)] > SEASON_DAYS).any():
+    unseen = nearest[_day_of_year(dates)] > SEASON_DAYS
+    if unseen.any():
         warn(
             "approximate",
             f"There is no wind in {label} for {month_names(dates[unseen].astype('datetime64[M]').astype(int) % 12)} "
@@ -159,8 +169,8 @@ def _recorded(section: WindSection, dates: np.ndarray, site: LongitudeLatitude, 
 
 
 def _in_weather_file(section: WindSection, climate: ClimateSection) -> WindSection:
-    """The section, with the file of [climate] and those of its keys that say how to read the rows."""
-    keys = {key: getattr(section, key) or getattr(climate, key) for key in climate.ROW_KEYS}
+    """Give the section the file of [climate], and those of its keys that say how to read the rows."""
+    keys = {key: getattr(climate, key) for key in climate.ROW_KEYS if getattr(section, key) is None}
     columns = {key: getattr(climate.columns, key, None) for key in ("date", "time")}
     columns |= section.columns.model_dump(exclude_none=True) if section.columns else {}
     return section.model_copy(update={"file": climate.file, "columns": WindColumns(**columns), **keys})
@@ -173,9 +183,10 @@ def daily_wind(
     longitude_latitude: LongitudeLatitude,
     warn: Warn,
 ) -> Wind:
-    """From [wind]; else from the weather file; else light and variable."""
+    """Take the wind from [wind]; else from the weather file; else as light and variable."""
     section = section or WindSection()
-    dates, month = np.datetime64(time.start) + np.arange(time.days), months(time) % 12
+    dates = np.datetime64(time.start) + np.arange(time.days)
+    month = months(time) % 12
     if section.speed is not None:
         return _typed(section, dates, month)
     if section.file:

@@ -6,12 +6,8 @@ and every call on an open file, whether ours or xarray's, is made inside ``LOCK`
 
 from __future__ import annotations
 
-import ctypes
 import errno
-import os
 import shutil
-import sys
-import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import ContextDecorator, ExitStack, contextmanager, suppress
@@ -20,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 import netCDF4
 
-from geohyacinth.common import OUT_OF_MEMORY, InputError
+from geohyacinth.common import OUT_OF_MEMORY, InputError, ascii_paths
 from geohyacinth.common.files import close_before_replacing
 
 if TYPE_CHECKING:
@@ -49,35 +45,17 @@ File = netCDF4.Dataset
 Stamp = tuple[int, ...] | None
 
 
-def _name_for_library(path: Path) -> str | None:
-    """On Windows the library opens only ASCII paths. There an existing file usually has a short name that is one."""
-    name = str(path.absolute())
-    if sys.platform == "win32" and not name.isascii():
-        short = ctypes.create_unicode_buffer(32_768)
-        found = ctypes.windll.kernel32.GetShortPathNameW(name, short, len(short))
-        return short.value if found and short.value.isascii() else None
-    return name
-
-
-def _scratch_folder() -> tempfile.TemporaryDirectory[str]:
-    """One that the library can name. The usual place lies under the user's name, which may be the trouble."""
-    for parent in filter(None, (tempfile.gettempdir(), os.environ.get("PROGRAMDATA"), os.environ.get("PUBLIC"))):
-        if name := _name_for_library(Path(parent)):
-            with suppress(OSError):
-                return tempfile.TemporaryDirectory(prefix="geohyacinth-", dir=name, ignore_cleanup_errors=True)
-    raise InputError("NetCDF on Windows needs a temporary folder with only the letters A to Z. Set TEMP to one.")
-
-
 @contextmanager
 def _opened(path: Path, mode: str) -> Iterator[File]:
     """The file itself, or a copy of it where the library cannot name it."""
     if mode == "w":
         path.touch()
-    if name := _name_for_library(path):
+    name = ascii_paths.name_for_library(path)
+    if name:
         with File(name, mode) as file:  # type: ignore[arg-type]
             yield file
         return
-    with _scratch_folder() as folder:
+    with ascii_paths.scratch_folder() as folder:
         copy = shutil.copyfile(path, Path(folder, "copy.nc"))
         with File(copy, mode) as file:  # type: ignore[arg-type]
             yield file

@@ -7,15 +7,13 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from geohyacinth.climate.flow import velocity_in_netcdf
+from geohyacinth.climate.currents import velocity_in_netcdf, velocity_in_raster
 from geohyacinth.common import InputError, Warn, counted, distance_text, share_text
 from geohyacinth.engine.mesh import CELLS
 from geohyacinth.engine.pieces import Pieces
 from geohyacinth.geo.crs.systems import north_bearing
 from geohyacinth.geo.cutting import cut_water
 from geohyacinth.geo.grid import Grid
-from geohyacinth.geo.read.raster_files import open_raster
-from geohyacinth.geo.read.rasters import read_raster
 from geohyacinth.geo.read.vectors import read_shapes
 from geohyacinth.geo.shapes import parts_of
 from geohyacinth.scenario.schema import Scenario
@@ -131,21 +129,12 @@ def _velocity(source: VelocityFile, pieces: Pieces, grid: Grid, warn: Warn) -> n
         xy = np.c_[grid.centres(pieces.centre[:, 1] - 0.5, pieces.centre[:, 0] - 0.5)]
         velocity = velocity_in_netcdf(source, xy, grid.crs, warn)
     else:
-        with open_raster(source) as raster:
-            if raster.count != 2 or source.given("east", "north"):
-                raise InputError(
-                    f"{source.label} must have just two bands, m/s to the east and then to the north; it has "
-                    f"{raster.count}. The keys east and north are for NetCDF."
-                )
-        bands = [read_raster(source, grid, band, warn=warn) for band in (1, 2)]
-        cells = np.divmod(pieces.cell, CELLS)
-        with np.errstate(invalid="ignore"):
-            velocity = np.stack([band.weighted.at(*cells) / band.covered.at(*cells) for band in bands], axis=1)
+        velocity = velocity_in_raster(source, grid, np.divmod(pieces.cell, CELLS), warn)
     speed = np.hypot(*velocity.T)
     if not (known := np.average(np.isfinite(speed), weights=pieces.share)):
         raise InputError(f"{source.label} has no current anywhere on the water. Check its place.")
     if (fastest := np.nanmax(speed)) > _FASTEST_M_S:
-        raise InputError(f"{source.label} has a current of {fastest:.3g} m/s. Give it in m/s, with its no-data marked.")
+        raise InputError(f"{source.label} has a current of {fastest:.3g} m/s. Set file.units, or mark its no-data.")
     if known < 0.99:
         warn("filled", f"{source.label} covers {share_text(known)} of the water; the rest has no current.")
     warn("read", f"{source.label}: a current of up to {fastest:.2g} m/s, {np.nanmean(speed):.2g} on average.")

@@ -14,7 +14,7 @@ from geohyacinth.scenario.sections.base import Layer, Section
 
 _S = TypeVar("_S", bound=Section)
 _REPEATED = ("releases", "treatments", "floods", "open_ends", "booms")
-_WITH_A_PATH = ("waterbody", "infestation", "points")
+_WITH_A_PATH = ("waterbody", "infestation", "points", "discharge", "file")
 
 
 class Document(Section):

@@ -13,7 +13,7 @@ _CODE_PAGES += ["cp932", "gbk", "cp949", "cp950"]
 
 
 def _spellings(heading: str) -> set[str]:
-    """A file does not say which code page it is in, so a name given by the user may match in any of them."""
+    """Spell a heading in every code page, since a file does not say which it is in."""
     spellings = {heading}
     for page in () if heading.isascii() else _CODE_PAGES:
         with suppress(UnicodeError):
@@ -30,16 +30,17 @@ class ColumnSpec:
     usual: Sequence[str] | Callable[[str], int | None]
     """Its usual names, best first; or a function from a heading to its rank, 0 being best."""
     named: str | None = None
-    """The heading that the user gave, which alone counts then."""
+    """The heading that the user gave, which alone counts then; or the column's number, counted from 1."""
     key: str | None = None
     """How the user can give one: "columns.date under [climate]"."""
 
     def rank(self, heading: str) -> int | None:
-        """How well a heading fits: lower is better, and None is not at all."""
+        """Say how well a heading fits: lower is better, and None is not at all."""
         if self.named is not None:
             if heading == self.named.strip():
                 return 0
-            name, spellings = compact(self.named), _spellings(heading)
+            name = compact(self.named)
+            spellings = _spellings(heading)
             if name and name in map(compact, spellings):
                 return 1
             return 2 if name and name in (compact(_BRACKETS.sub("", text)) for text in spellings) else None

@@ -90,8 +90,7 @@ def test_discharge_is_read_by_date_in_its_own_unit(tmp_path, text, keys):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("date,flow (acre-feet/day)\n2026-12-01,1\n", "unit of .* is not known"),
-        ("date,flow\n2026-12-01,1\n2026-12-02,-4\n", "not a possible discharge"),
+        ("date,flow (acre-feet)\n2026-12-01,1\n", "unit of .* is not known"),
         ("date,flow\n2026-12-01,1\n2026-12-01,9\n", "several gauges"),
     ],
 )

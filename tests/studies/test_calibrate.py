@@ -166,7 +166,7 @@ def test_cover_is_read_in_the_unit_that_its_heading_gives(tmp_path, text):
     [
         ("date,cover\n2026-12-11,0.1\n2026-12-31,0.45\n", "may be shares"),
         ("date,cover_pct\n2026-12-11,10\n2026-12-31,140\n", "line 3"),
-        ("date,cover (acres)\n2026-12-11,10\n", "no column of cover"),
+        ("date,cover (acres)\n2026-12-11,10\n", "the water has 0.22.* acres"),
         ("date,cover_pct\n2026-12-11,10\n,20\n", "has no date"),
         ("date,cover_pct\n2020-12-11,10\n", "falls within the run"),
         ("date,raster\n2026-12-11,lost.tif\n", "no file"),

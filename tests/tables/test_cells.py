@@ -8,15 +8,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from geohyacinth.common import InputError
+from geohyacinth.common.table_keys import TableKeys
 from geohyacinth.tables import Table
 
 
-def column(*cells, beside=None):
-    return Table("a.csv", ["x", "y"], [[cell, beside] for cell in cells], range(2, len(cells) + 2), "line").column(0)
+def column(*cells, beside=None, **keys):
+    rows = [[cell, beside] for cell in cells]
+    return Table("a.csv", ["x", "y"], rows, range(2, len(cells) + 2), "line", keys=TableKeys(**keys)).column(0)
 
 
-def days(*cells, **options):
-    return column(*cells).dates(**options).astype("datetime64[D]").astype(str).tolist()
+def days(*cells, months=False, **keys):
+    return column(*cells, **keys).dates(months=months).astype("datetime64[D]").astype(str).tolist()
 
 
 @pytest.mark.parametrize(
@@ -95,9 +97,9 @@ def test_one_day_past_the_twelfth_settles_the_order_of_the_whole_column():
 
 def test_an_order_that_cannot_be_told_is_refused_until_it_is_given():
     with pytest.raises(InputError, match=r'1 February 2026 or 2 January 2026.*Set date_order to "dmy" or "mdy"'):
-        days("01/02/2026", "03/02/2026", key="date_order")
-    assert days("01/02/2026", order="mdy") == ["2026-01-02"]
-    assert days("2026-01-02", order="dmy") == ["2026-01-02"]
+        days("01/02/2026", "03/02/2026")
+    assert days("01/02/2026", date_order="mdy") == ["2026-01-02"]
+    assert days("2026-01-02", date_order="dmy") == ["2026-01-02"]
 
 
 def test_a_column_in_two_orders_is_refused():

@@ -5,7 +5,7 @@ import pytest
 
 from geohyacinth.common import InputError, WarningLog
 from geohyacinth.tables import ColumnSpec, Table
-from geohyacinth.tables.date_columns import columns_of_dates, find_date_column
+from geohyacinth.tables.times import columns_of_dates, find_date_column
 
 DATES = ColumnSpec("dates", ("date",), key="columns.date")
 

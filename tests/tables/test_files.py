@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from geohyacinth.common import InputError, WarningLog
+from geohyacinth.common.table_keys import TableKeys
 from geohyacinth.tables import ColumnSpec, read_table, reader
 
 DATE, DEPTH = ColumnSpec("dates", ("date",)), ColumnSpec("depths", ("depth",), key="columns.depth")
@@ -18,7 +19,7 @@ ROWS = [["Date", "Depth (m)"], [datetime.date(2026, 1, 13), 1.5], [datetime.date
 def read(path, content=None, **options):
     if content is not None:
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-    table = read_table(path, [DATE, DEPTH], notes := WarningLog(quiet=True), **options)
+    table = read_table(path, [DATE, DEPTH], notes := WarningLog(quiet=True), TableKeys(**options))
     return table, " ".join(notes)
 
 
@@ -135,9 +136,9 @@ def test_the_sheet_with_the_columns_is_found_under_its_title(tmp_path):
 
 def test_two_sheets_that_fit_need_a_choice(tmp_path):
     path = workbook(tmp_path / "a.xlsx", North=ROWS[:2], South=ROWS)
-    with pytest.raises(InputError, match="Set sheet to one of: North, South"):
+    with pytest.raises(InputError, match="Set layer to one of: North, South"):
         read(path)
-    assert_clean(read(path, sheet="south")[0])
+    assert_clean(read(path, layer="south")[0])
 
 
 def test_a_csv_pasted_into_one_column_is_split(tmp_path):

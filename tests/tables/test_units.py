@@ -43,7 +43,7 @@ def test_cool_days_in_fahrenheit_are_known_by_a_column_of_units(tmp_path):
 @pytest.mark.parametrize(
     ("top", "row", "words"),
     [
-        ("date,flow_m3_day", "{day},{value}", "unit .* is not known"),
+        ("date,flow_m3", "{day},{value}", "unit .* is not known"),
         ("date,flow,unit", "{day},{value},gpm", "unit .* is not known"),
         ("date,value,flow_flag", "{day},{value},1", "no column of discharges"),
     ],

@@ -26,11 +26,13 @@ parameter(s):
 T2M_MAX     MERRA-2 Temperature at 2 Meters Maximum (C)
 WS10M       MERRA-2 Wind Speed at 10 Meters (m/s)
 WD10M       MERRA-2 Wind Direction at 10 Meters (Degrees)
+U10M        MERRA-2 Eastward Wind at 10 Meters (m/s)
+V10M        MERRA-2 Northward Wind at 10 Meters (m/s)
 -END HEADER-
-YEAR,DOY,T2M_MAX,T2M_MIN,T2M,T2MDEW,WS10M,WD10M
+YEAR,DOY,T2M_MAX,T2M_MIN,T2M,T2MDEW,WS10M,WD10M,U10M,V10M
 """
-GAP = "2025,2" + ",-999.0" * 6 + "\n"
-RECORD = TOP + "2025,1,28,15,21,12,3,270\n" + GAP + "2025,3,30,17,23,14,2,180\n"
+GAP = "2025,2" + ",-999.0" * 8 + "\n"
+RECORD = TOP + "2025,1,28,15,21,12,5,270,3,0\n" + GAP + "2025,3,30,17,23,14,4,180,0,2\n"
 THREE_DAYS = ("--start", "2025-01-01", "--end", "2025-01-03")
 
 
@@ -81,6 +83,7 @@ def test_the_saved_file_gives_the_climate_and_the_wind(service, tmp_path, capsys
     assert "UTM" not in told
     asked = {"longitude": "27.85", "latitude": "-25.75", "start": "20250101", "end": "20250103", "format": "CSV"}
     assert asked.items() <= service.queries[-1].items()
+    assert "U10M,V10M" in service.queries[-1]["parameters"]
 
     weather, _ = weather_of(file := tmp_path / "dam-weather.csv", days=3)
     assert (weather.maximum.tolist(), weather.minimum.tolist()) == ([28, 29, 30], [15, 16, 17])
@@ -96,8 +99,8 @@ def test_the_saved_file_gives_the_climate_and_the_wind(service, tmp_path, capsys
 @pytest.mark.parametrize(
     ("answers", "message"),
     [
-        ([(422, '{"header": "Failed", "messages": ["No such date."]}', {})], "error 422: No such date."),
-        ([(422, '{"detail": [{"msg": "Field required"}]}', {})], "error 422: Field required."),
+        ([(422, '{"header": "Failed", "messages": ["No such date."]}', {})], "error 422: No such date. Check --start"),
+        ([(422, '{"detail": [{"msg": "Field required"}]}', {})], "error 422: Field required. Try again"),
         ([(429, "<html>", {})] * 3, "error 429: Too Many Requests. Try again later"),
         ([(429, "", {"Retry-After": 3600})], "error 429"),
         ([(200, "<html>Log in to the wifi</html>", {})], "login page"),
@@ -111,6 +114,11 @@ def test_a_failure_is_explained_and_leaves_no_file(service, tmp_path, capsys, an
     assert message in capsys.readouterr().err
     assert len(service.queries) == len(answers)
     assert [path.name for path in tmp_path.iterdir()] == ["dam.geojson"]
+
+
+def test_certificates_are_known_on_a_python_that_has_none_of_its_own(monkeypatch):
+    monkeypatch.setattr("ssl.SSLContext.load_default_certs", lambda *_: None)
+    assert power._trusting().cert_store_stats()["x509_ca"] > 50
 
 
 def test_a_server_that_never_answers_is_given_up(service, monkeypatch, capsys):

@@ -208,6 +208,6 @@ def test_the_account_gives_columns_units_dates_and_range(tmp_path):
     climate = ClimateSection(file=written(tmp_path, "date,High (°F),Low\n2026-12-01,77,50\n2026-12-02,86,50\n"))
     read_record(climate, (0, 0), notes := WarningLog(quiet=True))
     assert notes.read == [
-        'weather.csv: maximum from "High (°F)" (°F), minimum from "Low" (°F); 2 readings, 2026-12-01 to 2026-12-02; '
-        "daily maximum temperatures 25.0 to 30.0 °C."
+        'weather.csv: maximum from "High (°F)" (°F), minimum from "Low" (°F, assumed); 2 readings, '
+        "2026-12-01 to 2026-12-02; daily maximum temperatures 25.0 to 30.0 °C."
     ]

@@ -80,6 +80,22 @@ def test_a_table_that_would_be_misread_is_refused(columns, message):
         weather_of(daily(**columns))
 
 
+@pytest.mark.parametrize(
+    ("columns", "minima", "doubted"),
+    [
+        ({"tmax (°F)": [77, 86], "tmin": [41, 50]}, [5, 10], True),
+        ({"tmax (°F)": [77, 86], "tmin": [15, 18]}, [15, 18], True),
+        ({"TX (0.1 °C)": [250, 300], "TN": [15, 180]}, [1.5, 18], True),
+        ({"tmax": [25, 30], "tmin": [15, 18], "dew point (°F)": [50, 50]}, [15, 18], True),
+        ({"tmax (°C)": [25, 30], "tmin": [15, 18]}, [15, 18], False),
+    ],
+)
+def test_a_column_without_a_unit_goes_by_its_own_values(columns, minima, doubted):
+    weather, notes = weather_of(daily(**columns))
+    assert (weather.maximum, weather.minimum) == (approx([25, 30]), approx(minima))
+    assert ("names no unit" in notes) == doubted
+
+
 def test_maxima_come_from_means_only_as_the_user_says_or_with_a_word():
     assert weather_of(daily(tmean=[20, 21]), daily_range=12)[0].maximum.tolist() == [26, 27]
     weather, _ = weather_of(daily(temperature=[20, 21]), columns={"maximum": "temperature"})

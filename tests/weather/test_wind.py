@@ -4,6 +4,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from helpers import SHARED, needs_shared
 from pydantic import ValidationError
 
@@ -70,6 +71,31 @@ def test_hours_are_averaged_as_vectors():
     np.testing.assert_allclose(wind_of({"file": frame})[0].draw(0), [[0, -4 * np.cos(np.pi / 18)], [0, 0]], atol=1e-9)
 
 
+@pytest.mark.parametrize("hours", [(8, 14), (8, 14, 20), (6, 9, 12, 15, 18)])
+def test_a_few_readings_a_day_will_do_with_a_warning(hours):
+    times = [pd.Timestamp(2026, 1, day, hour) for day in (1, 2) for hour in hours]
+    wind, notes = wind_of({"file": pd.DataFrame({"time": times, "speed (m/s)": 4, "direction": 270})})
+    np.testing.assert_allclose(wind.known, [[4, 0], [4, 0]], atol=1e-9)
+    assert f"about {len(hours)} readings of the wind a day" in notes[0]
+
+
+def test_a_gap_does_not_drop_its_day_but_a_day_that_is_mostly_gap_does_not_count():
+    hours = pd.date_range("2026-01-01", periods=24, freq="3h").delete([2, *range(9, 16)])
+    wind, notes = wind_of({"file": pd.DataFrame({"time": hours, "speed (m/s)": 4, "direction": 270})}, days=3)
+    np.testing.assert_allclose(wind.known[:, 0], [4, np.nan, 4])
+    assert len(notes) == 1
+
+
+def test_a_netcdf_file_says_where_the_wind_goes_and_at_what_height(tmp_path):
+    variables = {
+        "a": ("time", [3.74, 3.74], {"standard_name": "wind_speed", "units": "m s-1"}),
+        "b": ("time", [90.0, 90.0], {"standard_name": "wind_to_direction", "units": "degree"}),
+    }
+    axes = {"time": pd.date_range("2026-01-01", periods=2), "height": ((), 2.0, {"standard_name": "height"})}
+    xr.Dataset(variables, axes).to_netcdf(path := tmp_path / "a.nc")
+    np.testing.assert_allclose(wind_of({"file": path})[0].known, [[5, 0], [5, 0]], atol=0.01)
+
+
 def test_unrecorded_days_are_spells_from_the_same_season():
     dates = pd.date_range("2021-01-01", "2023-12-31")
     frame = pd.DataFrame({"date": dates, "u (m/s)": dates.day_of_year / 10, "v (m/s)": dates.year - 2020})
@@ -117,8 +143,6 @@ def test_keys_that_cannot_hold_are_refused(keys):
 
 @needs_shared
 def test_real_records_agree_with_a_plain_reading():
-    import xarray as xr
-
     era5 = SHARED / "data/wind/ERA5_example_data.nc"
     with xr.open_dataset(era5) as data:
         expected = (

@@ -1,9 +1,10 @@
-"""Weather from NetCDF, such as ERA5: on a grid or by location, by hour or by day."""
+"""Weather and wind at one place in a NetCDF file, such as ERA5: on a grid or by location, by hour or by day."""
 
 import re
 import warnings
-from collections.abc import Callable, Collection
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,226 +12,276 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from geohyacinth.climate.readers.headings import LOOSE, QUANTITIES, meaning_of, unit_in
 from geohyacinth.climate.readers.readings import AbsentError, LongitudeLatitude, Place, Readings, rank_places
-from geohyacinth.climate.readers.units import converted, needed_quantity, unless_spare
-from geohyacinth.common import InputError, Warn
+from geohyacinth.climate.readers.variables import fit_of_variable, runs_along_grid, stated_unit_of
+from geohyacinth.common import InputError, Warn, listing
 from geohyacinth.common.netcdf import decoded_times, open_dataset
-from geohyacinth.scenario.sections.climate import ClimateSection, RecordSection, WeatherColumns
+from geohyacinth.common.netcdf_axes import coordinate_named, find_axis, grid_turn_degrees
+from geohyacinth.common.units import LENGTH, parse_unit
+from geohyacinth.scenario.sections.climate import RecordSection
+from geohyacinth.tables.measuring import Measured, Written
+from geohyacinth.tables.quantities import QUANTITIES
+from geohyacinth.tables.table import unless_needed
 
-_STANDARD_NAMES = {"air_temperature": "mean", "dew_point_temperature": "dew_point", "relative_humidity": "humidity"}
 _HOURLY_EXTREMES = ("mx2t", "mn2t")
 """ERA5's extremes within each hour. Their daily mean is about the mean temperature."""
 _MAX_CELLS_TRIED = 50
 _GRAVITY = 9.80665
 
-Guard = Callable[[str, Collection[str]], AbstractContextManager[None]]
-"""Decides, for one quantity among those found, whether a fault in it stops the run."""
+
+@dataclass(frozen=True)
+class Point:
+    """What a file has for one place, before it is converted. The mappings are by the keys of the quantities."""
+
+    label: str
+    place: Place
+    one_of_many: bool
+    moments: np.ndarray
+    written: list[Written]
+    attributes: Mapping[str, Mapping[str, Any]]
+    heights_m: Mapping[str, float]
+    """Above the ground, where a coordinate gives it."""
+    turn_degrees: float
+    """Anticlockwise from east to the x axis that the variables run along; 0 if they run east and north."""
+    lacks: frozenset[str]
+    """The quantities that the user named, and that this file does not hold."""
+
+    def readings(self, measured: Mapping[str, Measured]) -> Readings:
+        """Put the converted values in their place and time."""
+        part = Readings.of(self.label, self.place, self.moments, measured)
+        return replace(part, one_of_many=self.one_of_many, lacks=self.lacks)
 
 
-def _statistic(variable: xr.DataArray, file_name: str) -> str | None:
-    """ERA5's daily statistics keep the name of the hourly variable, and only the name of the file tells them apart."""
-    methods = variable.attrs.get("cell_methods", "")
+def _statistic(variable: xr.DataArray, label: str) -> str | None:
+    """Find a variable's daily statistic. ERA5's keep the hourly variable's name, and only the file's name tells."""
+    methods = str(variable.attrs.get("cell_methods", ""))
     found = (
         re.search(r"\w*time: (max|min)", methods)
-        or re.search(r"daily[-_ ]?(max|min|mean)", file_name.lower())
+        or re.search(r"daily[-_ ]?(max|min|mean)", label.lower())
         or re.search(r"\w*time: (mean)", methods)
     )
     return found and {"max": "maximum", "min": "minimum", "mean": "mean"}[found[1]]
 
 
-def _quantity(variable: xr.DataArray, file_name: str) -> tuple[str | None, int]:
-    """What a variable holds, and how sure its name makes that; lower is surer."""
-    meaning = meaning_of(str(variable.name))
-    sure = meaning if meaning and meaning.rank < LOOSE else None
-    quantity, rank = sure or (_STANDARD_NAMES.get(variable.attrs.get("standard_name", "")), 9)
-    statistic = _statistic(variable, file_name)
-    if str(variable.name).lower() in _HOURLY_EXTREMES and statistic not in (None, quantity):
-        return statistic, rank + 20
-    if quantity in ("mean", "dew_point", "humidity") and statistic in ("maximum", "minimum"):
-        return statistic if quantity == "mean" else None, rank + 10
-    return quantity, rank
-
-
-def _variables(data: xr.Dataset, named: WeatherColumns, label: str) -> dict[str, str]:
-    chosen = named.model_dump(exclude_none=True, exclude={"date", "time"})
-    names = ", ".join(map(str, data.data_vars))
-    ranked = sorted((_quantity(data[name], label)[1], str(name)) for name in data.data_vars)
-    found: dict[str, str] = {}
-    for _, name in ranked:
-        if (quantity := _quantity(data[name], label)[0]) and name not in chosen.values():
-            found.setdefault(quantity, name)
-    found |= {quantity: name for quantity, name in chosen.items() if name in data}
-    absent = [name for name in chosen.values() if name not in data]
-    if absent:
-        raise AbsentError(f'{label} has no variable "{absent[0]}". Set columns under [climate] to one of: {names}.')
-    if not found:
-        raise AbsentError(
-            f"{label} has no air temperature; its variables are: {names}. "
-            "If one of them is, name it with columns.maximum under [climate]."
-        )
-    return {quantity: found[quantity] for quantity in QUANTITIES if quantity in found}
-
-
-def _coordinate(data: xr.Dataset, *names: str) -> xr.DataArray | None:
-    for name, variable in data.variables.items():
-        if str(name).lower() in names or variable.attrs.get("standard_name") == names[0]:
-            return data[name]
-    return None
-
-
-def _time(data: xr.Dataset, variable: xr.DataArray, label: str) -> tuple[str, pd.DatetimeIndex]:
-    """The variable's dimension of time, and its moments. Days that only a model's calendar has are NaT."""
-    for name in sorted(map(str, data.coords), key=lambda name: name != "valid_time"):
-        axis = data[name]
-        if axis.ndim == 1 and axis.size and axis.dims[0] in variable.dims:
-            if axis.dtype.kind == "M":
-                return str(axis.dims[0]), pd.DatetimeIndex(axis.to_numpy())
-            if hasattr(axis.to_numpy()[0], "calendar"):
-                moments = [moment.isoformat() for moment in axis.to_numpy()]
-                return str(axis.dims[0]), pd.to_datetime(moments, format="ISO8601", errors="coerce")
-    raise InputError(f"{variable.name} in {label} has no axis of dates. Download a daily or hourly series.")
+def _fit(variable: xr.DataArray, among: Collection[str], label: str) -> tuple[int, str] | None:
+    """Give a variable's rank and quantity, by its names and its daily statistic."""
+    fit = fit_of_variable(str(variable.name), variable.attrs, among)
+    if fit is None:
+        return None
+    rank, key = fit
+    statistic = _statistic(variable, label)
+    if str(variable.name).lower() in _HOURLY_EXTREMES and statistic not in (None, key):
+        return rank + 200, str(statistic)
+    if statistic in ("maximum", "minimum") and key in ("mean", "dew_point", "humidity"):
+        return (rank + 100, statistic) if key == "mean" else None
+    return fit
 
 
 def _elevation_m(point: xr.Dataset) -> float | None:
-    height = _coordinate(point, "surface_altitude", "orog", "elevation", "altitude", "elev", "z")
+    height = coordinate_named(point, "surface_altitude", "orog", "elevation", "altitude", "elev", "z")
     if height is None or height.dtype.kind not in "fi":
         return None
-    unit = re.sub(r"[\s*^]", "", height.attrs.get("units", "m")).lower()
-    metres = float(height.mean()) * {"m": 1, "meters": 1, "metres": 1, "m2s-2": 1 / _GRAVITY}.get(unit, np.nan)
+    text = str(height.attrs.get("units", "m"))
+    unit = parse_unit(text, LENGTH)
+    is_geopotential = re.sub(r"[\s*^]", "", text) == "m2s-2"
+    metres = float(height.mean()) * (1 / _GRAVITY if is_geopotential else unit.scale if unit else np.nan)
     return metres if -450 <= metres <= 6000 else None
 
 
-def _candidates(
-    data: xr.Dataset, variable: xr.DataArray, time: str, section: RecordSection, site: LongitudeLatitude, label: str
-) -> tuple[list[tuple[dict[str, int], Place]], int]:
-    """The places to try, best first, as indices into the file; and how many places it has."""
-    east, north = _coordinate(data, "longitude", "lon"), _coordinate(data, "latitude", "lat")
-    naming = [
-        data[name]
-        for name, values in data.variables.items()
-        if values.dtype.kind in "USO" and values.ndim == 1 and values.dims[0] in variable.dims
-        if isinstance(values.to_numpy()[0], str | bytes) and name != "expver" and time not in values.dims
-    ]
-    axes = xr.broadcast(east, north) if east is not None and north is not None else naming[:1]
-    if not axes:
-        return [({}, Place())], 1
-    naming = [names for names in naming if names.dims == axes[0].dims]
-    texts = zip(*(np.char.decode(n.data) if n.dtype.kind == "S" else n.to_numpy() for n in naming), strict=True)
-    names = [tuple(map(str, row)) for row in texts]
-    positions = np.array([axis.to_numpy().ravel() for axis in axes], float) if len(axes) == 2 else None
-    order = rank_places(names, positions, section, site, label)
-    return [
-        (
-            dict(zip(map(str, axes[0].dims), map(int, np.unravel_index(i, axes[0].shape)), strict=True)),
-            Place(names[i] if names else (), None if positions is None else (positions[0, i], positions[1, i])),
+def _height_m(variable: xr.DataArray) -> float | None:
+    """Read the one height above the ground that a variable's own coordinate gives, as climate models write it."""
+    for name, axis in variable.coords.items():
+        is_height = axis.attrs.get("standard_name") == "height" or name == "heightAboveGround"
+        unit = parse_unit(str(axis.attrs.get("units", "m")), LENGTH)
+        if is_height and axis.size == 1 and unit is not None:
+            return float(axis.to_numpy().item()) * unit.scale
+    return None
+
+
+class PointFile:
+    """An open file, from which only the place that is wanted is loaded."""
+
+    def __init__(self, data: xr.Dataset, label: str, section: RecordSection, site: LongitudeLatitude) -> None:
+        self._data = data
+        self._label = label
+        self._section = section
+        self._site = site
+        columns = section.table_keys().columns
+        self._named = {key: str(name) for key, name in columns.items() if key not in ("date", "time")}
+
+    def listing(self) -> str:
+        """List its variables for a message."""
+        return listing(self._data.data_vars, 30)
+
+    def ranked_variables(self, among: Collection[str]) -> dict[str, tuple[int, str]]:
+        """Find the rank and the name of the best variable for each of some quantities.
+
+        Raises:
+            AbsentError: If the user named variables, and the file has none of them.
+        """
+        named = {key: (-1, name) for key, name in self._named.items() if name in self._data and key in among}
+        absent = [name for key, name in self._named.items() if key in among]
+        if absent and not named:
+            raise AbsentError(
+                f'{self._label} has no variable "{absent[0]}". '
+                f"Set {self._section.key('columns')} to one of: {self.listing()}."
+            )
+        best: dict[str, tuple[int, str]] = {}
+        for name in map(str, self._data.data_vars):
+            fit = None if name in self._named.values() else _fit(self._data[name], among, self._label)
+            if fit is not None and fit[1] not in self._named:
+                best[fit[1]] = min(best.get(fit[1], (fit[0], name)), (fit[0], name))
+        return best | named
+
+    def variables_for(self, among: Collection[str]) -> dict[str, str]:
+        """Name the best variable for each of some quantities."""
+        return {key: name for key, (_, name) in self.ranked_variables(among).items()}
+
+    def _time(self, variable: xr.DataArray) -> tuple[str, pd.DatetimeIndex]:
+        """Find a variable's dimension of time, and its moments. Days that only a model's calendar has are NaT."""
+        for name in sorted(map(str, self._data.coords), key=lambda name: name != "valid_time"):
+            axis = self._data[name]
+            if axis.ndim == 1 and axis.size and axis.dims[0] in variable.dims:
+                if axis.dtype.kind == "M":
+                    return str(axis.dims[0]), pd.DatetimeIndex(axis.to_numpy())
+                if hasattr(axis.to_numpy()[0], "calendar"):
+                    moments = [moment.isoformat() for moment in axis.to_numpy()]
+                    return str(axis.dims[0]), pd.to_datetime(moments, format="ISO8601", errors="coerce")
+        raise InputError(f"{variable.name} in {self._label} has no axis of dates. Download a daily or hourly series.")
+
+    def _candidates(self, variable: xr.DataArray, time: str) -> tuple[list[tuple[dict[str, int], Place]], int]:
+        """List the places to try, best first, with their indices in the file; and count all its places."""
+        data = self._data
+        east = find_axis(data, variable, "longitude")
+        north = find_axis(data, variable, "latitude")
+        naming = [
+            data[name]
+            for name, values in data.variables.items()
+            if values.dtype.kind in "USO" and values.ndim == 1 and values.dims[0] in variable.dims
+            if isinstance(values.to_numpy()[0], str | bytes) and name != "expver" and time not in values.dims
+        ]
+        axes = xr.broadcast(east, north) if east is not None and north is not None else naming[:1]
+        if not axes:
+            return [({}, Place())], 1
+        naming = [names for names in naming if names.dims == axes[0].dims]
+        texts = zip(*(np.char.decode(n.data) if n.dtype.kind == "S" else n.to_numpy() for n in naming), strict=True)
+        names = [tuple(map(str, row)) for row in texts]
+        positions = np.array([axis.to_numpy().ravel() for axis in axes], float) if len(axes) == 2 else None
+        candidates = []
+        for i in rank_places(names, positions, self._section, self._site, self._label)[:_MAX_CELLS_TRIED]:
+            indices = dict(zip(map(str, axes[0].dims), map(int, np.unravel_index(i, axes[0].shape)), strict=True))
+            position = None if positions is None else (positions[0, i], positions[1, i])
+            candidates.append((indices, Place(names[i] if names else (), position)))
+        return candidates, axes[0].size
+
+    def _series(self, variable: xr.DataArray, time: str) -> np.ndarray:
+        where = f"{variable.name} in {self._label}"
+        if variable.dtype.kind not in "fiu" or time not in variable.dims:
+            raise InputError(f"{where} is not a series of numbers along {time}. Name another variable.")
+        if "expver" in variable.dims:  # final and provisional ERA5, each blank where the other has values
+            variable = variable.mean("expver")
+        extra = [str(name) for name, size in variable.sizes.items() if name != time and size > 1]
+        if extra:
+            raise InputError(
+                f"{where} has several values along {extra[0]}. "
+                "Download one series: the temperature 2 m above the ground, or the wind at 10 m."
+            )
+        values = np.asarray(variable.to_numpy(), float).ravel()
+        return np.where(
+            np.isin(values, [code for code in self._section.missing or () if not isinstance(code, str)]), np.nan, values
         )
-        for i in order[:_MAX_CELLS_TRIED]
-    ], axes[0].size
 
+    def read(self, variables: Mapping[str, str], needed: Collection[str], warn: Warn) -> Point:
+        """Load the place that the user named, or else the nearest that has values.
 
-def _series(variable: xr.DataArray, time: str, label: str) -> np.ndarray:
-    if variable.dtype.kind not in "fiu" or time not in variable.dims:
-        raise InputError(f"{variable.name} in {label} is not a series of numbers along {time}. Name another variable.")
-    if "expver" in variable.dims:  # final and provisional ERA5, each blank where the other has values
-        variable = variable.mean("expver")
-    if extra := [str(name) for name, size in variable.sizes.items() if name != time and size > 1]:
-        raise InputError(
-            f"{variable.name} in {label} has several values along {extra[0]}. "
-            "Download one series: the temperature 2 m above the ground, or the wind at 10 m."
+        Args:
+            variables: The name of each quantity's variable, with the chief first.
+            needed: The keys of those in which a fault stops the run.
+            warn: Is told of the others' faults.
+        """
+        chief_key, chief_name = next(iter(variables.items()))
+        chief = self._data[chief_name]
+        time, moments = self._time(chief)
+        candidates, count = self._candidates(chief, time)
+        for candidate in candidates:  # ERA5-Land is blank over the sea and large lakes
+            indices, place = candidate
+            point = self._data.isel(indices)
+            series = {}
+            for key, name in variables.items():
+                with unless_needed(QUANTITIES[key].what, warn, needed=key in needed or key in self._named):
+                    series[key] = self._series(point[name], time)[moments.notna()]
+            if any(np.isfinite(series.get(key, np.nan)).any() for key in (chief_key, "mean")):
+                break
+        else:
+            raise InputError(f"{self._label} has no values near the water. Download an area with land around it.")
+        known = moments[moments.notna()]
+        attributes = {key: dict(point[variables[key]].attrs) for key in series}
+        written = [
+            Written(
+                QUANTITIES[key],
+                variables[key],
+                values,
+                stated_unit_of(attributes[key].get("units"), QUANTITIES[key]),
+                lambda index: f"on {known[index]:%Y-%m-%d}",
+            )
+            for key, values in series.items()
+            if np.isfinite(values).any()
+        ]
+        heights = {key: _height_m(point[variables[key]]) for key in series}
+        turn = grid_turn_degrees(self._data, chief) if runs_along_grid(chief_name, chief.attrs) else None
+        return Point(
+            self._label,
+            Place(place.names, place.position, _elevation_m(point)),
+            count > 1,
+            known.to_numpy(),
+            written,
+            attributes,
+            {key: height for key, height in heights.items() if height},
+            0.0 if turn is None else float(turn.isel(indices, missing_dims="ignore")),
+            frozenset(key for key, name in self._named.items() if name not in self._data),
         )
-    return np.asarray(variable.to_numpy(), float).ravel()
-
-
-def _read(
-    data: xr.Dataset,
-    variables: dict[str, str],
-    section: RecordSection,
-    site: LongitudeLatitude,
-    label: str,
-    guard: Guard,
-) -> Readings:
-    chief, name = next(iter(variables.items()))
-    time, moments = _time(data, data[name], label)
-    candidates, count = _candidates(data, data[name], time, section, site, label)
-    for indices, place in candidates:  # ERA5-Land is blank over the sea and large lakes
-        point, series = data.isel(indices), {}
-        for quantity, name in variables.items():
-            with guard(quantity, variables):
-                series[quantity] = _series(point[name], time, label)
-        raw = pd.DataFrame(series, moments)[moments.notna()]
-        if raw.filter([chief, "mean"]).notna().any(axis=None):
-            place = Place(place.names, place.position, _elevation_m(point))
-            return Readings(label, place, raw, one_of_many=count > 1, taken=variables)
-    raise InputError(f"{label} has no values near the water. Download an area that includes land around it.")
 
 
 def _with_dates(data: xr.Dataset) -> xr.Dataset:
-    """Each variable is decoded apart, so that one with faulty units of time does not stop the reading of others."""
+    """Decode each variable of time apart, so that one with faulty units does not stop the reading of the others."""
     for name, variable in data.variables.items():
-        if variable.ndim == 1 and (times := decoded_times(variable)) is not None:
+        times = decoded_times(variable) if variable.ndim == 1 else None
+        if times is not None:
             data = data.assign_coords({name: (variable.dims, times)})
     return data
 
 
-def read_point(
-    path: Path,
-    section: RecordSection,
-    site: LongitudeLatitude,
-    choose: Callable[[xr.Dataset, str], dict[str, str]],
-    guard: Guard = lambda *_: nullcontext(),
-) -> tuple[Readings, dict[str, dict[str, Any]]]:
-    """The unconverted readings of the place named, or else of the nearest that has any; and their attributes.
+def _refuse_if_cut_short(path: Path, data: xr.Dataset, label: str) -> None:
+    """Refuse a classic file that is shorter than its variables, since the library reads what is missing as zeros."""
+    stored = sum(part.size * np.dtype(part.encoding.get("dtype", "b")).itemsize for part in data.variables.values())
+    with path.open("rb") as stream:
+        if stream.read(3) == b"CDF" and path.stat().st_size < stored:
+            raise InputError(f"{label} is cut short. Download it again.")
 
-    ``choose`` gives the variable for each quantity, the chief first. Only that one place is loaded.
+
+@contextmanager
+def open_point(path: Path, label: str, section: RecordSection, site: LongitudeLatitude) -> Iterator[PointFile]:
+    """Open a file to read one place from it.
+
+    Args:
+        path: The file.
+        label: What messages call it.
+        section: The user's keys.
+        site: The water's longitude and latitude.
+
+    Raises:
+        InputError: If the library cannot read the file, here or within the block.
     """
     if section.where:
-        raise InputError(f"{section.key('where')} picks rows of a table, and {path.name} is NetCDF. Use place instead.")
+        raise InputError(f"{section.key('where')} picks rows of a table, and {label} is NetCDF. Use place instead.")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", xr.SerializationWarning)
             with open_dataset(path, decode_times=False, decode_timedelta=False) as data:
-                _refuse_if_cut_short(path, data)
-                variables = choose(data, path.name)
-                attributes = {quantity: dict(data[name].attrs) for quantity, name in variables.items()}
-                return _read(_with_dates(data), variables, section, site, path.name, guard), attributes
+                _refuse_if_cut_short(path, data, label)
+                yield PointFile(_with_dates(data), label, section, site)
     except InputError:
         raise
     except (OSError, RuntimeError, ValueError) as error:
         cause = str(getattr(error, "strerror", None) or error).partition(". ")[0]
-        raise InputError(f"{path.name} cannot be read as NetCDF ({cause:.150}). Download it again.") from None
-
-
-def read_netcdf(path: Path, climate: ClimateSection, site: LongitudeLatitude, warn: Warn) -> Readings:
-    """Temperatures and humidity."""
-    named = climate.columns or WeatherColumns()
-    part, attributes = read_point(
-        path,
-        climate,
-        site,
-        lambda data, label: _variables(data, named, label),
-        lambda quantity, found: unless_spare(quantity, needed_quantity(found, climate), climate, warn),
-    )
-    daily = len(part.values) > 1 and np.diff(part.values.index).min() >= np.timedelta64(1, "D")
-    told = attributes.get("maximum", {}).get("cell_methods", "") + path.name.lower()
-    if (
-        daily
-        and part.taken.get("maximum") == "mx2t"
-        and not named.maximum
-        and not re.search(r"(time:|daily).?max", told)
-    ):
-        warn(
-            "suspect",
-            f"{path.name} does not say which daily statistic of mx2t it holds. It is taken for the maximum, but ERA5's "
-            'default is the mean, which is far cooler. If it is the maximum, set columns.maximum = "mx2t".',
-        )
-    units = {quantity: climate.units or unit_in(str(about.get("units", ""))) for quantity, about in attributes.items()}
-    return converted(part, units, climate, warn)
-
-
-def _refuse_if_cut_short(path: Path, data: xr.Dataset) -> None:
-    """The library reads what is missing from a classic NetCDF file as zeros. Such a file is never compressed."""
-    stored = sum(part.size * np.dtype(part.encoding.get("dtype", "b")).itemsize for part in data.variables.values())
-    with path.open("rb") as stream:
-        if stream.read(3) == b"CDF" and path.stat().st_size < stored:
-            raise InputError(f"{path.name} is cut short. Download it again.")
+        raise InputError(f"{label} cannot be read as NetCDF ({cause:.150}). Download it again.") from None

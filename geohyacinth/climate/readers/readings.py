@@ -1,9 +1,8 @@
 """What a weather file says about one place, and the choice among several places."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TypeGuard
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ import pandas as pd
 from geohyacinth.common import InputError, Warn, counted, place_text
 from geohyacinth.common.text import compact
 from geohyacinth.scenario.sections.climate import RecordSection
+from geohyacinth.tables.measuring import Measured
 
 LongitudeLatitude = tuple[float, float]
 
@@ -48,36 +48,37 @@ class Readings:
     label: str
     place: Place
     values: pd.DataFrame
-    """By time, NaN where missing. A column for each quantity, in °C, % or m/s once it is converted."""
+    """By time, NaN where missing. A column for each quantity, in °C, %, m/s or degrees."""
     dated: bool = True
     """False for the months of a typical year."""
     one_of_many: bool = False
     """Whether other places were passed over."""
     taken: dict[str, str] = field(default_factory=dict)
-    """The heading or variable of each quantity; once converted, with the unit that it was read in."""
-    celsius_assumed: bool = False
+    """The heading or variable of each quantity, with the unit that it was read in."""
+    celsius_assumed: frozenset[str] = frozenset()
+    """The quantities that were read as °C for want of a unit."""
+    lacks: frozenset[str] = frozenset()
+    """The quantities whose variables the user named, and that must be in another file."""
+
+    @classmethod
+    def of(
+        cls, label: str, place: Place, moments: np.ndarray, measured: Mapping[str, Measured], *, dated: bool = True
+    ) -> "Readings":
+        """Put converted values in their place and time."""
+        values = pd.DataFrame({key: one.values for key, one in measured.items()}, pd.DatetimeIndex(moments))
+        taken = {key: one.account for key, one in measured.items()}
+        assumed = (key for key, one in measured.items() if one.is_assumed and one.unit and one.unit.name == "°C")
+        return cls(label, place, values, dated, taken=taken, celsius_assumed=frozenset(assumed))
 
 
 def label_of(section: RecordSection) -> str:
+    """Give what messages call a record's files together."""
     names = [file.name if isinstance(file, Path) else "the DataFrame" for file in section.file or ()]
     return names[0] if len(names) == 1 else f"the {len(names)} weather files"
 
 
-def is_netcdf(source: object) -> TypeGuard[Path]:
-    start = b""
-    if isinstance(source, Path) and source.is_file():
-        try:
-            with source.open("rb") as stream:
-                start = stream.read(4)
-        except OSError:
-            pass  # the table reader says why
-        if start == b"GRIB":
-            raise InputError(f"{source.name} is in GRIB format. Download it again as NetCDF.")
-    return start.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"))
-
-
 def account(part: Readings, what: str, values: pd.Series, unit: str) -> str:
-    """What was taken from a file: its columns and their units, its dates, and the range of the chief ``values``."""
+    """Say what was taken from a file: its columns and their units, its dates, and the range of the chief ``values``."""
     columns = ", ".join(f"{name.replace('_', ' ')} from {heading}" for name, heading in part.taken.items())
     times = values.dropna().index
     span = f"{times.min():%Y-%m-%d} to {times.max():%Y-%m-%d}" if part.dated else "a typical year"
@@ -89,8 +90,10 @@ def account(part: Readings, what: str, values: pd.Series, unit: str) -> str:
 
 
 def distances_m(site: LongitudeLatitude, longitudes: np.ndarray, latitudes: np.ndarray) -> np.ndarray:
-    """Along great circles, so that longitudes may run from -180 or from 0."""
-    east, north, here = np.radians(longitudes - site[0]), np.radians(latitudes), np.radians(site[1])
+    """Measure along great circles, so that longitudes may run from -180 or from 0."""
+    east = np.radians(longitudes - site[0])
+    north = np.radians(latitudes)
+    here = np.radians(site[1])
     haversine = np.sin((north - here) / 2) ** 2 + np.cos(here) * np.cos(north) * np.sin(east / 2) ** 2
     return np.asarray(2 * _EARTH_RADIUS_M * np.arcsin(np.sqrt(haversine.clip(max=1))))
 
@@ -102,8 +105,9 @@ def rank_places(
     site: LongitudeLatitude,
     label: str,
 ) -> np.ndarray:
-    """The indices of the places that ``section.place`` allows, nearest first. ``positions`` is (2, places)."""
-    wanted, order = section.place, np.arange(len(names))
+    """Give the indices of the places that ``section.place`` allows, nearest first. ``positions`` is (2, places)."""
+    wanted = section.place
+    order = np.arange(len(names))
     if positions is not None:
         target = (wanted[0], wanted[1]) if isinstance(wanted, list) else site
         order = distances_m(target, *positions).argsort(kind="stable")
@@ -122,7 +126,7 @@ def rank_places(
 
 
 def _tell_distance(place: Place, site: LongitudeLatitude, section: RecordSection, warn: Warn, *, chosen: bool) -> None:
-    """``chosen`` is whether the file held other places too."""
+    """Say how far the place is from the water. ``chosen`` is whether the file held other places too."""
     if place.position is None:
         return
     metres = distances_m(site, *np.array([place.position]).T)[0]
@@ -136,7 +140,7 @@ def _tell_distance(place: Place, site: LongitudeLatitude, section: RecordSection
 
 
 def one_place(found: list[Readings], section: RecordSection, site: LongitudeLatitude, warn: Warn) -> list[Readings]:
-    """The readings of one place: that named, else the nearest. Those that name no place go with any."""
+    """Keep the readings of one place: that named, else the nearest. Those that name no place go with any."""
     label = label_of(section)
     places = list({part.place.identity: part.place for part in found if part.place.identity}.values())
     if places:

@@ -1,190 +1,231 @@
 """Wind from a table or from NetCDF, as metres a second towards the east and the north, 10 m above the ground."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from geohyacinth.climate.readers.layouts import dated_readings, places_in
-from geohyacinth.climate.readers.preamble import legend_of
-from geohyacinth.climate.readers.readings import AbsentError, LongitudeLatitude, Place, Readings, is_netcdf
-from geohyacinth.climate.readers.wind_headings import STANDARD_HEIGHT_M, WIND_QUANTITIES, height_in, wind_meaning_of
-from geohyacinth.common import InputError, Warn, listing
-from geohyacinth.common.wind_units import SPEED_UNIT, SPEED_UNITS, compass_degrees, speed_unit_in
-from geohyacinth.scenario.sections.wind import WindColumns, WindSection
-from geohyacinth.tables import Column, ColumnSpec, Table
+from geohyacinth.climate.readers.files import RecordFile
+from geohyacinth.climate.readers.readings import AbsentError, LongitudeLatitude, Place, Readings
+from geohyacinth.climate.readers.stations import places_in, settled_headings
+from geohyacinth.common import InputError, Warn, counted
+from geohyacinth.scenario.sections.wind import WindSection
+from geohyacinth.tables import Table
+from geohyacinth.tables.meanings import meaning_of
+from geohyacinth.tables.measuring import Measured, measure
+from geohyacinth.tables.preamble import legend_of
+from geohyacinth.tables.quantities import QUANTITIES, WIND
+from geohyacinth.tables.series import read_series
 from geohyacinth.tables.table import unless_needed
 
-if TYPE_CHECKING:
-    import xarray as xr
-
-_STANDARD_NAMES = {
-    "wind_speed": "speed",
-    "wind_from_direction": "direction",
-    "eastward_wind": "u",
-    "northward_wind": "v",
-}
-_NO_DIRECTION = re.compile(r"calm[ae]?|c|vrb|var|variable", re.I)
-_VARIABLE = 990.0
-"""The code of weather services for a wind of no one direction."""
-_FASTEST_M_S = 60
+STANDARD_HEIGHT_M = 10.0
+_PAIRS = (("u", "v"), ("speed", "direction"))
+_LOWEST_M = 0.5
+_FASTEST_VARIABLE_M_S = 3.1
+"""6 knots. An airport reports a wind as variable, with no direction, only up to this speed."""
+_NO_DIRECTION = -1.0
+"""Stands among the directions for a wind that was calm or variable."""
+_RANKS_AT_ONE_HEIGHT = 64
 
 
 def to_ten_metres(height_m: float) -> float:
-    """The logarithmic profile over short grass: equation 47 of FAO Irrigation and Drainage Paper 56."""
+    """Give the factor that brings a speed to 10 m: equation 47 of FAO Irrigation and Drainage Paper 56."""
     return float(np.log(67.8 * STANDARD_HEIGHT_M - 5.42) / np.log(67.8 * height_m - 5.42))
 
 
 def towards(speed: np.ndarray, from_degrees: np.ndarray) -> np.ndarray:
-    """(n, 2), east and north."""
+    """Turn speeds, and the directions that they blow from, into (n, 2) components to the east and the north."""
     angle = np.radians(from_degrees)
     return -np.column_stack([speed * np.sin(angle), speed * np.cos(angle)])
 
 
-def _pairs(ranks: Mapping[str, int], section: WindSection, label: str, names: str) -> list[tuple[str, str]]:
-    """The pairs of quantities that could be read, best first, given how well the file's best heading fits each."""
-    named = (section.columns or WindColumns()).given(*WIND_QUANTITIES)
-    pairs = [pair for pair in (("u", "v"), ("speed", "direction")) if set(pair) <= set(ranks)]
+def _choices(ranks: Mapping[str, int], file: RecordFile, section: WindSection, names: str) -> list[tuple[str, ...]]:
+    """List the sets of quantities that could be read from a file, best first.
+
+    Args:
+        ranks: How well the file's best heading fits each quantity.
+        file: The file. NetCDF among other files may hold half of a pair.
+        section: The user's keys.
+        names: The file's headings, for a message.
+
+    Raises:
+        AbsentError: If it holds no wind that can be used.
+    """
+    pairs: list[tuple[str, ...]] = [pair for pair in _PAIRS if set(pair) <= set(ranks)]
+    if not pairs and ranks and file.is_netcdf and not file.is_alone:
+        return [tuple(ranks)]
     if not pairs:
         fault = "wind speeds but no directions" if "speed" in ranks else "no wind"
         raise AbsentError(
-            f"{label} has {fault}; it holds: {names}. "
+            f"{file.label} has {fault}; it holds: {names}. "
             "Name the speed and the direction, or u and v, with columns under [wind]."
+            + ("" if file.is_netcdf else " If those are not its headings, set heading_row.")
         )
+    named = section.table_keys().columns
     # At one height, however plainly each is named, u and v come first: their daily means are the vector mean.
-    return sorted(pairs, key=lambda pair: (set(pair).isdisjoint(named), ranks[pair[0]] // 2))
+    return sorted(pairs, key=lambda pair: (set(pair).isdisjoint(named), ranks[pair[0]] // _RANKS_AT_ONE_HEIGHT))
 
 
-def _speeds(raw: pd.Series, heading: str, stated: str, section: WindSection, label: str) -> tuple[np.ndarray, str]:
-    """In m/s at 10 m, and how they were taken. ``stated`` is all else that the file says of the column."""
-    if (unit := section.units or speed_unit_in(heading) or speed_unit_in(stated)) is None:
+def _at_ten_metres(speeds: Measured, legend: str, section: WindSection, label: str) -> tuple[np.ndarray, str]:
+    """Bring speeds to the mean wind at 10 m, and say how. ``legend`` is all else that the file says of them."""
+    meaning = meaning_of(speeds.heading)
+    if "maximum" in meaning.ideas and section.factor is None:
         raise InputError(
-            f'{label} does not say in which unit "{heading}" is. '
-            f"Set units under [wind] to one of: {', '.join(SPEED_UNITS)}."
-        )
-    meaning = wind_meaning_of(heading)
-    if meaning and meaning.is_maximum and section.factor is None:
-        raise InputError(
-            f'"{heading}" in {label} holds the highest speeds, and mats drift with the mean. Get mean or hourly '
+            f'"{speeds.heading}" in {label} holds the highest speeds, and mats drift with the mean. Get mean or hourly '
             "speeds, or set factor under [wind] to the mean's share of the maximum, such as 0.6."
         )
-    height_m = section.height or height_in(heading) or height_in(stated) or STANDARD_HEIGHT_M
-    missing = (raw.abs() >= 888) | raw.abs().round(2).isin((99, 99.9, 99.99))
-    values = raw.mask(missing).to_numpy() * SPEED_UNITS[unit] * to_ten_metres(height_m) * (section.factor or 1)
-    how = unit + f" at {height_m:g} m" * (height_m != STANDARD_HEIGHT_M)
-    return values, f'"{heading}" ({how}{f", times {section.factor:g}" if section.factor else ""})'
+    stated = (height for height in (meaning.height_m, meaning_of(legend).height_m) if height and height >= _LOWEST_M)
+    height_m = section.height or next(stated, STANDARD_HEIGHT_M)
+    how = f" at {height_m:g} m" * (height_m != STANDARD_HEIGHT_M)
+    how += f", times {section.factor:g}" if section.factor else ""
+    return speeds.values * to_ten_metres(height_m) * (section.factor or 1), f"{speeds.account[:-1]}{how})"
 
 
-def _as_vectors(part: Readings, stated: Mapping[str, str], section: WindSection, warn: Warn) -> Readings:
-    raw, label, headings = part.values, part.label, part.taken
-    speeds, taken = {}, {}
-    for name in raw.columns.drop("direction", errors="ignore"):
-        speeds[name], taken[name] = _speeds(raw[name], headings[name], stated[name], section, label)
-    if "direction" in raw:
-        speed, degrees = speeds["speed"], raw["direction"].to_numpy()
-        taken["direction"] = f'"{headings["direction"]}" (blowing from)'
-        known = np.where((degrees >= 0) & (degrees <= 360), degrees, np.nan)
-        if len(np.unique(known)) > 20 and np.nanmax(known) <= 36:
-            raise InputError(
-                f'No direction under "{headings["direction"]}" in {label} is over 36. '
-                "If they are tens of degrees or radians, convert them to degrees."
-            )
-        vectors = towards(speed, known)
-        vectors[(speed == 0) | ((degrees == _VARIABLE) & (speed > 0))] = 0
-        wrong = (speed < 0) | (speed > _FASTEST_M_S) | ((degrees > 360) & (degrees < 888))
-    else:
-        vectors = np.column_stack([speeds["u"], speeds["v"]])
-        wrong = np.hypot(*vectors.T) > _FASTEST_M_S
-    if wrong.any():
-        fault = (
-            f"{wrong.sum():,} of the winds in {label} cannot be right; the first is on {raw.index[wrong][0]:%Y-%m-%d}."
+def _blowing_from(directions: Measured, legend: str, section: WindSection, label: str) -> tuple[np.ndarray, str]:
+    """Give the degrees that the wind blows from, and say how they were taken."""
+    senses = meaning_of(directions.heading).ideas & {"from", "towards"}
+    senses = senses or meaning_of(legend).ideas & {"from", "towards"}
+    if len(senses) > 1 and section.blowing is None:
+        raise InputError(
+            f'It is unclear whether "{directions.heading}" in {label} gives where the wind comes from or goes to. '
+            'Set blowing under [wind] to "from" or "towards".'
         )
-        if wrong.sum() > max(1, 0.1 * len(raw)):
-            raise InputError(f"{fault} Check columns and units under [wind].")
-        warn("left-out", f"{fault} They count as missing.")
-        vectors[wrong] = np.nan
-    return replace(part, values=pd.DataFrame(vectors, raw.index, ["u", "v"]).dropna(), taken=taken)
+    sense = section.blowing or min(senses, default="from")
+    degrees = directions.values if sense == "from" else (directions.values + 180) % 360
+    return degrees, f"{directions.account[:-1]}, blowing {sense})"
 
 
-def _wanted(section: WindSection) -> dict[str, ColumnSpec]:
-    def wanted(quantity: str) -> ColumnSpec:
-        def rank(heading: str) -> int | None:
-            meaning = wind_meaning_of(heading)
-            return meaning.rank if meaning and meaning.quantity == quantity else None
-
-        named = getattr(section.columns, quantity, None)
-        return ColumnSpec(WIND_QUANTITIES[quantity], rank, named, f"columns.{quantity} under [wind]")
-
-    return {quantity: wanted(quantity) for quantity in WIND_QUANTITIES}
-
-
-def _numbers(column: Column, quantity: str, warn: Warn) -> tuple[np.ndarray, str]:
-    """Its values, and what the cells and the lines above the table say of their unit."""
-    texts = {cell for cell in column.cells if isinstance(cell, str)}
-    plain: dict[Any, Any] = {}
-    for text in texts:
-        if _NO_DIRECTION.fullmatch(text):
-            plain[text] = _VARIABLE if quantity == "direction" else 0.0
-        elif quantity == "direction" and (degrees := compass_degrees(text)) is not None:
-            plain[text] = degrees
-        elif SPEED_UNIT.search(text.lower()):
-            plain[text] = SPEED_UNIT.sub("", text.lower())
-    units = {unit for text in (*plain, *column.units_beside()) if (unit := speed_unit_in(text))}
-    if len(units) > 1:
-        raise InputError(f'"{column.heading}" in {column.table.label} mixes units. Convert it all to one.')
-    values = replace(column, cells=[plain.get(cell, cell) for cell in column.cells]).measurements(warn, limit=999)
-    return values, units.pop() if units else legend_of(column)
+def _standardised(
+    part: Readings, measured: Mapping[str, Measured], legends: Mapping[str, str], section: WindSection
+) -> Readings:
+    """Bring the speeds to 10 m, and turn the directions to where the wind blows from."""
+    values = {}
+    taken = {}
+    for key, one in measured.items():
+        convert = _blowing_from if key == "direction" else _at_ten_metres
+        values[key], taken[key] = convert(one, legends[key], section, part.label)
+    return replace(part, values=pd.DataFrame(values, part.values.index), taken=taken)
 
 
-def _read_place(table: Table, place: Place, section: WindSection, warn: Warn) -> Readings | None:
-    wanted = _wanted(section)
-    ranks = {name: [spec.rank(heading) for heading in table.headings] for name, spec in wanted.items()}
-    best = {name: min(fits) for name in ranks if (fits := [rank for rank in ranks[name] if rank is not None])}
-    best |= {name: 0 for name, spec in wanted.items() if spec.named}
-    pairs = _pairs(best, section, table.label, table.listing())
+def _with_variable_winds(values: pd.DataFrame, label: str, warn: Warn) -> pd.Series:
+    """Give the directions, with a light wind that has none marked as variable, on days when the vane did work."""
+    has_directions = values["direction"].notna().groupby(values.index.normalize()).transform("any")
+    is_light = (values["speed"] > 0) & (values["speed"] <= _FASTEST_VARIABLE_M_S)
+    is_variable = values["direction"].isna() & is_light & has_directions
+    if is_variable.any():
+        warn(
+            "assumed",
+            f"{label} has {counted(is_variable.sum(), 'light wind')} with a speed but no direction. "
+            "They are taken as variable, and add no drift.",
+        )
+    return values["direction"].mask(is_variable, _NO_DIRECTION)
+
+
+def as_vectors(part: Readings, warn: Warn) -> Readings:
+    """Turn readings that hold a whole pair of quantities into the columns ``u`` and ``v``, without gaps."""
+    values = part.values
+    if {"u", "v"} <= set(values):
+        return replace(part, values=values[["u", "v"]].dropna())
+    speed = values["speed"].to_numpy()
+    degrees = _with_variable_winds(values, part.label, warn).to_numpy()
+    vectors = towards(speed, degrees)
+    vectors[(speed == 0) | ((degrees == _NO_DIRECTION) & (speed > 0))] = 0
+    is_lost = np.isnan(degrees) & (speed > 0)
+    if is_lost.any():
+        warn("left-out", f"{part.label} has {counted(is_lost.sum(), 'speed')} without a direction, left out as gaps.")
+    return replace(part, values=pd.DataFrame(vectors, values.index, ["u", "v"]).dropna())
+
+
+def _read_pair(table: Table, place: Place, pair: Collection[str], section: WindSection, warn: Warn) -> Readings | None:
+    columns = {key: table.require(QUANTITIES[key].column_spec(table.keys)) for key in pair}
+    series = read_series(columns, pair, warn, settled=settled_headings(table))
+    if series is None or next(iter(pair)) not in series.measured:
+        return None
+    part = Readings.of(table.label, place, series.times.moments, series.measured, dated=series.times.has_years)
+    part = _standardised(part, series.measured, {key: legend_of(column) for key, column in columns.items()}, section)
+    values = part.values.reindex(columns=list(pair))
+    if "direction" in pair:
+        values["direction"] = values["direction"].mask(series.has_no_direction, _NO_DIRECTION)
+    return as_vectors(replace(part, values=values), warn)
+
+
+def _read_place(table: Table, place: Place, file: RecordFile, section: WindSection, warn: Warn) -> Readings | None:
+    ranks = {}
+    for key in WIND:
+        spec = QUANTITIES[key].column_spec(table.keys)
+        fits = [0] if spec.named else [rank for rank in map(spec.rank, table.headings) if rank is not None]
+        if fits:
+            ranks[key] = min(fits)
+    pairs = _choices(ranks, file, section, table.listing())
     for pair in pairs:
-        is_needed = pair == pairs[-1] or any(wanted[name].named for name in pair)
-        with unless_needed(" and ".join(map(WIND_QUANTITIES.__getitem__, pair)), warn, needed=is_needed):
-            columns = {name: table.require(wanted[name]) for name in pair}
-            read = {name: _numbers(column, name, warn) for name, column in columns.items()}
-            part = dated_readings(table, place, columns, {name: read[name][0] for name in pair}, section, warn)
-            part = part and _as_vectors(part, {name: read[name][1] for name in pair}, section, warn)
+        is_needed = pair == pairs[-1] or any(map(table.keys.named, pair))
+        with unless_needed(" and ".join(QUANTITIES[key].what for key in pair), warn, needed=is_needed):
+            part = _read_pair(table, place, pair, section, warn)
             if is_needed or (part and len(part.values)):
                 return part
     return None
 
 
-def _variables(data: "xr.Dataset", section: WindSection, label: str) -> dict[str, str]:
-    fits = []
-    for name in map(str, data.data_vars):
-        if meaning := wind_meaning_of(name):
-            fits.append((meaning.rank, meaning.quantity, name))
-        elif quantity := _STANDARD_NAMES.get(data[name].attrs.get("standard_name", "")):
-            fits.append((9, quantity, name))
-    for quantity in (section.columns or WindColumns()).given(*WIND_QUANTITIES):
-        if (name := getattr(section.columns, quantity)) not in data:
-            raise AbsentError(
-                f'{label} has no variable "{name}". Set columns under [wind] to one of: {listing(data.data_vars, 30)}.'
-            )
-        fits.append((-1, quantity, name))
-    best = {quantity: (rank, name) for rank, quantity, name in sorted(fits, reverse=True)}
-    pairs = _pairs({quantity: fit[0] for quantity, fit in best.items()}, section, label, listing(data.data_vars, 30))
-    return {quantity: best[quantity][1] for quantity in pairs[0]}
+def _read_netcdf(path: Path, file: RecordFile, section: WindSection, site: LongitudeLatitude, warn: Warn) -> Readings:
+    from geohyacinth.climate.readers.netcdf import open_point
+
+    with open_point(path, file.label, section, site) as data:
+        ranked = data.ranked_variables(WIND)
+        chosen = _choices({key: rank for key, (rank, _) in ranked.items()}, file, section, data.listing())[0]
+        point = data.read({key: ranked[key][1] for key in chosen}, chosen, warn)
+    try:
+        measured = measure(point.written, chosen, file.label, section.table_keys(), warn)
+        legends = {
+            key: f"{told.get('standard_name', '')}; {told.get('long_name', '')}"
+            for key, told in point.attributes.items()
+        }
+        for key, height_m in point.heights_m.items():
+            legends[key] = f"{height_m:g} m; {legends[key]}"
+        part = _standardised(point.readings(measured), measured, legends, section)
+    except InputError as error:
+        if chosen in _PAIRS:
+            raise
+        raise AbsentError(str(error)) from None  # half a pair is of no use unless another file has the rest
+    if chosen == ("u", "v") and point.turn_degrees:
+        turned = (part.values["u"] + 1j * part.values["v"]).to_numpy() * np.exp(1j * np.radians(point.turn_degrees))
+        part = replace(part, values=part.values.assign(u=turned.real, v=turned.imag))
+    elif point.turn_degrees:
+        raise InputError(f"The wind in {file.label} runs along its grid's axes. Put both components in one file.")
+    return as_vectors(part, warn) if chosen in _PAIRS else part
 
 
-def read_wind_file(
-    source: Path | pd.DataFrame, section: WindSection, site: LongitudeLatitude, warn: Warn
-) -> list[Readings]:
-    """The readings of each place in it, with the columns ``u`` and ``v``."""
-    if is_netcdf(source):
-        from geohyacinth.climate.readers.netcdf import read_point
+def read_wind_file(file: RecordFile, section: WindSection, site: LongitudeLatitude, warn: Warn) -> list[Readings]:
+    """Read the wind of each place in a file.
 
-        part, attributes = read_point(source, section, site, lambda data, label: _variables(data, section, label))
-        stated = {name: f"{told.get('long_name', '')}; {told.get('units', '')}" for name, told in attributes.items()}
-        return [_as_vectors(part, stated, section, warn)]
-    places = places_in(source, section, list(_wanted(section).values()), warn)
-    return [found for place, rows in places if (found := _read_place(rows, place, section, warn))]
+    Returns:
+        Readings with the columns ``u`` and ``v``; or, from NetCDF, with half a pair for ``with_halves_joined``.
+    """
+    if isinstance(file.source, Path) and file.is_netcdf:
+        return [_read_netcdf(file.source, file, section, site, warn)]
+    places = places_in(file.source, section, WIND, warn)
+    parts = (_read_place(rows, place, file, section, warn) for place, rows in places)
+    return [part for part in parts if part is not None]
+
+
+def with_halves_joined(parts: list[Readings], warn: Warn) -> list[Readings]:
+    """Join the files that hold one variable each, as ERA5 is often downloaded. Halves without a partner are dropped."""
+    whole = [part for part in parts if {"u", "v"} <= set(part.values)]
+    halves = [part for part in parts if not {"u", "v"} <= set(part.values)]
+    for pair in _PAIRS:
+        sides = [[part for part in halves if key in part.values] for key in pair]
+        if not all(sides):
+            continue
+        columns = {}
+        for key, side in zip(pair, sides, strict=True):
+            values = pd.concat([part.values[key] for part in side]).dropna()
+            columns[key] = values[~values.index.duplicated()]
+        first, second = (side[0] for side in sides)
+        values = pd.DataFrame({pair[0]: columns[pair[0]], pair[1]: columns[pair[1]].reindex(columns[pair[0]].index)})
+        label = f"{first.label} and {second.label}{' and others' * (len(sides[0]) + len(sides[1]) > 2)}"
+        joined = as_vectors(replace(first, label=label, values=values, taken=first.taken | second.taken), warn)
+        if joined.values.empty:
+            raise InputError(f"{label} have no times in common. Download both variables for the same period.")
+        return [*whole, joined]
+    return whole

@@ -18,7 +18,7 @@ from geohyacinth.geo.read.vectors import read_features, valid_shapes
 from geohyacinth.scenario.sections.points import PointsLayer
 from geohyacinth.scenario.sections.site import TimeSection
 from geohyacinth.tables import Column, ColumnSpec, Table
-from geohyacinth.tables.date_columns import columns_of_dates, find_dates
+from geohyacinth.tables.times import columns_of_dates, find_times
 
 _MAX_ADULTS = 1e9
 
@@ -76,9 +76,11 @@ def _refuse_blanks(blank: np.ndarray, column: str, table: Table) -> None:
 
 def _adults(column: Column, warn: Warn) -> np.ndarray:
     adults = column.numbers(limit=_MAX_ADULTS, counts=True)
-    if (wrong := (adults < 0) | (adults > _MAX_ADULTS)).any():
+    wrong = (adults < 0) | (adults > _MAX_ADULTS)
+    if wrong.any():
         raise column.fault(int(wrong.argmax()), "is not a possible number of adults. Correct it.")
-    if (parts := adults % 1 != 0).any():
+    parts = adults % 1 != 0
+    if parts.any():
         row = int(parts.argmax())
         warn(
             "suspect",
@@ -87,28 +89,28 @@ def _adults(column: Column, warn: Warn) -> np.ndarray:
     return adults
 
 
-def _falls_in(column: Column, order: str | None, run: TimeSection) -> bool:
+def _falls_in(column: Column, run: TimeSection) -> bool:
     with suppress(InputError):
-        day = (column.dates(order).astype("datetime64[D]") - np.datetime64(run.start)).astype(int)
+        day = (column.dates().astype("datetime64[D]") - np.datetime64(run.start)).astype(int)
         return bool(((day >= 0) & (day < run.days)).any())
     return False
 
 
-def _dates(
-    table: Table, when: ColumnSpec, order: str | None, run: TimeSection | None, warn: Warn
-) -> tuple[np.ndarray, str] | None:
-    """The date of each row, and the columns that gave it."""
-    headed, held = table.find(when), columns_of_dates(table)
+def _dates(table: Table, when: ColumnSpec, run: TimeSection | None, warn: Warn) -> tuple[np.ndarray, str] | None:
+    """Read the date of each row, and say which columns gave it."""
+    headed = table.find(when)
+    held = columns_of_dates(table)
     # Points also carry the day on which they were surveyed or drawn, which is no release.
-    in_run = run is not None and any(_falls_in(one, order, run) for one in held)
+    in_run = run is not None and any(_falls_in(one, run) for one in held)
     if headed is not None and headed.blanks().all():
         found = None
     else:
-        found = find_dates(table, when, order, "points.date_order", warn, by_content=in_run)
+        found = find_times(table, when, warn, whole_dates=True, by_content=in_run)
     if found is None:
         _warn_of_unused(table, when, _LIKE_A_DATE, warn, [one.heading for one in held])
         return None
-    dates, source = found
+    dates = found.moments
+    source = found.source
     if headed is None and source.startswith('"'):
         warn("assumed", f"The dates of the releases are taken from {source} in {table.label}.")
     _refuse_blanks(np.isnat(dates), source, table)
@@ -116,7 +118,7 @@ def _dates(
 
 
 def _numbers(table: Table, how_many: ColumnSpec, warn: Warn, *, adults_known: bool) -> tuple[np.ndarray, str] | None:
-    """The adults of each row, and their heading."""
+    """Read the adults of each row, and give their heading."""
 
     def is_sure(heading: str) -> bool:
         return bool(how_many.named or _LIKE_A_NUMBER.search(plain(heading)))
@@ -126,7 +128,7 @@ def _numbers(table: Table, how_many: ColumnSpec, warn: Warn, *, adults_known: bo
     if column is None or column.blanks().all() or (adults_known and not is_sure(column.heading)):
         _warn_of_unused(table, how_many, _LIKE_A_NUMBER, warn, fitting)
         return None
-    _refuse_blanks(column.blanks(), f'"{column.heading}"', table)
+    _refuse_blanks(column.without_gaps().blanks(), f'"{column.heading}"', table)
     if not is_sure(column.heading):
         warn("assumed", f'The numbers of adults are taken from "{column.heading}" in {table.label}.')
     return _adults(column, warn), column.heading
@@ -135,9 +137,14 @@ def _numbers(table: Table, how_many: ColumnSpec, warn: Warn, *, adults_known: bo
 def read_points(
     source: PointsLayer, crs: CRS, warn: Warn, *, adults_known: bool = False, undated_run: TimeSection | None = None
 ) -> GivenPoints:
-    """With ``adults_known``, a column with a vague name, such as "number", is not taken for the adults.
+    """Read release points, with their dates and numbers if they have any.
 
-    ``undated_run`` is the run, if the scenario gives these releases no dates: any column of dates in it then serves.
+    Args:
+        source: The file and its keys.
+        crs: The water's coordinate system.
+        warn: Is told of every assumption.
+        adults_known: Whether the scenario gives the adults, so that a column such as "number" is not taken for them.
+        undated_run: The run, if the scenario gives these releases no dates. Any column of dates in it then serves.
     """
     named = named_columns(source)
     when = ColumnSpec("dates", _DATES, named.date or None, "points.columns.date")
@@ -145,22 +152,27 @@ def read_points(
     if is_table(source.path):
         table, places, columns = read_places(source, [when, how_many], warn, crs)
         taken = [f"places from {columns}, in {places.crs.name}"]
-        if (blank := places.isna().to_numpy()).any():
+        blank = places.isna().to_numpy()
+        if blank.any():
             raise InputError(f"There is no shape in {table.place(int(blank.argmax()))}. Fill it in, or remove it.")
         features = geopandas.GeoDataFrame(geometry=places)
     else:
-        features, taken = read_features(source, warn, "Point", crs), []
-        table = Table.from_frame(pd.DataFrame(features.drop(columns=features.geometry.name)), source.label, "feature")
+        features = read_features(source, warn, "Point", crs)
+        taken = []
+        attributes = pd.DataFrame(features.drop(columns=features.geometry.name))
+        table = Table.from_frame(attributes, source.label, "feature", source.table_keys())
     shapes = valid_shapes(features, crs, source.label, warn)
     if (shapely.get_dimensions(shapes) > 0).any():
         raise InputError(f"{source.label} holds lines or polygons. Give points, or use it as access.")
     xy, row = shapely.get_coordinates(shapes, return_index=True)
 
     dates = adults = None
-    if named.date is not False and (found := _dates(table, when, source.date_order, undated_run, warn)):
+    found = None if named.date is False else _dates(table, when, undated_run, warn)
+    if found:
         dates = found[0][row]
         taken.append(f"dates from {found[1]}, {dates.min()} to {dates.max()}")
-    if named.adults is not False and (found := _numbers(table, how_many, warn, adults_known=adults_known)):
+    found = None if named.adults is False else _numbers(table, how_many, warn, adults_known=adults_known)
+    if found:
         adults = found[0][row]
         taken.append(f'adults from "{found[1]}", {adults.min():,.0f} to {adults.max():,.0f} each')
     if taken:

@@ -12,47 +12,33 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import rasterio
-from pyproj import CRS
-from pyproj.exceptions import CRSError
 from rasterio.io import DatasetReader
 from rasterio.transform import Affine
 from rasterio.windows import Window
 
 from geohyacinth.common import InputError
+from geohyacinth.common.netcdf_axes import find_axis, is_axis, stated_crs
 from geohyacinth.scenario.sections.base import Layer
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_LONGITUDE = {"lon", "long", "longitude", "degrees_east"}
-_X = {"x", "easting", "projection_x_coordinate", *_LONGITUDE}
-_Y = {"y", "northing", "projection_y_coordinate", "lat", "latitude", "degrees_north"}
-
-
-def _words(axis: xr.DataArray) -> set[str]:
-    """Its name, and the attributes that can say which axis it is."""
-    return {str(word).lower() for word in (axis.name, *map(axis.attrs.get, ("axis", "standard_name", "units")))}
-
-
-def _axis(data: xr.Dataset, variable: xr.DataArray, known: set[str]) -> xr.DataArray | None:
-    axes = (data[name] for name in sorted(data.variables, key=lambda name: name not in variable.dims))
-    along = (axis for axis in axes if axis.ndim == 1 and axis.size > 1 and axis.dims[0] in variable.dims)
-    return next((axis for axis in along if _words(axis) & known), None)
-
 
 def _edge_and_step(axis: xr.DataArray, label: str) -> tuple[float, float]:
+    """Give where the first pixel along an axis begins, and the size of a pixel, in metres or degrees."""
     centres = axis.to_numpy().astype(float) * axis.attrs.get("scale_factor", 1) + axis.attrs.get("add_offset", 0)
-    centres *= 1000 if "km" in _words(axis) else 1
+    centres *= 1000 if str(axis.attrs.get("units")).lower() == "km" else 1
     step = (centres[-1] - centres[0]) / (len(centres) - 1)
     if not np.abs(centres - centres[0] - step * np.arange(len(centres))).max() < abs(step) / 2:
         raise InputError(f"The steps of {axis.name} in {label} are uneven. Save it as a GeoTIFF with even pixels.")
-    return centres[0] - step / 2 - (360 if _words(axis) & _LONGITUDE and centres.min() > 180 else 0), step
+    return centres[0] - step / 2 - (360 if is_axis(axis, "longitude") and centres.min() > 180 else 0), step
 
 
 def _crs(data: xr.Dataset, variable: xr.DataArray, x: xr.DataArray) -> rasterio.CRS | None:
-    with suppress(KeyError, CRSError):
-        return rasterio.CRS.from_wkt(CRS.from_cf(data[variable.attrs["grid_mapping"]].attrs).to_wkt())
-    return rasterio.CRS.from_epsg(4326) if _words(x) & _LONGITUDE else None
+    crs = stated_crs(data, variable) if "grid_mapping" in variable.attrs else None
+    if crs is not None:
+        return rasterio.CRS.from_wkt(crs.to_wkt())
+    return rasterio.CRS.from_epsg(4326) if is_axis(x, "longitude") else None
 
 
 class NetcdfRaster:
@@ -63,12 +49,17 @@ class NetcdfRaster:
 
     def __init__(self, described: DatasetReader, data: xr.Dataset, name: str, x: Any, y: Any, label: str) -> None:
         self._variable = variable = data[name].transpose(..., *y.dims, *x.dims)
-        self._type, self._label = np.dtype(described.dtypes[0]), label
+        self._type = np.dtype(described.dtypes[0])
+        self._label = label
         *self._others, self.height, self.width = variable.shape
-        self.count, self.nodata = math.prod(self._others), described.nodata
-        self.scales, self.offsets = described.scales[:1] * self.count, described.offsets[:1] * self.count
-        (left, across), (top, down) = _edge_and_step(x, label), _edge_and_step(y, label)
-        self.transform, self.crs = Affine(across, 0, left, 0, down, top), described.crs or _crs(data, variable, x)
+        self.count = math.prod(self._others)
+        self.nodata = described.nodata
+        self.scales = described.scales[:1] * self.count
+        self.offsets = described.offsets[:1] * self.count
+        left, across = _edge_and_step(x, label)
+        top, down = _edge_and_step(y, label)
+        self.transform = Affine(across, 0, left, 0, down, top)
+        self.crs = described.crs or _crs(data, variable, x)
         steps = [axis for axis in variable.coords.values() if axis.ndim == 1 and axis.size == self.count]
         self._steps = [axis for axis in steps if axis.dims[0] in variable.dims[:-2]]
         names = (axis.to_numpy().astype(str).tolist() for axis in self._steps if axis.dtype.kind in "USO")
@@ -94,18 +85,19 @@ class NetcdfRaster:
         return np.ma.masked_array(values, lacking & masked)
 
     def dates(self) -> list[datetime.date]:
-        """The date of each band; none unless the bands are the steps of a time axis."""
+        """Give the date of each band; none unless the bands are the steps of a time axis."""
         from geohyacinth.common.netcdf import decoded_times
 
         for axis in self._steps:
-            if (times := decoded_times(axis.variable)) is not None:
+            times = decoded_times(axis.variable)
+            if times is not None:
                 with suppress(ValueError):  # a model's calendar may have a 30 February
                     return [datetime.date.fromisoformat(str(time)[:10]) for time in times]
         return []
 
 
 def by_its_axes(raster: DatasetReader, source: Layer, stack: ExitStack) -> NetcdfRaster | None:
-    """None if the variable that GDAL opened has no x and y axes."""
+    """Open a variable by its own coordinates. The result is None if it has no x and y axes."""
     from geohyacinth.common.netcdf import open_dataset
 
     name = raster.tags(1).get("NETCDF_VARNAME", "")
@@ -116,5 +108,6 @@ def by_its_axes(raster: DatasetReader, source: Layer, stack: ExitStack) -> Netcd
     data = stack.enter_context(open_dataset(source.path, group or None, decode_cf=False))
     if name not in data.variables:
         return None
-    x, y = _axis(data, data[name], _X), _axis(data, data[name], _Y)
+    x = find_axis(data, data[name], "x", "longitude", straight=True)
+    y = find_axis(data, data[name], "y", "latitude", straight=True)
     return None if x is None or y is None or x.dims == y.dims else NetcdfRaster(raster, data, name, x, y, source.label)

@@ -14,10 +14,11 @@ from pyproj import CRS
 
 from geohyacinth.common import InputError, Warn
 from geohyacinth.common.limits import MAX_VERTICES
+from geohyacinth.common.table_keys import TableKeys
 from geohyacinth.geo.crs.systems import parse_crs
 from geohyacinth.geo.read.coordinates import read_coordinates, split_pairs
 from geohyacinth.scenario.sections.base import Layer
-from geohyacinth.scenario.sections.points import PointColumns
+from geohyacinth.scenario.sections.points import PointColumns, PointsLayer
 from geohyacinth.tables import SUFFIXES, Column, ColumnSpec, Table, read_table
 from geohyacinth.tables.numbers import is_blank
 
@@ -52,14 +53,20 @@ class Places(NamedTuple):
 
 
 def is_table(data: Any) -> bool:
-    """Whether this is a file of rows, or a DataFrame without shapes."""
+    """Tell whether this is a file of rows, or a DataFrame without shapes."""
     if isinstance(data, Path):
         return data.suffix.lower() in SUFFIXES
     return isinstance(data, pd.DataFrame) and not isinstance(data, geopandas.GeoDataFrame)
 
 
 def named_columns(source: Layer) -> PointColumns:
+    """Give the columns that the user named, of which a plain layer has none."""
     return getattr(source, "columns", None) or PointColumns()
+
+
+def table_keys_of(source: Layer) -> TableKeys:
+    """Gather the keys that say how to read a layer as a table."""
+    return source.table_keys() if isinstance(source, PointsLayer) else TableKeys(where=source.where, layer=source.layer)
 
 
 def _crs_of(xy: np.ndarray, table: Table, source: Layer, water_crs: CRS | None, by_name: bool, warn: Warn) -> CRS:
@@ -89,22 +96,22 @@ def _crs_of(xy: np.ndarray, table: Table, source: Layer, water_crs: CRS | None, 
 
 
 def _shape(text: str) -> shapely.Geometry | None:
-    """From WKT, GeoJSON or hexadecimal WKB."""
+    """Read a shape from WKT, GeoJSON or hexadecimal WKB."""
     read = shapely.from_geojson if text.startswith("{") else shapely.from_wkb if text.isalnum() else shapely.from_wkt
     return read(re.sub(r"(?i)^SRID=\d+;", "", text), on_invalid="ignore")
 
 
 def _shapes(column: Column) -> np.ndarray:
     shapes = np.array([None if is_blank(text) else _shape(text) for text in column.text()], object)
-    if (wrong := shapely.is_missing(shapes) & ~column.blanks()).any():
+    wrong = shapely.is_missing(shapes) & ~column.blanks()
+    if wrong.any():
         raise column.fault(int(wrong.argmax()), "is not a shape in WKT or GeoJSON. Export the layer again.")
     return shapes
 
 
 def _column_of_shapes(table: Table) -> Column | None:
-    """By its usual heading, or else by what it holds."""
-    columns = map(table.column, range(len(table.headings)))
-    held = [column for column in columns if any(_SHAPE.match(str(cell)) for cell in column.cells[:20])]
+    """Find the column of shapes by what it holds, or else by its usual heading."""
+    held = [column for column in table.columns() if any(_SHAPE.match(str(cell)) for cell in column.cells[:20])]
     return held[0] if len(held) == 1 else table.find(_SHAPES)
 
 
@@ -113,7 +120,8 @@ def _refuse_if_too_long(source: Layer) -> None:
     if isinstance(source.path, Path) and source.path.suffix.lower() in (".csv", ".tsv", ".txt"):
         with suppress(OSError), source.path.open("rb") as file:  # the reader says what is wrong with it
             chunks = islice(iter(lambda: file.read(2**20), b""), 256)
-            if (lines := sum(max(map(chunk.count, (b"\n", b"\r"))) for chunk in chunks)) > MAX_VERTICES + 1:
+            lines = sum(max(map(chunk.count, (b"\n", b"\r"))) for chunk in chunks)
+            if lines > MAX_VERTICES + 1:
                 raise InputError(
                     f"{source.label} has {lines:,} lines or more; the limit is {MAX_VERTICES:,} places or releases. "
                     "Keep only the rows that you need."
@@ -121,9 +129,17 @@ def _refuse_if_too_long(source: Layer) -> None:
 
 
 def read_places(source: Layer, also: list[ColumnSpec], warn: Warn, water_crs: CRS | None) -> Places:
-    """The rows that ``where`` picks. ``also`` are the other columns that the caller wants."""
+    """Read the places of the rows that ``where`` picks.
+
+    Args:
+        source: The table and its keys.
+        also: The other columns that the caller wants.
+        warn: Is told of every assumption.
+        water_crs: The system that x and y are taken to be in, if they are no degrees and ``crs`` is not given.
+    """
     _refuse_if_too_long(source)
-    named, given = named_columns(source), None if source.crs is None else parse_crs(source.crs)
+    named = named_columns(source)
+    given = None if source.crs is None else parse_crs(source.crs)
     pairs = [
         (
             ColumnSpec("longitudes", _LONGITUDE, None, "columns.x"),
@@ -132,16 +148,20 @@ def read_places(source: Layer, also: list[ColumnSpec], warn: Warn, water_crs: CR
         (ColumnSpec("x coordinates", _X, named.x, "columns.x"), ColumnSpec("y coordinates", _Y, named.y, "columns.y")),
     ]
     wanted = [*pairs[0], *pairs[1], _SHAPES, _PAIR, *also]
-    table = read_table(source.path, wanted, warn, sheet=source.layer, sheet_key="layer").where(source.where)
+    table = read_table(source.path, wanted, warn, table_keys_of(source))
     for pair in pairs[::-1] if named.x or (given is not None and given.is_projected) else pairs:
-        if (x := table.find(pair[0])) and (y := table.find(pair[1])):
+        x = table.find(pair[0])
+        y = x and table.find(pair[1])
+        if x and y:
             break
     else:
-        if column := _column_of_shapes(table):
+        column = _column_of_shapes(table)
+        if column:
             shapes = _shapes(column)
             crs = _crs_of(np.nan_to_num(shapely.bounds(shapes)[:, :2]), table, source, water_crs, False, warn)
             return Places(table, geopandas.GeoSeries(shapes, crs=crs), f'"{column.heading}"')
-        if (both := table.find(_PAIR)) is None or not any(re.search(r"\d", text) for text in both.text()):
+        both = table.find(_PAIR)
+        if both is None or not any(re.search(r"\d", text) for text in both.text()):
             raise InputError(
                 f"{table.label} has no columns of longitude and latitude, or of x and y; its columns are: "
                 f'{table.listing()}. Rename them, or write {{ path = "{table.label}", columns.x = "…", '
@@ -159,7 +179,8 @@ def read_places(source: Layer, also: list[ColumnSpec], warn: Warn, water_crs: CR
         by_name or not any(re.match(r"\W*(\d{4}|\d{1,3}\W\d{3}\W\d)", text) for text in x.text() + y.text())
     )
     xy = np.stack([read_coordinates(x, "EW", degrees=degrees), read_coordinates(y, "NS", degrees=degrees)], axis=1)
-    if (blank := np.isnan(xy).any(axis=1)).any():
+    blank = np.isnan(xy).any(axis=1)
+    if blank.any():
         raise InputError(f"There are no coordinates in {table.place(int(blank.argmax()))}. Fill them in, or remove it.")
     crs = _crs_of(xy, table, source, water_crs, by_name, warn)
     if [axis.direction for axis in crs.axis_info[:2]] == ["west", "south"] and (abs(xy[:, 0]) > 1e6).all():
@@ -168,7 +189,7 @@ def read_places(source: Layer, also: list[ColumnSpec], warn: Warn, water_crs: CR
 
 
 def table_features(source: Layer, warn: Warn, water_crs: CRS | None = None) -> tuple[geopandas.GeoDataFrame, str]:
-    """A table's rows as features, and which columns gave their shapes. x and y without ``crs`` are in ``water_crs``."""
+    """Read a table's rows as features, and say which columns gave their shapes. See ``read_places``."""
     table, shapes, taken = read_places(source, [], warn, water_crs)
     names = {name: index for index, name in enumerate(table.headings) if name and name != "geometry"}
     cells = {name: table.column(index).comparable() for name, index in names.items()}

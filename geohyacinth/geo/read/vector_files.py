@@ -18,10 +18,10 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from geohyacinth.common import InputError, Warn, WarningLog, bytes_text, check_input, ignore_warning, repeat_warnings
+from geohyacinth.common.archives import is_archive, unpack
 from geohyacinth.common.files import SIDE_FILES
 from geohyacinth.common.limits import MAX_FILE_BYTES
 from geohyacinth.geo.read import geoparquet
-from geohyacinth.geo.read.archives import is_archive, unpack
 from geohyacinth.geo.read.mending import Mended, in_osm_order, mend
 from geohyacinth.geo.read.offline import offline_vectors, refuse_pointers
 from geohyacinth.geo.read.shapefile import declared_kind, read_shapefile

@@ -2,18 +2,24 @@
 
 import calendar
 import glob
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from geohyacinth.common.table_keys import TableKeys
+from geohyacinth.common.units import SHARE, TEMPERATURE
 from geohyacinth.scenario.sections.base import Celsius, Number, Section, Source, Text
+from geohyacinth.scenario.sections.tables import Heading, TableSection, Units, checked_units
 
 MAX_FILES = 2000
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".op", ".dly", ".gz", ".nc", ".nc4")
 _NOT_WEATHER = (".", "~$", "readme", "licen")
 _HOTTEST_MONTH = 50
 _WETTEST_AIR = 35
+_DIMENSIONS = dict.fromkeys(("maximum", "mean", "minimum", "dew_point"), (TEMPERATURE,)) | {"humidity": (SHARE,)}
+_SHORT_UNITS = {"°C": "C", "°F": "F", "kelvin": "K", "tenths of a °C": "tenths"}
 
 
 def _listed(value: Any) -> list[Any]:
@@ -21,7 +27,7 @@ def _listed(value: Any) -> list[Any]:
 
 
 def twelve(value: Any) -> list[Any]:
-    """A value for each month, from one or from twelve."""
+    """Give a value for each month, from one or from twelve."""
     values = _listed(value.tolist() if hasattr(value, "tolist") else value)
     if len(values) not in (1, 12):
         raise ValueError(f"Give one value, or twelve from January on; there are {len(values)}.")
@@ -55,22 +61,23 @@ def _expand(source: Any) -> list[Any]:
         found = [Path(name) for name in glob.glob(str(source).replace("[", "[[]"))]  # noqa: PTH207
     else:
         return [source]
-    if files := sorted(path for path in found if path.is_file() and not path.name.lower().startswith(_NOT_WEATHER)):
+    files = sorted(path for path in found if path.is_file() and not path.name.lower().startswith(_NOT_WEATHER))
+    if files:
         return files
     raise ValueError(f"No weather file was found at {source}. Check the name and the folder.")
 
 
 def _files(sources: list[Any]) -> list[Any]:
-    """Folders and wildcards become files now, so that each is protected as an input and known to checkpoints."""
+    """Turn folders and wildcards into files now, so that each is protected as an input and known to checkpoints."""
     files = [file for source in sources for file in _expand(source)]
     if not 1 <= len(files) <= MAX_FILES:
         raise ValueError(f"Give from 1 to {MAX_FILES:,} weather files; there are {len(files):,}.")
     return files
 
 
-def _unit_letter(value: Any) -> Any:
-    spellings = {"celsius": "C", "c": "C", "fahrenheit": "F", "f": "F", "kelvin": "K", "k": "K"}
-    return spellings.get(value.lower().removeprefix("deg").strip("°º "), value) if isinstance(value, str) else value
+def _units(value: Any) -> Units | None:
+    units = checked_units(value, _DIMENSIONS)
+    return _SHORT_UNITS.get(units, units) if isinstance(units, str) else units
 
 
 def _place(value: Any) -> Any:
@@ -84,48 +91,52 @@ def _place(value: Any) -> Any:
 
 
 class TimeColumns(Section):
-    date: str | None = None
+    date: Heading | None = None
     """The dates."""
-    time: str | None = None
+    time: Heading | None = None
     """The times of day, if they stand apart."""
 
 
-class RecordSection(Section):
+class RecordSection(TableSection):
     """The keys that name the files of a record, and the rows to take from them."""
 
     heading: ClassVar[str]
-    ROW_KEYS: ClassVar[tuple[str, ...]] = ("sheet", "where", "date_order", "place")
+    ROW_KEYS: ClassVar[tuple[str, ...]] = ("sheet", "layer", "where", "place", *TableSection.model_fields)
 
     file: Annotated[list[Source], BeforeValidator(_listed), AfterValidator(_files)] | None = None
     """A table or NetCDF; or a list, a folder or a wildcard of them, which are joined. In Python, also a DataFrame."""
     sheet: Text | None = None
     """The sheet, when several in a workbook would do."""
+    layer: Text | None = None
+    """The same for the layer of a GeoPackage, or the file in a zip."""
     columns: TimeColumns | None = None
-    """Headings or NetCDF variables, for those that lack the usual names."""
+    """Headings, numbers of columns or NetCDF variables, for those that lack the usual names."""
     where: Annotated[str, Field(min_length=1)] | None = None
     """An SQLite condition that picks rows: ``"Logger = 'north'"``."""
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    """For dates such as 01/02/2025."""
     place: Annotated[str | list[float], BeforeValidator(_place)] | None = None
     """A station's name or code, or ``[longitude, latitude]``. By default the place nearest the water."""
 
     def key(self, name: str) -> str:
-        """As a message names it."""
+        """Name one of its keys as a message does."""
         return f"{name} under [{self.heading}]"
+
+    def table_keys(self) -> TableKeys:
+        """Gather the keys that say how to read a table."""
+        return replace(super().table_keys(), layer=self.sheet or self.layer)
 
 
 class WeatherColumns(TimeColumns):
-    """Headings or NetCDF variables, for those that lack the usual names."""
+    """Headings, numbers of columns or NetCDF variables, for those that lack the usual names."""
 
-    maximum: str | None = None
+    maximum: Heading | None = None
     """The daily maximum temperature."""
-    mean: str | None = None
+    mean: Heading | None = None
     """The daily mean, or hourly readings."""
-    minimum: str | None = None
+    minimum: Heading | None = None
     """The daily minimum."""
-    dew_point: str | None = None
+    dew_point: Heading | None = None
     """The dew point."""
-    humidity: str | None = None
+    humidity: Heading | None = None
     """Relative humidity."""
 
 
@@ -151,8 +162,9 @@ class ClimateSection(RecordSection):
     """Metres. By default the file's; else sea level."""
 
     columns: WeatherColumns | None = None
-    units: Annotated[Literal["C", "F", "K", "tenths"], BeforeValidator(_unit_letter)] | None = None
-    """Of the file's temperatures; tenths are of a °C. It overrules the file."""
+    units: Annotated[Units | None, BeforeValidator(_units)] = None
+    """Of the file's temperatures: ``"C"``, ``"F"``, ``"K"`` or ``"tenths"`` of a °C. Or one for each of the
+    ``columns``: ``{ minimum = "F" }``. It overrules the file."""
     daily_range: Annotated[Number, Field(ge=0, le=30)] | None = None
     """°C from minimum to maximum. The maximum is then the file's mean plus half of this."""
 
@@ -173,4 +185,5 @@ class ClimateSection(RecordSection):
         return self
 
     def keys_for_files(self) -> list[str]:
-        return self.given("sheet", "columns", "where", "units", "date_order", "place", "daily_range")
+        """List the given keys that only a file can use."""
+        return self.given(*self.ROW_KEYS, "columns", "units", "daily_range")

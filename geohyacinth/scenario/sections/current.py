@@ -5,33 +5,55 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from geohyacinth.scenario.sections.base import Layer, NotNegative, Number, Section, Text, in_memory
-from geohyacinth.scenario.sections.climate import twelve
+from geohyacinth.common.units import ANGLE, DISCHARGE, SPEED
+from geohyacinth.scenario.sections.base import Layer, NotNegative, Number, Section, Text, Whole, in_memory
+from geohyacinth.scenario.sections.climate import TimeColumns, twelve
+from geohyacinth.scenario.sections.tables import Heading, TableSection, Units, checked_units
 
 
-class DischargeColumns(Section):
-    date: str | None = None
-    """The dates."""
-    discharge: str | None = None
+def _discharge_units(value: Any) -> Units | None:
+    return checked_units(value, {"discharge": (DISCHARGE,)})
+
+
+def _velocity_units(value: Any) -> Units | None:
+    return checked_units(value, {"east": (SPEED,), "north": (SPEED,), "speed": (SPEED,), "direction": (ANGLE,)})
+
+
+class DischargeColumns(TimeColumns):
+    discharge: Heading | None = None
     """The discharges."""
 
 
-class DischargeTable(Layer):
-    """Discharge by date, in m³/s unless its heading says l/s, cfs or ML/day."""
+class DischargeTable(TableSection, Layer):
+    """Discharge by date. It is taken to be in m³/s, with a warning, if the table states no unit."""
 
     columns: DischargeColumns | None = None
-    """Headings, for columns that lack the usual names."""
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    """For dates such as 01/02/2026."""
+    """Headings or numbers, for columns that lack the usual names."""
+    units: Annotated[Units | None, BeforeValidator(_discharge_units)] = None
+    """Such as ``"m3/s"``, ``"l/s"``, ``"cfs"`` or ``"ML/day"``. It overrules the file."""
+
+    def key(self, name: str) -> str:
+        """Name one of its keys as a message does."""
+        return f"discharge.{name} under [current]"
 
 
 class VelocityFile(Layer):
-    """A raster of two bands in m/s, east and then north; or NetCDF, whose mean over time is taken."""
+    """NetCDF, whose mean over time is taken at the surface; or a raster of components, or of speed and direction."""
 
     east: Text | None = None
-    """The NetCDF variable of the velocity to the east, if it lacks the usual name."""
+    """The variable, or the band's name or number, of the velocity to the east, if it lacks the usual name."""
     north: Text | None = None
     """The same, to the north."""
+    units: Annotated[Units | None, BeforeValidator(_velocity_units)] = None
+    """Of the velocities, such as ``"ft/s"``; or ``{ speed = "m/s", direction = "radians" }``. It overrules the file."""
+    along: Literal["compass", "grid"] | None = None
+    """Whether the components run to true east and north, or along the file's own x and y. By default as it says."""
+    level: Annotated[Whole, Field(ge=1)] | None = None
+    """Which of several levels is the surface, counted from 1, if the file does not say."""
+
+    def key(self, name: str) -> str:
+        """Name one of its keys as a message does."""
+        return f"file.{name} under [current]"
 
 
 class CurrentSection(Section):

@@ -5,18 +5,19 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from geohyacinth.scenario.sections.base import Layer, Section
+from geohyacinth.scenario.sections.tables import Heading, TableSection
 
 
 class PointColumns(Section):
-    """Headings, for columns that lack the usual names. False leaves a column unused."""
+    """Headings or numbers, for columns that lack the usual names. False leaves a column unused."""
 
-    x: str | None = None
+    x: Heading | None = None
     """Longitudes or eastings."""
-    y: str | None = None
+    y: Heading | None = None
     """Latitudes or northings."""
-    date: str | Literal[False] | None = None
+    date: Heading | Literal[False] | None = None
     """The dates of releases."""
-    adults: str | Literal[False] | None = None
+    adults: Heading | Literal[False] | None = None
     """The numbers released."""
 
     @model_validator(mode="after")
@@ -26,10 +27,12 @@ class PointColumns(Section):
         return self
 
 
-class PointsLayer(Layer):
+class PointsLayer(TableSection, Layer):
     """A layer that may also be a table with coordinates in its columns."""
 
     columns: PointColumns | None = None
-    """Headings, for columns that lack the usual names."""
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    """For dates such as 01/02/2026."""
+    """Headings or numbers, for columns that lack the usual names."""
+
+    def key(self, name: str) -> str:
+        """Name one of its keys as a message does."""
+        return f"points.{name}"

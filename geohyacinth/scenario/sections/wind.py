@@ -1,43 +1,45 @@
 """The wind section."""
 
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from geohyacinth.common.wind_units import SPEED_UNITS, compass_degrees, speed_unit_in
+from geohyacinth.common.compass import compass_degrees
+from geohyacinth.common.units import ANGLE, SPEED, parse_unit
 from geohyacinth.scenario.sections.base import Number
 from geohyacinth.scenario.sections.climate import RecordSection, TimeColumns, twelve
+from geohyacinth.scenario.sections.tables import Heading, Units, checked_units
 
 _WINDIEST_MONTH_M_S = 30
+_DIMENSIONS = {"speed": (SPEED,), "direction": (ANGLE,), "u": (SPEED,), "v": (SPEED,)}
 
 
 def _directions(value: Any) -> list[Any]:
     def degrees(direction: Any) -> Any:
         if not isinstance(direction, str):
             return direction
-        if (bearing := compass_degrees(direction)) is None:
+        bearing = compass_degrees(direction)
+        if bearing is None:
             raise ValueError('Give degrees from north, or a point of the compass such as "SW".')
         return bearing
 
     return [degrees(direction) for direction in twelve(value)]
 
 
-def _unit(value: Any) -> str:
-    if not isinstance(value, str) or (unit := speed_unit_in(value)) is None:
-        raise ValueError(f"Give one of: {', '.join(SPEED_UNITS)}.")
-    return unit
+def _units(value: Any) -> Units | None:
+    return checked_units(value, _DIMENSIONS)
 
 
 class WindColumns(TimeColumns):
-    """Headings or NetCDF variables, for those that lack the usual names."""
+    """Headings, numbers of columns or NetCDF variables, for those that lack the usual names."""
 
-    speed: str | None = None
+    speed: Heading | None = None
     """The speed."""
-    direction: str | None = None
+    direction: Heading | None = None
     """Where it blows from, in degrees or as NNE."""
-    u: str | None = None
+    u: Heading | None = None
     """The component towards the east."""
-    v: str | None = None
+    v: Heading | None = None
     """The component towards the north."""
 
 
@@ -57,13 +59,23 @@ class WindSection(RecordSection):
     """Without it, each component varies from day to day by half the typed speed (illustrative)."""
 
     columns: WindColumns | None = None
-    units: Annotated[str, BeforeValidator(_unit)] | None = None
-    """``m/s``, ``km/h``, ``knots``, ``mph``, ``ft/s``, ``km/day`` or ``0.1 m/s``. Needed if the file names none."""
+    units: Annotated[Units | None, BeforeValidator(_units)] = None
+    """Of the speeds, such as ``"km/h"``, ``"knots"`` or ``"0.1 m/s"``; needed if the file names none. Or one for each
+    of the ``columns``: ``{ speed = "m/s", direction = "tens of degrees" }``."""
+    blowing: Literal["from", "towards"] | None = None
+    """What a file's directions give. By default what the file says, and else where the wind blows from."""
     height: Annotated[Number, Field(ge=0.5, le=200)] | None = None
     """Metres, if not 10 and not in the heading. Speeds are brought to 10 m by equation 47 of FAO paper 56."""
     factor: Annotated[Number, Field(gt=0, le=5)] | None = None
     """Multiplies the speeds. For daily maxima use 0.6: a day's vector mean was 0.65 of its highest hour in Berlin, and
     0.58 in Minnesota."""
+
+    @property
+    def typed_unit_m_s(self) -> float:
+        """The size of the unit in which ``speed`` is typed."""
+        text = self.units.get("speed") if isinstance(self.units, dict) else self.units
+        unit = parse_unit(text, SPEED) if text else None
+        return unit.scale if unit else 1.0
 
     @model_validator(mode="after")
     def _one_possible_wind(self) -> Self:
@@ -71,10 +83,11 @@ class WindSection(RecordSection):
             if self.direction is not None or self.steady:
                 raise ValueError("direction and steady go with a typed speed. Add speed (m/s), or remove them.")
             return self
-        if keys := self.given("file", "sheet", "columns", "where", "date_order", "place"):
+        keys = self.given("file", "columns", "blowing", *self.ROW_KEYS)
+        if keys:
             raise ValueError(f"Give either a typed speed or a file, not both. Remove speed or {keys[0]}.")
         if self.steady and self.direction is None and any(self.speed):
             raise ValueError("A steady wind needs a direction: the degrees from north that it blows from.")
-        if max(self.speed) * SPEED_UNITS[self.units or "m/s"] > _WINDIEST_MONTH_M_S:
+        if max(self.speed) * self.typed_unit_m_s > _WINDIEST_MONTH_M_S:
             raise ValueError(f'No water has a mean wind over {_WINDIEST_MONTH_M_S} m/s. Check units, such as "km/h".')
         return self

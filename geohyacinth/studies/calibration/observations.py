@@ -1,6 +1,7 @@
 """Reading observations: a dated table of surveys, or dated rasters and scenes."""
 
 import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -16,37 +17,36 @@ from geohyacinth.scenario.sections.base import Layer
 from geohyacinth.scenario.sections.site import TimeSection
 from geohyacinth.studies.calibration.cover import Observations, Samples, read_maps
 from geohyacinth.studies.calibration.observed import Observed, as_observed
-from geohyacinth.studies.calibration.surveys import cover_percent, measure_specs, sampled_values, say_if_other_cover
-from geohyacinth.tables import Column, ColumnSpec, read_table
-from geohyacinth.tables.date_columns import require_dates
-from geohyacinth.tables.places import check_one_place
-from geohyacinth.tables.table import unless_needed
+from geohyacinth.studies.calibration.surveys import SURVEY_DATES, read_surveys, survey_columns
+from geohyacinth.tables import Column, ColumnSpec
+from geohyacinth.tables.quantities import SAMPLED
+from geohyacinth.tables.series import find_column, open_series
+from geohyacinth.tables.times import date_spec, require_times
 
-_DATES = ("date", "survey date", "date of survey", "observation date", "image date", "observed", "day", "time")
 _RASTERS = ("raster", "file", "path", "image")
 
 
 @dataclass(frozen=True)
 class Sources:
-    """What the user gave, sorted out before the site is read. Each date has a row of ``columns``, or a picture."""
+    """What the user gave, sorted out before the site is read: either the columns of a table, or dated pictures."""
 
     label: str
     keys: Observed
     files: list[Path]
-    dates: list[datetime.date]
     columns: dict[str, Column] = field(default_factory=dict)
+    """By the keys of their quantities, with the cover first."""
     pictures: list[Picture] = field(default_factory=list)
-    dated_by: str = ""
 
 
 def _from_pictures(pictures: list[Picture], keys: Observed, files: list[Path], label: str = "the rasters") -> Sources:
-    if undated := [picture.label for picture in pictures if picture.date is None]:
+    undated = [picture.label for picture in pictures if picture.date is None]
+    if undated:
         raise InputError(
             f"The name {undated[0]} does not hold one date. Name it like cover-2027-03-01.tif, "
             "or list the rasters in a table with the columns date and raster."
         )
     bands = [band.path for picture in pictures for band in (picture.first, picture.nir, picture.clouds) if band]
-    return Sources(label, keys, files + bands, [picture.date for picture in pictures if picture.date], {}, pictures)
+    return Sources(label, keys, files + bands, {}, pictures)
 
 
 def _dated(paths: list[Path], dates: list[datetime.date], keys: Observed) -> list[Picture]:
@@ -54,101 +54,94 @@ def _dated(paths: list[Path], dates: list[datetime.date], keys: Observed) -> lis
     return [replace(picture, date=date) for path, date in pairs for picture in find_pictures([path], keys)]
 
 
-def _refuse_undated(column: Column, days: np.ndarray) -> None:
-    if (undated := np.flatnonzero(~column.blanks() & np.isnat(days))).size:
-        raise column.fault(int(undated[0]), "has no date. Add it, or remove the row.")
+def _from_list(rasters: Column, keys: Observed, files: list[Path], warn: Warn) -> Sources:
+    """Find the rasters that a table lists beside their dates."""
+    rows = np.flatnonzero(~rasters.blanks())
+    table = rasters.table.only(rows)
+    times = require_times(table, date_spec(table.keys, SURVEY_DATES), warn, whole_dates=True)
+    undated = np.isnat(times.moments)
+    if undated.any():
+        raise rasters.fault(int(rows[undated.argmax()]), "has no date. Add it, or remove the row.")
+    names = rasters.text()
+    paths = [load(Layer, {"path": names[row]}, folder=files[0].parent if files else None).path for row in rows]
+    keys = keys.model_copy(update={"where": None, "layer": None})  # those were the table's
+    dates = times.moments.astype("datetime64[D]").tolist()
+    return _from_pictures(_dated(paths, dates, keys), keys, files, table.label)
 
 
 def _from_table(source: Any, keys: Observed, warn: Warn) -> Sources:
-    when = ColumnSpec("dates", _DATES, keys.columns.date, "columns.date (or --column date=HEADING)")
-    listed = ColumnSpec("rasters", _RASTERS, keys.columns.raster, "columns.raster (or --column raster=HEADING)")
-    specs = measure_specs(keys.columns)
-    wanted = [when, listed, *specs.values()]
-    table = read_table(source, wanted, warn, sheet=keys.layer, sheet_key="layer").where(keys.where)
-    moments, dated_by = require_dates(table, when, keys.date_order, "date_order (--date-order)", warn)
-    days, cover = moments.astype("datetime64[D]"), specs.pop("cover", None)
-    columns = {"cover": column} if cover and (column := table.find(cover)) else {}
-    if listed.named or "cover" not in columns:
-        if (rasters := table.find(listed)) is None:
+    listed = ColumnSpec("rasters", _RASTERS, keys.columns.raster, keys.key("columns.raster"))
+    table = open_series(source, ("cover", *SAMPLED), keys.table_keys(), warn, dates=SURVEY_DATES, also=[listed])
+    files = [source] if isinstance(source, Path) else []
+    cover = find_column(table, "cover")
+    if listed.named or cover is None:
+        rasters = table.find(listed)
+        if rasters is None or rasters.blanks().all():
             raise InputError(
                 f"{table.label} has no column of cover; its columns are: {table.listing()}. Name it with "
-                "columns.cover (or --column cover=HEADING), or head it cover_pct, cover_share, cover_m2 or cover_ha; "
-                "or raster, for a list of files."
+                f"{keys.key('columns.cover')}, or head it cover_pct, cover_share, cover_m2 or cover_ha; "
+                f"or raster, for a list of files. If those are not its headings, set {keys.key('heading_row')}."
             )
-        columns = {"raster": rasters}
-    _refuse_undated(next(iter(columns.values())), days)
-    files = [source] if isinstance(source, Path) else []
-    if "raster" in columns:
-        rows, names = np.flatnonzero(~columns["raster"].blanks()), columns["raster"].text()
-        paths = [load(Layer, {"path": names[row]}, folder=files[0].parent if files else None).path for row in rows]
-        keys = keys.model_copy(update={"where": None, "layer": None})  # those were the table's
-        return _from_pictures(_dated(paths, days[rows].tolist(), keys), keys, files, table.label)
-    if unused := keys.raster_keys:
-        raise InputError(f"{unused[0]} is for rasters, and {table.label} is a table of cover. Remove it.")
-    for key, spec in specs.items():
-        with unless_needed(spec.what, warn, needed=spec.named is not None):
-            if column := table.find(spec):
-                _refuse_undated(column, days)
-                sampled_values(column, key)
-                columns[key] = column
-    used = ~np.all([column.blanks() for column in columns.values()], axis=0)
-    known = [column.heading for column in columns.values()]
-    check_one_place(table, np.where(used, days, np.datetime64("NaT")), known, keys.where, "where (or --where)", warn)
-    if keys.columns.cover is None:
-        say_if_other_cover(table, columns["cover"], warn)
-    return Sources(table.label, keys, files, days.tolist(), columns, dated_by=dated_by)
+        return _from_list(rasters, keys, files, warn)
+    if keys.raster_keys:
+        raise InputError(f"{keys.raster_keys[0]} is for rasters, and {table.label} is a table of cover. Remove it.")
+    return Sources(table.label, keys, files, survey_columns(cover, warn))
 
 
 def find_sources(observed: Any, warn: Warn) -> Sources:
+    """Sort out the observations, given in any of the forms that ``calibrate`` takes.
+
+    Raises:
+        InputError: If they are neither one table nor dated rasters.
+    """
     keys = as_observed(observed)
     if keys.path is not None:
         return _from_table(keys.path, keys, warn)
-    if not keys.dates and (
-        tables := [path for path in keys.files if not (path.is_dir() or is_raster(Layer(path=path)))]
-    ):
+    tables = [] if keys.dates else [path for path in keys.files if not (path.is_dir() or is_raster(Layer(path=path)))]
+    if tables:
         if len(keys.files) > 1:
             raise InputError(f"{tables[0].name} is not a raster. Give either one table, or rasters.")
         return _from_table(tables[0], keys, warn)
-    if unused := sorted(keys.model_fields_set & {"columns", "unit", "date_order"}):
-        raise InputError(f"{unused[0]} is for a table, and the observations are rasters. Remove it.")
+    if keys.keys_for_tables:
+        raise InputError(f"{keys.keys_for_tables[0]} is for a table, and the observations are rasters. Remove it.")
     pictures = _dated(keys.files, keys.dates, keys) if keys.dates else find_pictures(keys.files, keys)
     return _from_pictures(pictures, keys, [])
 
 
-def _within_run(sources: Sources, filled: np.ndarray, time: TimeSection, warn: Warn) -> tuple[np.ndarray, np.ndarray]:
-    """The filled rows that fall within the run, in order of date; and their days."""
-    rows = np.flatnonzero(filled)
-    day = np.array([time.day_of(sources.dates[row]) for row in rows], int)
-    inside, span = (day >= 0) & (day <= time.days), f"{time.start} to {time.date_of(time.days)}"
+def _within_run(
+    dates: Sequence[datetime.date], label: str, time: TimeSection, warn: Warn
+) -> tuple[np.ndarray, np.ndarray]:
+    """Pick the dates that fall within the run. Return their indices in order of date, and their days of the run."""
+    day = np.array([time.day_of(date) for date in dates], int)
+    inside = (day >= 0) & (day <= time.days)
+    span = f"{time.start} to {time.date_of(time.days)}"
     if not inside.any():
-        raise InputError(f"No observation in {sources.label} falls within the run ({span}). Correct them, or [time].")
+        raise InputError(f"No observation in {label} falls within the run ({span}). Correct them, or [time].")
     if not inside.all():
         warn(
             "left-out",
             f"{(~inside).sum()} of the {len(day)} observations fall outside the run ({span}) and are left out.",
         )
     order = np.flatnonzero(inside)[np.argsort(day[inside], kind="stable")]
-    return rows[order], day[order]
+    return order, day[order]
 
 
-def _read_surveys(sources: Sources, grid: Grid, time: TimeSection, warn: Warn) -> Observations:
-    values, units = {}, {}
-    for key, column in sources.columns.items():
-        values[key], units[key] = (
-            cover_percent(column, sources.keys.unit, grid.mesh.area_m2)
-            if key == "cover"
-            else sampled_values(column, key)
-        )
-    rows, day = _within_run(sources, np.isfinite(list(values.values())).sum(axis=0) > 0, time, warn)
-    found, accounts = {}, []
-    for key, column in sources.columns.items():
-        if (filled := np.isfinite(taken := values[key][rows])).any():
-            found[key] = Samples(day[filled], taken[filled])
-            span = f"{np.nanmin(taken):.4g} to {np.nanmax(taken):.4g}{'% of the water' if key == 'cover' else ''}"
-            accounts.append(f'"{column.heading}" as {units[key]}, {span}')
-    if (cover := found.pop("cover", None)) is None:
+def _observations_in_table(sources: Sources, grid: Grid, time: TimeSection, warn: Warn) -> Observations:
+    surveys = read_surveys(sources.columns, grid.mesh.area_m2, warn)
+    rows, day = _within_run(surveys.times.moments.astype("datetime64[D]").tolist(), sources.label, time, warn)
+    found = {}
+    accounts = []
+    for key, measured in surveys.measured.items():
+        values = measured.values[rows]
+        filled = np.isfinite(values)
+        if filled.any():
+            found[key] = Samples(day[filled], values[filled])
+            what = "% of the water" if key == "cover" else f" {measured.quantity.what}"
+            accounts.append(f"{measured.account}, {np.nanmin(values):.4g} to {np.nanmax(values):.4g}{what}")
+    cover = found.pop("cover", None)
+    if cover is None:
         raise InputError(f"No cover in {sources.label} falls within the run. Correct its dates, or [time].")
-    dates = f"dates from {sources.dated_by}, {time.date_of(day[0])} to {time.date_of(day[-1])}"
+    dates = f"dates from {surveys.times.source}, {time.date_of(day[0])} to {time.date_of(day[-1])}"
     warn("read", f"{sources.label}: {len(rows):,} rows; {dates}; {'; '.join(accounts)}.")
     return Observations(cover.day, cover.value, samples=found)
 
@@ -156,10 +149,19 @@ def _read_surveys(sources: Sources, grid: Grid, time: TimeSection, warn: Warn) -
 def read_observations(
     sources: Sources, grid: Grid, time: TimeSection, warn: Warn, *, drifting: bool = False
 ) -> Observations:
-    """Where drifting mats lie on a day is mostly chance, and fitting that would favour too little weed."""
+    """Read the observations that fall within a run.
+
+    Args:
+        sources: What ``find_sources`` gave.
+        grid: The water's cells.
+        time: The dates of the run.
+        warn: Is told of every assumption.
+        drifting: Whether maps count only for their whole cover. Where drifting mats lie on a day is mostly chance,
+            and fitting that would favour too little weed.
+    """
     if sources.columns:
-        return _read_surveys(sources, grid, time, warn)
-    rows, days = _within_run(sources, np.ones(len(sources.pictures), bool), time, warn)
+        return _observations_in_table(sources, grid, time, warn)
+    rows, days = _within_run([one.date for one in sources.pictures if one.date], sources.label, time, warn)
     pictures = {int(day): sources.pictures[row] for row, day in zip(rows, days, strict=True)}
     if len(pictures) < len(rows):
         twice = time.date_of(int(np.bincount(days).argmax()))

@@ -1,30 +1,39 @@
 """The keys that say where the observations are and how to read them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
-from typing import Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import pandas as pd
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from geohyacinth.common import InputError, for_shell
 from geohyacinth.common.dates import date_argument
+from geohyacinth.common.table_keys import TableKeys
 from geohyacinth.scenario.loading import load
 from geohyacinth.scenario.sections.base import Date, File, Section, Source
 from geohyacinth.scenario.sections.site import CoverKeys
+from geohyacinth.scenario.sections.tables import Heading, TableSection, Units, checked_units
+from geohyacinth.tables.quantities import QUANTITIES, SAMPLED
 
-_Heading = str | Literal[False] | None
+_Heading = Heading | Literal[False] | None
 Unit = Literal["percent", "share", "m2", "ha", "km2"]
 
 
-class ObservedColumns(Section):
-    """Headings, for columns that lack the usual names. False leaves a column unused."""
+def _units(value: Any) -> Units | None:
+    quantities = [QUANTITIES[key] for key in ("cover", *SAMPLED)]
+    return checked_units(value, {one.key: one.dimensions for one in quantities if one.dimensions})
 
-    date: str | None = None
+
+class ObservedColumns(Section):
+    """Headings or numbers, for columns that lack the usual names. False leaves a column unused."""
+
+    date: Heading | None = None
     """The dates."""
     cover: _Heading = None
     """The cover."""
-    raster: str | None = None
+    raster: Heading | None = None
     """In place of cover: the name of a map for each date."""
     kg_per_m2: _Heading = None
     """Weed for each m² of mat."""
@@ -34,7 +43,7 @@ class ObservedColumns(Section):
     """Adults for each plant."""
 
 
-class Observed(CoverKeys):
+class Observed(TableSection, CoverKeys):
     """A table as ``path``, or rasters and folders as ``files``, which ``dates`` may date."""
 
     path: Source = None
@@ -42,20 +51,39 @@ class Observed(CoverKeys):
     files: list[File] = Field(default_factory=list)
     dates: list[Date] = Field(default_factory=list)
     columns: ObservedColumns = ObservedColumns()
-    """Headings, for columns that lack the usual names. False leaves a column unused."""
+    """Headings or numbers, for columns that lack the usual names. False leaves a column unused."""
     unit: Unit | None = None
     """Of the column of cover, if its heading does not say."""
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    """For dates such as 01/02/2026."""
+    units: Annotated[Units | None, BeforeValidator(_units)] = None
+    """The same in any spelling, such as ``"acres"``; or one for each of the ``columns``: ``{ kg_per_m2 = "t/ha" }``."""
 
     where_keys_go: ClassVar = "with the observations (on the command line, as flags such as --values)"
 
+    @property
+    def keys_for_tables(self) -> list[str]:
+        """The given keys that only a table can use."""
+        has_columns = self.columns != ObservedColumns()
+        return ["columns"] * has_columns + self.given("unit", "units", *TableSection.model_fields)
+
+    def key(self, name: str) -> str:
+        """Name one of its keys as a message does, with its flag."""
+        key, _, column = name.partition(".")
+        flag = {"columns": "--column", "units": "--units"}.get(key, f"--{key.replace('_', '-')}")
+        value = f" {column}={'HEADING' if key == 'columns' else 'UNIT'}" if column else ""
+        return f"{name} (or {flag}{value})"
+
+    def table_keys(self) -> TableKeys:
+        """Gather the keys that say how to read a table."""
+        units = {"cover": self.units} if isinstance(self.units, str) else self.units or {}
+        return replace(super().table_keys(), units={"cover": self.unit, **units} if self.unit else units)
+
     def how_to_set(self, key: str, value: str) -> str:
+        """Say how to give a key, for a message."""
         return f'give the observations {key} = "{value}" (or --{key} {for_shell(value)})'
 
 
 def as_observed(observed: Any) -> Observed:
-    """From any of the forms that ``calibrate`` takes."""
+    """Check the observations, given in any of the forms that ``calibrate`` takes."""
     has_keys = isinstance(observed, Mapping) and any(key in Observed.model_fields for key in observed)
     keys = dict(observed) if has_keys else {"path": observed}
     source = keys.pop("path", None)
