@@ -39,7 +39,7 @@ _FLAGS = {
     "red": _flag(int, "The red band of a scene whose bands have no names."),
     "nir": _flag(int, "Its near-infrared band."),
     "clouds": _flag(int, "Its cloud mask's band."),
-    "cloud_codes": _flag(str, "What that band holds: scl, qa_pixel or qa60.  [default: all but 0 is cloud]"),
+    "cloud_codes": _flag(str, "What that band holds: scl, qa_pixel, qa60, fmask or udm2.  [default: all but 0]"),
     "crs": _flag(str, "The coordinate system of rasters that have none."),
 }
 

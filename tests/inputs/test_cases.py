@@ -9,6 +9,8 @@ from input_helpers import observations_of, said
 import geohyacinth as gh
 from geohyacinth.common import WarningLog
 from geohyacinth.geo.grid import Grid
+from geohyacinth.geo.layers.infestation import read_infestation
+from geohyacinth.geo.layers.outline import read_outline
 from geohyacinth.run.setup import prepare
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -109,3 +111,13 @@ def test_maps_past_the_limit_are_refused_before_the_grid_is_built(monkeypatch):
     lake = CASES / "limit-map-cells-slow/lake.geojson"
     with pytest.raises(gh.InputError, match=r"3.6e\+09 cells each"):
         prepared(gh.Scenario(waterbody=lake, climate={"temperature": 26}, output={"cell_size": 1}))
+
+
+@pytest.mark.parametrize("name", sorted(folder.name for folder in CASES.glob("scene-*")))
+def test_a_scene_gives_the_weed_on_the_western_three_tenths(name):
+    scenario = case(name)
+    outline = read_outline(scenario.waterbody, notes := WarningLog(quiet=True))
+    grid = Grid.build(outline.water, outline.crs, 5)
+    cover = read_infestation(scenario.infestation, grid, notes, whole_cells=False).cover
+    assert grid.mesh.total(cover) / grid.mesh.area_m2 == pytest.approx(0.3, abs=0.002)
+    assert "1,000" not in said(notes)

@@ -214,6 +214,68 @@ def test_a_scene_in_one_file_is_read_by_its_bands_names_or_numbers(tmp_path):
     assert cover(path)[0] == 200
 
 
+def named(path, bands, dtype="float32"):
+    raster(path, list(bands.values()), dtype=dtype)
+    with rasterio.open(path, "r+") as file:
+        file.descriptions = list(bands)
+    return path
+
+
+def as_landsat(reflectance):
+    return (reflectance + 0.2) / 2.75e-5
+
+
+@pytest.mark.parametrize(
+    "bands",
+    [
+        {"B4": RED, "B5": NIR, "Fmask": row(64, 96, 96, 66)},
+        {"B4": RED, "B5": NIR, "B8": RED, "B10": RED + 290, "QA_PIXEL": row(2.1824, 2.1952, 2.1952, 2.228)},
+        {"red": as_landsat(RED), "nir08": as_landsat(NIR), "qa_pixel": row(21824, 21952, 21952, 22280)},
+        {"SR_B4": RED, "SR_B5": NIR, "QA_PIXEL": row(21824, 21952, 21952, 22280) * 2.75e-5 - 0.2},
+        {"red": RED * 1e4 + 1000, "nir": NIR * 1e4 + 1000, "scl": row(4, 6, 6, 9)},
+        {"B4": RED, "B8": NIR, "QA60": row(0, 0, 0, 0.1024)},
+    ],
+    ids=range(6),
+)
+def test_exports_and_catalogues_go_by_the_same_table_of_products(tmp_path, bands):
+    assert cover(named(tmp_path / "a.tif", bands))[0] == 200
+
+
+def test_the_panchromatic_band_of_landsat_is_not_the_near_infrared(tmp_path):
+    assert cover(named(tmp_path / "a.tif", {"B4": RED, "B5": NIR, "B8": RED * 3, "B10": RED + 290}))[0] == 400
+    assert "could be those of Landsat" in cover(named(tmp_path / "a.tif", {"B4": RED, "B5": NIR, "B8": NIR}))[1]
+
+
+def test_a_landsat_that_might_be_an_earlier_one_can_be_set_right(tmp_path):
+    bands = {"SR_B3": as_landsat(RED), "SR_B4": as_landsat(NIR), "SR_B5": as_landsat(NIR * 2)}
+    path = named(tmp_path / "a.tif", bands, "uint16")
+    assert "could be those of Landsat 4-7. If they are, give the numbers of its red and nir" in cover(path)[1]
+    assert cover(path, red=1, nir=2)[0] == 400
+
+
+def test_a_scene_from_appeears_is_found_and_dated(tmp_path):
+    for band, values in (("B04", RED * 1e4), ("B8A", NIR * 1e4), ("Fmask", row(64, 96, 96, 66))):
+        raster(tmp_path / f"HLSS30.020_{band}_doy2026339_aid0001_34S.tif", values, dtype="int16")
+    area, told = cover(tmp_path)
+    assert (area, "dated 2026-12-05" in told) == (200, True)
+    with pytest.raises(gh.InputError, match="Remove them"):
+        cover(tmp_path, red=1, nir=2)
+
+
+def test_a_name_that_promises_an_offset_yields_to_pixels_that_cannot_have_one(tmp_path):
+    bands = {"B4": RED * 1e4, "B8": NIR * 1e4, "SCL": row(4, 6, 6, 9)}
+    area, told = cover(named(tmp_path / "S2B_MSIL2A_20261205T080229_N0511_R035.tif", bands, "uint16"))
+    assert (area, "taken to lack the 1,000" in told) == (200, True)
+
+
+def test_a_mask_can_be_taken_from_another_file_and_an_empty_one_is_doubted(tmp_path):
+    path = named(tmp_path / "a.tif", {"B4": RED, "B8": NIR, "QA60": row(0, 0, 0, 0)})
+    area, told = cover(path)
+    assert (area, "QA60 in a.tif marks no cloud" in told) == (400, True)
+    assert cover(path, cloud_file=raster(tmp_path / "drawn.tif", row(0, 0, 0, 1)))[0] == 200
+    assert cover(path, cloud_file=raster(tmp_path / "a_SCL.tif", row(4, 6, 6, 9)))[0] == 200
+
+
 def test_a_folder_of_scenes_is_a_series_without_those_that_cloud_hides(tmp_path):
     sentinel(tmp_path, "20261205")
     sentinel(tmp_path, "20261210", scl=[[9, 8]])

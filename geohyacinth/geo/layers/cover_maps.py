@@ -1,6 +1,6 @@
 """The one reader from a raster or a satellite scene to cover, for the weed at the start and for observations."""
 
-import re
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 
@@ -9,28 +9,18 @@ import numpy as np
 from geohyacinth.common import InputError, Warn
 from geohyacinth.geo.grid import Grid
 from geohyacinth.geo.layers.pixel_values import ROUNDING, Meaning, is_weed, meaning_of, threshold_text
-from geohyacinth.geo.read.rasters import (
-    FILL_VALUES,
-    Band,
-    PartialField,
-    average,
-    open_band,
-    range_text,
-    values_on_water,
-)
+from geohyacinth.geo.layers.reflectance import MOST_REFLECTANCE, to_reflectance
+from geohyacinth.geo.read.products import MASKS
+from geohyacinth.geo.read.rasters import Band, PartialField, average, open_band, range_text, values_on_water
 from geohyacinth.geo.read.scenes import BandFile, Picture
 from geohyacinth.scenario.sections.site import CoverKeys
 
 LEAST_NIR = 0.05
 """Reflectance. Over dark water NDVI is a ratio of noise; the darkest labelled hyacinth pixel is well above this."""
-_MOST_REFLECTANCE = 2
-_CLEAR = {
-    "scl": lambda code: np.isin(code, (2, 4, 5, 6, 7)),  # dark, vegetation, bare, water, unclassified
-    "qa_pixel": lambda bits: bits & 0b111111 == 0,  # no fill, cloud's edge, cirrus, cloud, shadow or snow
-    "qa60": lambda bits: bits & (0b11 << 10) == 0,  # no cloud or cirrus
-    "fmask": lambda bits: bits & 0b11111 == 0,  # no cirrus, cloud, cloud's edge, shadow or snow
-    "": lambda cloud: cloud == 0,
-}
+_NO_REFLECTANCE = (-9999, 9999, 65535)
+
+IsClear = Callable[[np.ndarray], np.ndarray]
+"""Tells from a mask's stored values which pixels can be used."""
 
 
 @dataclass(frozen=True)
@@ -55,86 +45,124 @@ def _open(stack: ExitStack, file: BandFile, keys: CoverKeys, warn: Warn) -> Band
 
 
 def values_of(picture: Picture, keys: CoverKeys, grid: Grid, warn: Warn) -> np.ndarray:
-    """The distinct values of its first band on the water."""
+    """Give the distinct values of a picture's first band on the water."""
     with ExitStack() as stack:
         return values_on_water(_open(stack, picture.first, keys, warn), grid)
 
 
-def _to_reflectance(picture: Picture, seen: np.ndarray, keys: CoverKeys, warn: Warn) -> tuple[float, float]:
-    """The scale and offset of a scene's numbers. NDVI is blind to the scale, but not to the offset."""
-    data, name = seen[(seen != 0) & ~np.isin(seen, FILL_VALUES)], str(picture.first.path)
-    if not data.size or np.median(data) <= _MOST_REFLECTANCE:
-        return keys.scale or 1, keys.offset or 0
-    if keys.scale is not None or keys.offset is not None:
-        return keys.scale or 1e-4, keys.offset or 0
-    if "(raw)" in picture.first.path.name.lower():
-        top = 255 if data[-1] <= 255 else 65535
+def _reader_of_mask(kind: str, seen: np.ndarray, picture: Picture, warn: Warn) -> IsClear:
+    """Make the function that reads a mask, given its distinct values on the water.
+
+    An export that was turned into reflectance as a whole has had its mask's codes scaled too, which is undone here.
+    """
+    product = picture.product
+    scalings = [(1.0, 0.0), (1e-4, 0.0), (1e-4, -0.1), (product.scale or 1.0, product.offset)]
+
+    def gives_codes(scale: float, offset: float) -> bool:
+        codes = (seen.astype(float) - offset) / scale
+        slack = 0.02 if scale < 1 else 0
+        return bool((np.abs(codes - codes.round()) <= slack).all() and ((codes > -0.5) & (codes < 65536)).all())
+
+    fitting = [scaling for scaling in scalings if gives_codes(*scaling)] if kind else scalings
+    if not fitting and (seen % 1).any():
         warn(
-            "assumed",
-            f"{picture.label} was taken as reflectance times {top:,}, as the Copernicus Browser saves whole numbers. "
-            "Its 32-bit TIFF leaves no doubt.",
+            "suspect",
+            f"{kind.upper()} in {picture.label} holds values such as {seen[seen % 1 != 0][0]:.4g}, which are no codes, "
+            "so the cloud may be wrongly masked. Export it without scaling, and with the nearest neighbour.",
         )
-        return 1 / top, 0
-    if picture.sensor in ("HLS S30", "HLS L30"):
-        return 1e-4, 0
-    if picture.sensor in ("Landsat 4-7", "Landsat 8-9"):
-        if not re.search("_L1(TP|GT|GS)_", name):
-            return 2.75e-5, -0.2  # Collection 2, Level 2
-        if picture.sensor == "Landsat 8-9":
-            return 2e-5, -0.1
-        raise InputError(f"{picture.label} is a Level-1 scene, which holds no reflectance. Get its Level-2 product.")
-    if picture.sensor is None:
-        warn(
-            "assumed",
-            f"The bands of {picture.label} were taken as they are. If they have an offset, give scale and offset.",
-        )
-        return (1e-4 if data[-1] > 255 else 1 / 255), 0
-    # From processing baseline 4.00 on, Sentinel-2 adds 1,000. Some services take it off again, and keep the name.
-    if (baseline := re.search(r"_N(\d{4})_", name)) and name.lower().endswith(".jp2"):
-        return 1e-4, -0.1 if int(baseline[1]) >= 400 else 0
-    if data[0] < 950:
-        return 1e-4, 0
-    warn(
-        "assumed",
-        f"No water in {picture.label} is darker than {data[0]:g}, so its numbers were taken to include the 1,000 that "
-        f"Sentinel-2 has added since 2022. If they do not, give offset = 0 {keys.where_keys_go}.",
-    )
-    return 1e-4, -0.1
+    scale, offset = (fitting or scalings)[0]
+
+    def is_clear(values: np.ndarray) -> np.ndarray:
+        codes = np.nan_to_num((values.astype(float) - offset) / scale, nan=MASKS[kind].code_for_no_data)
+        return MASKS[kind].is_clear((codes.round() if scale < 1 else codes).astype(int))
+
+    return is_clear
 
 
-def _scene_meaning(picture: Picture, seen: np.ndarray, keys: CoverKeys, warn: Warn) -> Meaning:
+def _masks_of(picture: Picture, bands: Sequence[Band], grid: Grid, warn: Warn) -> list[IsClear]:
+    """Make a reader for each of a scene's masks, and say so if none of them can be relied on to show cloud."""
+    seen = [values_on_water(band, grid) for band in bands]
+    showing = {mask.kind: one for mask, one in zip(picture.masks, seen, strict=True) if MASKS[mask.kind].shows_cloud}
+    if not showing:
+        warn(
+            "incomplete",
+            f"{picture.label} has no cloud mask (such as SCL or QA_PIXEL), so cloud can pass for water or weed. "
+            "If another file has one, give that as cloud_file.",
+        )
+    elif set(showing) == {"qa60"} and not showing["qa60"].any():
+        warn(
+            "incomplete",
+            f"QA60 in {picture.label} marks no cloud on the water, so none was masked. That band is empty in many "
+            "scenes from 2022 to 2024: unless the sky was clear, export SCL or MSK_CLASSI_OPAQUE too.",
+        )
+    return [_reader_of_mask(mask.kind, one, picture, warn) for mask, one in zip(picture.masks, seen, strict=True)]
+
+
+def _scene_meaning(
+    picture: Picture, bands: Sequence[Band], seen: np.ndarray, keys: CoverKeys, grid: Grid, warn: Warn
+) -> Meaning:
+    """Work out how a scene's bands give cover. ``seen`` are the distinct values of its red on the water."""
     if keys.classes or keys.values not in (None, "ndvi"):
         raise InputError(f"{picture.label} is a scene, which is read as NDVI. Remove values and classes, or give band.")
-    scale, offset = _to_reflectance(picture, seen, keys, warn)
-    if picture.clouds is None:
-        warn("incomplete", f"{picture.label} has no cloud mask (SCL or QA_PIXEL), so cloud can pass for water or weed.")
+    if picture.might_be:
+        warn(
+            "assumed",
+            f"{picture.label} was taken for {picture.product.name}, though its bands could be those of "
+            f"{picture.might_be}. If they are, give the numbers of its red and nir {keys.where_keys_go}.",
+        )
+    masks = _masks_of(picture, bands[2:], grid, warn)
 
-    def cover(red: np.ndarray, nir: np.ndarray, mask: np.ndarray | None = None) -> np.ndarray:
-        known = np.isfinite(nir) & ((red != 0) | (nir != 0)) & ~np.isin(np.minimum(red, nir), (-9999, 9999, 65535))
-        red, nir = (red * scale + offset).clip(0), (nir * scale + offset).clip(0)
-        known &= np.maximum(red, nir) <= _MOST_REFLECTANCE
-        if mask is not None:  # some masks mark their code for a clear sky, 0, as no data
-            lacking = picture.mask_kind in ("qa_pixel", "fmask")
-            known &= _CLEAR[picture.mask_kind](np.nan_to_num(mask, nan=lacking).astype(int))
+    def is_usable(red: np.ndarray, nir: np.ndarray, codes: Sequence[np.ndarray]) -> np.ndarray:
+        usable = np.isfinite(nir) & ((red != 0) | (nir != 0)) & ~np.isin(np.minimum(red, nir), _NO_REFLECTANCE)
+        for is_clear, values in zip(masks, codes, strict=True):
+            usable &= is_clear(values)
+        return np.asarray(usable)
+
+    def share_below(number: float) -> float:
+        def is_below(red: np.ndarray, nir: np.ndarray, *codes: np.ndarray) -> np.ndarray:
+            return np.where(is_usable(red, nir, codes), np.minimum(red, nir) < number, np.nan)
+
+        below = average(bands, is_below, grid)
+        return float(grid.mesh.total(below.weighted) / max(grid.mesh.total(below.covered), 1e-9))
+
+    both = np.union1d(seen, values_on_water(bands[1], grid))
+    scale, offset = to_reflectance(picture, bands[0], both, share_below, keys, warn)
+
+    def cover(red: np.ndarray, nir: np.ndarray, *codes: np.ndarray) -> np.ndarray:
+        known = is_usable(red, nir, codes)
+        red = (red * scale + offset).clip(0)
+        nir = (nir * scale + offset).clip(0)
+        known &= np.maximum(red, nir) <= MOST_REFLECTANCE
         ndvi = np.where(nir >= LEAST_NIR, (nir - red) / np.maximum(nir + red, LEAST_NIR), -1)
         return np.where(known, is_weed(ndvi, keys), np.nan)
 
-    masked = "" if picture.clouds is None else f", less the cloud in {picture.mask_kind.upper() or 'its mask'}"
-    bands = f"{picture.sensor or 'its'} red and near-infrared (value × {scale:g} + {offset:g})"
-    return Meaning(f"NDVI from {bands}{masked}, with {threshold_text(keys, warn)}", cover)
+    clouds = [mask.kind.upper() or "its mask" for mask in picture.masks if MASKS[mask.kind].shows_cloud]
+    masked = f", less the cloud in {' and '.join(clouds)}" if clouds else ""
+    source = f"{picture.product.name or 'its'} red and near-infrared (value × {scale:g} + {offset:g})"
+    return Meaning(f"NDVI from {source}{masked}, with {threshold_text(keys, warn)}", cover)
 
 
 def read_cover(picture: Picture, keys: CoverKeys, grid: Grid, warn: Warn) -> CoverMap:
-    """Pixels are turned into cover first, and then averaged onto the cells."""
+    """Turn a picture's pixels into cover, and then average them onto the cells.
+
+    Args:
+        picture: A raster or a scene.
+        keys: What the user has said about its numbers.
+        grid: The water's cells.
+        warn: Is told of every assumption.
+    """
     with ExitStack() as stack:
-        bands = [_open(stack, file, keys, warn) for file in (picture.first, picture.nir, picture.clouds) if file]
-        first, seen = bands[0], values_on_water(bands[0], grid)
+        bands = [_open(stack, file, keys, warn) for file in picture.bands]
+        first = bands[0]
+        seen = values_on_water(first, grid)
         if picture.nir is None:
             meaning = meaning_of(seen, picture.label, keys, warn)
-            shares, span = meaning.cover(seen), f"; values on the water {range_text(seen)}"
+            shares = meaning.cover(seen)
+            span = f"; values on the water {range_text(seen)}"
         else:
-            both = np.union1d(seen, values_on_water(bands[1], grid))
-            meaning, shares, span = _scene_meaning(picture, both, keys, warn), seen[:0], ""
+            meaning = _scene_meaning(picture, bands, seen, keys, grid, warn)
+            shares = seen[:0]
+            span = ""
         cover = average(bands, meaning.cover, grid)
         kg_per_m2 = None if meaning.kg_per_m2 is None else average(bands, meaning.kg_per_m2, grid)
         pixel_m = first.pixel_m(grid)

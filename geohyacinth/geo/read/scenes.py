@@ -1,4 +1,4 @@
-"""Finding dated pictures in files and folders: single rasters, and the bands of Sentinel-2 and Landsat scenes."""
+"""Finding dated pictures in files and folders: single rasters, and the bands of satellites' scenes."""
 
 import datetime
 import re
@@ -6,110 +6,120 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
 from rasterio.io import DatasetReader
 from rasterio.windows import Window
 
 from geohyacinth.common import InputError, check_input, listing
 from geohyacinth.common.dates import date_in_name
 from geohyacinth.geo.read.netcdf_rasters import NetcdfRaster
+from geohyacinth.geo.read.products import (
+    BAND_NAME,
+    MASKS,
+    PLANETSCOPE,
+    PLANETSCOPE_BANDS,
+    UNKNOWN,
+    Product,
+    band_name,
+    identify,
+    landsat_by_mask,
+)
 from geohyacinth.geo.read.raster_files import is_raster_folder, open_raster, rasters_in, variables_in
 from geohyacinth.scenario.sections.site import CoverKeys
 
-_BAND = re.compile(
-    r"(?<![a-z\d])(?:s[rt]_)?(b\d\d?a?|scl|qa_pixel|qa60|(?<=v2\.\d\.)fmask|red|nir)(?:_[126]0m)?(?:_\(raw\))?$", re.I
-)
-_HLS = re.compile(r"HLS\.([LS]30)\.T\w{5}\.(\d{4})([0-3]\d\d)T")
-"""NASA's Harmonized Landsat Sentinel-2, whose names give the year and the day of the year."""
-_LANDSAT = re.compile(r"(?<![A-Z])L[COTE]0?([4-9])(?!\d)")
+_DAY_OF_YEAR = re.compile(r"(?:HLS\.[LS]30\.T\w{5}\.|_doy)((?:19|20)\d\d)([0-3]\d\d)")
+"""NASA's Harmonized Landsat Sentinel-2 and AppEEARS give the year and the day of the year."""
 _PRODUCT_DATE = re.compile(r"(?:L[COTE]0\d_\w{4}_\d{6}|S2[A-D]_MSI\w{3}|^\d{8}T\d{6}(?=_\d{8}T))_?(\d{8})?")
-_MASKS = ("scl", "qa_pixel", "qa60", "fmask")
-
-Sensor = Literal["Sentinel-2", "Landsat 4-7", "Landsat 8-9", "HLS S30", "HLS L30"]
-_RED_AND_NIR: dict[Sensor | None, tuple[str, str]] = {
-    "Sentinel-2": ("b4", "b8"),
-    "Landsat 4-7": ("b3", "b4"),
-    "Landsat 8-9": ("b4", "b5"),
-    "HLS S30": ("b4", "b8a"),
-    "HLS L30": ("b4", "b5"),
-    None: ("red", "nir"),
-}
+_PLANET_MASK = re.compile(r"_udm2?(?![a-z\d])", re.I)
+_SAMPLE_SIDE = 200
 
 
 class BandFile(NamedTuple):
+    """Where one band is kept."""
+
     path: Path
     number: int | None = None
     variable: str | None = None
 
 
+class Mask(NamedTuple):
+    """A band that says which pixels can be used."""
+
+    band: BandFile
+    kind: str
+    """Its key in ``MASKS``."""
+
+
 @dataclass(frozen=True)
 class Picture:
-    """The water on one date: one band of values or, for a scene, red with near-infrared and perhaps a cloud mask."""
+    """The water on one date: one band of values or, for a scene, red with near-infrared and perhaps masks."""
 
     label: str
     date: datetime.date | None
     first: BandFile
     nir: BandFile | None = None
-    clouds: BandFile | None = None
-    mask_kind: str = ""
-    """The mask's name among the sensor's bands; empty for one in which all but 0 is cloud."""
-    sensor: Sensor | None = None
+    masks: tuple[Mask, ...] = ()
+    product: Product = UNKNOWN
+    might_be: str = ""
+    """The name of another product, with other bands, that nothing rules out."""
+
+    @property
+    def bands(self) -> list[BandFile]:
+        """All that is read: the first band, any near-infrared, and then the masks."""
+        return [self.first, *filter(None, [self.nir]), *(mask.band for mask in self.masks)]
 
 
 def _date_of(path: Path, top: Path) -> datetime.date | None:
-    """From its name, or a folder's up to ``top``. A product's name gives the day of the picture before any other."""
-    if hls := _HLS.search(path.name):
-        return datetime.date(int(hls[2]), 1, 1) + datetime.timedelta(int(hls[3]) - 1)
+    """Read a date from a file's name, or a folder's up to ``top``. A product's name gives the picture's day first."""
+    counted = _DAY_OF_YEAR.search(path.name)
+    if counted:
+        return datetime.date(int(counted[1]), 1, 1) + datetime.timedelta(int(counted[2]) - 1)
     for place in (path, *(folder for folder in path.parents if folder.is_relative_to(top))):
         product = _PRODUCT_DATE.search(place.name)
-        if date := date_in_name(Path(f"{product[1] or product[0] if product else place.name}.tif")):
+        date = date_in_name(Path(f"{product[1] or product[0] if product else place.name}.tif"))
+        if date:
             return date
     return None
 
 
-def _band_name(text: str) -> str | None:
-    found = _BAND.search(text)
-    return re.sub("^b0", "b", found[1].lower()) if found else None
-
-
-def _sensor(path: Path, names: Iterable[str]) -> Sensor | None:
-    names = set(names)
-    if hls := _HLS.search(path.name):
-        return "HLS S30" if hls[1] == "S30" else "HLS L30"
-    if landsat := _LANDSAT.search(f"{path.parent.name}/{path.name}"):
-        return "Landsat 8-9" if landsat[1] in "89" else "Landsat 4-7"
-    if "qa_pixel" in names:  # only the later Landsats have a band 10, or can be of use without band 3
-        return "Landsat 8-9" if "b10" in names or "b3" not in names else None
-    return "Sentinel-2" if names & {"b8", "scl", "qa60"} or re.search("S2[A-D]_|(?i:sentinel)", path.name) else None
+def _masks(path: Path, bands: Mapping[str, BandFile], keys: CoverKeys) -> tuple[Mask, ...]:
+    """Choose a scene's masks: the one that the user named, or else its best and those that add to it."""
+    own = [Mask(bands[kind], kind) for kind in MASKS if kind in bands]
+    if keys.clouds or keys.cloud_file:
+        band = BandFile(keys.cloud_file or path, keys.clouds or 1)
+        known = band_name(band.path.stem) if keys.cloud_file else next((m.kind for m in own if m.band == band), "")
+        known = "udm2" if "_udm2" in band.path.stem.lower() and band.number == 1 else known
+        return (Mask(band, keys.cloud_codes or (known if known in MASKS else "")),)
+    best = next((mask for mask in own if not MASKS[mask.kind].adds_to_others), None)
+    # SCL has the clouds of the other masks too.
+    adding = [mask for mask in own if MASKS[mask.kind].adds_to_others]
+    adding = [mask for mask in adding if not (best and best.kind == "scl" and MASKS[mask.kind].shows_cloud)]
+    return (*filter(None, [best]), *adding)
 
 
 def _scene(
-    label: str, path: Path, top: Path, bands: Mapping[str, BandFile], keys: CoverKeys, likely: Sensor | None = None
+    label: str, path: Path, top: Path, bands: Mapping[str, BandFile], keys: CoverKeys, by_mask: Product | None = None
 ) -> Picture | None:
-    sensor = _sensor(path, bands) or likely
-    red, nir = (
-        bands.get(own) or bands.get(word) for own, word in zip(_RED_AND_NIR[sensor], _RED_AND_NIR[None], strict=True)
-    )
-    if sensor in ("Sentinel-2", "HLS S30"):  # it has a wide and a narrow band, and either will do
-        nir = nir or bands.get("b8") or bands.get("b8a")
+    """Make a scene of some named bands, if its red and near-infrared are among them or are given by the keys."""
+    product, might_be = identify(f"{path.parent.name}/{path.name}", bands, by_mask)
+    plain = {name.removeprefix("sr_"): band for name, band in bands.items()}
+    red = next((plain[name] for name in product.red if name in plain), None)
+    nir = next((plain[name] for name in product.nir if name in plain), None)
     if keys.red and keys.nir:
-        red, nir = BandFile(path, keys.red), BandFile(path, keys.nir)
+        red = BandFile(path, keys.red)
+        nir = BandFile(path, keys.nir)
+        might_be = ""
     if red is None or nir is None:
         return None
-    kind = next((name for name in _MASKS if name in bands), "")
-    clouds = bands.get(kind)
-    if keys.clouds and clouds != BandFile(path, keys.clouds):
-        clouds, kind = BandFile(path, keys.clouds), ""
-    return Picture(label, _date_of(path, top), red, nir, clouds, keys.cloud_codes or kind, sensor)
+    return Picture(label, _date_of(path, top), red, nir, _masks(path, bands, keys), product, might_be)
 
 
 def _in_variables(path: Path, top: Path, keys: CoverKeys) -> list[Picture]:
-    """The scenes of a NetCDF file that has a variable for each band."""
+    """Find the scenes of a NetCDF file that has a variable for each band."""
     if keys.given("layer", "red"):
         return []
-    variables = {name: variable for variable in variables_in(path) if (name := _band_name(variable))}
+    variables = {band_name(variable) or "": variable for variable in variables_in(path) if band_name(variable)}
     if not variables:
         return []
     with open_raster(keys.model_copy(update={"path": path, "layer": next(iter(variables.values()))})) as raster:
@@ -117,52 +127,92 @@ def _in_variables(path: Path, top: Path, keys: CoverKeys) -> list[Picture]:
     scenes = []
     for number, date in enumerate(dates, 1) if dates else [(None, _date_of(path, top))]:
         bands = {name: BandFile(path, number, variable) for name, variable in variables.items()}
-        if keys.band in (None, number) and (scene := _scene(path.name, path, top, bands, keys)):
+        scene = _scene(path.name, path, top, bands, keys) if keys.band in (None, number) else None
+        if scene:
             scenes.append(replace(scene, date=date, label=f"{path.name} on {date}" if dates else path.name))
     return scenes
 
 
-def _landsat_by_mask(raster: DatasetReader, number: int) -> Sensor | None:
-    """Only Landsat 8 and 9 rate cirrus, in the top two bits."""
-    shape = min(raster.height, 200), min(raster.width, 200)
+def _product_by_mask(raster: DatasetReader, number: int) -> Product | None:
+    shape = min(raster.height, _SAMPLE_SIDE), min(raster.width, _SAMPLE_SIDE)
     whole = Window(0, 0, raster.width, raster.height)
-    bits = raster.read(number, window=whole, out_shape=shape, masked=True).compressed()
-    bits = bits[(bits > 1) & (bits < 65535)]
-    return None if not bits.size else "Landsat 8-9" if np.median(bits) >= 2**14 else "Landsat 4-7"
+    return landsat_by_mask(raster.read(number, window=whole, out_shape=shape, masked=True).compressed())
+
+
+def _is_planet_mask_of(mask: Path, picture: Path) -> bool:
+    """Tell whether one file is the other's mask, which Planet delivers beside it under a like name."""
+    found = _PLANET_MASK.search(mask.stem)
+    if found is None or _PLANET_MASK.search(picture.stem) or mask.parent != picture.parent:
+        return False
+    start = re.sub("_AnalyticMS_DN$", "", mask.stem[: found.start()])
+    return picture.stem == start or picture.stem.startswith(f"{start}_")
+
+
+def _planet_mask(path: Path) -> dict[str, BandFile]:
+    beside = sorted(path.parent.glob("*_udm2*.tif"))
+    return next(({"udm2": BandFile(mask, 1)} for mask in beside if _is_planet_mask_of(mask, path)), {})
 
 
 def _in_file(path: Path, top: Path, keys: CoverKeys) -> list[Picture]:
-    if scenes := _in_variables(path, top, keys):
+    scenes = _in_variables(path, top, keys)
+    if scenes:
         return scenes
     with open_raster(keys.model_copy(update={"path": path})) as raster:
-        names = [_band_name(text or "") for text in raster.descriptions]
+        names = [band_name(text or "") for text in raster.descriptions]
         dates = raster.dates() if isinstance(raster, NetcdfRaster) else []
-        likely = _landsat_by_mask(raster, names.index("qa_pixel") + 1) if "qa_pixel" in names else None
+        by_mask = _product_by_mask(raster, names.index("qa_pixel") + 1) if "qa_pixel" in names else None
     if keys.band is None:
-        bands = {name: BandFile(path, number) for number, name in enumerate(names, 1) if name}
-        if scene := _scene(path.name, path, top, bands, keys, likely):
+        numbers = {name: number for number, name in enumerate(names, 1) if name}
+        if not numbers and re.search(PLANETSCOPE.in_file_name, path.name):
+            numbers = PLANETSCOPE_BANDS.get(len(names), {})
+        bands = {name: BandFile(path, number) for name, number in numbers.items()}
+        beside = _planet_mask(path) if len(names) > 1 else {}
+        scene = _scene(path.name, path, top, bands | beside, keys, by_mask)
+        if scene:
             return [scene]
-    if dates:
-        series = [Picture(f"{path.name} on {date}", date, BandFile(path, n)) for n, date in enumerate(dates, 1)]
-        if chosen := [picture for picture in series if keys.band in (None, picture.first.number)]:
-            return chosen
-    return [Picture(path.name, _date_of(path, top), BandFile(path, keys.band))]
+    series = [Picture(f"{path.name} on {date}", date, BandFile(path, n)) for n, date in enumerate(dates, 1)]
+    chosen = [picture for picture in series if keys.band in (None, picture.first.number)]
+    return chosen or [Picture(path.name, _date_of(path, top), BandFile(path, keys.band))]
+
+
+def _bands_in_own_files(files: Iterable[Path], keys: CoverKeys) -> dict[tuple[Path, str], dict[str, BandFile]]:
+    """Group the files that hold one band each by their folder and the rest of their name."""
+    groups: dict[tuple[Path, str], dict[str, BandFile]] = defaultdict(dict)
+    for file in sorted(files, reverse=True):  # of a band in several resolutions, the finest comes last
+        name = band_name(file.stem)
+        if name is None or (file.name.startswith("MSK_") and name not in MASKS):
+            continue
+        folder = file.parent.parent if re.fullmatch(r"R\d0m", file.parent.name) else file.parent
+        bands = groups[folder, BAND_NAME.sub("", file.stem).rstrip("_-. ")]
+        bands[name] = BandFile(file)
+        if "(raw)" in file.name.lower():
+            with open_raster(keys.model_copy(update={"path": file})) as raster:
+                if raster.count == 2:  # the Copernicus Browser can add its dataMask to each band
+                    bands[name] = BandFile(file, 1)
+                    bands["datamask"] = BandFile(file, 2)
+    return groups
 
 
 def _among(files: Mapping[Path, Path], keys: CoverKeys) -> list[Picture]:
-    """``files`` gives each with the topmost folder whose name may date it."""
-    groups: dict[tuple[Path, str], dict[str, BandFile]] = defaultdict(dict)
-    for file in sorted(files, reverse=True):  # of a band in several resolutions, the finest comes last
-        if (name := _band_name(file.stem)) and not file.name.startswith("MSK_"):
-            folder = file.parent.parent if re.fullmatch(r"R\d0m", file.parent.name) else file.parent
-            groups[folder, _BAND.sub("", file.stem).rstrip("_-. ")][name] = BandFile(file)
-    scenes, lacking = [], []
-    for (folder, stem), bands in sorted(groups.items()):
+    """Find the pictures in some files, each of which is given with the topmost folder whose name may date it."""
+    masks = [file for file in files if _PLANET_MASK.search(file.stem)]
+    masks = [mask for mask in masks if any(_is_planet_mask_of(mask, other) for other in files)]
+    files = {file: top for file, top in files.items() if file not in (*masks, keys.cloud_file)}
+    scenes = []
+    lacking = []
+    for (folder, stem), bands in sorted(_bands_in_own_files(files, keys).items()):
         file = next(iter(bands.values())).path
-        if scene := _scene(stem or folder.name, file, files[file], bands, keys):
+        if keys.red and len(bands) > 1:
+            raise InputError(
+                f"red and nir number the bands of one file, and the scene {stem or folder.name} has a file for each "
+                f"band. Remove them {keys.where_keys_go}."
+            )
+        scene = _scene(stem or folder.name, file, files[file], bands, keys)
+        if scene:
             scenes.append(scene)
-        elif len(bands) > 1 or _sensor(file, bands):
-            lacking.append(f"{stem or folder.name} has only the bands {listing(sorted(map(str.upper, bands)))}")
+        elif len(bands) > 1 or identify(f"{file.parent.name}/{file.name}", bands)[0] != UNKNOWN:
+            names = sorted(name.removeprefix("sr_").upper() for name in bands)
+            lacking.append(f"{stem or folder.name} has only the bands {listing(names)}")
     if lacking and len(files) > 1:
         raise InputError(
             f"The scene {lacking[0]}. Add its red and near-infrared, under the names that they were downloaded with: "
@@ -175,14 +225,24 @@ def _among(files: Mapping[Path, Path], keys: CoverKeys) -> list[Picture]:
 
 
 def find_pictures(paths: Iterable[Path], keys: CoverKeys) -> list[Picture]:
-    """All the pictures in these rasters and folders."""
+    """Find all the pictures in some rasters and folders.
+
+    Raises:
+        InputError: If a folder holds no rasters, or a scene lacks a band.
+    """
     files: dict[Path, Path] = {}
     for path in paths:
         check_input(path)
         if not path.is_dir() or is_raster_folder(path):
             files[path] = path
-        elif found := rasters_in(path):
-            files |= dict.fromkeys(found, path)
-        else:
+            continue
+        found = rasters_in(path)
+        if not found:
             raise InputError(f"The folder {path.name} holds no rasters. If its scenes are zipped, unpack them.")
-    return _among(files, keys)
+        files |= dict.fromkeys(found, path)
+    pictures = _among(files, keys)
+    if keys.cloud_file and (len(pictures) > 1 or any(picture.nir is None for picture in pictures)):
+        raise InputError(
+            f"cloud_file is the mask of one scene with red and near-infrared. Remove it {keys.where_keys_go}."
+        )
+    return pictures

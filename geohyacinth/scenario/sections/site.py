@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from geohyacinth.common import for_shell
-from geohyacinth.scenario.sections.base import Date, Layer, Number, Positive, Section, Source, Text, Whole
+from geohyacinth.scenario.sections.base import Date, File, Layer, Number, Positive, Section, Source, Text, Whole
 
 MAX_WIDTH_M = 20_000
 MAX_BIOMASS = 1000
@@ -77,8 +77,10 @@ class CoverKeys(Layer):
     """The same for the near infrared."""
     clouds: _BandNumber | None = None
     """The same for the cloud mask."""
-    cloud_codes: Literal["scl", "qa_pixel", "qa60"] | None = None
-    """Which product's codes the band ``clouds`` holds. Without it, all but 0 is cloud."""
+    cloud_file: File | None = None
+    """A raster that holds the cloud mask of one scene: in its first band, unless ``clouds`` gives another."""
+    cloud_codes: Literal["scl", "qa_pixel", "qa60", "fmask", "udm2"] | None = None
+    """Which product's codes that mask holds, if its name does not say. Without it, all but 0 is cloud."""
 
     where_keys_go: ClassVar[str]
     """For messages: "under [infestation]"."""
@@ -97,14 +99,19 @@ class CoverKeys(Layer):
     def _one_meaning(self) -> Self:
         if self.values not in (None, "ndvi") and self.threshold is not None:
             raise ValueError("Give values for cover or biomass, or threshold for an index; not both.")
-        if self.classes and (others := self.given("values", "threshold", "scale", "offset", "red")):
+        others = self.given("values", "threshold", "scale", "offset", "red")
+        if self.classes and others:
             raise ValueError(f"Give classes for a classified map, or {others[0]}; not both.")
         if self.weed_is == "below" and self.threshold is None:
             raise ValueError("weed_is needs a threshold. Add one.")
         if len(self.given("red", "nir")) == 1 or (self.red and (self.band or self.red == self.nir)):
             raise ValueError("For a scene, give two different bands as red and nir, and no band.")
-        if (self.clouds and not self.red) or (self.cloud_codes and not self.clouds):
-            raise ValueError("clouds needs red and nir, and cloud_codes needs clouds. Add them.")
+        if (self.clouds and not self.given("red", "cloud_file")) or (
+            self.cloud_codes and not self.given("clouds", "cloud_file")
+        ):
+            raise ValueError(
+                "clouds needs red and nir or a cloud_file, and cloud_codes needs one of the two. Add them."
+            )
         return self
 
 
@@ -112,7 +119,7 @@ class InfestationSection(CoverKeys):
     """The weed on day 0. Without this section the water is full. Where a map has no data, there is no weed."""
 
     path: Source = None
-    """Polygons of mats, a raster, or the folder of a Sentinel-2 or Landsat scene."""
+    """Polygons of mats, a raster, or the folder of a satellite's scene."""
     cover_pct: Annotated[Positive, Field(le=100)] | None = None
     """The share of the water under weed, in place of a map."""
     biomass: Annotated[Positive, Field(le=MAX_BIOMASS)] | None = None
@@ -126,7 +133,8 @@ class InfestationSection(CoverKeys):
     def _map_or_share(self) -> Self:
         if (self.path is None) == (self.cover_pct is None):
             raise ValueError("Give either path, for a map of the weed, or cover_pct, for its share of the water.")
-        if self.path is None and (keys := self.raster_keys + self.given("layer", "where", "crs")):
+        keys = self.raster_keys + self.given("layer", "where", "crs")
+        if self.path is None and keys:
             raise ValueError(f"{keys[0]} describes a map, and cover_pct needs none. Remove it.")
         if self.values == "biomass" and self.biomass is not None:
             raise ValueError('With values = "biomass" the raster gives the kg/m². Remove biomass.')

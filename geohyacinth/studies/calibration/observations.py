@@ -45,7 +45,7 @@ def _from_pictures(pictures: list[Picture], keys: Observed, files: list[Path], l
             f"The name {undated[0]} does not hold one date. Name it like cover-2027-03-01.tif, "
             "or list the rasters in a table with the columns date and raster."
         )
-    bands = [band.path for picture in pictures for band in (picture.first, picture.nir, picture.clouds) if band]
+    bands = [band.path for picture in pictures for band in picture.bands]
     return Sources(label, keys, files + bands, {}, pictures)
 
 
