@@ -15,6 +15,7 @@ import typer
 
 from geohyacinth.cli import console, plugin, related
 from geohyacinth.common import OUT_OF_MEMORY, GeohyacinthError, InputError
+from geohyacinth.common.files import full_disk_text
 from geohyacinth.common.home import expand_home
 from geohyacinth.version import __version__
 
@@ -25,7 +26,7 @@ _COMMANDS += ["weather"]
 
 
 def _with_home_expanded(command: Any) -> Any:
-    """So that no command sees a ~ in a path."""
+    """Wrap a command so that it never sees a ~ in a path."""
 
     def expanded(value: Any) -> Any:
         if isinstance(value, list):
@@ -73,7 +74,7 @@ def build_app() -> typer.Typer:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Exits with 2 for bad input, 1 for another failure and 130 when interrupted."""
+    """Run a command. It exits with 2 for bad input, 1 for another failure and 130 when interrupted."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a kill tidies up as Ctrl-C does
     try:
         with console.showing_warnings():
@@ -83,4 +84,10 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(2 if isinstance(error, InputError) else 1)
     except MemoryError:
         console.tell("error", OUT_OF_MEMORY)
+        sys.exit(2)
+    except Exception as error:
+        message = full_disk_text(error)
+        if message is None:
+            raise
+        console.tell("error", message)
         sys.exit(2)

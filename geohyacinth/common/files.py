@@ -1,6 +1,7 @@
 """Finding the files that ship with the package, and writing files without ever losing one."""
 
 import atexit
+import errno
 import os
 import re
 import secrets
@@ -15,13 +16,15 @@ from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from geohyacinth.common.errors import InputError
+from geohyacinth.common.errors import GeohyacinthError, InputError
 from geohyacinth.common.home import expand_home
 
 ONLY_LOCAL_FILES = "Only files on this computer are read. Download it, and give its path."
 _READ_SIDE_FILES = {".shx", ".dbf", ".prj", ".cpg", ".tfw", ".pgw", ".jgw", ".wld", ".hdr", ".map", ".id", ".mid"}
 SIDE_FILES = _READ_SIDE_FILES | {".qpj", ".qix", ".sbn", ".sbx", ".qmd", ".qml", ".ovr", ".msk", ".xsd", ".gfs"}
 SIDE_FILES |= {".gpkg-wal", ".gpkg-shm"}
+_NO_ROOM = {errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC)}
+_NEARLY_FULL_BYTES = 2**18
 _READERS: WeakKeyDictionary[Any, Path] = WeakKeyDictionary()
 
 
@@ -58,7 +61,8 @@ def check_input(path: Path) -> None:
     except PermissionError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Copy it to a folder of your own.") from None
     except OSError:
-        lost, beside = path, {}
+        lost = path
+        beside = {}
     near = get_close_matches(lost.name.lower(), beside, n=1, cutoff=0.7)
     advice = f"Did you mean {beside[near[0]]} for {lost.name}?" if near else "Check its name and folder."
     raise InputError(f"There is no file {path}. {advice}")
@@ -81,7 +85,8 @@ def _belongs_to(path: Path, source: Path) -> bool:
         return False
     if path.exists() and (path.samefile(source) or source.resolve() in path.resolve().parents):
         return True
-    name, suffix = path.name.lower(), path.suffix.lower()
+    name = path.name.lower()
+    suffix = path.suffix.lower()
     named_alike = name.removesuffix(suffix) in (source.stem.lower(), source.name.lower(), f"{source.name.lower()}.aux")
     return (
         named_alike and suffix in SIDE_FILES | {".xml"} and path.parent.exists() and path.parent.samefile(source.parent)
@@ -93,7 +98,8 @@ def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Give the output a file name.")
-        if source := next((source for source in inputs if _belongs_to(path, source)), None):
+        source = next((source for source in inputs if _belongs_to(path, source)), None)
+        if source:
             part = "one of the inputs" if source.name == path.name else f"part of {source.name}, one of the inputs"
             raise InputError(f"{path} is {part}. Give the output another name.")
         if path.exists():
@@ -102,7 +108,8 @@ def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
             if not os.access(path, os.W_OK):
                 raise InputError(f"{path} is read-only. Give the output another name.")
             _check_not_in_use(path)
-        if blocker := next((folder for folder in path.parents if folder.is_file()), None):
+        blocker = next((folder for folder in path.parents if folder.is_file()), None)
+        if blocker:
             raise InputError(f"Cannot write {path}: {blocker} is a file, not a folder. Choose another place.")
         path.parent.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=path.parent).close()
@@ -148,17 +155,44 @@ def _check_not_in_use(path: Path) -> None:
         ) from None
 
 
+def no_room_for(path: Path) -> OSError:
+    """Make the error for a full disk, which some libraries report in their own words or not at all."""
+    return OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(path))
+
+
+def full_disk_text(error: BaseException) -> str | None:
+    """Give the message for an error that a full disk caused, and None for any other."""
+    is_sqlites = getattr(error, "sqlite_errorname", "") == "SQLITE_FULL"
+    if getattr(error, "errno", None) not in _NO_ROOM and not is_sqlites:
+        return None
+    name = getattr(error, "filename", None) or "the output"
+    return (
+        f"There is no room to write {name}. Make room on its disk and in the temporary folder, or write it elsewhere. "
+        "Any earlier file of that name is unchanged."
+    )
+
+
 @contextmanager
 def replacing(path: Path, folder: Path | None = None) -> Iterator[Path]:
     """Yield a temporary name that becomes ``path`` only if the block succeeds.
 
     The temporary file lies in ``folder``, which must be on the same disk; by default beside ``path``.
+
+    Raises:
+        OSError: If the disk is full, whichever library found that out.
     """
     temporary = (folder or path.parent) / f".{path.stem[:40]}-{secrets.token_hex(4)}{path.suffix}"
     try:
         yield temporary
         _close_readers(path)
         temporary.replace(path)
+    except GeohyacinthError:
+        raise
+    except Exception as error:
+        is_untold = not (isinstance(error, OSError) and error.errno) and temporary.parent.is_dir()
+        if full_disk_text(error) or (is_untold and shutil.disk_usage(temporary.parent).free < _NEARLY_FULL_BYTES):
+            raise no_room_for(path) from error
+        raise
     finally:
         temporary.unlink(missing_ok=True)
 
@@ -167,8 +201,10 @@ def result_path(output: str | os.PathLike[str] | None, inputs: Iterable[Path]) -
     """Where to write a NetCDF result, checked; without ``output``, a temporary place."""
     if output is None:
         # Kept until Python exits: a dataset taken from a result reads the file long after the result has gone.
-        atexit.register(shutil.rmtree, folder := tempfile.mkdtemp(prefix="geohyacinth-"), ignore_errors=True)
+        folder = tempfile.mkdtemp(prefix="geohyacinth-")
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
         output = Path(folder) / "result.nc"
-    check_output(path := expand_home(output).resolve(), inputs)
+    path = expand_home(output).resolve()
+    check_output(path, inputs)
     check_suffix(path, (".nc", ".nc4"))  # so that a slip cannot replace another kind of file
     return path
