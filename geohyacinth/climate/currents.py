@@ -126,8 +126,12 @@ def _at_surface(
         return variable.isel({dimension: source.level - 1}, drop=True)
     heights = heights_along(data, variable, dimension)
     if heights is not None:
-        top = heights.where(variable.notnull()).fillna(-np.inf).argmax(dimension)
-        return variable.isel({dimension: top}, drop=True)
+        at_first = dict.fromkeys(time_dimensions(data, variable), 0)
+        heights = heights.isel(at_first, drop=True, missing_dims="ignore").fillna(-np.inf)
+        is_wet = variable.isel(at_first, drop=True).notnull()
+        top = heights.where(is_wet, -np.inf).argmax(dimension).where(is_wet.any(dimension), heights.argmax(dimension))
+        # One level for all places can be read without loading the others.
+        return variable.isel({dimension: int(top.min()) if top.min() == top.max() else top}, drop=True)
     # Numbers that only count the levels tell nothing, and heights above the sea lie far from 0.
     levels = data[dimension].to_numpy() if dimension in data.variables else np.arange(count)
     only_count = levels.dtype.kind not in "fiu" or (np.abs(np.diff(levels)) == 1).all()
@@ -170,10 +174,10 @@ def _surface_means(
             raise field.lacks_unit(key, source)
         variable = data[field.name]
         times = time_dimensions(data, variable)
-        if "east" in chosen:  # components can be averaged at once, which spares memory
-            variable = variable.mean(times)
         for dimension in [str(name) for name in variable.dims if name not in flat and name not in times]:
             variable = _at_surface(data, variable, dimension, source, warn)
+        if "east" in chosen:  # components can be averaged at once, which spares memory
+            variable = variable.mean(times)
         parts.append(variable * unit.scale)
     if any(data.sizes[name] > 1 for name in times):
         warn("approximate", f"The current is the mean over the times in {source.label}, the same on every day.")

@@ -119,6 +119,8 @@ _REWRITES = (
     (r"[\[{]", "("),
     (r"[\]}]", ")"),
 )
+_DEGREE_SIGN = re.compile(r"(?:\bo|ø|¡[ãÆ]?|¬∞|Â°|\x81‹|¢X)(?=[CF]\b)")
+"""As it is typed, and as it looks when it was saved in a code page of DOS, the Mac or East Asia."""
 _TOKEN = re.compile(r"[a-z]+\^-?\d|1e-?\d+|\d+[.,]\d+|[^\W_]+|[()/%°×]")
 
 
@@ -165,7 +167,7 @@ def tokens_in(text: str) -> list[str]:
     """Split text into lower-case words, numbers, brackets and the signs of units. An exponent stays on its unit."""
     with suppress(UnicodeError):  # UTF-8 that a spreadsheet has read and saved as Windows text
         text = in_code_page(text, "utf-8")
-    text = re.sub(r"\bo(?=[CF]\b)|(?:ø|¡|¬∞|Â°)(?=[CF]\b)", "°", text)
+    text = _DEGREE_SIGN.sub("°", text)
     text = re.sub(r"10([³⁶])", r"10^\1", text)
     text = plain(with_capitals_apart(text))
     for pattern, spelling in _REWRITES:

@@ -106,16 +106,22 @@ def _months(column: Column) -> np.ndarray:
     return np.array([numbers[text] for text in texts])
 
 
-def with_minutes_named(table: Table) -> Table:
-    """Head the column "mm" that follows the hours "minute", since MM is the month."""
+def with_parts_named(table: Table) -> Table:
+    """Spell out the headings that only their neighbours explain.
+
+    After the hours, "mm" is the minute and not the month. After the months, "DD" is the day and not a direction.
+    """
     hours = ColumnSpec("hours", ("hour", "hr", "hh"))
     minutes = ColumnSpec("minutes", ("mm", "mn", "mi", "min"))
     headings = list(table.headings)
     for index in range(1, len(headings)):
-        follows_hours = hours.rank(headings[index - 1]) is not None and minutes.rank(headings[index]) is not None
-        if follows_hours and all(re.fullmatch("[0-5]?[0-9]", text) for text in sample_of(table.column(index))):
+        for before, own, name in ((hours, minutes, "minute"), (MONTH, ColumnSpec("days", ("dd",)), "day")):
+            fits = before.rank(headings[index - 1]) is not None and own.rank(headings[index]) is not None
+            if not fits:
+                continue
             is_named = headings[index] in table.keys.columns.values()
-            headings[index] = headings[index] if is_named else "minute"
+            if not is_named and all(re.fullmatch("[0-5]?[0-9]", text) for text in sample_of(table.column(index))):
+                headings[index] = name
     return replace(table, headings=headings)
 
 

@@ -77,6 +77,11 @@ class Quantity:
             words.append(f"{meaning.height_m:g} m")
         return words
 
+    def admits(self, ideas: Collection[str]) -> bool:
+        """Tell whether a name with these ideas could be one of this quantity."""
+        known = " ".join([*self.names, *self.short_names, self.allows, self.second_best, self.doubtful])
+        return set(ideas) <= set(known.split())
+
     def rank(self, heading: str) -> int | None:
         """Say how well a heading fits: lower is better, and None is not at all."""
         meaning = meaning_of(heading)
@@ -125,6 +130,8 @@ _AIR = Quantity(
     height_m=2,
 )
 _HUMIDITY = replace(_AIR, dimensions=(SHARE,), possible=(0.1, 105), standard_names=("relative_humidity",), gap_codes=())
+_AT_EXTREME = "mean temperature"
+"""Some services give the humidity at the hours of the highest and the lowest temperature, as in RHmaxT."""
 _WIND = Quantity(
     "speed",
     "wind speeds",
@@ -162,8 +169,12 @@ _ROWS = (
         standard_names=("dew_point_temperature",),
     ),
     replace(_HUMIDITY, key="humidity", what="relative humidities", names=("humidity",)),
-    replace(_HUMIDITY, key="humidity_maximum", what="highest humidities", names=("humidity maximum",)),
-    replace(_HUMIDITY, key="humidity_minimum", what="lowest humidities", names=("humidity minimum",)),
+    replace(
+        _HUMIDITY, key="humidity_maximum", what="highest humidities", names=("humidity maximum",), allows=_AT_EXTREME
+    ),
+    replace(
+        _HUMIDITY, key="humidity_minimum", what="lowest humidities", names=("humidity minimum",), allows=_AT_EXTREME
+    ),
     replace(_AIR, key="range", what="daily ranges of temperature", names=("temperature range",), standard_names=()),
     replace(
         _WIND,

@@ -138,6 +138,10 @@ def _from_text(text: str, label: str, wanted: Sequence[ColumnSpec], keys: TableK
             f"If it does hold a table as plain text, set {keys.key('heading_row')} to the line of its headings."
         )
     rows, delimiter = split_rows(text, label)
+    if not any(any(row[1:]) for _, row in rows):
+        # A spreadsheet that did not know the delimiter has saved each whole line as its first cell.
+        text = "\n".join("".join(row) for _, row in rows)
+        rows, delimiter = split_rows(text, label)
     return lay_out(Sheet(label, rows, delimiter, text.split("\n")), wanted, keys, warn)
 
 

@@ -13,21 +13,23 @@ from geohyacinth.common.compass import compass_degrees
 from geohyacinth.common.dates import month_number
 from geohyacinth.common.table_keys import TableKeys
 from geohyacinth.common.units import ANGLE, AREA, SPEED, unit_named
-from geohyacinth.tables.date_parts import with_minutes_named
+from geohyacinth.tables.date_parts import with_parts_named
 from geohyacinth.tables.delimited import is_value
 from geohyacinth.tables.meanings import meaning_of
 from geohyacinth.tables.measuring import Measured, Written, measure
 from geohyacinth.tables.names import ColumnSpec
 from geohyacinth.tables.places import check_one_place
 from geohyacinth.tables.preamble import lines_about_all, stated_gap_codes
-from geohyacinth.tables.quantities import QUANTITIES, Quantity, best_fit
+from geohyacinth.tables.quantities import LOOSE, QUANTITIES, Quantity, best_fit
 from geohyacinth.tables.reader import SpecialFormat, read_table
 from geohyacinth.tables.stated_units import Stated, stated_unit, unit_from_key, without_units_in_cells
 from geohyacinth.tables.table import Cell, Column, Table, as_text, unless_needed
 from geohyacinth.tables.times import DATES, Times, date_spec, require_times, time_specs
 
 _VALUES = ColumnSpec("values", ("value", "values", "valor", "valeur", "wert", "waarde", "result"))
-_PARAMETERS = ColumnSpec("parameters", ("parameter", "parameter name", "variable", "element", "measure"))
+_PARAMETERS = ColumnSpec(
+    "parameters", ("parameter", "parameter name", "parameter code", "variable", "element", "measure")
+)
 _NO_DIRECTION = re.compile(r"calm[ae]?|c|vrb|var|variable", re.I)
 _VARIABLE_CODE = 990
 """Weather services write this for a wind of no one direction, or 99 in tens of degrees."""
@@ -67,7 +69,11 @@ def _with_values_named(table: Table, quantities: Sequence[str], warn: Warn) -> T
         )
     # In a line such as "Parameter name: Discharge", only what follows the label counts.
     fits = {name: best_fit(re.sub(r"^[^:=]{0,40}[:=]", "", name), quantities) for name in names}
-    told = {fit[1]: name for name, fit in fits.items() if fit is not None}
+    told = {}
+    for name, fit in fits.items():
+        # A line that is only partly understood may be the name of a station, unless the unit bears it out.
+        if fit is not None and (fit[0] < LOOSE or stated_unit(values, [], QUANTITIES[fit[1]]).unit):
+            told[fit[1]] = name
     if len(told) != 1:
         return table
     key, name = told.popitem()
@@ -102,7 +108,7 @@ def open_series(
         special: Reads a format that is not delimited.
     """
     wanted = [*time_specs(keys, dates), *(QUANTITIES[key].column_spec(keys) for key in quantities), _VALUES, *also]
-    table = with_minutes_named(read_table(source, wanted, warn, keys, special=special))
+    table = with_parts_named(read_table(source, wanted, warn, keys, special=special))
     return _with_values_named(table, quantities, warn)
 
 
@@ -262,7 +268,7 @@ def read_series(
 
     of_rows = np.full(len(table.rows), np.datetime64("NaT"), "datetime64[s]")
     of_rows[rows] = times.moments.astype("datetime64[D]") if surveys else times.moments
-    known = [*settled, *(column.heading for column in columns.values())]
+    known = [*settled, times.source.strip('"'), *(column.heading for column in columns.values())]
     check_one_place(table, of_rows, known, warn, None if surveys else next(iter(found.values())).values)
     _warn_of_titles(table, ~is_used, warn)
 

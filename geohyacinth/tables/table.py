@@ -144,8 +144,14 @@ class Column:
         rows = [row for row, cell in enumerate(self.cells) if cell in unread]
         garbled = [row for row in rows if re.search(r"\d", as_text(self.cells[row]))]
         count = np.isfinite(values).sum()
-        if not count or len(garbled) > count / 10:
-            raise self._no_number((garbled or rows)[0])
+        if not count:
+            raise self.fault(
+                rows[0],
+                f"is not a number, nor is any other cell there. Check {self.table.keys.key('columns')}, and set "
+                f"{self.table.keys.key('heading_row')} if the headings were not found.",
+            )
+        if len(garbled) > count / 10:
+            raise self._no_number(garbled[0])
         warn(
             "left-out",
             str(self.fault(rows[0], f"is not a number. It counts as missing ({counted(len(rows), 'such cell')}).")),

@@ -60,7 +60,7 @@ _WORDS = {
     "": "air aire daily day d deg degree degrees at de of in the by for per por point rel relative relativa outdoor "
     "outside ambient drybulb out normal mly dly punto ponto hourly pt ar do da del du luft lug lucht diaria diario "
     "horaria dominant prevailing vector component gr true blowing observed classified mapped total cor corrected rate "
-    "value number no n sampled standing crop",
+    "value number no n sampled smp standing crop",
 }
 _IDEAS = {word: frozenset(ideas.split()) for ideas, words in _WORDS.items() for word in words.split()}
 _NOUNS = frozenset({"temperature", "dew_point", "humidity", "wind", "discharge", "current"})
@@ -72,8 +72,8 @@ PHRASES = {
     r"\bf / r\b": "flow",  # South Africa's flow rate
     r"\bsknt\b": "wind speed ( knots )",  # the Iowa Environmental Mesonet's names
     r"\bsped\b": "wind speed ( mile / h )",
-    r"^ff\b": "wind speed",  # the weather services' old codes
-    r"^dd\b": "wind direction",
+    r"^ff\b": "speed",  # the weather services' old codes
+    r"^dd\b": "direction",
     r"\b(?:dry bulb|bulbo seco)\b": "drybulb",
     r"\bwater (hyacinth|weeds?)\b": r"\1",
     r"\bof (?:the )?water\b|\bwater(?= (?:surface |area )?covered\b)": "",
@@ -82,6 +82,7 @@ PHRASES = {
     r"\b(adults?|weevils?) (?=m\^2)": r"\1 per ",
     r"\b(?:clockwise |east |relative )?(?:from|of|to) (?:true )?north\b": "",
     r"\b(?:blow(?:ing|s)|going|heading) to\b|\bto(?= [()]|$| dir| deg| which| \d+m\b)": "towards",
+    r"\b(?:lgr |sen )?s / n \d+": "",  # a logger's serial number
     r"^mesh2d\b": "",  # Delft3D
 }
 """Runs of tokens that mean something only together, and what each is read as."""

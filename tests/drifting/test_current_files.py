@@ -45,6 +45,15 @@ def test_the_surface_is_the_highest_level_with_water(tmp_path, data):
     assert from_netcdf(data, tmp_path) == (approx([0.5, 0]), "")
 
 
+def test_the_surface_may_lie_at_another_level_in_each_place_and_is_averaged_over_time(tmp_path):
+    data = layered([-1, 0.4, 9], [1.0, 5.0, 9.0], positive="up")
+    data["uo"][2, 1, 1] = data["vo"][2, 1, 1] = np.nan
+    with xr.set_options(keep_attrs=True):
+        both = xr.concat([data, data * 1.5], "time")
+    velocity, told = from_netcdf(both, tmp_path)
+    assert (velocity, "mean over the times" in told) == (approx([0.5, 0]), True)
+
+
 @pytest.mark.parametrize("levels", [None, [1, 2], [1201.0, 1209.0]])
 def test_levels_that_do_not_say_which_way_is_up_are_asked_about(tmp_path, levels):
     with pytest.raises(InputError, match=r"Set file\.level .* from 1 to 2"):

@@ -11,8 +11,10 @@ import pyogrio
 import pytest
 import shapely
 from dated_tables import DAYS, READERS, VALUES
+from helpers import scenario
 from pytest import approx
 
+import geohyacinth as gh
 from geohyacinth.common import InputError, WarningLog
 
 HEADINGS = {
@@ -193,3 +195,12 @@ def test_a_logger_that_runs_only_by_day(tmp_path):
     celsius = np.add.outer(VALUES, [-6, -2, 0, -3]).ravel()
     pd.DataFrame({"time": hours, "Temp": celsius}).to_csv(path := tmp_path / "a.csv", index=False)
     follow("weather", path, "columns.maximum", {"columns": {"maximum": "Temp"}})
+
+
+def test_the_keys_mean_the_same_when_they_are_saved_and_loaded_again(tmp_path):
+    keys = {"heading_row": 0, "decimal": ",", "missing": [-1, "ice"], "columns": {"date": 1}}
+    climate = {"file": saved(tmp_path, text_of("weather")), "units": {"minimum": "degF", "maximum": "0.5 degC"}}
+    scenario(climate=climate | keys).to_file(tmp_path / "saved.toml")
+    again = gh.Scenario.from_file(tmp_path / "saved.toml").climate
+    assert (again.units, again.columns.date) == ({"minimum": "°F", "maximum": "0.5 degC"}, "1")
+    assert (again.heading_row, again.decimal, again.missing) == (0, ",", [-1, "ice"])

@@ -96,6 +96,21 @@ def test_a_netcdf_file_says_where_the_wind_goes_and_at_what_height(tmp_path):
     np.testing.assert_allclose(wind_of({"file": path})[0].known, [[5, 0], [5, 0]], atol=0.01)
 
 
+def test_of_several_heights_the_nearest_to_ten_metres_is_taken_and_a_current_is_no_wind(tmp_path):
+    values = (("time", "height"), [[9.0, 5.0]] * 2, {"units": "m s-1"})
+    axes = {
+        "time": pd.date_range("2026-01-01", periods=2),
+        "height": ("height", [100, 10], {"standard_name": "height"}),
+    }
+    data = xr.Dataset({"u": values, "v": values}, axes)
+    data.to_netcdf(path := tmp_path / "a.nc")
+    np.testing.assert_allclose(wind_of({"file": path})[0].known, 5)
+    data["u"].attrs["standard_name"] = "eastward_sea_water_velocity"
+    data.to_netcdf(path := tmp_path / "b.nc")
+    with pytest.raises(InputError, match="has no wind"):
+        wind_of({"file": path})
+
+
 def test_unrecorded_days_are_spells_from_the_same_season():
     dates = pd.date_range("2021-01-01", "2023-12-31")
     frame = pd.DataFrame({"date": dates, "u (m/s)": dates.day_of_year / 10, "v (m/s)": dates.year - 2020})

@@ -88,14 +88,22 @@ def _elevation_m(point: xr.Dataset) -> float | None:
     return metres if -450 <= metres <= 6000 else None
 
 
-def _height_m(variable: xr.DataArray) -> float | None:
-    """Read the one height above the ground that a variable's own coordinate gives, as climate models write it."""
+def _heights_m(variable: xr.DataArray) -> xr.DataArray | None:
+    """Read the heights above the ground that a variable's own coordinate gives."""
     for name, axis in variable.coords.items():
         is_height = axis.attrs.get("standard_name") == "height" or name == "heightAboveGround"
         unit = parse_unit(str(axis.attrs.get("units", "m")), LENGTH)
-        if is_height and axis.size == 1 and unit is not None:
-            return float(axis.to_numpy().item()) * unit.scale
+        if is_height and axis.ndim <= 1 and unit is not None:
+            return axis * unit.scale
     return None
+
+
+def _at_wanted_height(variable: xr.DataArray, key: str) -> xr.DataArray:
+    """Take, of several heights above the ground, the one nearest to that at which a quantity is wanted."""
+    heights = _heights_m(variable)
+    if heights is None or not heights.ndim:
+        return variable
+    return variable.isel({heights.dims[0]: int(np.abs(heights.to_numpy() - (QUANTITIES[key].height_m or 0)).argmin())})
 
 
 class PointFile:
@@ -209,7 +217,7 @@ class PointFile:
             series = {}
             for key, name in variables.items():
                 with unless_needed(QUANTITIES[key].what, warn, needed=key in needed or key in self._named):
-                    series[key] = self._series(point[name], time)[moments.notna()]
+                    series[key] = self._series(_at_wanted_height(point[name], key), time)[moments.notna()]
             if any(np.isfinite(series.get(key, np.nan)).any() for key in (chief_key, "mean")):
                 break
         else:
@@ -227,7 +235,7 @@ class PointFile:
             for key, values in series.items()
             if np.isfinite(values).any()
         ]
-        heights = {key: _height_m(point[variables[key]]) for key in series}
+        heights = {key: _heights_m(_at_wanted_height(point[variables[key]], key)) for key in series}
         turn = grid_turn_degrees(self._data, chief) if runs_along_grid(chief_name, chief.attrs) else None
         return Point(
             self._label,
@@ -236,7 +244,7 @@ class PointFile:
             known.to_numpy(),
             written,
             attributes,
-            {key: height for key, height in heights.items() if height},
+            {key: float(height) for key, height in heights.items() if height is not None},
             0.0 if turn is None else float(turn.isel(indices, missing_dims="ignore")),
             frozenset(key for key, name in self._named.items() if name not in self._data),
         )

@@ -131,8 +131,8 @@ def with_noaa_conventions(table: Table) -> Table:
     if "FRSHTT" in headings or {"STATION", "TEMP", "DEWP", "MAX"} <= set(headings):  # GSOD
         return replace(table, format_units=dict.fromkeys(table.headings, "°F"))
     for name, packed in (("WND", _ISD_WIND), ("TMP", _ISD_TEMPERATURE)):
-        if name in table.headings and "DATE" in table.headings:
-            cells = table.column(table.headings.index(name)).text()[:50]
+        if name in headings and "DATE" in headings:
+            cells = table.column(headings.index(name)).text()[:50]
             if 2 * sum(packed.fullmatch(cell) is not None for cell in cells) > len(cells):
-                return _unpacked_isd(table)
+                return _unpacked_isd(replace(table, headings=headings))
     return table

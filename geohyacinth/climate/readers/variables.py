@@ -28,8 +28,9 @@ def fit_of_variable(name: str, attributes: Mapping[str, Any], among: Collection[
     if stated:
         # The air's maximum, mean and minimum share one standard name.
         return by_name or (_BY_STANDARD_NAME, "mean" if "mean" in stated else stated[0])
-    says_otherwise = bool(meaning_of(standard_name).ideas) and best_fit(standard_name, among) is None
-    return None if says_otherwise and "velocity" not in standard_name else by_name
+    if by_name is not None and not QUANTITIES[by_name[1]].admits(meaning_of(standard_name).ideas):
+        return None
+    return by_name
 
 
 def stated_unit_of(text: object, quantity: Quantity) -> Stated:

@@ -57,7 +57,8 @@ def _reading(path: Path, label: str, warn: Warn) -> Iterator[None]:
     said = [str(warning.message) for warning in caught if warning.category is RuntimeWarning]
     if any(sentence.startswith("Non closed ring") for sentence in said):
         warn("repaired", f"Rings in {label} that did not end where they began were closed.")
-    if said := [text for text in said if not _HARMLESS.search(text) and not text.startswith("Non closed ring")]:
+    said = [text for text in said if not _HARMLESS.search(text) and not text.startswith("Non closed ring")]
+    if said:
         warn("damaged", f"{label} may be damaged; check it in QGIS. On reading it, GDAL said: {said[0][:200]}")
 
 
@@ -86,7 +87,8 @@ class StoredLayer:
                 scratch = Path(tempfile.mkdtemp(dir=self._scratch))
                 return read_shapefile(self._path, self._label, scratch, notes, **options), notes
             features = pyogrio.read_dataframe(self._path, layer=self._inner_name, **options)
-        if (lost := self._mended.vertices - shapely.get_num_coordinates(features.geometry.to_numpy()).sum()) > 0:
+        lost = self._mended.vertices - shapely.get_num_coordinates(features.geometry.to_numpy()).sum()
+        if lost > 0:
             notes(
                 "damaged",
                 f"{lost:,} of the {self._mended.vertices:,} vertices in {self._label} could not be read, so a shape "
@@ -187,7 +189,8 @@ def open_layers(path: Path) -> Iterator[list[StoredLayer]]:
             if path.is_dir() and path.suffix.lower() != ".gdb":
                 layers = _layers_among(path.iterdir(), path, path.name, scratch)
             elif is_archive(path):
-                (folder := scratch / "unpacked").mkdir()
+                folder = scratch / "unpacked"
+                folder.mkdir()
                 unpack(path, folder)
                 layers = _layers_among(folder.rglob("*"), folder, path.name, scratch)
             else:
