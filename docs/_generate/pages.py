@@ -8,11 +8,13 @@ from docs._generate.interface import commands, python_name
 from docs._generate.keys import key_table, sections
 from docs._generate.markdown import line, page, table
 from geohyacinth.api.waterbody import Shoreline
-from geohyacinth.biology.parameters import TABLE, resolve
+from geohyacinth.biology.agents import WEED_PARAMETERS, agent_parameters, shipped_agents
+from geohyacinth.biology.life_table import THESIS_STOCKS
+from geohyacinth.biology.parameters import TABLE, Parameter, resolve
 from geohyacinth.related.epizootic_model.schema import EpizooticScenario
 from geohyacinth.related.fishery_model.schema import FisheryScenario
 from geohyacinth.related.lattice_model.schema import LatticeScenario
-from geohyacinth.scenario.schema import STILL_ONLY
+from geohyacinth.scenario.formulations import STILL_ONLY
 from geohyacinth.scenario.sections.base import Layer
 from geohyacinth.storage import variables
 from geohyacinth.studies.calibration.observed import Observed
@@ -46,18 +48,31 @@ def _related() -> Iterator[str]:
 
 def _parameters() -> str:
     defaults = resolve()
-    rows = (
-        [f"`{name}`" + " †" * (name in STILL_ONLY), f"{defaults[name]:g}", row.unit, row.meaning, row.source]
-        for name, row in TABLE.items()
-        if name != "adult_mortality"
-    )
+    headings = ["Name", "Default", "Unit", "Meaning", "Source"]
+
+    def cells(row: Parameter, default: float) -> list[str]:
+        return [f"`{row.name}`" + " †" * (row.name in STILL_ONLY), f"{default:g}", row.unit, row.meaning, row.source]
+
+    agents = []
+    for agent in shipped_agents():
+        figures = agent_parameters([agent]).values()
+        agents.append(f"## The {agent.name}, *{agent.species.name}*, under the field formulation")
+        agents.append(table(headings, [cells(figure.row, figure.default) for figure in figures]))
+    of_thesis = [name for name in TABLE if name not in (*WEED_PARAMETERS, "adult_mortality")]
     celsius, rates = ([f"{number:g}" for number in row] for row in zip(*defaults["adult_mortality"], strict=True))
     return page(
         "Parameters",
-        "Change any under `[parameters]`. The letters are those of [the equations](../explanation/still.md). A rate "
-        "is 0 at `_low`, rises in a straight line to its most at `_best`, and falls to 0 at `_high`. The temperature "
-        "is the daily maximum. † marks those that drifting mats do not have.",
-        table(["Name", "Default", "Unit", "Meaning", "Source"], rows),
+        "Change any under `[parameters]`. A rate is 0 at `_low`, rises in a straight line to its default at `_best`, "
+        "and falls to 0 at `_high`. The field formulation takes the mean of that curve through the day; the others "
+        "read it at the daily maximum. † marks those that drifting mats do not have.",
+        "## The weed",
+        table(headings, [cells(TABLE[name], defaults[name]) for name in WEED_PARAMETERS]),
+        *agents,
+        "## The thesis's weevil, under the published and the cohort formulation",
+        "The letters are those of [the equations](../explanation/still.md). A drifting scenario that names no "
+        "formulation runs under `cohort` if it gives one of these that is not in the weevil's table above. Under "
+        '`formulation = "field"`, a name such as `oviposition_max` stands for the figure of the same meaning there.',
+        table(headings, [cells(TABLE[name], defaults[name]) for name in of_thesis]),
         f"`adult_mortality` is one daily rate, or pairs of °C and rate {TABLE['adult_mortality'].meaning}:",
         table(["°C", *celsius], [["per day", *rates]]),
     )
@@ -68,8 +83,10 @@ def _variables(group: Mapping[str, variables.Variable], dimensions: str, prefix:
 
 
 def _results() -> str:
-    rows = _variables(variables.FIELDS, "time, y, x") + _variables(variables.WHOLE_RUN, "y, x")
-    rows += _variables(variables.DAILY, "day") + _variables(variables.RELEASES, "release", "release_")
+    rows = _variables(variables.map_variables(THESIS_STOCKS), "time, y, x") + _variables(variables.WHOLE_RUN, "y, x")
+    rows += _variables(variables.daily_variables(THESIS_STOCKS), "day") + _variables(
+        variables.RELEASES, "release", "release_"
+    )
     groups = ([", ".join(f"`{key}`" for key in keys.split()), text] for keys, text in variables.SUMMARY.items())
     return page(
         "Result fields",
@@ -77,6 +94,8 @@ def _results() -> str:
         "`water_fraction` × the cell's area adds up to the daily total. A day's values include its releases and "
         "treatments. Only drifting mats have `cover` and `time_covered`; the series from `water_saved` on are there "
         "when the scenario gives rise to them.",
+        "The insects below are the weevil's. A run has those of its own agents, and any other agent puts its name "
+        "first: `planthopper_nymphs`, `total_planthopper_adults`. The summary's `agents` lists them.",
         table(["Variable", "Along", "Unit", "Meaning"], rows),
         f"The attribute `geohyacinth_format` is {variables.FORMAT}. `geohyacinth_scenario` and `geohyacinth_summary` "
         "hold JSON. The group `details/shapes` holds the outline and the plan as well-known binary. Where still mats "

@@ -5,15 +5,36 @@ from typing import Any
 
 import numpy as np
 
+from geohyacinth.biology.species_file import WEEVIL
 from geohyacinth.common import Warn
 from geohyacinth.events.treatments import PlannedTreatment
 from geohyacinth.scenario.sections.control import EconomicsSection
 
 
-def release_cost(prices: EconomicsSection, day: np.ndarray, adults: np.ndarray) -> float:
-    """For releases on these days: the insects, one trip for each day, and each rearing cycle with a release in it."""
-    trips, cycles = len(np.unique(day)), len(np.unique(day // prices.cycle_days))
-    return float(adults.sum() * prices.cost_per_insect + trips * prices.cost_per_trip + cycles * prices.cost_per_cycle)
+def _with_trips_and_cycles(prices: EconomicsSection, insects: float, day: np.ndarray, cycles: int) -> float:
+    return float(insects + len(np.unique(day)) * prices.cost_per_trip + cycles * prices.cost_per_cycle)
+
+
+def release_cost(
+    prices: EconomicsSection, day: np.ndarray, adults: np.ndarray, agent: np.ndarray | str = WEEVIL
+) -> float:
+    """Return the cost of some releases: their insects, a trip for each day, and each agent's rearing cycles.
+
+    Args:
+        prices: The scenario's prices.
+        day: The day of each release.
+        adults: The insects in each.
+        agent: The name of each one's agent, or of the agent of them all.
+    """
+    if isinstance(agent, str):  # then ``adults`` may also be their total
+        insects = adults.sum() * prices.price_of(agent)
+        return _with_trips_and_cycles(prices, insects, day, len(np.unique(day // prices.cycle_days)))
+    insects = 0.0
+    cycles = 0
+    for name in np.unique(agent):
+        insects += adults[agent == name].sum() * prices.price_of(name)
+        cycles += len(np.unique(day[agent == name] // prices.cycle_days))
+    return _with_trips_and_cycles(prices, insects, day, cycles)
 
 
 def treatment_cost(treatments: Iterable[PlannedTreatment]) -> float:
@@ -39,18 +60,43 @@ def _treatment_figures(treatment: PlannedTreatment) -> dict[str, Any]:
     }
 
 
+def _warn_of_agents(
+    prices: EconomicsSection, day: np.ndarray, adults: np.ndarray, agent: np.ndarray, warn: Warn
+) -> None:
+    """Warn of releases that pass their agent's rearing limit, and of agents that share one price."""
+    names = np.unique(agent)
+    for name in names:
+        limit = prices.limit_of(name)
+        peak = peak_demand(day[agent == name], adults[agent == name], prices.rearing_period_days)
+        if limit is not None and peak > limit:
+            insects = "insects" if len(names) == 1 else f"insects of the {name}"
+            warn(
+                "rearing-limit",
+                f"The plan needs {peak:,.0f} {insects} within {prices.rearing_period_days} days, "
+                f"more than the rearing limit of {limit:,.0f}.",
+            )
+    if len(names) > 1 and prices.cost_per_insect and not isinstance(prices.cost_per_insect, dict):
+        each = ", ".join(f"{name} = {prices.cost_per_insect:g}" for name in names)
+        warn(
+            "assumed",
+            f"All agents cost the same. To price each, write cost_per_insect = {{ {each} }} under [economics].",
+        )
+
+
 def money_figures(
     prices: EconomicsSection | None,
     releases: Mapping[str, np.ndarray],
+    agents: Sequence[str],
     treatments: Sequence[PlannedTreatment],
     water_saved_litres: float | None,
     warn: Warn,
 ) -> dict[str, Any]:
     """None stands for a figure that the scenario gives no prices for."""
     day, adults = releases["day"], releases["adults"]
+    agent = np.array(agents)[releases["agent"]]
     treated = [_treatment_figures(treatment) for treatment in treatments]
     priced = [figures["cost"] for figures in treated if figures["cost"] is not None]
-    releases_cost = release_cost(prices, day, adults) if prices else None
+    releases_cost = release_cost(prices, day, adults, agent) if prices else None
     cost = value = None
     if prices is not None or priced:
         cost = sum(priced) + (releases_cost or 0.0)
@@ -65,14 +111,8 @@ def money_figures(
             "suspect",
             f"The preset's prices are in rand, and currency only relabels them as {prices.currency}. Give your own.",
         )
-    if prices is not None and prices.rearing_limit is not None:
-        peak = peak_demand(day, adults, prices.rearing_period_days)
-        if peak > prices.rearing_limit:
-            warn(
-                "rearing-limit",
-                f"The plan needs {peak:,.0f} insects within {prices.rearing_period_days} days, "
-                f"more than the rearing limit of {prices.rearing_limit:,.0f}.",
-            )
+    if prices is not None:
+        _warn_of_agents(prices, day, adults, agent, warn)
     return {
         "currency": prices.currency if prices else "",
         "cost": cost,

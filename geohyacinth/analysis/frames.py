@@ -9,7 +9,7 @@ import numpy as np
 from geohyacinth.common import InputError, did_you_mean, log_warning
 from geohyacinth.common.dates import date_argument
 from geohyacinth.storage.result_file import StoredRun
-from geohyacinth.storage.variables import FIELDS
+from geohyacinth.storage.variables import map_variables, stocks_of
 
 
 def map_dates(result: StoredRun) -> list[datetime.date]:
@@ -45,6 +45,6 @@ def frames_of(result: StoredRun, dates: Any, most: int | None = None) -> list[in
 
 
 def check_field(result: StoredRun, field: str) -> str:
-    if field not in (mapped := [name for name in FIELDS if name in result.dataset]):
+    if field not in (mapped := [name for name in map_variables(stocks_of(result.summary)) if name in result.dataset]):
         raise InputError(f"There is no field {field!r}. {did_you_mean(str(field), mapped)}")
     return field

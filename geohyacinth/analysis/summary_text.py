@@ -36,10 +36,18 @@ def points_text(s: Mapping[str, Any]) -> str:
 
 
 def cover_mark_text(s: Mapping[str, Any]) -> str:
-    """When the cover first falls under 10%, as a phrase."""
-    if (date := s["cover_under_10_pct_date"]) is None:
-        return "does not fall under 10%"
-    return "stays under 10%" if date == s["start"] else f"first falls under 10% on {date_text(date)}"
+    """Say, as a phrase, when the cover falls under 10% for a season, and whether it dips or comes back."""
+    fall = s["cover_under_10_pct_date"]
+    dip = s.get("cover_dip_under_10_pct_date")
+    back = s.get("cover_back_over_10_pct_date")
+    if fall is None:
+        return f"dips under 10% on {date_text(dip)}, but not for a season" if dip else "does not fall under 10%"
+    if "cover_dip_under_10_pct_date" not in s and fall != s["start"]:  # a result of version 0.2, which counted dips
+        return f"first falls under 10% on {date_text(fall)}"
+    text = "stays under 10%" if fall == s["start"] and not back else f"falls under 10% on {date_text(fall)}"
+    if dip:
+        text += f", after a dip on {date_text(dip)}"
+    return f"{text}, and is back over it on {date_text(back)}" if back else text
 
 
 def _cover_lines(s: Mapping[str, Any]) -> list[tuple[str, str]]:
@@ -106,7 +114,8 @@ def summary_lines(s: Mapping[str, Any]) -> list[tuple[str, str]]:
 
 
 def model_text(s: Mapping[str, Any]) -> str:
-    return "drifting mats" if is_drifting(s) else f"{s['formulation']} formulation"
+    formulation = f"{s['formulation']} formulation"
+    return f"drifting mats, {formulation}" if is_drifting(s) else formulation
 
 
 def heading_of(s: Mapping[str, Any]) -> str:

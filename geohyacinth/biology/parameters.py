@@ -1,7 +1,8 @@
 """The one table of parameters, from which validation, the template and the docs are made.
 
-The weed's defaults stand here. The agent's come from a species file, so that another agent is only
-another file.
+The weed's defaults stand here, and serve every formulation. The other rows are the thesis's weevil, for the published
+and the cohort formulation, and their values come from a flat species file. The field formulation takes its insects
+from files that list their stages instead: see ``species_file.py``.
 """
 
 import tomllib
@@ -25,6 +26,7 @@ DEFAULT_SPECIES = Path(__file__).parent / "species" / "neochetina_eichhorniae.to
 
 _THESIS = "van Schalkwyk (2016)"
 _WILSON = "van Schalkwyk (2016), after Wilson"
+_PLANTS = "assumed; 0.24 to 1.4 at Batamote"
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,7 @@ _ROWS = (
     *_tent("growth", "weed growth", (8, 30, 40)),
     Parameter("weed_diffusion", "m²/day", "spread of the weed (dW)", _THESIS, 0, 1e3, 0.08),
     Parameter("cover_threshold", "kg/m²", "least weed that covers the surface", _THESIS, 1e-6, 1e3, 1),
+    Parameter("plant_mass", "kg", "one plant, for counts by the plant", _PLANTS, 0.01, 20, 1),
     Parameter("transpiration_factor", "-", "extra water loss per ln(1 + biomass)", _THESIS, 0, 10, 0.63),
     Parameter("damage_max", "kg/larva/day", "most weed that an old larva destroys (c)", _WILSON, 0, 10),
     Parameter("half_saturation", "kg/m²", "weed at which feeding is halved (H)", _WILSON, 1e-6, 1e3),
@@ -77,17 +80,17 @@ _ROWS = (
 TABLE = {parameter.name: parameter for parameter in _ROWS}
 
 
-def _is_number(value: Any) -> bool:
+def is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def _check_mortality(value: Any) -> list[list[float]]:
     row = TABLE["adult_mortality"]
-    pairs = [[-20, value], [60, value]] if _is_number(value) else value
+    pairs = [[-20, value], [60, value]] if is_number(value) else value
     if not (
         isinstance(pairs, list | tuple)
         and len(pairs) >= 2
-        and all(isinstance(p, list | tuple) and len(p) == 2 and all(map(_is_number, p)) for p in pairs)
+        and all(isinstance(p, list | tuple) and len(p) == 2 and all(map(is_number, p)) for p in pairs)
         and all(row.least <= rate <= row.most for _, rate in pairs)
         and all(cooler[0] < warmer[0] for cooler, warmer in pairwise(pairs))
     ):
@@ -105,7 +108,7 @@ def check_value(name: str, value: Any) -> Any:
     if name == "adult_mortality":
         return _check_mortality(value)
     row = TABLE[name]
-    if not _is_number(value) or not row.least <= value <= row.most:
+    if not is_number(value) or not row.least <= value <= row.most:
         raise InputError(
             f"{name} = {value!r} is not possible. Give a number from {row.least:g} to {row.most:g} ({row.unit})."
         )

@@ -9,8 +9,13 @@ import typer
 from geohyacinth.cli import options
 from geohyacinth.common import InputError, WarningLog, check_input, check_output, check_suffix, for_shell, replacing
 
+_FIVE_YEARS = 1826
+"""Weevils take two to four years to clear a water."""
+_FIELD_PLAN = {"adults": 500, "every_days": 0, "count": 10}
+"""Illustrative: one release of the size that is on record."""
 
-@options.scenario_flags(without="settings dew_point start days adults every_days spacing count points formulation")
+
+@options.scenario_flags(without="settings dew_point start days adults every_days spacing count points")
 def init(
     changes: dict[str, Any],
     water: options.Water,
@@ -26,7 +31,7 @@ def init(
     from geohyacinth.common import area_text
     from geohyacinth.geo.layers.outline import read_outline
     from geohyacinth.geo.layers.shore import Shore
-    from geohyacinth.run.fitness import choose_model
+    from geohyacinth.run.cautions import choose_model
     from geohyacinth.run.limits import check_limits
     from geohyacinth.scenario.files import relative_to
     from geohyacinth.scenario.loading import data_files
@@ -55,8 +60,11 @@ def init(
         check_input(file)
     lake = read_outline(scenario.waterbody, warn := WarningLog())
     changing = not isinstance(climate.get("temperature"), int | float)
-    sections["model"], why = choose_model(lake.water.area, changing, sections["model"].get("mats"))
+    sections["model"], why = choose_model(changing, **sections["model"])
     scenario = scenario.updated({"model": sections["model"]})
+    if scenario.model.formulation == "field":
+        scenario = scenario.updated({"time.days": _FIVE_YEARS})
+        sections["releases"] |= _FIELD_PLAN
     # These are mended by editing the scenario, so they do not stop it being written.
     try:
         check_limits(scenario, lake.water)

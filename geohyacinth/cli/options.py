@@ -27,6 +27,9 @@ Threads = Annotated[int | None, typer.Option(min=1, help="Threads to use.  [defa
 Temperature = Annotated[
     str | None, typer.Option(metavar="°C", help="Mean daily maximum: one value, or twelve joined by commas.")
 ]
+MinimumTemperature = Annotated[
+    str | None, typer.Option(metavar="°C", help="Like --temperature, but the mean daily minimum.")
+]
 Weather = Annotated[Path | None, typer.Option(help="A weather file, in place of --temperature.")]
 Preset = Annotated[str | None, typer.Option(help="A built-in climate: cape-town.")]
 DewPoint = Annotated[str | None, typer.Option(metavar="°C", help="Like --temperature; for water savings.")]
@@ -44,16 +47,27 @@ Spacing = Annotated[float | None, typer.Option(help="Metres between release poin
 Count = Annotated[int | None, typer.Option(help="Release points, evenly spread.  [illustrative default: 20]")]
 Points = Annotated[Path | None, typer.Option(help="A file of release points.")]
 Access = Annotated[Path | None, typer.Option(help="Roads, paths or slipways that lead to the shore.")]
-Mats = Annotated[str | None, typer.Option(help="still or drifting; drifting suits over 2 ha.  [default: still]")]
+Mats = Annotated[
+    str | None,
+    typer.Option(help="drifting for real waters, or still as in the paper.  [default: still; for init, drifting]"),
+]
 Cover = Annotated[float | None, typer.Option(metavar="PERCENT", help="Cover at the start.  [default: 100]")]
-Formulation = Annotated[str | None, typer.Option(help="published or cohort.  [default: published]")]
+Formulation = Annotated[
+    str | None, typer.Option(help="field, published or cohort.  [default: field if mats drift, else published]")
+]
 
 ILLUSTRATIVE_PLAN = {"adults": 1000, "every_days": 28, "count": 20}
 STAND_IN_CLIMATE = {"temperature": 26, "mean_temperature": 20, "dew_point": 13, "elevation": 0}
 """For checking a water whose climate is not given yet. No result is ever made with it."""
 
 _FLAGS: dict[str, dict[str, Any]] = {
-    "climate": {"temperature": Temperature, "weather": Weather, "preset": Preset, "dew_point": DewPoint},
+    "climate": {
+        "temperature": Temperature,
+        "minimum_temperature": MinimumTemperature,
+        "weather": Weather,
+        "preset": Preset,
+        "dew_point": DewPoint,
+    },
     "waterbody": {"name": Name, "where": Where, "clip": Clip, "layer": LayerName, "crs": Crs, "width": Width},
     "time": {"start": Start, "days": Days},
     "releases": {"adults": Adults, "every_days": EveryDays, "spacing": Spacing, "count": Count}
@@ -84,7 +98,7 @@ def changes_from(settings: list[str] | None = None, **flags: Any) -> dict[str, A
     for section, names in _FLAGS.items():
         for name in names:
             if (value := flags.get(name)) is not None:
-                if name in ("temperature", "dew_point"):
+                if name in ("temperature", "minimum_temperature", "dew_point"):
                     value = parse_value(f"[{value}]")
                 key = f"{section}.{'file' if name == 'weather' else name}"
                 changes[key] = value.absolute() if isinstance(value, Path) else value
@@ -114,6 +128,17 @@ def is_scenario(path: Path) -> bool:
     return path.name.lower().endswith((".toml", ".toml.txt"))
 
 
+def _without_field_if_still(path: Path, changes: dict[str, Any]) -> dict[str, Any]:
+    """Let ``--mats still`` alone choose the paper's model for a scenario that names the field formulation."""
+    from geohyacinth.scenario.files import read_toml
+
+    if changes.get("model.mats") != "still":
+        return changes
+    model = read_toml(path).get("model")
+    names_field = isinstance(model, dict) and model.get("formulation") == "field"
+    return {"model.formulation": "cohort"} | changes if names_field else changes
+
+
 def load_scenario(path: Path, changes: dict[str, Any]) -> Scenario:
     """A scenario file with these changes; or any other file as the water, with an illustrative plan."""
     from geohyacinth.cli import console
@@ -121,7 +146,7 @@ def load_scenario(path: Path, changes: dict[str, Any]) -> Scenario:
     from geohyacinth.scenario.schema import Scenario
 
     if is_scenario(path):
-        return Scenario.from_file(path, changes)
+        return Scenario.from_file(path, _without_field_if_still(path, changes))
     check_input(path)
     if not gives_climate(changes):
         raise InputError(

@@ -9,7 +9,7 @@ log = logging.getLogger("geohyacinth")
 InputCode = Literal["as-read", "assumed", "damaged", "encoding", "filled", "left-out", "repaired", "reprojected"]
 DoubtCode = Literal["approximate", "incomplete", "no-effect", "substituted", "suspect", "uncalibrated", "unused"]
 ModelCode = Literal["beyond-reach", "breeding-ended", "formulation", "lasting-cold", "one-draw", "rearing-limit"]
-FieldCode = Literal["unlike-field"]
+FieldCode = Literal["adds-little", "closed-lake", "no-minimum", "provisional"]
 ComputerCode = Literal["checkpoint", "font", "refused", "slow", "stale-files"]
 Code = InputCode | DoubtCode | ModelCode | FieldCode | ComputerCode | Literal["read"]
 """What kind of thing a warning says. A warning that some logic acts on has a code of its own.

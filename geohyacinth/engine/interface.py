@@ -7,28 +7,31 @@ always the cells of one ``Mesh``, however the engine itself keeps its weed.
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
 from geohyacinth.biology.forcing import Forcing
+from geohyacinth.biology.life_table import THESIS_STOCKS, LifeTable
 from geohyacinth.engine.mesh import Mesh, TileField
 
-STOCKS = ("biomass", "young_larvae", "old_larvae", "adults")
-"""What every engine maps and adds up: kg of weed, and insects."""
+STOCKS = ("biomass", *(stock.name for stock in THESIS_STOCKS))
+"""What the paper's model maps and adds up: kg of weed, and insects. A ``LifeTable`` declares its own insects."""
 TOTALS = (*STOCKS, "cover", "log_biomass")
 """Summed over the water every day. ``cover`` counts m² of mat, and ``log_biomass`` is ln(1 + kg/m²) times m²."""
 
 Totals = Mapping[str, np.ndarray]
-"""Each of ``TOTALS``, from day 0 to the last; and any other daily series that the result file knows."""
+"""Each of ``TOTALS``, with the run's own stocks, from day 0 to the last; and any other daily series of the result."""
+
+_Rates = TypeVar("_Rates", Forcing, LifeTable)
 
 
 @dataclass(frozen=True)
-class Problem:
+class Problem(Generic[_Rates]):
     """What an engine solves: the water, the daily rates and the starting weed."""
 
     mesh: Mesh
-    forcing: Forcing
+    forcing: _Rates
     weed: TileField
     """kg/m² on day 0."""
     vigour: TileField | None = None
@@ -82,8 +85,19 @@ class MatState(ModelState, Protocol):
     def mat_area(self) -> np.ndarray:
         """(pieces,) m²."""
 
-    def release(self, pieces: np.ndarray, adults: np.ndarray) -> None:
-        """Put adults on the mats of pieces that have some."""
+    def release(self, agent: str, pieces: np.ndarray, adults: np.ndarray) -> None:
+        """Put adults of an agent on the mats of pieces that have some."""
+
+    def establish(self, agent: str, share: TileField, load: float, *, per_kg: bool, with_young: bool) -> None:
+        """Put a breeding population on the mats.
+
+        Args:
+            agent: Its name.
+            share: The share of each cell's mats that has the population.
+            load: The insects that were counted.
+            per_kg: Whether they were counted on a kg of weed, or else on a m² of mat.
+            with_young: Whether the count includes larvae or nymphs, or is of adults alone.
+        """
 
 
 class Event(Protocol):
@@ -118,7 +132,7 @@ class Engine(Protocol):
         """Step to the last day."""
 
     def fields(self) -> dict[str, TileField]:
-        """A copy of today's maps: the ``STOCKS`` per m² of water, and any others that the result file knows."""
+        """A copy of today's maps: the weed and each stock per m² of water, and the cover if the mats drift."""
 
     def cover(self) -> TileField:
         """The share of each cell's water that lies under a mat today."""

@@ -18,12 +18,14 @@ _MAX_STANDS = 5000
 class MatReleases:
     """An engine event. ``state`` holds where and on which day each planned release was made: NaN if it was not.
 
-    A release goes to the nearest mat within reach of its point. If the crew ``follows`` the mats, it tries the rest of
+    A release goes to the nearest mat within reach of its point. If the crew follows the mats, it tries the rest of
     its shore next, and then waits for a day on which there is one.
     """
 
-    def __init__(self, programme: Programme, grid: Grid, pieces: Pieces, last_day: int, *, follows: bool) -> None:
-        self.programme, self._follows = programme, follows
+    def __init__(self, programme: Programme, grid: Grid, pieces: Pieces, last_day: int) -> None:
+        follows = programme.follows_mats
+        self.programme = programme
+        self._follows = follows
         self.days = (
             range(int(programme.day.min(initial=last_day)), last_day) if follows else set(programme.day.tolist())
         )
@@ -72,5 +74,5 @@ class MatReleases:
             target[number] = pieces[metres.argmin()]
             if metres.min() > self._near_m and not self._follows:
                 xy[number] = self._centres[target[number]]
-        model.release(target, programme.adults[due])
+        model.release(programme.agent, target, programme.adults[due])
         self.state["xy"][due], self.state["day"][due] = xy, day

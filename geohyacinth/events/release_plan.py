@@ -1,10 +1,12 @@
 """From the scenario's release programmes to a list of who goes where, and when."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from geohyacinth.biology.agents import agent_name
+from geohyacinth.biology.species_file import WEEVIL
 from geohyacinth.common import InputError, Warn, WarningLog, distance_text, ignore_warning
 from geohyacinth.events.calendar import visit_days, within_run
 from geohyacinth.geo.layers.release_points import GivenPoints, read_points
@@ -33,6 +35,9 @@ class Programme:
     reach_m: float
     shoreline: np.ndarray
     """The accessible stretches, as shapely lines; none where points were given."""
+    agent: str = WEEVIL
+    follows_mats: bool = False
+    """Whether a crew that finds no drifting mat within reach tries the rest of its shore, and then waits."""
 
 
 def _visits(section: ReleasesSection, points: int, time: TimeSection, warn: Warn) -> tuple[np.ndarray, np.ndarray]:
@@ -127,8 +132,13 @@ def check_size(section: ReleasesSection, shore: Shore, time: TimeSection) -> Non
 
 
 def plan_programme(section: ReleasesSection, shore: Shore, time: TimeSection, warn: Warn) -> Programme:
-    if section.points is not None:
-        return _from_points(section, shore, time, warn)
+    """Return the releases that a ``[[releases]]`` section plans on this shore, within the run's dates."""
+    plan = _along_the_shore if section.points is None else _from_points
+    programme = plan(section, shore, time, warn)
+    return replace(programme, agent=agent_name(section.agent), follows_mats=bool(section.follow_mats))
+
+
+def _along_the_shore(section: ReleasesSection, shore: Shore, time: TimeSection, warn: Warn) -> Programme:
     lines = shore.accessible(section, warn)
     xy, inward = shore.off_shore(spread_along(lines, section))
     day, point = _visits(section, len(xy), time, warn)

@@ -7,7 +7,6 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize, PowerNorm, to_
 from matplotlib.ticker import MaxNLocator
 
 from geohyacinth.storage.result_file import StoredRun
-from geohyacinth.storage.variables import FIELDS
 
 INK = "#26302b"
 MUTED = "#66706b"
@@ -90,7 +89,7 @@ def scale_of(result: StoredRun, field: str) -> Scale:
         # Square roots, or the crowd at a release point would hide the colony around it.
         colours: dict[str, Any] = {"cmap": INSECTS, "norm": PowerNorm(0.5, 0, top)}
         ticks = [0, *(_rounded_down(top * share) for share in (1 / 12, 1 / 3, 1))]
-        return Scale(f"{field.replace('_', ' ')} {FIELDS[field].label}", colours, ticks)
+        return Scale(f"{field.replace('_', ' ')} per m²", colours, ticks)
     parameters = result.scenario["parameters"]
     least, uneven = parameters["cover_threshold"], "carrying_capacity" in result.scenario.get("habitat", {})
     colours = weed_colours(highest if uneven else parameters["carrying_capacity"], least)

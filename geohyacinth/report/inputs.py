@@ -4,16 +4,14 @@ from collections.abc import Iterator, Mapping
 from pathlib import PurePosixPath, PureWindowsPath
 from typing import Any
 
-from geohyacinth.biology.parameters import TABLE, resolve
-from geohyacinth.scenario.schema import STILL_ONLY
+from geohyacinth.biology.agents import agent_parameters, shipped_agents
+from geohyacinth.biology.parameters import TABLE, Parameter, resolve
+from geohyacinth.biology.species_file import FIGURES
+from geohyacinth.scenario.formulations import STILL_ONLY
 from geohyacinth.storage.result_file import StoredRun
 
-_STILL_KEYS = {
-    ("[waterbody]", "cell_size", "1"),
-    ("[[releases]]", "when_bare", "inward"),
-    ("[[releases]]", "reach", "100"),
-}
-"""Defaults that a result stores, but that drifting mats do not go by."""
+_NOT_FOR_DRIFT = {("[waterbody]", "cell_size")}
+"""A key that every result stores, but that drifting mats do not go by."""
 
 
 def file_name(text: str) -> str:
@@ -47,19 +45,35 @@ def sections(result: StoredRun) -> list[tuple[str, list[tuple[str, str]]]]:
             found += [(f"[[{name}]]", list(_rows(table))) for table in section]
         elif isinstance(section, dict) and name != "parameters":
             found.append((f"[{name}]", list(_rows(section))))
-    unused = _STILL_KEYS if "drift" in result.scenario else set()
-    return [(heading, [row for row in rows if (heading, *row) not in unused]) for heading, rows in found]
+    unused = set(_NOT_FOR_DRIFT) if "drift" in result.scenario else set()
+    if result.summary["formulation"] == "field":
+        unused.add(("[drift]", "temperature_offset"))
+    return [(heading, [row for row in rows if (heading, row[0]) not in unused]) for heading, rows in found]
 
 
 def parameters(result: StoredRun) -> list[dict[str, Any]]:
-    """Each with its default, where the run departs from that."""
-    defaults = resolve()
+    """Return each parameter's row and value, with its default where the run departs from that.
+
+    The figures of an agent from the user's own file have no default here, since a result does not hold that file.
+    """
+    rows = dict(TABLE)
+    defaults = dict(resolve())
+    if result.summary["formulation"] == "field":
+        shipped = agent_parameters(shipped_agents())
+        rows |= {name: parameter.row for name, parameter in shipped.items()}
+        defaults |= {name: parameter.default for name, parameter in shipped.items()}
     return [
         {
-            "row": TABLE[name],
+            "row": rows.get(name) or _row_by_figure(name),
             "value": _text(value),
-            "default": None if value == defaults[name] else _text(defaults[name]),
+            "default": None if value == defaults.get(name, value) else _text(defaults[name]),
         }
         for name, value in result.scenario["parameters"].items()
-        if name in TABLE and not ("drift" in result.scenario and name in STILL_ONLY)
+        if not ("drift" in result.scenario and name in STILL_ONLY)
     ]
+
+
+def _row_by_figure(name: str) -> Parameter:
+    """Describe a parameter of the user's own agent by the end of its name."""
+    figure = next(figure for key, figure in FIGURES.items() if name.endswith(f"_{key}"))
+    return Parameter(name, figure.unit, figure.meaning, "", figure.least, figure.most)

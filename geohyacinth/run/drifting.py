@@ -39,8 +39,9 @@ def drift_problem(setup: Setup) -> DriftProblem:
         cover=site.infestation.cover,
         mat_density=section.mat_density,
         max_cover=section.max_cover_pct / 100,
-        flight_share=float(section.flight_share),
-        flight_distance=section.flight_distance,
+        is_field=scenario.model.formulation == "field",
+        shelter_m=section.shelter,
+        wind_variation=section.wind_variation,
         seed=section.seed,
         wind_drift=section.windage * SECONDS_A_DAY * on_the_grid(wind, grid),
         flow=np.full(time.days, float(from_file)) if from_file or inputs.discharge is None else inputs.discharge,
@@ -57,14 +58,10 @@ def start(setup: Setup, threads: int | None) -> Engine:
 
 
 def insect_events(setup: Setup) -> list[Event]:
-    """A programme that a study has made, and the scenario lacks, behaves like the scenario's first."""
-    scenario, site, events = setup.scenario, setup.site, list[Event]()
+    site = setup.site
     assert site.waterway is not None
-    for number, programme in enumerate(setup.programmes):
-        sections = scenario.releases[number:] or scenario.releases
-        follows = not (sections and sections[0].model_fields_set & {"reach", "when_bare"})
-        events.append(MatReleases(programme, site.grid, site.waterway.pieces, scenario.time.days, follows=follows))
-    return events
+    days = setup.scenario.time.days
+    return [MatReleases(programme, site.grid, site.waterway.pieces, days) for programme in setup.programmes]
 
 
 def estimate(setup: Setup) -> Estimate:
@@ -72,9 +69,10 @@ def estimate(setup: Setup) -> Estimate:
     scenario, grid, forcing = setup.scenario, setup.site.grid, setup.problem.forcing
     assert setup.site.waterway is not None
     pieces, frames = len(setup.site.waterway.pieces), forcing.days // scenario.output.every_days + 2
-    rafts, history_days = _RAFTS_IN_A_PIECE * pieces, sum(delay.longest + 1 for delay in forcing.delays[:4])
-    state = rafts * (2 * 4 * history_days * bool(setup.programmes) + 600)
-    frame = 5 * 4.0 * CELLS * len(grid.mesh)
+    rafts = _RAFTS_IN_A_PIECE * pieces
+    has_insects = bool(setup.programmes or scenario.established)
+    state = rafts * (2 * 4 * forcing.slots * has_insects + 600)
+    frame = (2 + len(forcing.stocks)) * 4.0 * CELLS * len(grid.mesh)
     running = state + min(frames * frame, 200e6)
     return Estimate(
         memory_bytes=_LIBRARY_BYTES + _BYTES_PER_PIECE * pieces + running,

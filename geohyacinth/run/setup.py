@@ -9,7 +9,8 @@ from typing import Self
 import numpy as np
 import shapely
 
-from geohyacinth.biology.forcing import make_forcing
+from geohyacinth.biology.agents import Agent
+from geohyacinth.biology.life_table import THESIS_STOCKS, LifeTable, Stock
 from geohyacinth.biology.parameters import Parameters
 from geohyacinth.climate.evaporation import open_water_evaporation
 from geohyacinth.climate.flow import daily_discharge
@@ -17,19 +18,24 @@ from geohyacinth.climate.weather import Weather, daily_weather
 from geohyacinth.climate.wind import Wind, daily_wind
 from geohyacinth.common import InputError, Warn
 from geohyacinth.engine.interface import Event, Problem
+from geohyacinth.engine.mesh import TileField
 from geohyacinth.events.calendar import within_run
+from geohyacinth.events.established import Established, established_share
 from geohyacinth.events.release_plan import Programme, plan_programme
 from geohyacinth.events.site_events import Flood, Frost, OpenEnd, SeedBank
 from geohyacinth.events.treatments import PlannedTreatment, Treatment, plan_treatment
 from geohyacinth.geo.shapes import lines_of, polygons_of
-from geohyacinth.run.fitness import (
+from geohyacinth.run.cautions import (
     check_frost,
-    warn_of_climate,
+    warn_of_agents,
+    warn_of_closed_river,
+    warn_of_drifting_cohort,
     warn_of_formulation,
     warn_of_starting_mats,
     weed_within_reach,
 )
-from geohyacinth.run.parameters import read_parameters
+from geohyacinth.run.parameters import read_agents, read_parameters
+from geohyacinth.run.rates import air_maxima, daily_rates
 from geohyacinth.run.site import Site, load_site
 from geohyacinth.scenario.schema import Scenario
 
@@ -48,6 +54,10 @@ class RunInputs:
     programmes: list[Programme]
     treatments: list[PlannedTreatment]
     _: KW_ONLY
+    agents: tuple[Agent, ...] = ()
+    """Those of the field formulation."""
+    established: tuple[TileField, ...] = ()
+    """For each ``[[established]]``, the share of each cell that has its insects."""
     wind: Wind | None = None
     other_winds: bool = False
     """Whether recorded days too take their wind from other years of the record, as an ensemble's members do."""
@@ -57,28 +67,43 @@ class RunInputs:
     @classmethod
     def read(cls, scenario: Scenario, site: Site, warn: Warn, weather: Weather | None = None) -> Self:
         """``weather`` stands in for reading the scenario's."""
-        time, shore, parameters = scenario.time, site.shore, read_parameters(scenario)
+        time = scenario.time
+        shore = site.shore
+        agents = read_agents(scenario)
+        parameters = read_parameters(scenario, agents)
+        cover = site.infestation.cover
+        established = tuple(established_share(section, site.grid, cover, warn) for section in scenario.established)
         weather = weather or daily_weather(scenario.climate, time, shore.outline.longitude_latitude, warn)
         programmes = [plan_programme(section, shore, time, warn) for section in scenario.releases]
         treatments = [plan_treatment(section, site.grid, shore, time, warn) for section in scenario.treatments]
         place = shore.outline.longitude_latitude
         wind = daily_wind(scenario.wind, scenario.climate, time, place, warn) if scenario.drift else None
         discharge = daily_discharge(scenario.current, time, warn) if scenario.current else None
-        return cls(scenario, weather, parameters, programmes, treatments, wind=wind, discharge=discharge)
+        return cls(
+            scenario,
+            weather,
+            parameters,
+            programmes,
+            treatments,
+            agents=agents,
+            established=established,
+            wind=wind,
+            discharge=discharge,
+        )
 
     def setup(self, site: Site, warn: Warn) -> "Setup":
         scenario, weather, time = self.scenario, self.weather, self.scenario.time
         within_run(np.array([time.day_of(flood.date) for flood in scenario.floods]), time, "floods", warn)
-        celsius = weather.maximum_by_month() if scenario.model.formulation == "published" else weather.maximum
-        offset = scenario.drift.temperature_offset if scenario.drift else 0
-        problem = _problem(site, celsius + offset, self.parameters, scenario, warn)
+        celsius = air_maxima(scenario, weather)
+        problem = _problem(site, self, warn)
         check_frost(scenario, weather, warn)
         if scenario.drift:
+            warn_of_drifting_cohort(scenario, warn)
+            warn_of_agents(scenario, self.agents, warn)
             warn_of_starting_mats(scenario.drift, problem.mesh, site.infestation.cover, problem.weed, warn)
-        if self.programmes and not scenario.drift:
-            warn_of_formulation(scenario, problem.forcing, celsius, self.programmes, warn)
+            warn_of_closed_river(scenario, site.grid.water, warn)
         elif self.programmes:
-            warn_of_climate(weather, offset, warn)
+            warn_of_formulation(scenario, problem.forcing, celsius, self.programmes, warn)
         evaporation = open_water_evaporation(weather, site.shore.outline.longitude_latitude[1], warn)
         reach = weed_within_reach(scenario, site.grid, problem, self.programmes, warn)
         return Setup(self, site, celsius, evaporation, problem, reach)
@@ -115,6 +140,12 @@ class Setup:
         return self.inputs.treatments
 
     @property
+    def stocks(self) -> tuple[Stock, ...]:
+        """The stages of insects that the run counts and maps."""
+        rates = self.problem.forcing
+        return rates.stocks if isinstance(rates, LifeTable) else THESIS_STOCKS
+
+    @property
     def title(self) -> str:
         return self.scenario.title or self.site.shore.outline.name
 
@@ -126,6 +157,10 @@ class Setup:
         """New events for what happens with or without control."""
         scenario, site, time = self.scenario, self.site, self.scenario.time
         events: list[Event] = [
+            Established(section, share, self.parameters["plant_mass"])
+            for section, share in zip(scenario.established, self.inputs.established, strict=True)
+        ]
+        events += [
             Flood(time.day_of(flood.date), flood.share, zone)
             for flood, zone in zip(scenario.floods, site.flood_zones, strict=True)
             if 0 <= time.day_of(flood.date) < time.days
@@ -164,7 +199,9 @@ class Setup:
         return shapes | (site.waterway.shapes if site.waterway else {})
 
 
-def _problem(site: Site, celsius: np.ndarray, parameters: Parameters, scenario: Scenario, warn: Warn) -> Problem:
+def _problem(site: Site, inputs: RunInputs, warn: Warn) -> Problem:
+    scenario = inputs.scenario
+    parameters = inputs.parameters
     mesh, vigour = site.grid.mesh, None
     capacity = mesh.constant(parameters["carrying_capacity"])
     if capacities := site.habitat.get("carrying_capacity"):
@@ -184,7 +221,8 @@ def _problem(site: Site, celsius: np.ndarray, parameters: Parameters, scenario: 
             f"{excess_kg / start_kg:.0%} of the starting weed is above the carrying capacity, and dies back with or "
             "without control. Check that [infestation] is in kg/m², or raise carrying_capacity.",
         )
-    return Problem(mesh, make_forcing(celsius, parameters, scenario.model.formulation), weed, vigour, capacity)
+    rates = daily_rates(scenario, inputs.weather, inputs.agents, parameters, warn)
+    return Problem(mesh, rates, weed, vigour, capacity)
 
 
 def prepare(scenario: Scenario, warn: Warn) -> Setup:

@@ -43,7 +43,7 @@ def load_site(scenario: Scenario, warn: Warn) -> Site:
     outline, cell_size = read_outline(scenario.waterbody, warn), scenario.waterbody.cell_size
     check_limits(scenario, outline.water)
     if scenario.drift:
-        cell_size = drift_cell_size(scenario.drift, outline.water)
+        cell_size = drift_cell_size(scenario, outline.water)
     elif cell_size > 2:
         warn(
             "approximate",

@@ -9,7 +9,7 @@ from geohyacinth.engine.still.scheme import history_rows, steps_per_day
 from geohyacinth.engine.still.tiled import TiledEngine
 from geohyacinth.events.flight import Flight
 from geohyacinth.events.releases import Releases
-from geohyacinth.run.fitness import walking_distance_m
+from geohyacinth.run.cautions import walking_distance_m
 from geohyacinth.run.limits import Estimate, grid_bytes
 from geohyacinth.run.setup import Setup
 from geohyacinth.storage.output_grid import coarsening

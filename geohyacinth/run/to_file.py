@@ -8,17 +8,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from geohyacinth.biology.parameters import TABLE
+from geohyacinth.biology.parameters import Parameters
 from geohyacinth.common import Progress, WarningLog, log_warning
 from geohyacinth.common.netcdf import explaining_write_errors
 from geohyacinth.engine.interface import Totals
 from geohyacinth.run.engines import adapter_for, all_events
 from geohyacinth.run.outcome import ProgressObserver, outcome_of, run_without_control
+from geohyacinth.run.parameters import read_parameters
 from geohyacinth.run.setup import Setup
 from geohyacinth.scenario.fingerprint import fingerprint, resolved
 from geohyacinth.scenario.schema import Scenario
-from geohyacinth.scenario.sections.drift import FITTED
-from geohyacinth.storage.checkpoints import CheckpointDir, Identity, stored_defaults
+from geohyacinth.scenario.sections.drift import COHORT_DEFAULTS
+from geohyacinth.storage.checkpoints import CheckpointDir, Identity, stored_identity
 from geohyacinth.storage.output_grid import OutputGrid, coarsening
 from geohyacinth.storage.run_writer import Extras, write_run
 
@@ -27,13 +28,42 @@ def frame_days(scenario: Scenario) -> list[int]:
     return [*range(0, scenario.time.days, scenario.output.every_days), scenario.time.days]
 
 
+def _chosen_for_the_user(scenario: Scenario) -> dict[str, Any]:
+    """Return, by dotted key, the values of a drifting run that a later version might choose otherwise."""
+    drift = scenario.drift
+    if drift is None:
+        return {}
+    chosen = {f"drift.{key}": getattr(drift, key) for key in COHORT_DEFAULTS if key not in drift.model_fields_set}
+    if scenario.model.formulation == "field":
+        chosen |= {f"parameters.{name}": value for name, value in _numbers(read_parameters(scenario)).items()}
+    return chosen | {"model.formulation": scenario.model.formulation}
+
+
+def _numbers(parameters: Parameters) -> dict[str, Any]:
+    return {name: value for name, value in parameters.items() if name != "species"}
+
+
 def as_begun(scenario: Scenario, path: Path, *, resume: bool, keeps_checkpoints: bool) -> tuple[Scenario, Identity]:
-    """The scenario to run, and what its checkpoints say of it. A resumed run keeps the defaults that it began with."""
-    drift, stored = scenario.drift, stored_defaults(path) if resume else {}
-    now = {f"drift.{key}": getattr(drift, key) for key in FITTED if drift and key not in drift.model_fields_set}
-    begun = {key: stored.get(key, value) for key, value in now.items()}
-    identity = Identity(fingerprint(scenario) if keeps_checkpoints or resume else "", begun)
-    return scenario if begun == now else scenario.updated(begun), identity
+    """Return the scenario to run, and what its checkpoints say of it.
+
+    A resumed run keeps the formulation and the defaults that it began with.
+
+    Args:
+        scenario: As the user gave it.
+        path: The result file, beside which any checkpoint lies.
+        resume: Whether the run goes on from that checkpoint.
+        keeps_checkpoints: Whether this run will write checkpoints, which need the scenario's fingerprint.
+    """
+    own_fingerprint = fingerprint(scenario) if keeps_checkpoints or resume else ""
+    stored = stored_identity(path) if resume else None
+    if scenario.drift is None or stored is None or stored.fingerprint != own_fingerprint:
+        return scenario, Identity(own_fingerprint, _chosen_for_the_user(scenario))
+    formulation = stored.defaults.get("model.formulation", "cohort")  # version 0.2 had no other, and did not say
+    if formulation != scenario.model.formulation:
+        scenario = scenario.updated({"model.formulation": formulation})
+    chosen = _chosen_for_the_user(scenario)
+    changed = {key: stored.defaults[key] for key in chosen if stored.defaults.get(key, chosen[key]) != chosen[key]}
+    return scenario.updated(changed) if changed else scenario, Identity(own_fingerprint, chosen | changed)
 
 
 @contextmanager
@@ -71,7 +101,7 @@ def run_to_file(
     if scenario.drift:
         warn(
             "one-draw",
-            "With drifting mats, one run is one draw: another seed can move a collapse by a year. "
+            "One run is one draw, and waters differ in how well their insects do. "
             "Run `geohyacinth ensemble` for the range and the odds.",
         )
     checkpoints = CheckpointDir(path, frame_days(scenario), events, identity, every_seconds)
@@ -89,5 +119,5 @@ def run_to_file(
         untreated = without_control() if setup.has_control else totals
         outcome = outcome_of(setup, events, totals, untreated, warn)
         output = OutputGrid(grid, coarsening(grid, scenario.output.cell_size))
-        keys = resolved(scenario, parameters={name: setup.parameters[name] for name in TABLE})
+        keys = resolved(scenario, parameters=_numbers(setup.parameters))
         return write_run(path, output, outcome, checkpoints, progress, extras, keys)

@@ -19,9 +19,12 @@ from geohyacinth.geo.shapes import parts_of
 from geohyacinth.scenario.schema import Scenario
 from geohyacinth.scenario.sections.base import Layer
 from geohyacinth.scenario.sections.current import VelocityFile
-from geohyacinth.scenario.sections.drift import DriftSection
 
-_USUAL_CELLS, _NARROW_CELLS, _MAX_CELLS = 10_000, 40_000, 2_000_000
+_CELLS = {"field": (2_000, 10_000), "cohort": (10_000, 40_000)}
+"""By formulation: the usual number of cells, and the most that a water gets by default."""
+_MAX_CELLS = 2_000_000
+_COARSEST_M = 250
+"""Half a weevil's flight. Coarser cells would hasten their spread through a very large, full lake."""
 _FINEST_M = 5
 _SNAP_M = 10
 """A boom that ends this near the bank or another boom is taken to reach it."""
@@ -43,12 +46,25 @@ class Waterway:
     shapes: dict[str, shapely.Geometry]
 
 
-def drift_cell_size(section: DriftSection, water: shapely.Geometry) -> float:
-    """Metres. By default a channel of the water's mean width is two cells across, unless that makes far too many."""
-    size = section.cell_size
-    if size is None:
-        usual, finest = (math.sqrt(water.area / cells) for cells in (_USUAL_CELLS, _NARROW_CELLS))
-        size = float(f"{max(min(usual, water.area / water.length), finest, _FINEST_M):.2g}")
+def _usual_cell_size(water: shapely.Geometry, formulation: str) -> float:
+    """Return the default size of the cells in metres.
+
+    A channel of the water's mean width is two cells across, unless that makes far too many cells. Under the field
+    formulation the forecast hardly depends on the cells, so they are as coarse as a map can bear.
+    """
+    usual_cells, most_cells = _CELLS[formulation]
+    usual = math.sqrt(water.area / usual_cells)
+    if formulation == "field":
+        usual = min(usual, _COARSEST_M)
+    finest = math.sqrt(water.area / most_cells)
+    half_the_mean_width = water.area / water.length
+    return float(f"{max(min(usual, half_the_mean_width), finest, _FINEST_M):.2g}")
+
+
+def drift_cell_size(scenario: Scenario, water: shapely.Geometry) -> float:
+    """Return the size in metres of a drifting run's cells, unless there would be too many."""
+    assert scenario.drift is not None
+    size = scenario.drift.cell_size or _usual_cell_size(water, scenario.model.formulation)
     if (cells := water.area / size**2 + water.length / size) > _MAX_CELLS:
         raise InputError(
             f"Drifting mats on cells of {size:g} m need {cells:,.0f} cells here; the limit is {_MAX_CELLS:,}. "

@@ -13,8 +13,8 @@ from geohyacinth.scenario.files import leaves
 from geohyacinth.scenario.sections.base import Layer, Section
 
 _S = TypeVar("_S", bound=Section)
-_REPEATED = ("releases", "treatments", "floods", "open_ends", "booms")
 _WITH_A_PATH = ("waterbody", "infestation", "points", "discharge", "file")
+_REPEATED = ("releases", "established", "treatments", "floods", "open_ends", "booms")
 
 
 class Document(Section):

@@ -6,42 +6,44 @@ from collections.abc import Mapping
 from os import PathLike
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from geohyacinth.biology.parameters import check_value
+from geohyacinth.biology.parameters import TABLE, check_value
 from geohyacinth.common import InputError, check_output
 from geohyacinth.common.home import expand_home
 from geohyacinth.scenario.files import read_toml, write_toml
+from geohyacinth.scenario.formulations import fitted_to_the_model
 from geohyacinth.scenario.loading import Document, as_tables, data_files, load
 from geohyacinth.scenario.sections import environment
+from geohyacinth.scenario.sections.agents import EstablishedSection
 from geohyacinth.scenario.sections.base import File, Layer, Positive, Section, Whole
 from geohyacinth.scenario.sections.climate import ClimateSection
 from geohyacinth.scenario.sections.control import EconomicsSection, ReleasesSection, TreatmentSection
 from geohyacinth.scenario.sections.current import CurrentSection
-from geohyacinth.scenario.sections.drift import LIGHTEST_MAT, DriftSection
+from geohyacinth.scenario.sections.drift import DriftSection
 from geohyacinth.scenario.sections.site import InfestationSection, TimeSection, WaterbodySection
 from geohyacinth.scenario.sections.wind import WindSection
-
-STILL_ONLY = ("allee_threshold", "weed_diffusion", "adult_diffusion", "old_larva_spread", "cover_threshold")
-"""Parameters that drifting mats do not have. They may still be given as 0, which is what they are there."""
 
 
 class ModelSection(Section):
     """Which model runs."""
 
     mats: Literal["still", "drifting"] = "still"
-    """Drifting for a water over 2 ha."""
-    formulation: Literal["published", "cohort"] = "published"
-    """For still mats: ``cohort`` wherever the temperature changes. Drifting mats always use it."""
+    """Still as in the paper, or drifting as on real waters. ``formulation = "field"`` implies drifting."""
+    formulation: Literal["published", "cohort", "field"] = "published"
+    """For still mats: ``published``, or ``cohort`` wherever the temperature changes. For drifting mats the default is
+    ``field``, unless the scenario uses something that only ``cohort`` has."""
     species: File | None = None
-    """A species file. By default *Neochetina eichhorniae*."""
+    """A species file in the thesis's form, for ``published`` and ``cohort``. By default *Neochetina eichhorniae*."""
 
     @model_validator(mode="after")
-    def _drifting_is_cohort(self) -> Self:
-        if self.mats == "drifting":
-            if self.formulation == "published" and "formulation" in self.model_fields_set:
-                raise ValueError('Drifting mats always use formulation = "cohort". Remove formulation.')
-            self.__dict__["formulation"] = "cohort"  # as a default, not as a key that was given
+    def _mats_fit_the_formulation(self) -> Self:
+        if self.formulation == "field":
+            if self.mats == "still" and "mats" in self.model_fields_set:
+                raise ValueError("The field formulation is for drifting mats. For still mats, remove formulation.")
+            self.__dict__["mats"] = "drifting"  # as a default, not as a key that was given
+        if self.mats == "drifting" and self.formulation == "published" and "formulation" in self.model_fields_set:
+            raise ValueError("The published formulation is for still mats. For drifting mats, remove formulation.")
         return self
 
 
@@ -69,6 +71,7 @@ class Scenario(Document):
     time: TimeSection = Field(default_factory=TimeSection)
     climate: ClimateSection
     infestation: InfestationSection | None = None
+    established: list[EstablishedSection] = []
     releases: list[ReleasesSection] = []
     treatments: list[TreatmentSection] = []
     floods: list[environment.FloodSection] = []
@@ -114,34 +117,15 @@ class Scenario(Document):
 
     @field_validator("parameters")
     @classmethod
-    def _known_and_possible(cls, overrides: dict[str, Any]) -> dict[str, Any]:
+    def _known_and_possible(cls, overrides: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        """The parameters of the field formulation's agents are checked once their species files have been read."""
         plain = {name: value.tolist() if hasattr(value, "tolist") else value for name, value in overrides.items()}
-        return {name: check_value(name, value) for name, value in plain.items()}
+        is_still = "model" not in info.data or info.data["model"].mats == "still"
+        return {name: check_value(name, value) if name in TABLE or is_still else value for name, value in plain.items()}
 
     @model_validator(mode="after")
-    def _keys_fit_the_engine(self) -> Self:
-        if self.model.mats == "still":
-            if unused := [name for name in ("drift", "wind", "current", "booms") if getattr(self, name)]:
-                heading = "[[booms]]" if unused[0] == "booms" else f"[{unused[0]}]"
-                raise ValueError(
-                    f'{heading} has no effect on still mats. Add mats = "drifting" under [model], or remove it.'
-                )
-            if unused := [name for name in self.uncertainty or () if name.startswith("drift.")]:
-                raise ValueError(f"{unused[0]} under [uncertainty] has no effect on still mats. Remove it.")
-            return self
-        if unused := [name for name in self.uncertainty or () if name in STILL_ONLY or name.startswith("flight.")]:
-            raise ValueError(f"{unused[0]} under [uncertainty] has no effect on drifting mats. Remove it.")
-        if self.flight:
-            raise ValueError("[flight] is for still mats. Remove it: flight_share under [drift] takes its place.")
-        if "cell_size" in self.waterbody.model_fields_set:
-            raise ValueError("cell_size under [waterbody] is for still mats. Remove it, or give it under [drift].")
-        if unused := [name for name in STILL_ONLY if self.parameters.get(name)]:
-            raise ValueError(f"{unused[0]} under [parameters] has no effect on drifting mats. Remove it.")
-        drift, biomass = self.drift or DriftSection(), self.infestation and self.infestation.biomass
-        if biomass and LIGHTEST_MAT <= biomass < drift.mat_density and "mat_density" not in drift.model_fields_set:
-            # Mats that were seen to float at this weight would otherwise shrink on the first day.
-            drift = DriftSection.model_construct(drift.model_fields_set, **dict(drift) | {"mat_density": biomass})
-        self.__dict__["drift"] = drift
+    def _fit_keys_to_the_model(self) -> Self:
+        self.__dict__.update(fitted_to_the_model(self))
         return self
 
     @classmethod

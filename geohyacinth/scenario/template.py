@@ -8,8 +8,9 @@ from typing import Any
 
 import tomli_w
 
+from geohyacinth.biology.agents import WEED_PARAMETERS, agent_parameters, shipped_agents
 from geohyacinth.biology.parameters import TABLE, resolve
-from geohyacinth.scenario.schema import STILL_ONLY
+from geohyacinth.scenario.formulations import STILL_ONLY
 
 _TEMPLATE = """\
 # A geohyacinth scenario. Paths are relative to this file. Remove a line's # to use it.
@@ -30,6 +31,7 @@ days = {days}
 [climate]                    # give one of temperature, file and preset
 {climate}
 # temperature = 26           # mean daily maximum, °C: one value, or twelve from January
+# minimum_temperature = 14   # like temperature; insects develop by the warmth of the whole day
 # file = "weather.csv"       # daily, hourly or monthly weather
 # preset = "cape-town"
 # mean_temperature = 20      # like temperature; for evaporation
@@ -42,7 +44,7 @@ days = {days}
 # values = "cover"           # what a raster holds: "cover" (0 to 1), "percent" or "biomass" (kg/m²)
 # threshold = 0.3            # in place of values, for an index such as NDVI: weed is at or above this
 
-[[releases]]                 # any number of these, or none. The figures are illustrative: give your own
+{established}[[releases]]                 # any number of these, or none. The figures are illustrative: give your own
 {releases}
 # spacing = 25               # metres along accessible shore; or count = 20; or points = "sites.geojson"
 # access = "roads.shp"       # lines, points or polygons; without this, all the outer shore is accessible
@@ -51,8 +53,8 @@ days = {days}
 # start = {start}
 # end = {start}
 # when_bare = "inward"       # where the weed is gone: "inward", "nearest" or "skip"
-# reach = 100                # metres that a release may move. With neither, a crew follows drifting mats
-
+# reach = 100                # metres that a release may move
+{field_releases}
 # [economics]
 # preset = "thesis"          # 2016 prices in rand; or give your own
 
@@ -67,6 +69,18 @@ days = {days}
 {parameters}
 """
 
+
+_ESTABLISHED = """\
+# [[established]]            # insects that are on the water already
+# agent = "weevil"           # or "planthopper", or a species file
+# adults_per_plant = 0.5     # or adults_per_m2, or insects_per_m2 with their young
+
+"""
+
+_FIELD_RELEASES = """\
+# agent = "planthopper"      # by default "weevil"; or a species file
+# follow_mats = true         # a crew that finds no weed tries the rest of its shore, and then waits
+"""
 
 _DRIFT = """
 [wind]                       # with no keys: from the weather file, or else light and variable
@@ -94,14 +108,26 @@ def _lines(keys: Mapping[str, Any]) -> str:
     return tomli_w.dumps(keys).strip()
 
 
-def commented_scenario(sections: Mapping[str, Any], why: str) -> str:
-    """The template, holding the keys of some sections, and ``why`` its model was chosen."""
-    defaults, drifting = resolve(), sections["model"]["mats"] == "drifting"
-    parameters = [
+def _parameter_lines(*, drifting: bool, is_field: bool) -> list[str]:
+    """Return a commented line for each parameter of the model, with its default. The weevil is the only agent."""
+    defaults = dict(resolve())
+    rows = dict(TABLE)
+    if is_field:
+        weevil = agent_parameters(shipped_agents()[:1])
+        rows = {name: TABLE[name] for name in WEED_PARAMETERS} | {name: each.row for name, each in weevil.items()}
+        defaults |= {name: each.default for name, each in weevil.items()}
+    return [
         f"{f'# {name} = {json.dumps(defaults[name])}':<38}  # {row.meaning} ({row.unit})"
-        for name, row in TABLE.items()
+        for name, row in rows.items()
         if not (drifting and name in STILL_ONLY)
     ]
+
+
+def commented_scenario(sections: Mapping[str, Any], why: str) -> str:
+    """The template, holding the keys of some sections, and ``why`` its model was chosen."""
+    drifting = sections["model"]["mats"] == "drifting"
+    is_field = sections["model"]["formulation"] == "field"
+    parameters = _parameter_lines(drifting=drifting, is_field=is_field)
     template = _TEMPLATE
     for key in (*sections["waterbody"], *sections["climate"], *sections["infestation"], *sections["releases"][0]):
         if key not in ("path", "every_days"):  # whose examples stand in other sections
@@ -114,6 +140,8 @@ def commented_scenario(sections: Mapping[str, Any], why: str) -> str:
         model="\n".join(
             [*textwrap.wrap(why, 110, initial_indent="# ", subsequent_indent="# "), _lines(sections["model"])]
         ),
+        established=_ESTABLISHED if is_field else "",
+        field_releases=_FIELD_RELEASES if is_field else "",
         drift=_DRIFT if drifting else "",
         parameters="\n".join(parameters),
         **sections["time"],

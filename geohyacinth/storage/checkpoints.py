@@ -11,7 +11,7 @@ import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import psutil
@@ -46,23 +46,24 @@ class Identity(NamedTuple):
     """Which run a checkpoint belongs to."""
 
     fingerprint: str
-    defaults: dict[str, float]
-    """By dotted key, the fitted defaults that the run began with. A later version may have others."""
+    defaults: Mapping[str, Any]
+    """By dotted key, the formulation and the defaults that the run began with. A later version may have others."""
 
 
 def _folder_of(output: Path) -> Path:
     return output.with_name(f"{output.name}.checkpoint")
 
 
-def stored_defaults(output: Path) -> dict[str, float]:
-    """Those of the checkpoint beside an output; none if it cannot be read, which ``resume`` reports."""
+def stored_identity(output: Path) -> Identity | None:
+    """Return that of the checkpoint beside an output; or None if it cannot be read, which ``resume`` reports."""
     with (
         suppress(*_DAMAGE),
         (_folder_of(output) / "state.npz").open("rb") as file,
         np.load(file, allow_pickle=False) as saved,
     ):
-        return dict(json.loads(str(saved["defaults"]))) if "defaults" in saved else _UNRECORDED_DEFAULTS
-    return {}
+        defaults = dict(json.loads(str(saved["defaults"]))) if "defaults" in saved else _UNRECORDED_DEFAULTS
+        return Identity(str(saved["fingerprint"]), defaults)
+    return None
 
 
 class CheckpointDir:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import geopandas
+import numpy as np
 import pandas as pd
 import shapely
 from pyproj import CRS
@@ -20,7 +21,7 @@ from geohyacinth.common import InputError, replacing, result_path
 from geohyacinth.common.home import expand_home
 from geohyacinth.common.netcdf import LOCK, LockedFile, check_not_replaced, open_dataset, stamp_of
 from geohyacinth.scenario.files import leaves
-from geohyacinth.storage.variables import DAILY, FORMAT, RELEASES
+from geohyacinth.storage.variables import FORMAT, RELEASES, daily_variables, stocks_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -121,15 +122,25 @@ def stored_shapes(result: StoredResult) -> dict[str, shapely.Geometry]:
 class StoredRun(StoredResult):
     """The result file of a hyacinth run, by any engine."""
 
+    def __init__(self, path: Path, attributes: dict[str, Any] | None = None) -> None:
+        super().__init__(path, attributes)
+        # Version 0.2 did not store whether a crew followed the mats. It did unless these two keys were typed, and
+        # the stored values tell that, except where they were typed at their defaults.
+        for section in self.scenario["releases"] if "drift" in self.scenario else ():
+            section.setdefault("follow_mats", (section["when_bare"], section["reach"]) == ("inward", 100))
+
     @cached_property
     def daily(self) -> pd.DataFrame:
         """The totals for the whole water, one row a day."""
-        return stored_series(self, DAILY)
+        return stored_series(self, daily_variables(stocks_of(self.summary)))
 
     @cached_property
     def releases(self) -> geopandas.GeoDataFrame:
         """Every release that was made, where it was made."""
-        columns = {name: self.dataset[f"release_{name}"].to_numpy() for name in ("time", *RELEASES)}
+        stored = [name for name in ("time", *RELEASES) if f"release_{name}" in self.dataset.variables]
+        columns = {name: self.dataset[f"release_{name}"].to_numpy() for name in stored}
+        agents = np.array(list(dict.fromkeys(stock.agent for stock in stocks_of(self.summary))))
+        columns["agent"] = agents[columns.get("agent", np.zeros(len(columns["x"]), int))]
         places = shapely.points(columns.pop("x"), columns.pop("y"))
         table = pd.DataFrame(columns).rename(columns={"time": "date", "moved": "moved_m"})
         return geopandas.GeoDataFrame(table, geometry=places, crs=self.crs)

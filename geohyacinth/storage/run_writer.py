@@ -16,7 +16,7 @@ from geohyacinth.geo.grid import Grid
 from geohyacinth.storage.checkpoints import CheckpointDir
 from geohyacinth.storage.map_file import COMPRESSION, Contents, MapFile, add_variable, writing_maps
 from geohyacinth.storage.output_grid import NO_DATA, OutputGrid
-from geohyacinth.storage.variables import DAILY, FIELDS, RELEASES, WHOLE_RUN
+from geohyacinth.storage.variables import RELEASES, WHOLE_RUN, daily_variables, map_variables, stocks_of
 
 _PATCHES_PER_CHUNK = 32
 _PATCH_BITS = 12
@@ -28,7 +28,7 @@ class Outcome:
     """What a run comes to, apart from its maps."""
 
     daily: dict[str, np.ndarray]
-    """The series of ``variables.DAILY``, from day 0 to the last."""
+    """The series of ``variables.daily_variables``, from day 0 to the last."""
     releases: dict[str, np.ndarray]
     """``day`` and the columns of ``variables.RELEASES``, for each release made."""
     summary: dict[str, Any]
@@ -71,7 +71,8 @@ class _Patches:
 
 
 def _add_outcome(maps: MapFile, outcome: Outcome) -> None:
-    daily = {name: (DAILY[name], values.astype(float)) for name, values in outcome.daily.items()}
+    variables = daily_variables(stocks_of(outcome.summary))
+    daily = {name: (variables[name], values.astype(float)) for name, values in outcome.daily.items()}
     days = np.arange(len(outcome.daily["total_biomass"]))
     maps.add_series("day", "day", days, daily, standard_name="time", long_name="date of the daily totals")
     made = {
@@ -93,7 +94,8 @@ def write_run(
 ) -> dict[str, Any]:
     """Stream the frames, one at a time, into a new file. Returns its attributes, which saves opening it again."""
     summary, days = outcome.summary, sorted(frames.days)
-    variables = {name: FIELDS[name] for name in frames.frame(0)}
+    known = map_variables(stocks_of(summary))
+    variables = {name: known[name] for name in frames.frame(0)}
     contents = Contents("hyacinth", summary["title"], output, variables, parse_date(summary["start"]), days)
     with writing_maps(path, contents, frames.folder) as maps:
         _add_outcome(maps, outcome)

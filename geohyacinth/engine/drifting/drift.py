@@ -8,8 +8,9 @@ import numpy as np
 
 from geohyacinth.engine.drifting import layout
 from geohyacinth.engine.drifting.layout import AREA, OUTFLOW, PIECE, Basin, Rafts, X, Y
-from geohyacinth.engine.drifting.path import carry, within_play
+from geohyacinth.engine.drifting.path import carry, within_lead
 from geohyacinth.engine.drifting.prefetch import prefetch
+from geohyacinth.engine.drifting.rafts import empty
 from geohyacinth.engine.drifting.sliding import admits, sector_of, straightest_slide
 from geohyacinth.engine.jit import entry_point, kernel
 
@@ -54,36 +55,60 @@ def _sort(rafts: Rafts, rank: np.ndarray, end: np.ndarray) -> int:
 def _fetch_ahead(rafts: Rafts, basin: Basin, soon: int, later: int) -> None:
     """Rafts in their turn lie all over memory. On a large water, waiting for each would take a seventh of the time."""
     prefetch(rafts.tags, PIECE * rafts.tags.shape[1] + later)
-    for row in AREA, X, Y:
-        prefetch(rafts.values, row * rafts.values.shape[1] + later)
+    rows, columns = rafts.values.shape
+    for row in AREA, rows + X, rows + Y:
+        prefetch(rafts.values, row * columns + later)
     prefetch(basin.places, rafts.tags[PIECE, soon])
     prefetch(basin.around, rafts.tags[PIECE, soon] * basin.around.shape[1])
 
 
 @entry_point
 def drift(
-    rafts: Rafts, basin: Basin, wind_x: float, wind_y: float, flow: float, rank: np.ndarray, first: np.ndarray
+    rafts: Rafts, basin: Basin, wind: complex, local_wind: np.ndarray, flow: float, rank: np.ndarray, first: np.ndarray
 ) -> tuple[int, float]:
-    """Winds are cells a day; ``rank`` and ``first`` are working space. Returns the steps, and the kg that left."""
-    values, places, steps, lost = rafts.values, basin.places, 0, 0.0
+    """Move every free raft through the day.
+
+    Args:
+        rafts: The state, which is changed.
+        basin: The water.
+        wind: The drift by wind in cells a day, as east + i × south.
+        local_wind: (pieces,) complex numbers that weaken and turn that wind. A raft keeps its dawn's all day.
+        flow: Multiplies the basin's current.
+        rank: (pieces,) working space.
+        first: (pieces,) working space.
+
+    Returns:
+        The steps that the rafts took, and the kg of weed that left through outflows.
+    """
+    values = rafts.values
+    places = basin.places
+    steps = 0
+    lost_kg = 0.0
     for piece in range(len(rank)):
         place = places[piece]
-        rank[piece] = wind_x * place.centre_x + wind_y * place.centre_y + flow * place.potential
-    count, order = _sort(rafts, rank, first), rafts.tags[layout.NEXT]
+        rank[piece] = wind.real * place.centre_x + wind.imag * place.centre_y + flow * place.potential
+    count = _sort(rafts, rank, first)
+    order = rafts.tags[layout.NEXT]
     for turn in range(count):
         _fetch_ahead(rafts, basin, order[min(turn + 2, count - 1)], order[min(turn + 4, count - 1)])
         raft = order[turn]
-        piece, held_up = rafts.tags[PIECE, raft], 1.0
-        east, south = wind_x + flow * places[piece].current_x, wind_y + flow * places[piece].current_y
+        piece = rafts.tags[PIECE, raft]
+        own_wind = wind * local_wind[piece]
+        wind_x = own_wind.real
+        wind_y = own_wind.imag
+        east = wind_x + flow * places[piece].current_x
+        south = wind_y + flow * places[piece].current_y
+        if wind_x == 0 and wind_y == 0 and flow == 0:
+            continue
+        held_up = 1.0
         if places[piece].clearance == OUTFLOW or _can_move(rafts.room, basin, piece, values[AREA, raft], east, south):
             held_up, taken = carry(rafts, basin, raft, wind_x, wind_y, flow)
             steps += taken
         place = places[rafts.tags[PIECE, raft]]
-        # Its place moves on while it waits in its piece.
-        values[X, raft] = within_play(values[X, raft] + held_up * (wind_x + flow * place.current_x), place.left)
-        values[Y, raft] = within_play(values[Y, raft] + held_up * (wind_y + flow * place.current_y), place.top)
+        # A blocked raft's x and y keep advancing, up to MAX_LEAD cells outside its cell, so that it catches up later.
+        values[X, raft] = within_lead(values[X, raft] + held_up * (wind_x + flow * place.current_x), place.left)
+        values[Y, raft] = within_lead(values[Y, raft] + held_up * (wind_y + flow * place.current_y), place.top)
         if place.clearance == OUTFLOW:
-            lost += values[layout.WEED, raft]
-            for amount in range(X):
-                values[amount, raft] = 0
-    return steps, lost
+            lost_kg += values[layout.WEED, raft]
+            empty(rafts, raft)
+    return steps, lost_kg

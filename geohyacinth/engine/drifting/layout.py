@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-AREA, WEED, YOUNG, OLD, ADULTS, X, Y = range(7)
-"""Rows of ``Rafts.values``: m², kg, three numbers of insects, and the place."""
+AREA, WEED, FIRST_STOCK = range(3)
+X, Y = -2, -1
+"""Rows of ``Rafts.values``: m², kg, one row for each of the life table's stocks, and last the raft's place."""
 PIECE, HELD, HISTORY, NEXT, SPARE = range(5)
 """Rows of ``Rafts.tags``. HISTORY is a row of ``Rafts.history``, or -1 without insects. NEXT is working space, for
 lists of rafts. SPARE belongs to no raft: it is the stack of unused history rows."""
@@ -17,12 +18,10 @@ COUNT, LIMIT, SPARE_COUNT = range(3)
 """In ``Rafts.counts``. No raft is split once COUNT has reached LIMIT."""
 MOTION, INSECTS = range(2)
 """Two random streams, so that mats move alike with and without insects until these begin to feed."""
-LAID, HATCHED, MOULTED, PUPATED = range(4)
-"""The histories, in the order of ``Delays``."""
 
 SMALLEST, LARGEST = 1 / 16, 1.0
 """Rafts are kept between about these shares of a cell."""
-PLAY = 1.5
+MAX_LEAD = 1.5
 """Cells by which a raft's place may run ahead of its piece. The rafts of a moving mat do not all cross into the next
 cell on the same day, and one that must wait for the raft in front makes up the distance afterwards."""
 _HALF_OF_THE_SLIDES = np.array([(1, 0), (2, 1), (1, 1), (1, 2), (0, 1), (-1, 2), (-1, 1), (-2, 1)])
@@ -39,11 +38,15 @@ class Rafts(NamedTuple):
     values: np.ndarray
     tags: np.ndarray
     history: np.ndarray
-    """(rows, days of history) float32: four ring buffers of what entered each stage, by day."""
+    """(rows, slots) float32: the slots of every young stage, side by side. See ``biology/life_table.py``."""
     counts: np.ndarray
     random: np.ndarray
     room: np.ndarray
     """(pieces,) m² of open water."""
+    hunger: np.ndarray
+    """(rafts,) the share of the insects' appetite that a raft could not meet today. It lasts only until they fly."""
+    agents: np.ndarray
+    """(agents,) of ``AGENT``. It never changes, but every kernel that moves insects needs it."""
 
 
 class Basin(NamedTuple):
@@ -78,12 +81,55 @@ beyond, or -1: the widest opening where there are several.
 OUTFLOW = np.float32(1e30)
 
 
-class Taps(NamedTuple):
-    """The delays: on day d, history h gives the sum of ``weight[i]`` × its entry ``column[i]``."""
+AGENT = np.dtype(
+    [(name, np.int32) for name in ("first_row", "adult_row", "first_slot", "end_slot", "last_stage")]
+    + [("feeds", bool), ("flies", bool)],
+    align=True,
+)
+"""Where one agent is kept. Its stocks are the rows of ``Rafts.values`` from ``first_row`` to ``adult_row``, both
+included. Its adults emerge from the young stage ``last_stage``. ``feeds`` and ``flies`` are said of the adults."""
 
-    start: np.ndarray
-    """(4, days + 1): i runs from ``start[h, d]`` to ``start[h, d + 1]``."""
-    column: np.ndarray
-    weight: np.ndarray
-    ring: np.ndarray
-    """(5,) the first column of each history."""
+STAGE = np.dtype(
+    [(name, np.int32) for name in ("row", "first_slot", "end_slot", "laid_by", "niche")] + [("feeds", bool)], align=True
+)
+"""Where one young stage is kept, among those of all the agents.
+
+``row`` is its row of ``Rafts.values``, or -1 if it is not counted. ``laid_by`` is the agent whose eggs it is; or -1 if
+it is fed by the stage before it. Stages with the same ``niche`` crowd each other, and -1 means no crowding.
+"""
+
+STAGE_DAY = np.dtype(
+    [(name, float) for name in ("kept", "gain", "feeding", "crowding", "entry_kept", "entry_weight")]
+    + [(name, np.uint32) for name in ("entry_slot", "first_exit", "end_exit")],
+    align=True,
+)
+"""One young stage on one day. The first four hold for one of the day's steps, and the rest are its ``Schedule``."""
+
+ADULT_DAY = np.dtype([(name, float) for name in ("kept", "gain", "feeding", "flight_share", "flight_cells")])
+"""One agent's adults on one day. ``feeding`` holds for one of the day's steps, and the others for the whole day."""
+
+
+class Life(NamedTuple):
+    """The ``LifeTable``, in the form that the kernels read."""
+
+    stages: np.ndarray
+    """(stages,) of ``STAGE``."""
+    stage_days: np.ndarray
+    """(days, stages) of ``STAGE_DAY``."""
+    adult_days: np.ndarray
+    """(days, agents) of ``ADULT_DAY``."""
+    exit_slot: np.ndarray
+    exit_weight: np.ndarray
+    """The exits of all the schedules. A stage's day has those from its ``first_exit`` up to its ``end_exit``."""
+    half_saturation: float
+    """kg/m²."""
+    most_eaten: float
+    """The largest share of a raft's weed that is destroyed in one step."""
+
+
+DAY_GAIN, STEP_GAIN, CAPACITY, SPREAD_GAIN = range(4)
+"""Rows of a day's ``habitat``, which has a column for each piece.
+
+The gains are exp(growth rate × time) − 1: for the weed over the day and over one step, and for a raft's area over the
+day. ``CAPACITY`` is the kg/m² at which a raft stops growing.
+"""

@@ -38,8 +38,8 @@ Spot = tuple[int, float, float, float]
 
 
 @kernel()
-def within_play(place: float, cell_start: float) -> float:
-    return min(max(place, cell_start - layout.PLAY), cell_start + 1 + layout.PLAY)
+def within_lead(place: float, cell_start: float) -> float:
+    return min(max(place, cell_start - layout.MAX_LEAD), cell_start + 1 + layout.MAX_LEAD)
 
 
 @kernel()
@@ -98,7 +98,7 @@ def _glide(
         stopped = spent >= time or ahead < 0 or ahead == came_from
         if stopped or room[u32(ahead)] < area:
             if stopped or not admits(room, basin, ahead, area):
-                pressing = max(spent + layout.PLAY * pace * (ahead >= 0), 0.0)  # land will not make way
+                pressing = max(spent + layout.MAX_LEAD * pace * (ahead >= 0), 0.0)  # land will not make way
                 break
             if fits:
                 rest = _spot(piece, place, east, south, gap_x, gap_y, time)
@@ -117,7 +117,7 @@ def _glide(
 @kernel()
 def _off_centre(basin: Basin, piece: int, off_x: float, off_y: float, time: float) -> Spot:
     place = basin.places[u32(piece)]
-    return piece, within_play(place.centre_x + off_x, place.left), within_play(place.centre_y + off_y, place.top), time
+    return piece, within_lead(place.centre_x + off_x, place.left), within_lead(place.centre_y + off_y, place.top), time
 
 
 @kernel()

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geohyacinth.biology.life_table import LifeTable
 from geohyacinth.engine.interface import Problem
 from geohyacinth.engine.mesh import TileField
 from geohyacinth.engine.pieces import Pieces
 
 
 @dataclass(frozen=True, kw_only=True)
-class DriftProblem(Problem):
-    """Its ``forcing`` is of the cohort formulation. Velocities are metres a day, towards the east and the south."""
+class DriftProblem(Problem[LifeTable]):
+    """Its ``forcing`` is a life table. Velocities are metres a day, towards the east and the south."""
 
     pieces: Pieces
     cover: TileField
@@ -19,11 +20,15 @@ class DriftProblem(Problem):
     mat_density: float
     """kg/m² of a loose mat."""
     max_cover: float
-    """The share of a pool beyond which its mats do not spread."""
-    flight_share: float
-    """Of the adults, a day."""
-    flight_distance: float
-    """The mean, in metres."""
+    """The share of the water beyond which its mats do not spread."""
+    is_field: bool
+    """True under the field formulation: cover rises as an S-curve, weed never piles up above the carrying capacity, and
+    fliers turn back over land. Under ``cohort``, each pool fills at full speed up to its ``max_cover``, mats can be
+    pressed together without limit, and a flight can end anywhere."""
+    shelter_m: float
+    """Mats within about this distance of the upwind shore feel no wind."""
+    wind_variation: float
+    """How much the wind differs from place to place, as a share of its speed."""
     seed: int
     wind_drift: np.ndarray
     """(days, 2) windage × wind."""

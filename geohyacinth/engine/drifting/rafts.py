@@ -3,10 +3,11 @@
 import numpy as np
 
 from geohyacinth.engine.drifting import layout
-from geohyacinth.engine.drifting.layout import ADULTS, AREA, COUNT, HELD, HISTORY, PIECE, WEED, Basin, Rafts, X, Y
+from geohyacinth.engine.drifting.layout import AREA, COUNT, HELD, HISTORY, PIECE, WEED, Basin, Rafts, X, Y
 from geohyacinth.engine.jit import entry_point, kernel
 from geohyacinth.engine.mesh import TILE
 
+u32 = np.uint32
 u64 = np.uint64
 _WORTH_JOINING = 1 / 2
 """A raft under this share of a cell joins another in its piece, if the two stay under ``LARGEST``."""
@@ -38,12 +39,18 @@ def has_slot(rafts: Rafts) -> bool:
 
 
 @kernel()
+def empty(rafts: Rafts, raft: int) -> None:
+    """Set a raft's area, weed and stocks to zero."""
+    for amount in range(len(rafts.values) + X):
+        rafts.values[amount, raft] = 0
+
+
+@kernel()
 def new_raft(rafts: Rafts, piece: int, x: float, y: float) -> int:
     """An empty raft."""
     raft = rafts.counts[COUNT]
     rafts.counts[COUNT] = raft + 1
-    for amount in range(X):
-        rafts.values[amount, raft] = 0
+    empty(rafts, raft)
     rafts.values[X, raft], rafts.values[Y, raft] = x, y
     rafts.tags[PIECE, raft], rafts.tags[HELD, raft], rafts.tags[HISTORY, raft] = piece, 0, -1
     return int(raft)
@@ -56,8 +63,8 @@ def give_history(rafts: Rafts, raft: int) -> None:
         rafts.counts[layout.SPARE_COUNT] -= 1
         row = rafts.tags[layout.SPARE, rafts.counts[layout.SPARE_COUNT]]
         rafts.tags[HISTORY, raft] = row
-        for day in range(rafts.history.shape[1]):
-            rafts.history[row, day] = 0
+        for slot in range(rafts.history.shape[1]):
+            rafts.history[row, slot] = 0
 
 
 @kernel()
@@ -70,22 +77,35 @@ def drop_history(rafts: Rafts, raft: int) -> None:
 
 @kernel(noinline=True)
 def _transfer_insects(rafts: Rafts, source: int, target: int, share: float) -> None:
-    """They go as whole animals, rounded at random, so that no colony starts from a thousandth of a weevil."""
+    """Pass a share of one raft's insects to another.
+
+    Each agent goes as whole animals, rounded at random, so that no colony starts from a thousandth of a weevil.
+    """
     values = rafts.values
-    if share < 1:
-        insects = max(values[layout.YOUNG, source] + values[layout.OLD, source] + values[ADULTS, source], 1.0)
-        share = min(np.floor(share * insects + uniform(rafts.random, layout.INSECTS)) / insects, 1.0)
-    if share > 0:
-        for stage in range(layout.YOUNG, X):
-            moved = share * values[stage, source]
-            values[stage, source] -= moved
-            values[stage, target] += moved
+    for number in range(len(rafts.agents)):
+        agent = rafts.agents[number]
+        rounded = share
+        if share < 1:
+            insects = 0.0
+            for row in range(agent.first_row, agent.adult_row + 1):
+                insects += values[u32(row), source]
+            insects = max(insects, 1.0)
+            rounded = min(np.floor(share * insects + uniform(rafts.random, layout.INSECTS)) / insects, 1.0)
+        if rounded <= 0:
+            continue
+        for row in range(agent.first_row, agent.adult_row + 1):
+            moved = rounded * values[u32(row), source]
+            values[u32(row), source] -= moved
+            values[u32(row), target] += moved
         give_history(rafts, target)
-        giver, taker = rafts.history[rafts.tags[HISTORY, source]], rafts.history[rafts.tags[HISTORY, target]]
-        for day in range(len(giver)):
-            part = np.float32(share) * giver[day]
-            giver[day] -= part
-            taker[day] += part
+        giver = rafts.history[rafts.tags[HISTORY, source], agent.first_slot : agent.end_slot]
+        taker = rafts.history[rafts.tags[HISTORY, target], agent.first_slot : agent.end_slot]
+        for slot in range(len(giver)):
+            part = np.float32(rounded) * giver[slot]
+            giver[slot] -= part
+            taker[slot] += part
+        if rounded == 1 and len(rafts.agents) == 1:  # then no insect is left, though some of the raft may be
+            drop_history(rafts, source)
     if share == 1:
         drop_history(rafts, source)
 
@@ -144,7 +164,7 @@ def regroup(rafts: Rafts, cell_m2: float, smallest: np.ndarray) -> None:
         other_area = values[AREA, other] if other >= 0 else 2 * cell_m2
         small = _WORTH_JOINING if area + other_area <= layout.LARGEST * cell_m2 else layout.SMALLEST
         if other >= 0 and min(area, other_area) < small * cell_m2:
-            for axis in range(X, Y + 1):
+            for axis in X, Y:
                 values[axis, other] += (values[axis, raft] - values[axis, other]) * area / (area + other_area)
             transfer(rafts, raft, other, area)
         elif area < other_area:
@@ -154,7 +174,7 @@ def regroup(rafts: Rafts, cell_m2: float, smallest: np.ndarray) -> None:
         if values[AREA, raft] <= 0:
             drop_history(rafts, raft)
             count -= 1
-            for row in range(Y + 1):
+            for row in range(len(values)):
                 values[row, raft] = values[row, count]
             for row in range(layout.NEXT):
                 tags[row, raft] = tags[row, count]

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from geohyacinth.biology.stable_ages import stable_brood
 from geohyacinth.engine.drifting import layout
-from geohyacinth.engine.drifting.layout import ADULTS, AREA, COUNT, HISTORY, PIECE, WEED, Basin, Rafts
+from geohyacinth.engine.drifting.layout import AREA, COUNT, FIRST_STOCK, HISTORY, PIECE, WEED, Basin, Rafts
 from geohyacinth.engine.drifting.problem import DriftProblem
 from geohyacinth.engine.mesh import CELLS, TILE, TileField
 
@@ -28,7 +29,14 @@ def _in_whole_plants(area: np.ndarray, weed: np.ndarray, pool: np.ndarray) -> tu
 class RaftState:
     """Owns the arrays of ``Rafts``, which it replaces when they must grow."""
 
-    def __init__(self, problem: DriftProblem, basin: Basin, history_days: int) -> None:
+    def __init__(self, problem: DriftProblem, basin: Basin, agents: np.ndarray) -> None:
+        """Lay the starting weed out as rafts. ``agents`` is the array of ``layout.AGENT``."""
+        self._problem = problem
+        self._agent_numbers = {cycle.agent: number for number, cycle in enumerate(problem.forcing.cycles)}
+        self._flying_rows = agents["adult_row"][agents["flies"]]
+        amounts = np.arange(FIRST_STOCK + len(problem.forcing.stocks))
+        self._plant_rows = np.setdiff1d(amounts, self._flying_rows)
+        """The rows of all that shares the fate of the plants."""
         self._mesh, self._pieces, self._basin = problem.mesh, problem.pieces, basin
         self._cell_m2 = np.bincount(self._pieces.cell, basin.area, len(self._mesh) * CELLS)
         self.loose = np.minimum(problem.mat_density, _LOOSEST * self.on_pieces(problem.habitat()[1]))
@@ -36,8 +44,16 @@ class RaftState:
         self.random = np.random.default_rng(problem.seed)
         self.changed = False
         """Whether an event has changed the rafts' areas."""
-        empty = np.zeros((7, 0)), np.zeros((5, 0), np.int32), np.zeros((0, history_days), np.float32)
-        self.rafts = Rafts(*empty, np.zeros(3, np.int64), np.zeros(2, np.uint64), basin.area.copy())
+        self.rafts = Rafts(
+            values=np.zeros((len(amounts) - layout.X, 0)),
+            tags=np.zeros((layout.SPARE + 1, 0), np.int32),
+            history=np.zeros((0, problem.forcing.slots), np.float32),
+            counts=np.zeros(3, np.int64),
+            random=np.zeros(2, np.uint64),
+            room=basin.area.copy(),
+            hunger=np.zeros(0),
+            agents=agents,
+        )
         area = self.on_pieces(problem.cover).clip(0, 1) * basin.area
         self._add_rafts(*_in_whole_plants(area, self.on_pieces(problem.weed) * basin.area, self._pieces.pool))
 
@@ -63,7 +79,7 @@ class RaftState:
         return self.as_field(self.values[row], self.tags[PIECE])
 
     def totals(self) -> np.ndarray:
-        """The ``TOTALS`` of the moment."""
+        """Return the kg of weed, each stock, the m² of mat and the ``log_biomass`` of the moment."""
         values = self.values
         density = (values[WEED] / np.maximum(values[AREA], 1e-9)).astype(np.float32)
         sums = values[: layout.X].sum(axis=1)
@@ -84,7 +100,8 @@ class RaftState:
         history = np.zeros((have + extra, old.history.shape[1]), np.float32)  # unused rows cost no memory
         used = self.tags[HISTORY][self.tags[HISTORY] >= 0]
         history[used] = old.history[used]
-        self.rafts = old._replace(values=np.pad(old.values, ((0, 0), (0, extra))), tags=tags, history=history)
+        values = np.pad(old.values, ((0, 0), (0, extra)))
+        self.rafts = old._replace(values=values, tags=tags, history=history, hunger=np.zeros(have + extra))
 
     def _add_rafts(self, area: np.ndarray, weed: np.ndarray) -> None:
         """So many m² and kg on each piece, as rafts of equal size at random places within its cell."""
@@ -118,7 +135,12 @@ class RaftState:
         return self.density(WEED).on(tiles)
 
     def open_share(self, tiles: np.ndarray, cover_threshold: float) -> np.ndarray:
-        return (1 - self.density(AREA).on(tiles)).clip(0)
+        """Under the field formulation, open water counts for less as the whole water nears its most cover."""
+        share = (1 - self.density(AREA).on(tiles)).clip(0)
+        if self._problem.is_field:
+            most_m2 = self._problem.max_cover * self._basin.area.sum()
+            share *= max(1 - self.values[AREA].sum() / most_m2, 0)
+        return share
 
     def surely_above(self, tiles: np.ndarray, weed: float) -> np.ndarray:
         return np.zeros(len(tiles), bool)
@@ -131,7 +153,7 @@ class RaftState:
 
     def _scale_plants(self, kept: np.ndarray) -> None:
         """Plants take their share of the raft's area with them. Adults left with no raft stay on one that sinks."""
-        self.values[: layout.OLD + 1] *= kept.clip(1e-12)
+        self.values[self._plant_rows] *= kept.clip(1e-12)
         hit = (kept < 1) & (self.tags[HISTORY] >= 0)
         self.rafts.history[self.tags[HISTORY, hit]] *= kept[hit, None]
         self.changed = True
@@ -140,23 +162,48 @@ class RaftState:
         self._scale_plants(self._by_piece(tiles, share, 1.0)[self.tags[PIECE]])
 
     def scale_adults(self, tiles: np.ndarray, share: np.ndarray) -> None:
-        self.values[ADULTS] *= self._by_piece(tiles, share, 1.0)[self.tags[PIECE]]
+        self.values[self._flying_rows] *= self._by_piece(tiles, share, 1.0)[self.tags[PIECE]]
 
     def scale_all(self, share: float, *, adults_too: bool = True) -> None:
         self._scale_plants(np.full(self.values.shape[1], float(share)))
-        self.values[ADULTS] *= share if adults_too else 1
+        self.values[self._flying_rows] *= share if adults_too else 1
 
     def mat_area(self) -> np.ndarray:
         afloat = self.values[WEED] >= layout.PLANT_KG
         return np.bincount(self.tags[PIECE], self.values[AREA] * afloat, len(self._pieces))
 
-    def release(self, pieces: np.ndarray, adults: np.ndarray) -> None:
+    def release(self, agent: str, pieces: np.ndarray, adults: np.ndarray) -> None:
         largest = np.full(len(self._pieces), -1)
         order = np.flatnonzero(np.isin(self.tags[PIECE], pieces))
         order = order[np.argsort(self.values[WEED, order], kind="stable")]
         largest[self.tags[PIECE, order]] = order
         self._give_histories(largest[pieces])
-        np.add.at(self.values[ADULTS], largest[pieces], adults)
+        adult_row = self.rafts.agents[self._agent_numbers[agent]]["adult_row"]
+        np.add.at(self.values[adult_row], largest[pieces], adults)
+
+    def establish(self, agent: str, share: TileField, load: float, *, per_kg: bool, with_young: bool) -> None:
+        """Put a breeding population on the mats, in a stable age distribution. See ``MatState``."""
+        inside = self.on_pieces(share)[self.tags[PIECE]]
+        counted = load * inside * self.values[WEED if per_kg else AREA]
+        infested = np.flatnonzero(counted > 0)
+        if not len(infested):
+            return
+        number = self._agent_numbers[agent]
+        cycle = self._problem.forcing.cycles[number]
+        brood = stable_brood(cycle, counted.sum() / (inside * self.values[WEED]).sum(), with_young=with_young)
+        adults = counted[infested] / (1 + brood.counted if with_young else 1)
+
+        self._give_histories(infested)
+        history_rows = self.tags[HISTORY, infested]
+        row = self.rafts.agents[number]["first_row"]
+        slot = self.rafts.agents[number]["first_slot"]
+        for stage, by_age in zip(cycle.young, brood.by_age, strict=True):
+            self.rafts.history[history_rows, slot : slot + len(by_age)] += np.outer(adults, by_age)
+            slot += stage.schedule.slots
+            if stage.plural:
+                self.values[row, infested] += adults * by_age.sum()
+                row += 1
+        self.values[row, infested] += adults
 
     def snapshot(self) -> dict[str, np.ndarray]:
         """These names and layouts are part of the checkpoint format."""

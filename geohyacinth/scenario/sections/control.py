@@ -2,8 +2,10 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, TypeAdapter, model_validator
 
+from geohyacinth.biology.species_file import WEEVIL
+from geohyacinth.scenario.sections.agents import AgentKey
 from geohyacinth.scenario.sections.base import Date, Layer, NotNegative, Positive, Section, Share, Whole
 from geohyacinth.scenario.sections.points import PointsLayer
 
@@ -34,6 +36,8 @@ class Repeating(Section):
 class ReleasesSection(Repeating):
     """A programme of releases. Say where with one of ``spacing``, ``count`` and ``points``."""
 
+    agent: AgentKey = WEEVIL
+    """``weevil``, ``planthopper``, or a species file. Any but the weevil needs the field formulation."""
     adults: Annotated[NotNegative, Field(le=1e9)] | None = None
     """At each point on each visit."""
     spacing: Annotated[Positive, Field(ge=0.1)] | None = None
@@ -56,8 +60,11 @@ class ReleasesSection(Repeating):
     when_bare: Literal["inward", "nearest", "skip"] = "inward"
     """Where a release goes if its point has no weed: inward, to the nearest weed through the water, or nowhere."""
     reach: Annotated[NotNegative, Field(le=2000)] = 100
-    """Metres that a release may move; if it finds no weed, it is neither made nor paid for. With neither this nor
-    ``when_bare``, a crew follows drifting mats along its shore, or waits for them."""
+    """Metres that a release may move; if it finds no weed, it is neither made nor paid for."""
+    follow_mats: bool | None = None
+    """For drifting mats: whether a crew that finds no weed within ``reach`` tries the rest of its shore, and then
+    waits for the mats. By default it does, unless ``when_bare`` is ``nearest`` or ``skip``. Under ``cohort`` it does
+    only if neither ``when_bare`` nor ``reach`` is given."""
 
     @model_validator(mode="after")
     def _says_where_and_how_many(self) -> Self:
@@ -94,6 +101,18 @@ _THESIS_PRICES = {
 }
 
 
+def _one_or_by_agent(kind: Any) -> BeforeValidator:
+    """Accept one number of this kind, or a table of them by the agents' names."""
+
+    def check(value: Any) -> Any:
+        number = TypeAdapter(kind, config=ConfigDict(allow_inf_nan=False))
+        if isinstance(value, dict):
+            return {str(agent): number.validate_python(each) for agent, each in value.items()}
+        return number.validate_python(value)
+
+    return BeforeValidator(check)
+
+
 class EconomicsSection(Section):
     """Prices and the rearing limit. Water is the only benefit that is counted, and nothing is discounted."""
 
@@ -104,16 +123,17 @@ class EconomicsSection(Section):
     """Only a label."""
     water_value_per_litre: NotNegative | None = None
     """What the water saved is worth."""
-    cost_per_insect: NotNegative = 0
-    """For each insect released."""
+    cost_per_insect: Annotated[Any, _one_or_by_agent(NotNegative)] = 0
+    """For each insect released: one price, or one for each agent, as in ``{ weevil = 2, planthopper = 0.29 }``."""
     cost_per_trip: NotNegative = 0
     """For each day with a release."""
     cost_per_cycle: NotNegative = 0
-    """For each rearing cycle with a release in it."""
+    """For each rearing cycle with a release in it. Each agent is reared apart."""
     cycle_days: Annotated[Whole, Field(ge=1)] = 30
     """Cycles are counted from the start of the run."""
-    rearing_limit: Positive | None = None
-    """The most insects within any ``rearing_period_days`` days in a row."""
+    rearing_limit: Annotated[Any, _one_or_by_agent(Positive | None)] = None
+    """The most insects of an agent within any ``rearing_period_days`` days in a row: one limit, or one for each agent
+    that has any."""
     rearing_period_days: Annotated[Whole, Field(ge=1)] = 28
     """See ``rearing_limit``."""
 
@@ -123,3 +143,14 @@ class EconomicsSection(Section):
         if isinstance(given, dict) and given.get("preset") == "thesis":
             return _THESIS_PRICES | given
         return given
+
+    def price_of(self, agent: str) -> float:
+        """Return the cost of one insect of an agent. The scenario has made sure that each released agent has one."""
+        prices = self.cost_per_insect
+        return float(prices.get(agent, 0) if isinstance(prices, dict) else prices)
+
+    def limit_of(self, agent: str) -> float | None:
+        """Return the rearing limit of an agent, or None if it has none."""
+        limits = self.rearing_limit
+        limit: float | None = limits.get(agent) if isinstance(limits, dict) else limits
+        return limit

@@ -19,7 +19,7 @@ from geohyacinth.studies.calibration.figure import Course, plot_calibration
 from geohyacinth.studies.calibration.observations import find_sources, read_observations
 from geohyacinth.studies.calibration.samples import SampleSet, advise_of_samples, curve_of
 from geohyacinth.studies.calibration.verdict import advise, fits, parameter_table
-from geohyacinth.studies.core.factors import Factor, Ranges, find_factors, in_ranges
+from geohyacinth.studies.core.factors import Factor, Ranges, able_to_vary, find_factors, in_ranges
 from geohyacinth.studies.core.job import Job
 from geohyacinth.studies.core.measures import formulation_caveat
 from geohyacinth.studies.core.runner import PathName, running
@@ -134,7 +134,8 @@ def calibrate(
 
     ``geohyacinth.studies`` describes the other options.
     """
-    scenario, hold_out = as_scenario(scenario), check_number("hold_out", hold_out, 0, 0.9)
+    scenario = able_to_vary(as_scenario(scenario), fit)
+    hold_out = check_number("hold_out", hold_out, 0, 0.9)
     seed, sources = check_whole("seed", seed, 0, 2**32 - 1), find_sources(observed, notes := WarningLog(quiet=True))
     inputs = [*input_files(scenario), *sources.files]
     with running(scenario, Calibration, inputs, output, scheduler, threads, progress) as runner:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from geohyacinth.biology.life_table import THESIS_STOCKS
 from geohyacinth.common import Warn, WarningLog
 from geohyacinth.engine.interface import Engine, Observer, Totals
 from geohyacinth.engine.mesh import TileField
@@ -15,8 +16,6 @@ from geohyacinth.run.outcome import outcome_of, run_totals, run_without_control
 from geohyacinth.run.setup import RunInputs, Setup
 from geohyacinth.run.site import Site
 
-CREW_HABITS = {"when_bare", "reach"}
-"""The keys of a programme that say what its crew does where there is no weed."""
 _LEVELS = 128
 """Cover comes back in these parts of a cell, which add up exactly in any order; as bits if all are 0 or whole."""
 
@@ -104,13 +103,13 @@ def execute(site: Site, job: Job, conditions: str, observers: Sequence[Observer]
         outcome = outcome_of(setup, [], untreated, untreated, warn)
     daily, summary = outcome.daily, outcome.summary
     area_m2, start_kg = summary["water_area_m2"], summary["start_biomass_kg"]
+    none = np.zeros_like(daily["total_biomass"])
     curves = {
         "biomass_pct": 100 * daily["total_biomass"] / start_kg,
         "biomass_without_control_pct": 100 * daily["total_biomass_without_control"] / start_kg,
         "cover_pct": np.minimum(100 * daily["cover_area"] / area_m2, 100),
         "cover_without_control_pct": np.minimum(100 * daily["cover_area_without_control"] / area_m2, 100),
-        "old_larvae": daily["total_old_larvae"],
-        "adults": daily["total_adults"],
+        **{stock.name: daily.get(f"total_{stock.name}", none) for stock in (*THESIS_STOCKS, *setup.stocks)},
         "biomass_kg": daily["total_biomass"],
         "cover_m2": daily["cover_area"],
     }

@@ -21,7 +21,7 @@ from geohyacinth.engine.mesh import Mesh
 from geohyacinth.geo.layers.shore import Shore
 from geohyacinth.run.site import Site
 from geohyacinth.scenario.sections.base import Layer
-from geohyacinth.studies.core.job import CREW_HABITS, Job, RunOutput
+from geohyacinth.studies.core.job import Job, RunOutput
 
 FILE_NAME = "runs.sqlite"
 _TABLE = "runs_1"
@@ -72,12 +72,13 @@ def job_keys(site: str, job: Job) -> tuple[str, str]:
     """Digests of a job's conditions, which is all but the control, and of the whole job."""
     left_out = _SECTIONS_READ_INTO_ARRAYS | _SECTIONS_OUTSIDE_A_RUN
     sections = {name: section for name, section in job.scenario if name not in left_out}
-    conditions = _digest(site, sections, job.weather, job.parameters, job.wind, job.other_winds, job.discharge)
-    # Only crews that follow drifting mats use their shore, and a programme that gives these keys does not follow.
-    habits = [sorted(section.model_fields_set & CREW_HABITS) for section in job.scenario.releases]
-    programmes: list[Any] = [dataclasses.replace(programme, shoreline=np.empty(0)) for programme in job.programmes]
-    if job.scenario.drift and job.programmes:
-        programmes = [job.programmes, habits]
+    weather = job.weather, job.scenario.climate.daily_range, job.wind, job.other_winds, job.discharge
+    conditions = _digest(site, sections, weather, job.parameters, job.agents, job.established)
+    # Only a crew that follows drifting mats uses its shore.
+    programmes = [
+        programme if programme.follows_mats else dataclasses.replace(programme, shoreline=np.empty(0))
+        for programme in job.programmes
+    ]
     wanted = job.curves, job.map_days, type(job.method).__qualname__, job.method
     return conditions, _digest(conditions, programmes, job.treatments, job.evaporation_factor, wanted)
 

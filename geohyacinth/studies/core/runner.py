@@ -21,6 +21,8 @@ from geohyacinth.studies.core.workers import Workers, start_workers
 
 PathName = str | PathLike[str]
 
+_MODEL_DOUBTS = ("provisional", "closed-lake")
+
 
 class _Pending(NamedTuple):
     number: int
@@ -126,7 +128,7 @@ class Runner:
             "runs": self._tally.made + self._tally.reused,
             "runs_reused": self._tally.reused,
             "inputs_read": list(self.warn.read),
-            "unlike_the_field": [text for text in self.warn if self.warn.codes[text] == "unlike-field"],
+            "unlike_the_field": [text for text in self.warn if self.warn.codes[text] in _MODEL_DOUBTS],
             "warnings": list(self.warn),
         }
 

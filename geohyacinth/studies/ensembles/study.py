@@ -21,7 +21,7 @@ from geohyacinth.storage.output_grid import OutputGrid, coarsening
 from geohyacinth.storage.variables import Variable
 from geohyacinth.studies.board.page import write_page
 from geohyacinth.studies.core.draws import Draws, checked_sd
-from geohyacinth.studies.core.factors import Ranges, usual_names
+from geohyacinth.studies.core.factors import Ranges, able_to_vary, usual_names
 from geohyacinth.studies.core.job import Job
 from geohyacinth.studies.core.measures import MEASURES, formulation_caveat
 from geohyacinth.studies.core.odds import Target, odds_of, odds_text, target_figures
@@ -144,7 +144,8 @@ def ensemble(
 
     ``geohyacinth.studies`` describes the other options.
     """
-    scenario, count = as_scenario(scenario), check_whole("members", members, 2, 100_000)
+    scenario = able_to_vary(as_scenario(scenario), vary)
+    count = check_whole("members", members, 2, 100_000)
     sd, target = checked_sd(temperature_sd), Target.given(scenario.time, target_pct, target_cover_pct, by)
     seed, inputs = check_whole("seed", seed, 0, 2**32 - 1), input_files(scenario)
     with running(scenario, Ensemble, inputs, output, scheduler, threads, progress) as runner:

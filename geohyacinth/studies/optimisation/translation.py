@@ -12,11 +12,14 @@ from geohyacinth.analysis.economics import release_cost, treatment_cost
 from geohyacinth.common import InputError, money_text
 from geohyacinth.scenario.schema import Scenario
 from geohyacinth.scenario.sections.control import EconomicsSection, ReleasesSection
-from geohyacinth.studies.core.job import CREW_HABITS, Job
+from geohyacinth.studies.core.job import Job
 from geohyacinth.studies.core.odds import Target
 from geohyacinth.studies.core.runner import Runner
 from geohyacinth.studies.optimisation.designs import Design, Limits, ReleaseSchedule
 from geohyacinth.studies.optimisation.places import Places
+
+_CREW_HABITS = {"when_bare", "reach", "follow_mats"}
+"""The keys of a programme that say what its crew does where there is no weed."""
 
 
 def allowed_places(runner: Runner, access: Any, access_distance: float | None, min_spacing_m: float) -> Places:
@@ -70,9 +73,13 @@ def find_limits(
         runner.warn(
             "assumed", f"No limit was given, so the search keeps to the scenario's own {max_insects:,.0f} insects."
         )
-    # Only old larvae do damage, and they take at least this long to grow from eggs.
-    wait = sum(
-        min(1 / parameters[f"{s}_development_max"], parameters[f"{s}_longest_stay"]) for s in ("egg", "young_larva")
+    # In the thesis only old larvae do damage, and they take at least this long to grow from eggs.
+    wait = (
+        0
+        if base.agents
+        else sum(
+            min(1 / parameters[f"{s}_development_max"], parameters[f"{s}_longest_stay"]) for s in ("egg", "young_larva")
+        )
     )
     treatments = treatment_cost(base.treatments)
     limits = Limits(
@@ -131,8 +138,11 @@ class Planner:
 
     def job(self, schedule: ReleaseSchedule) -> Job:
         habits = self._habits
-        programmes = [schedule.programme(self.places, habits.when_bare, habits.reach)] if schedule.adults else []
-        return replace(self.base, programmes=programmes)
+        if not schedule.adults:
+            return replace(self.base, programmes=[])
+        follows = bool(self.base.scenario.drift) if habits.follow_mats is None else habits.follow_mats
+        programme = schedule.programme(self.places, habits.when_bare, habits.reach)
+        return replace(self.base, programmes=[replace(programme, follows_mats=follows)])
 
     @property
     def is_priced(self) -> bool:
@@ -152,7 +162,7 @@ class Planner:
         points = geopandas.GeoDataFrame(
             geometry=shapely.points(self.places.release_xy(schedule.places)), crs=self.places.shore.crs
         )
-        habits = {key: getattr(self._habits, key) for key in sorted(self._habits.model_fields_set & CREW_HABITS)}
+        habits = {key: getattr(self._habits, key) for key in sorted(self._habits.model_fields_set & _CREW_HABITS)}
         return self.base.scenario.updated(
             {"releases": [schedule.keys(self.base.scenario.time) | habits | {"points": points}]}
         )

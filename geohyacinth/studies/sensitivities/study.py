@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from geohyacinth.common import InputError, Progress, aligned, check_whole, did_you_mean
 from geohyacinth.scenario.loading import input_files
 from geohyacinth.scenario.schema import Scenario, as_scenario
-from geohyacinth.studies.core.factors import Factor, Ranges, find_factors, usual_names, varied
+from geohyacinth.studies.core.factors import Factor, Ranges, able_to_vary, find_factors, usual_names, varied
 from geohyacinth.studies.core.measures import MEASURES, Measure, find_measure, formulation_caveat, usual_measure
 from geohyacinth.studies.core.runner import PathName, Runner, running
 from geohyacinth.studies.core.study import Study, records, saved
@@ -163,7 +163,8 @@ def sensitivity(
 
     ``geohyacinth.studies`` describes the other options.
     """
-    scenario, samples = as_scenario(scenario), _checked_samples(method, samples)
+    scenario = able_to_vary(as_scenario(scenario), vary)
+    samples = _checked_samples(method, samples)
     measure = measure or usual_measure(scenario)
     # SALib takes a seed of 0 for no seed.
     salib_seed, inputs = check_whole("seed", seed, 0, 2**32 - 2) + 1, input_files(scenario)

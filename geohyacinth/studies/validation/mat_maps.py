@@ -16,7 +16,7 @@ from geohyacinth.common import InputError, WarningLog
 from geohyacinth.run.engines import adapter_for, all_events
 from geohyacinth.run.setup import prepare
 from geohyacinth.scenario.schema import Scenario
-from geohyacinth.studies.validation.records import PRETORIA
+from geohyacinth.studies.validation.climates import PRETORIA
 
 _LONGEST_GAP_DAYS, _LEAST_COVER = 10, 0.02
 _SEASON_DAYS = 140
@@ -46,7 +46,7 @@ def _forecast(path: Path, start: datetime.date, days: int, changes: dict[str, An
     scenario = Scenario(
         waterbody=folder / "main_basin.geojson",
         time={"start": start, "days": days},
-        climate={"temperature": PRETORIA},
+        climate=PRETORIA,
         infestation={"path": path, "values": "cover"},
         wind={"file": folder / "wind_daily.csv", "units": "km/h", "factor": _MEAN_OF_HIGHEST},
         model={"mats": "drifting"},

@@ -2,7 +2,7 @@
 
 import os
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from os import PathLike
@@ -14,45 +14,92 @@ from matplotlib.figure import Figure
 
 from geohyacinth.common import InputError, Progress, aligned, check_whole, did_you_mean, progress_bar
 from geohyacinth.common.home import expand_home
+from geohyacinth.scenario.schema import Scenario
 from geohyacinth.studies.core.study import Study, check_folder, file_names, records, saved
 from geohyacinth.studies.validation.figure import plot_covers
+from geohyacinth.studies.validation.findings import Finding, Record
 from geohyacinth.studies.validation.mat_maps import find_maps, map_scores
-from geohyacinth.studies.validation.records import RECORDS, Finding, Record, member_sections
-from geohyacinth.studies.validation.trace import Trace, scenario_of, trace
+from geohyacinth.studies.validation.records import RECORDS, member_sections
+from geohyacinth.studies.validation.trace import RecordRuns, needs_field_formulation, scenario_of, trace
 
-_NEAR_POINTS, _NEAR_FACTOR = 15, 2
+_NEAR_POINTS = 15
+_NEAR_FACTOR = 2
 _ADVICE = (
-    f'"Holds" counts the drifting runs that come within {_NEAR_POINTS} points of a percentage, or within a factor of '
-    f"{_NEAR_FACTOR} of any other figure. The runs differ in outline, wind and release, which the records do not give.",
-    "The records marked * set the four fitted defaults, so their agreement is no test. The others are.",
+    f'"Holds" counts the drifting runs that fall in the range or window that was seen, or come within {_NEAR_POINTS} '
+    f"points of a single percentage, or within a factor of {_NEAR_FACTOR} of any other figure. The runs differ in "
+    "outline, wind and release, which the records do not give.",
+    "The weevil's figures were fitted to the records marked *, so their agreement is no test. Each of the "
+    "planthopper's seasons runs with figures that were fitted to the other three.",
 )
+_COVER_GROUPS = {
+    "Batamote": ("batamote",),
+    "the rises on Endhó and Hartbeespoort": ("endho", "growth-2022"),
+    "the planthopper's seasons": tuple(name for name in RECORDS if name.startswith("planthopper-")),
+}
+"""Records whose covers are summed up in one figure."""
 
 
 def _holds(finding: Finding, values: np.ndarray) -> np.ndarray:
-    if finding.unit == "%":
+    if finding.unit in ("%", "day"):
         slack = _NEAR_POINTS if finding.low == finding.high else 0
         return (values >= finding.low - slack) & (values <= finding.high + slack)
     return (values >= finding.low / _NEAR_FACTOR) & (values <= finding.high * _NEAR_FACTOR)
 
 
-def _row(record: Record, finding: Finding, still: Trace, members: Sequence[Trace]) -> dict[str, Any]:
-    values = np.array([finding.measure(member) for member in members])
-    low, median, high = pd.Series(values).quantile([0.1, 0.5, 0.9])
+def _quantiles(values: np.ndarray) -> list[float]:
+    """Return the 10th, 50th and 90th percentile. A day that never comes is later than any other, and gives NaN."""
+    known = values[~np.isnan(values)]
+    if not len(known):
+        return [np.nan] * 3
+    found = np.quantile(np.minimum(known, 1e30), [0.1, 0.5, 0.9])
+    return [float(value) if value < 1e20 else np.nan for value in found]
+
+
+def _finite(value: float) -> float:
+    return float(value) if np.isfinite(value) else np.nan
+
+
+def _row(record: Record, finding: Finding, runs: RecordRuns) -> dict[str, Any]:
+    values = np.array([finding.measure(member) for member in runs.drifting], float)
+    low, median, high = _quantiles(values)
     return {
         "record": record.name,
         "place": record.title,
+        "kind": record.kind,
         "fitted": record.fitted,
         "what": finding.what,
         "unit": finding.unit,
         "seen_low": finding.low,
         "seen_high": finding.high,
-        "nothing_changes": finding.unchanged,
-        "still": finding.measure(still),
+        "nothing_changes": _finite(finding.unchanged),
+        "still": _finite(finding.measure(runs.still)) if runs.still else np.nan,
         "drifting": median,
         "drifting_q10": low,
         "drifting_q90": high,
         "runs_that_hold": int(_holds(finding, values).sum()),
     }
+
+
+def _cover_misses(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Return, for each group that was run whole, the mean points by which each forecast misses its covers."""
+    misses = []
+    for what, names in _COVER_GROUPS.items():
+        rows = table[table["record"].isin(names) & table["what"].str.startswith("cover on")]
+        if set(rows["record"]) != set(names):
+            continue
+        entry: dict[str, Any] = {"what": what}
+        for forecast in ("nothing_changes", "drifting"):
+            outside = rows[forecast] - rows[forecast].clip(rows["seen_low"], rows["seen_high"])
+            entry[forecast] = float(outside.abs().mean())
+        misses.append(entry)
+    return misses
+
+
+def _cover_miss_text(miss: Mapping[str, Any]) -> str:
+    return (
+        f"For {miss['what']}, the median run misses the cover by {miss['drifting']:.1f} points on average, and "
+        f'"nothing changes" by {miss["nothing_changes"]:.1f}.'
+    )
 
 
 def _figure(value: float) -> str:
@@ -68,7 +115,7 @@ class Validation(Study):
     """``table`` has a line for each figure from the field, beside what each model gives for it."""
 
     _name = "validate"
-    _runs: Mapping[str, list[Trace]]
+    _runs: Mapping[str, RecordRuns]
 
     def plot(self) -> Figure:
         return plot_covers(self._runs)
@@ -102,6 +149,15 @@ def _chosen(names: str | Iterable[str] | None) -> list[Record]:
     return [record for name, record in RECORDS.items() if name in wanted or not wanted]
 
 
+def _scenarios(record: Record, members: int, changes: dict[str, Any]) -> Iterator[Scenario]:
+    """Yield a record's scenario with still mats, if they can run it, and then its drifting members."""
+    first = member_sections(record, 0)
+    if not needs_field_formulation(first):
+        yield scenario_of(first, "still", changes)
+    for member in range(members):
+        yield scenario_of(member_sections(record, member), "drifting", changes)
+
+
 def validate(
     *,
     only: str | Iterable[str] | None = None,
@@ -122,33 +178,32 @@ def validate(
 
     ``geohyacinth.studies`` describes the other options. This study keeps no finished runs and uses no scheduler.
     """
-    chosen, changes = _chosen(only), dict(drift or {})
+    changes = dict(drift or {})
+    chosen = _chosen(only)
+    if "temperature_offset" in changes and not only:  # that key runs the cohort formulation
+        chosen = [record for record in chosen if not needs_field_formulation(member_sections(record, 0))]
     check_whole("members", members, 1, 1000)
     check_whole("threads", 1 if threads is None else threads, 1, 4096)
     dated_maps = None if maps is None else find_maps(expand_home(maps))
     folder = None if output is None else check_folder(output, file_names(Validation), [])
-    scenarios = [
-        (record.name, scenario_of(member_sections(record, member), mats, changes))
-        for record in chosen
-        for mats, member in [("still", 0), *(("drifting", member) for member in range(members))]
-    ]
-    runs: dict[str, list[Trace]] = {record.name: [] for record in chosen}
+    scenarios = [(record.name, scenario) for record in chosen for scenario in _scenarios(record, members, changes)]
+    runs = {record.name: RecordRuns() for record in chosen}
     pool = ThreadPoolExecutor(threads or os.cpu_count())
     try:
         with progress_bar(progress) as report:
             report("Comparing the maps" if dated_maps else "Running the records", 0)
             scores = list(map_scores(dated_maps, changes, pool.map)) if dated_maps else []
             traces = pool.map(trace, [scenario for _, scenario in scenarios])
-            for done, ((name, _), run) in enumerate(zip(scenarios, traces, strict=True), 1):
-                runs[name].append(run)
+            for done, ((name, scenario), run) in enumerate(zip(scenarios, traces, strict=True), 1):
+                if scenario.drift:
+                    runs[name].drifting.append(run)
+                else:
+                    runs[name].still = run
                 report("Running the records", done / len(scenarios))
     finally:
         pool.shutdown(cancel_futures=True)
-    table = pd.DataFrame(
-        _row(record, finding, runs[record.name][0], runs[record.name][1:])
-        for record in chosen
-        for finding in record.findings
-    )
+    table = pd.DataFrame(_row(record, finding, runs[record.name]) for record in chosen for finding in record.findings)
+    misses = _cover_misses(table)
     summary = {
         "title": "Field records",
         "members": members,
@@ -157,7 +212,8 @@ def validate(
         "maps": [
             {"what": what, "nothing_changes": float(one), "drifting": float(other)} for what, one, other in scores
         ],
-        "advice": list(_ADVICE),
+        "cover_misses": misses,
+        "advice": [*map(_cover_miss_text, misses), *_ADVICE],
         "runs": len(scenarios),
         "warnings": [],
     }

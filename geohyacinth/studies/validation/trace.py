@@ -1,17 +1,18 @@
 """One run of a record, and the figures that can be read from it."""
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from geohyacinth.analysis.milestones import halving_day
 from geohyacinth.common import WarningLog
 from geohyacinth.engine.interface import Totals
-from geohyacinth.engine.mesh import CELLS
+from geohyacinth.engine.mesh import CELLS, TileField
 from geohyacinth.run.engines import adapter_for, all_events
-from geohyacinth.run.setup import prepare
+from geohyacinth.run.setup import Setup, prepare
 from geohyacinth.scenario.schema import Scenario
 
 _FOR_DRIFT_ONLY = ("drift", "wind", "current")
@@ -25,40 +26,83 @@ class Trace:
 
     start: datetime.date
     totals: Totals
+    stocks: tuple[str, ...]
     cover_pct: np.ndarray
     furthest_km: float
 
-    def day(self, date: str) -> int:
-        return (datetime.date.fromisoformat(date) - self.start).days
-
     def per_m2_of_mat(self, stock: str, day: int) -> float:
         """NaN if no mat is left."""
-        mat = self.totals["cover"][day]
-        return float(self.totals[stock][day] / mat) if mat > 0 else np.nan
+        return _ratio(self.totals[stock][day], self.totals["cover"][day])
 
-    def insects_per_plant(self, date: str) -> float:
-        """Larvae and adults, with a plant taken as 1 kg."""
-        today = {name: totals[self.day(date)] for name, totals in self.totals.items()}
-        insects = today["young_larvae"] + today["old_larvae"] + today["adults"]
-        return float(insects / today["biomass"]) if today["biomass"] > 0 else np.nan
+    def insects(self, day: int) -> float:
+        """Return the adults with their larvae or nymphs, on the whole water."""
+        return float(sum(self.totals[stock][day] for stock in self.stocks))
+
+    def insects_per_m2(self, day: int) -> float:
+        """Return the same for a m² of mat, or NaN if no mat is left."""
+        return _ratio(self.insects(day), self.totals["cover"][day])
+
+    def insects_per_plant(self, day: int) -> float:
+        """Return the same for a plant of 1 kg, or NaN if no weed is left."""
+        return _ratio(self.insects(day), self.totals["biomass"][day])
+
+    def adults_per_plant(self, day: int) -> float:
+        """Return the adult weevils on a plant of 1 kg, or NaN if no weed is left."""
+        return _ratio(self.totals["adults"][day], self.totals["biomass"][day])
+
+    def halved_on(self) -> float:
+        """Return the day on which the cover falls to half of its highest for a season, or infinity."""
+        day = halving_day(self.cover_pct)
+        return np.inf if day is None else day
+
+
+@dataclass
+class RecordRuns:
+    """The runs of one record: with still mats, if they can run it, and its drifting members."""
+
+    still: Trace | None = None
+    drifting: list[Trace] = field(default_factory=list)
+
+
+def _ratio(amount: float, base: float) -> float:
+    return float(amount / base) if base > 0 else np.nan
+
+
+def needs_field_formulation(sections: dict[str, Any]) -> bool:
+    """Whether a record has insects that only the field formulation has."""
+    return "established" in sections or any("agent" in release for release in sections.get("releases", ()))
 
 
 def scenario_of(sections: dict[str, Any], mats: str, changes: dict[str, Any]) -> Scenario:
-    """``changes`` are keys of ``[drift]``. Still mats are run with the cohort formulation, too."""
+    """Return a record's scenario for one engine.
+
+    Args:
+        sections: One draw of the record.
+        mats: ``drifting``; or ``still``, which is run with the cohort formulation.
+        changes: Keys of ``[drift]`` to replace the record's.
+    """
     if mats == "drifting":
         return Scenario(**sections | {"model": {"mats": mats}, "drift": sections.get("drift", {}) | changes})
     kept = {name: section for name, section in sections.items() if name not in _FOR_DRIFT_ONLY}
     return Scenario(**kept, model={"formulation": "cohort"})
 
 
-def trace(scenario: Scenario) -> Trace:
-    setup = prepare(scenario, WarningLog(quiet=True))
-    engine, grid = adapter_for(scenario).start(setup, 1), setup.site.grid
-    totals, adults, furthest_m = engine.run(all_events(setup)), engine.fields()["adults"], 0.0
+def _furthest_km(setup: Setup, adults: TileField) -> float:
+    """Return how far from the first programme's points a survey would still find adults."""
+    grid = setup.site.grid
     tiles = adults.nonzero_tiles()
     tile, cell = np.nonzero(adults.on(tiles).reshape(-1, CELLS) >= _FOUND_PER_M2)
-    if len(tile):
-        places = np.c_[grid.centres(*grid.mesh.position(tiles[tile], cell))]
-        furthest_m = KDTree(setup.programmes[0].xy).query(places)[0].max()
-    cover_pct = np.minimum(100 * totals["cover"] / grid.mesh.area_m2, 100)
-    return Trace(scenario.time.start, totals, cover_pct, float(furthest_m) / 1000)
+    if not (len(tile) and setup.programmes):
+        return 0.0
+    places = np.c_[grid.centres(*grid.mesh.position(tiles[tile], cell))]
+    return float(KDTree(setup.programmes[0].xy).query(places)[0].max()) / 1000
+
+
+def trace(scenario: Scenario) -> Trace:
+    """Run a scenario on one thread, without maps or a run without control."""
+    setup = prepare(scenario, WarningLog(quiet=True))
+    engine = adapter_for(scenario).start(setup, 1)
+    totals = engine.run(all_events(setup))
+    stocks = tuple(stock.name for stock in setup.stocks)
+    cover_pct = np.minimum(100 * totals["cover"] / setup.site.grid.mesh.area_m2, 100)
+    return Trace(scenario.time.start, totals, stocks, cover_pct, _furthest_km(setup, engine.fields()[stocks[-1]]))

@@ -7,8 +7,12 @@ import numpy as np
 import shapely
 from shapely.affinity import rotate, scale, translate
 
+from geohyacinth.common import bundled
+from geohyacinth.studies.validation.climates import PRETORIA
+
 _UTM_ZONE, _ORIGIN = "EPSG:32613", (250_000, 2_740_000)
 """Near Culiacán. Only evaporation depends on the place, and no record is of that."""
+_LAGOONS_APART_M = 12_000
 
 
 def placed(shape: shapely.Geometry) -> geopandas.GeoDataFrame:
@@ -23,6 +27,36 @@ def lake(hectares: float, random: np.random.Generator) -> dict[str, Any]:
     shape = rotate(scale(shape, random.uniform(1, 5), 1), random.uniform(0, 180))
     factor = np.sqrt(hectares * 1e4 / shape.area)
     return {"path": placed(scale(shape, factor, factor))}
+
+
+def lagoons(hectares: float, count: int, random: np.random.Generator) -> list[shapely.Geometry]:
+    """Return separate lakes with this area in all, too far apart for a weevil to fly between."""
+    shapes = []
+    for number in range(count):
+        shape = lake(hectares / count, random)["path"].geometry[0]
+        shapes.append(
+            translate(
+                shape, _LAGOONS_APART_M * (number % 3) - _ORIGIN[0], _LAGOONS_APART_M * (number // 3) - _ORIGIN[1]
+            )
+        )
+    return shapes
+
+
+def log_uniform(low: float, high: float, random: np.random.Generator) -> float:
+    """Draw a figure of which only the order of magnitude can be guessed."""
+    return float(low * (high / low) ** random.random())
+
+
+def hartbeespoort(time: dict[str, Any], cover_pct: float, random: np.random.Generator) -> dict[str, Any]:
+    """Return the sections of Hartbeespoort Dam, which is given the most cover that it has been seen to carry."""
+    return {
+        "waterbody": {"path": bundled("data") / "hartbeespoort" / "water.geojson"},
+        "time": time,
+        "climate": PRETORIA,
+        "wind": wind(random),
+        "infestation": {"cover_pct": cover_pct},
+        "drift": {"max_cover_pct": 60},
+    }
 
 
 def river_line(length_m: float) -> shapely.LineString:

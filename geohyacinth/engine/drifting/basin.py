@@ -1,4 +1,4 @@
-"""Building the kernels' fixed arrays from a ``DriftProblem``."""
+"""Building the ``Basin``, which is the water as the kernels read it, from a ``DriftProblem``."""
 
 from functools import reduce
 from itertools import permutations
@@ -6,17 +6,13 @@ from itertools import permutations
 import numpy as np
 from scipy.spatial import KDTree
 
-from geohyacinth.biology.forcing import Forcing, decay
 from geohyacinth.engine.drifting import layout
-from geohyacinth.engine.drifting.layout import Basin, Taps
+from geohyacinth.engine.drifting.layout import Basin
 from geohyacinth.engine.drifting.problem import DriftProblem
-from geohyacinth.engine.drifting.reactions import DAY, STEPS
 from geohyacinth.engine.mesh import CELLS, STEPS_TO_SIDES
 from geohyacinth.engine.pieces import Pieces
 
 _SIDES = "north", "south", "west", "east"
-_VECTOR = 8
-"""Histories are a whole number of vectors long, so that loops over them need no tail."""
 
 
 def _open_links(pieces: Pieces) -> tuple[np.ndarray, np.ndarray]:
@@ -30,7 +26,7 @@ def _open_links(pieces: Pieces) -> tuple[np.ndarray, np.ndarray]:
 def _clearance(pieces: Pieces, plain: np.ndarray) -> np.ndarray:
     """Cells from the place of any raft in a piece to the nearest one that is not ``plain``."""
     distance = KDTree(pieces.corner[~plain]).query(pieces.corner)[0]
-    return np.asarray((distance - np.sqrt(2) * (1 + layout.PLAY)).clip(0))
+    return np.asarray((distance - np.sqrt(2) * (1 + layout.MAX_LEAD)).clip(0))
 
 
 def _aligned(count: int, dtype: np.dtype) -> np.ndarray:
@@ -82,28 +78,3 @@ def make_basin(problem: DriftProblem) -> Basin:
     places = _places(problem, start, end)
     graph = places, end.astype(np.int32), _around(places, problem.outflow), piece_in.reshape(-1, CELLS), tile_at
     return Basin(cell_m2, pieces.share * cell_m2, *graph)
-
-
-def make_taps(forcing: Forcing) -> Taps:
-    delays = forcing.delays[: layout.PUPATED + 1]
-    lengths = np.array([0, *(delay.longest + 1 for delay in delays)])
-    ring = np.cumsum(-(-lengths // _VECTOR) * _VECTOR)
-    starts, columns, taps = [], [], 0
-    for delay, first, length in zip(delays, ring, np.diff(ring), strict=False):
-        day = np.repeat(np.arange(forcing.days), np.diff(delay.start))
-        columns.append(first + (day - delay.lag) % length)
-        starts.append(taps + delay.start)
-        taps += len(day)
-    weights = np.concatenate([delay.weight for delay in delays])
-    return Taps(np.stack(starts).astype(np.uint32), np.concatenate(columns).astype(np.uint32), weights, ring)
-
-
-def daily_coefficients(forcing: Forcing) -> np.ndarray:
-    days = np.zeros(forcing.days, DAY)
-    days["damage"] = forcing.damage / STEPS
-    days["crowding"] = forcing.parameters["crowding"] / STEPS
-    days["half_saturation"] = forcing.parameters["half_saturation"]
-    days["young_kept"], days["young_gain"] = decay(forcing.young_mortality, 1 / STEPS)
-    days["old_kept"], days["old_gain"] = decay(forcing.old_mortality, 1 / STEPS)
-    days["adults_kept"], days["adults_gain"] = decay(forcing.adult_mortality, 1)
-    return days

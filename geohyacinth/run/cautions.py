@@ -4,46 +4,53 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+import shapely
 from scipy.spatial import KDTree
 
 from geohyacinth.analysis.summary_text import MIN_REACH
+from geohyacinth.biology.agents import Agent, agent_name
 from geohyacinth.biology.forcing import NO_SURVIVAL, Forcing
 from geohyacinth.biology.parameters import Parameters
 from geohyacinth.climate.weather import Weather
-from geohyacinth.common import InputError, Warn, area_text
+from geohyacinth.common import InputError, Warn
 from geohyacinth.engine.interface import Problem
 from geohyacinth.engine.mesh import CELLS, Mesh, TileField
 from geohyacinth.events.release_plan import Programme
 from geohyacinth.geo.grid import Grid
+from geohyacinth.scenario.formulations import cohort_only_keys
 from geohyacinth.scenario.schema import Scenario
 from geohyacinth.scenario.sections.drift import DriftSection
 
-DRIFTING_ABOVE_M2 = 20_000
 _SAMPLES = 2000
 _GENERATION_DAYS = 60
 _MIN_DAYS = 720
 """A shorter run is judged as if it were this long: its shortness is no fault of the engine."""
-_COOL_MONTH = 23
-"""°C. The coolest month's mean maximum is under this wherever the field records show the weevil to fail."""
-_HOTTEST_HUMID_MONTH, _HUMID_MEAN_UNDER_MAXIMUM = 33, -4
-"""°C, roughly, in the humid tropics. They only decide whether to warn, where the weather gives no daily mean."""
 _BIG_LAKE_M2 = 5e6
 """Between the reservoirs that were seen full, of up to 134 ha, and Hartbeespoort, which never is."""
-_QUICKEST_DAYS = 548
-"""Eighteen months. Batamote still had three quarters of its cover after two years."""
+_RIVER_SHAPE = 12
+"""A water that is so many times longer than its greatest width looks like a river."""
 _LASTING_LOSS = 0.8
 """A month that leaves less than this share of the larvae's later survival is worth a warning."""
 
 
-def choose_model(area_m2: float, temperature_changes: bool, mats: str | None = None) -> tuple[dict[str, str], str]:
-    """The keys of ``[model]`` to recommend, and why. ``mats`` is the user's own choice, if any."""
-    fitting = "drifting" if area_m2 > DRIFTING_ABOVE_M2 else "still"
-    reason = "over 2 ha, mats drift and weevils must fly" if fitting == "drifting" else "up to 2 ha, mats hold still"
-    why = f"On waters of {reason}; this one has {area_text(area_m2)}."
-    if mats not in (None, fitting):
-        why = f"That was asked for, though {fitting} suits it better. {why}"
-    if (mats or fitting) == "drifting":
-        return {"mats": "drifting"}, why
+def choose_model(
+    temperature_changes: bool, mats: str | None = None, formulation: str | None = None
+) -> tuple[dict[str, str], str]:
+    """Return the keys of ``[model]`` for a new scenario, and a sentence that says why.
+
+    Args:
+        temperature_changes: Whether the climate has seasons.
+        mats: The user's own choice, if any.
+        formulation: The user's own choice, if any.
+    """
+    if formulation == "field" or (formulation is None and mats != "still"):
+        why = "The field formulation is the model for real waters: mats drift, and insects breed as they do outdoors."
+        return {"mats": "drifting", "formulation": "field"}, why
+    if mats == "drifting":
+        return {"mats": "drifting", "formulation": "cohort"}, "That was asked for, though field suits real waters."
+    why = "This is the paper's model, which was asked for."
+    if formulation:
+        return {"mats": "still", "formulation": formulation}, why
     if temperature_changes:
         return {"mats": "still", "formulation": "cohort"}, f"{why} The cohort formulation holds as seasons change."
     return {"mats": "still", "formulation": "published"}, f"{why} The published formulation suits one temperature."
@@ -131,28 +138,43 @@ def check_frost(scenario: Scenario, weather: Weather, warn: Warn) -> None:
         )
 
 
-def warn_of_climate(weather: Weather, temperature_offset: float, warn: Warn) -> None:
-    """For drifting mats with weevils; see docs/explanation/field.md."""
-    months = weather.maximum_by_month()
-    if months.min() < _COOL_MONTH:
-        warn(
-            "unlike-field",
-            f"The coolest month has daily maxima of {months.min():.0f} °C. In such climates weevils alone have not "
-            "cleared waters in the field, so little effect is likely. A forecast that clears one may be too hopeful.",
-        )
-    if weather.mean is not None:
-        to_mean = float(np.mean(weather.mean - weather.maximum))
-        cause = "The mat is taken to be cooler than the day's mean, which is unlikely where nights are this warm."
-    elif months.min() >= _COOL_MONTH and months.max() <= _HOTTEST_HUMID_MONTH:
-        to_mean = _HUMID_MEAN_UNDER_MAXIMUM
-        cause = "If nights are warm here, as in the humid tropics, the mat is warmer than the model takes it to be."
-    else:
+def warn_of_drifting_cohort(scenario: Scenario, warn: Warn) -> None:
+    """Say when drifting mats run under the cohort formulation, and why if the scenario does not name it."""
+    if scenario.model.formulation != "cohort":
         return
-    if temperature_offset < to_mean - 1:
+    if "formulation" in scenario.model.model_fields_set:
+        cause = "This run is under the cohort formulation"
+    else:
+        cause = f"This run is under the cohort formulation, because only that has {cohort_only_keys(scenario)[0]}"
+    warn(
+        "formulation",
+        f'{cause}. Its weevils are not true to the field. For a forecast, use formulation = "field" under [model].',
+    )
+
+
+def warn_of_agents(scenario: Scenario, agents: Sequence[Agent], warn: Warn) -> None:
+    """Pass on the cautions in the agents' species files, as one warning for each agent."""
+    released = {agent_name(section.agent) for section in scenario.releases}
+    for agent in agents:
+        species = agent.species
+        sentences = [species.caution, species.release_caution if agent.name in released else ""]
+        if any(sentences):
+            warn("provisional", " ".join(filter(None, sentences)))
+
+
+def warn_of_closed_river(scenario: Scenario, water: shapely.Geometry, warn: Warn) -> None:
+    """Say so if a long, narrow water has nothing that carries weed through it."""
+    if scenario.current or scenario.open_ends:
+        return
+    largest = max(shapely.get_parts(water), key=lambda part: part.area)
+    width_m = 2 * shapely.maximum_inscribed_circle(largest, largest.length / 1e4).length
+    west, south, east, north = largest.bounds
+    length_m = math.hypot(east - west, north - south)
+    if length_m > _RIVER_SHAPE * width_m:
         warn(
-            "unlike-field",
-            f"{cause} The weevils may then do far better than it says. "
-            f"Run it also with temperature_offset = {to_mean:.0f} under [drift].",
+            "closed-lake",
+            "This water is long and narrow, like a river, but it has no current. So it runs as a closed lake, from "
+            "which no weed or insect washes out. If the water flows, describe that under [current].",
         )
 
 
@@ -167,31 +189,15 @@ def warn_of_starting_mats(drift: DriftSection, mesh: Mesh, cover: TileField, wee
             f"{after_a_day:.3g}%, with or without control. If such mats hold together here, lower mat_density "
             "under [drift].",
         )
-    if "mat_density" not in drift.model_fields_set and drift.mat_density != DriftSection().mat_density:
-        warn(
-            "assumed",
-            f"A loose mat is taken to weigh {drift.mat_density:g} kg/m², as the mats at the start do. That is under "
-            "the fitted weight, and slower to open. For another, give mat_density under [drift].",
-        )
     if at_start > drift.max_cover_pct + 1:
         warn(
             "suspect",
             f"The weed covers {at_start:.3g}% at the start, which is above max_cover_pct under [drift]. It does not "
             "shrink to that, but only stops spreading. Check both figures.",
         )
-    elif mesh.area_m2 > _BIG_LAKE_M2 and at_start < 95 and "max_cover_pct" not in drift.model_fields_set:
+    elif mesh.area_m2 > _BIG_LAKE_M2 and at_start < 95 and drift.max_cover_pct == 100:
         warn(
             "assumed",
             "Mats are free to fill this water, which waves and stranding prevent on a big lake. Give the most cover "
             "that it has been seen to carry as max_cover_pct under [drift].",
-        )
-
-
-def warn_of_quick_collapse(cover: np.ndarray, without_control: np.ndarray, first_release: int, warn: Warn) -> None:
-    """For drifting mats that only weevils act on. The covers are by day."""
-    if (cover < without_control / 2)[: first_release + _QUICKEST_DAYS].any():
-        warn(
-            "unlike-field",
-            "The weed collapses within 18 months of the first release, sooner than in any field record that the model "
-            "was held against: those took two to three years. Allow more time than it says.",
         )
