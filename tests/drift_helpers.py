@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+import tomli_w
 from helpers import EAST, NORTH, placed, scenario
 
 from geohyacinth.common import WarningLog
@@ -24,10 +25,39 @@ def patch(shape):
     return {"path": placed(shape)}
 
 
-def drifting_scenario(water=LAKE, days=30, drift=None, **sections):
-    keys = {"cell_size": 20, "mat_density": 25, "temperature_offset": 0} | (drift or {})
-    sections = {"waterbody": {"path": placed(water)}, "wind": CALM} | sections
-    return scenario(days=days, model={"mats": "drifting"}, drift=keys, **sections)
+def drifting_scenario(water=LAKE, days=30, drift=None, formulation="cohort", **sections):
+    """Under cohort the mat is as warm as the air. Under field, only the cells differ from the shipped defaults."""
+    keys = {"cell_size": 20} | ({"mat_density": 25, "temperature_offset": 0} if formulation == "cohort" else {})
+    climate = {"temperature": 32, "minimum_temperature": 22, "dew_point": 13, "elevation": 42}
+    usual = {"waterbody": {"path": placed(water)}, "wind": CALM} | (
+        {} if formulation == "cohort" else {"climate": climate}
+    )
+    model = {"mats": "drifting", "formulation": formulation}
+    return scenario(days=days, model=model, drift=keys | (drift or {}), **usual | sections)
+
+
+def field_scenario(water=LAKE, days=30, drift=None, **sections):
+    return drifting_scenario(water, days, drift, "field", **sections)
+
+
+def species_file(path, stages, name="Made up"):
+    """Write a species file. Stages that give no temperatures have the weevil's curve of laying."""
+    curve = {"low": 10, "best": 30, "high": 40}
+    document = {"name": name, "source": "made up for a test", "stages": [curve | stage for stage in stages]}
+    path.write_text(tomli_w.dumps(document), encoding="utf-8")
+    return path
+
+
+MOTH = [
+    {"name": "egg", "development": 0.25, "survival": 0.8, "cold_mortality": 0.02},
+    {"name": "small_larva", "development": 0.2, "survival": 0.7, "crowding": 0.003, "feeding": 0.001},
+    {"name": "middle_larva", "development": 0.15, "survival": 0.8, "crowding": 0.001},
+    {"name": "large_larva", "development": 0.1, "survival": 0.9, "feeding": 0.02, "idle_damage": 0.3},
+    {"name": "prepupa", "development": 0.5, "survival": 1},
+    {"name": "pupa", "development": 0.12, "survival": 0.6},
+    {"name": "adult", "laying": 4, "lifespan": 6, "flight_share": 0, "flight_distance": 100},
+]
+"""A made-up agent with seven stages, whose adults do not feed."""
 
 
 class Run:
@@ -52,6 +82,11 @@ class Run:
 
     def metres(self, cells):
         return np.c_[self.grid.centres(cells[:, 1] - 0.5, cells[:, 0] - 0.5)] - (EAST, NORTH)
+
+    def stock(self, name):
+        """The insects of one stock on each raft."""
+        names = [stock.name for stock in self.setup.stocks]
+        return self.engine.state.values[layout.FIRST_STOCK + names.index(name)]
 
     @property
     def area(self):

@@ -97,7 +97,8 @@ def test_a_stored_drifting_result_opens_and_its_checkpoint_resumes_to_it(stored)
         folder / "scenario.toml", folder / "unfinished.nc", resume=True, progress=lambda *told: shares.append(told)
     )
     assert min(done for stage, done in shares if stage == "Simulating") == 0.5
-    assert resumed.scenario["drift"] == earlier.scenario["drift"], "it keeps the defaults that it began with"
+    assert resumed.scenario["drift"].items() >= earlier.scenario["drift"].items(), "it keeps its first defaults"
+    assert resumed.summary["formulation"] == "cohort"
     # Another processor may round differently, and rafts then drift otherwise; their totals hardly do.
     for name in ("total_biomass", "total_old_larvae", "cover_area"):
         np.testing.assert_allclose(resumed.daily[name], earlier.daily[name], rtol=0.05)

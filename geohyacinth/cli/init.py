@@ -11,7 +11,7 @@ from geohyacinth.common import InputError, WarningLog, check_input, check_output
 
 _FIVE_YEARS = 1826
 """Weevils take two to four years to clear a water."""
-_FIELD_PLAN = {"adults": 500, "every_days": 0, "count": 10}
+_FIELD_PLAN = {"adults": 250, "every_days": 0}
 """Illustrative: one release of the size that is on record."""
 
 

@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from geohyacinth.biology.agents import prefixed
 from geohyacinth.common import area_text, counted, date_text, distance_text, mass_text, money_text
 from geohyacinth.report.inputs import file_name
 from geohyacinth.storage.result_file import StoredRun
+from geohyacinth.storage.variables import stocks_of
 
 Entries = Iterator[tuple[str, str]]
 
@@ -94,10 +96,16 @@ def _drift(result: StoredRun) -> Entries:
         yield "Booms", f"{distance_text(result.shapes['booms'].length)} of boom, which no mat crosses."
     if drift["held_strip"]:
         yield "Banks", f"Mats are held within {drift['held_strip']:g} m of the bank, until a flood."
-    if totals["adults_flown"]:
-        share, metres = drift["flight_share"], drift["flight_distance"]
-        text = f"Each day {100 * share:.2g}% of the adults fly, {metres:,.0f} m on average."
-        yield "Flight", f"{text} Of those, {totals['adults_lost_in_flight'] / totals['adults_flown']:.0%} find no mat."
+    for agent in dict.fromkeys(stock.agent for stock in stocks_of(result.summary)):
+        adults = prefixed(agent, "adults")
+        if not totals[f"{adults}_flown"]:
+            continue
+        share = scenario["parameters"].get(prefixed(agent, "adult_flight_share"), drift.get("flight_share"))
+        metres = scenario["parameters"].get(prefixed(agent, "adult_flight_distance"), drift.get("flight_distance"))
+        day = "On a warm day" if result.summary["formulation"] == "field" else "Each day"
+        text = f"{day} {100 * share:.2g}% of the {adults.replace('_', ' ')} fly, {metres:,.0f} m on average."
+        lost = totals[f"{adults}_lost_in_flight"] / totals[f"{adults}_flown"]
+        yield "Flight", f"{text} Of those, {lost:.0%} find no mat."
 
 
 def _setting(result: StoredRun) -> Entries:

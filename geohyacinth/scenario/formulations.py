@@ -116,7 +116,9 @@ def _check_field(scenario: Any) -> None:
 def _check_prices(scenario: Any) -> None:
     """Prices by agent may name more agents than the scenario has, so that plans can share them."""
     prices = scenario.economics.cost_per_insect if scenario.economics else 0
-    for section in scenario.releases if isinstance(prices, dict) else ():
+    if not isinstance(prices, dict):
+        return
+    for section in scenario.releases:
         if agent_name(section.agent) not in prices:
             raise ValueError(
                 f"cost_per_insect under [economics] has no price for {agent_name(section.agent)}. Add one."

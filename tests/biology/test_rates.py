@@ -27,7 +27,7 @@ def test_adult_mortality_joins_its_knots_and_is_total_outside_them():
     assert rates.adult_mortality(np.array([-9, 22.5, 45]), resolve()) == pytest.approx([1, (0.0143 + 0.0114) / 2, 1])
 
 
-@pytest.mark.parametrize("name", TABLE)
+@pytest.mark.parametrize("name", [name for name in TABLE if name != "plant_mass"])  # which only converts counts
 def test_every_parameter_can_be_overridden_and_matters(name):
     def figures(parameters):
         climate = {"temperature": [34, 25, 17, 25, 34] + [27] * 7, "dew_point": 10, "elevation": 0}

@@ -65,7 +65,7 @@ def test_init_inspect_and_run_follow_one_another(run, tmp_path):
     assert (facts["shore_m"], facts["release_points"]) == (160, 20)
     assert (tmp_path / "first-preview.png").read_bytes()[1:4] == b"PNG"
     printed = run("run", "plans/first.toml", "--set", "time.days=30", "--set", "releases.spacing=40")
-    assert "8,000 adults in 8 releases at 4 points" in printed.out
+    assert "1,000 adults in 4 releases at 4 points" in printed.out
     assert "already exists" in run("init", "dam.shp", "-o", "plans/first.toml", status=2).err
 
 

@@ -6,8 +6,6 @@ import shapely
 from drift_helpers import INERT, LAKE, Run, drifting_scenario, patch, steady
 from helpers import EAST, NORTH, outcome_of, placed, points, scenario
 
-from geohyacinth.engine.drifting import layout
-
 WEST_HALF, EAST_HALF = shapely.box(-300, -300, 0, 300), shapely.box(0, -300, 300, 300)
 EAST_MAT = patch(shapely.box(150, -300, 300, 300))
 
@@ -42,7 +40,7 @@ def test_insects_travel_with_their_mat():
     releases = [{"adults": 2000, "points": points((199, 0))}]
     wind = {"speed": [2, *[0] * 11], "direction": 90, "steady": True}  # calm until January
     run = Run(LAKE, 45, {"flight_share": 0}, infestation=EAST_MAT, releases=releases, parameters=INERT, wind=wind).go()
-    larvae = run.engine.state.values[layout.OLD]
+    larvae = run.stock("old_larvae")
     assert larvae.sum() > 1000
     assert np.average(run.piece_centres[:, 0], weights=larvae) < -140
 
@@ -54,7 +52,7 @@ def test_adults_fly_over_land_as_whole_animals():
     def arrivals(share):
         keys = {"flight_share": share, "flight_distance": 200}
         run = Run(ponds, 1, keys, releases=releases).go()
-        return run.engine.state.values[layout.ADULTS, run.piece_centres[:, 0] > 100]
+        return run.stock("adults")[run.piece_centres[:, 0] > 100]
 
     assert arrivals(0).sum() == 0
     assert arrivals(0.05).sum() > 3

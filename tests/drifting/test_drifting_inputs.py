@@ -28,7 +28,7 @@ def test_a_key_for_drift_is_refused_with_still_mats(sections):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"model.formulation": "published"}, "always use formulation"),
+        ({"model.formulation": "published"}, "is for still mats"),
         ({"waterbody.cell_size": 2}, r"give it under \[drift\]"),
         ({"parameters.allee_threshold": 0.5}, "allee_threshold under .* no effect"),
         ({"flight": {"share_per_day": 0.1, "group_size": 9, "mean_distance": 9, "above_temperature": 9}}, "takes its"),

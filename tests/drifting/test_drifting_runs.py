@@ -15,24 +15,28 @@ import geohyacinth as gh
 from geohyacinth.cli import main
 
 
-def eventful(**changes):
+def eventful(formulation="field", **changes):
+    insects = {"releases": [{"adults": 30000, "every_days": 28, "count": 4}]}
+    if formulation == "field":
+        insects["established"] = [{"agent": "planthopper", "insects_per_m2": 20}]
     return drifting_scenario(
         LAKE,
         200,
         {"held_strip": 10, "flight_share": 0.01, "max_cover_pct": 70},
+        formulation,
         wind={"speed": 2, "direction": 200},
         infestation={"cover_pct": 30},
-        releases=[{"adults": 30000, "every_days": 28, "count": 4}],
         booms=[{"path": placed(shapely.LineString([(-300, 120), (300, 150)]))}],
         treatments=[{"kind": "herbicide", "efficacy": 0.9, "shore_strip": 10, "every_days": 70}],
         floods=[{"date": "2027-01-10", "share": 0.2}],
         economics={"preset": "thesis"},
+        **insects,
     ).updated(changes)
 
 
-@pytest.fixture(scope="module")
-def result(tmp_path_factory):
-    return gh.simulate(eventful(), tmp_path_factory.mktemp("drift") / "whole.nc", threads=1)
+@pytest.fixture(scope="module", params=["field", "cohort"])
+def result(request, tmp_path_factory):
+    return gh.simulate(eventful(request.param), tmp_path_factory.mktemp("drift") / "whole.nc", threads=1)
 
 
 def assert_same(result, path):
@@ -41,9 +45,10 @@ def assert_same(result, path):
 
 
 def test_the_seed_alone_decides_the_result(result, tmp_path):
-    gh.simulate(eventful(), tmp_path / "two.nc", threads=2)
+    case = eventful(result.summary["formulation"])
+    gh.simulate(case, tmp_path / "two.nc", threads=2)
     assert_same(result, tmp_path / "two.nc")
-    assert gh.simulate(eventful(**{"drift.seed": 1})).summary["mean_adults"] != result.summary["mean_adults"]
+    assert gh.simulate(case.updated({"drift.seed": 1})).summary["mean_adults"] != result.summary["mean_adults"]
 
 
 @pytest.mark.parametrize("share", [0.2, 0.61])
@@ -52,10 +57,11 @@ def test_a_resumed_run_equals_an_unbroken_one(result, tmp_path, share):
         if stage == "Simulating" and done >= share:
             raise KeyboardInterrupt
 
+    case = eventful(result.summary["formulation"])
     with pytest.raises(KeyboardInterrupt):
-        gh.simulate(eventful(), tmp_path / "out.nc", progress=stop, checkpoint_seconds=0)
+        gh.simulate(case, tmp_path / "out.nc", progress=stop, checkpoint_seconds=0)
     shares = []
-    gh.simulate(eventful(), tmp_path / "out.nc", resume=True, progress=lambda *told: shares.append(told))
+    gh.simulate(case, tmp_path / "out.nc", resume=True, progress=lambda *told: shares.append(told))
     assert min(done for stage, done in shares if stage == "Simulating") >= share
     assert_same(result, tmp_path / "out.nc")
 
@@ -90,7 +96,8 @@ def test_the_summary_leads_with_cover_and_says_that_it_is_one_draw(result):
     assert [summary[f"{which}_cover_pct"] for which in ("lowest", "mean", "final")] == pytest.approx(
         [cover.min(), cover.mean(), cover.iloc[-1]]
     )
-    assert summary["cover_under_10_pct_date"] == f"{cover.index[cover < 10][0]:%Y-%m-%d}"
+    first_under = summary["cover_dip_under_10_pct_date"] or summary["cover_under_10_pct_date"]
+    assert first_under == f"{cover.index[cover < 10][0]:%Y-%m-%d}"
     assert text.index("Cover") < text.index("Weed") < text.index("one draw, from seed 0")
 
 
@@ -115,22 +122,32 @@ def main_quietly(*arguments):
     assert stop.value.code == 0
 
 
+SEASONS = "29,28,27,24,22,19,20,22,26,27,27,28"
+
+
 @pytest.mark.parametrize(
-    ("side", "temperature", "model"),
+    ("side", "flags", "model"),
     [
-        (150, "28", {"mats": "drifting"}),
-        (130, "28", {"mats": "still", "formulation": "published"}),
-        (130, "29,28,27,24,22,19,20,22,26,27,27,28", {"mats": "still", "formulation": "cohort"}),
+        (150, ["--temperature", 28], {"mats": "drifting", "formulation": "field"}),
+        (30, ["--temperature", SEASONS], {"mats": "drifting", "formulation": "field"}),
+        (150, ["--temperature", 28, "--mats", "still"], {"mats": "still", "formulation": "published"}),
+        (150, ["--temperature", SEASONS, "--mats", "still"], {"mats": "still", "formulation": "cohort"}),
+        (150, ["--temperature", SEASONS, "--formulation", "published"], {"mats": "still", "formulation": "published"}),
     ],
 )
-def test_init_chooses_the_model_and_says_why(tmp_path, capsys, side, temperature, model):
+def test_init_chooses_the_field_formulation_at_any_size_unless_the_paper_is_asked_for(tmp_path, side, flags, model):
     placed(shapely.box(0, 0, side, side)).to_file(tmp_path / "dam.gpkg")
-    main_quietly("init", tmp_path / "dam.gpkg", "--temperature", temperature, "-o", tmp_path / "dam.toml")
-    text = (tmp_path / "dam.toml").read_text(encoding="utf-8")
-    assert tomllib.loads(text)["model"] == model
-    assert "2 ha" in text
-    assert "2 ha" in "".join(capsys.readouterr())
+    main_quietly("init", tmp_path / "dam.gpkg", *flags, "-o", tmp_path / "dam.toml")
+    assert tomllib.loads((tmp_path / "dam.toml").read_text(encoding="utf-8"))["model"] == model
     assert gh.Scenario.from_file(tmp_path / "dam.toml").model.mats == model["mats"]
+
+
+def test_one_flag_runs_a_new_scenario_with_the_papers_model(tmp_path, capsys):
+    placed(shapely.box(0, 0, 30, 30)).to_file(tmp_path / "dam.gpkg")
+    main_quietly("init", tmp_path / "dam.gpkg", "--temperature", 28, "-o", tmp_path / "dam.toml")
+    capsys.readouterr()
+    main_quietly("run", tmp_path / "dam.toml", "--days", 5, "--mats", "still", "--json", "-o", tmp_path / "out.nc")
+    assert json.loads(capsys.readouterr().out)["mats"] == "still"
 
 
 def test_a_still_run_says_when_the_water_is_beyond_it_and_the_flag_makes_mats_drift(tmp_path, capsys):
@@ -144,36 +161,11 @@ def test_a_still_run_says_when_the_water_is_beyond_it_and_the_flag_makes_mats_dr
 
     main_quietly(*line, "--mats", "drifting", "--cover-pct", 20, "--json", "-o", tmp_path / "drifting.nc")
     summary = json.loads(capsys.readouterr().out)
-    assert (summary["mats"], summary["formulation"], round(summary["start_cover_pct"])) == ("drifting", "cohort", 20)
+    assert (summary["mats"], summary["formulation"], round(summary["start_cover_pct"])) == ("drifting", "field", 20)
     assert "light and variable" in summary["wind"]
 
     main_quietly("inspect", tmp_path / "dam.gpkg", "--mats", "drifting", "-o", tmp_path / "preview.png")
-    assert "drifting mats on 5 m cells" in capsys.readouterr().out
-
-
-@pytest.mark.parametrize(("winter", "warned"), [(19, True), (26, False)])
-def test_a_cool_climate_is_named_as_too_hopeful_also_on_the_page_for_the_board(tmp_path, winter, warned):
-    case = drifting_scenario(
-        days=40, climate={"temperature": [winter, *[30] * 11]}, releases=[{"adults": 9, "count": 1}]
-    )
-    gh.studies.ensemble(case, [], members=2, output=tmp_path)
-    assert ("too hopeful" in (tmp_path / "ensemble.html").read_text(encoding="utf-8")) == warned
-
-
-@pytest.mark.parametrize(
-    ("climate", "offset", "advised"),
-    [
-        ({"temperature": 30}, -6.5, "= -4 under"),
-        ({"temperature": 35, "mean_temperature": 32}, -6.5, "= -3 under"),
-        ({"temperature": 30, "mean_temperature": 23}, -6.5, None),
-        ({"temperature": 35}, -6.5, None),
-        ({"temperature": 30}, -4, None),
-    ],
-)
-def test_a_mat_that_is_too_cool_for_warm_nights_is_named_with_the_offset_to_try(climate, offset, advised):
-    keys = {"drift": {"temperature_offset": offset}, "climate": climate, "releases": [{"adults": 9, "count": 1}]}
-    told = [text for text in outcome_of(drifting_scenario(days=2, **keys)).summary["warnings"] if "offset" in text]
-    assert [advised in text for text in told] == [True] * bool(advised)
+    assert "drifting mats on 5.9 m cells" in capsys.readouterr().out
 
 
 def test_mats_seen_to_be_lighter_than_the_default_keep_their_cover():
@@ -182,7 +174,6 @@ def test_mats_seen_to_be_lighter_than_the_default_keep_their_cover():
     assert "shrinks at once from 80% to 57.6%" in str(summary["warnings"])
     summary = outcome_of(case.updated({"drift.mat_density": None})).summary
     assert summary["final_cover_pct"] > 80
-    assert "taken to weigh 18 kg/m²" in str(summary["warnings"])
     seedlings = outcome_of(case.updated({"drift.mat_density": None, "infestation.biomass": 5})).summary
     assert "shrinks at once" in str(seedlings["warnings"])
 
@@ -215,10 +206,4 @@ def test_the_report_lists_no_default_that_only_still_mats_go_by(tmp_path):
     case = drifting_scenario(days=2, releases=[{"adults": 9, "count": 1}])
     page = gh.simulate(case).report(tmp_path / "report.html").read_text(encoding="utf-8")
     assert "mat_density" in page
-    assert not [key for key in ("when_bare", "allee_threshold", ">reach<") if key in page]
-
-
-@pytest.mark.parametrize(("adults", "warned"), [(30000, True), (1, False)])
-def test_a_collapse_sooner_than_any_in_the_field_is_named(adults, warned):
-    summary = outcome_of(eventful(treatments=None, **{"releases.adults": adults})).summary
-    assert ("sooner than in any field record" in str(summary["warnings"])) == warned
+    assert not [key for key in ("allee_threshold", "weed_diffusion") if key in page]

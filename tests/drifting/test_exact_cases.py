@@ -4,14 +4,14 @@ import geopandas
 import numpy as np
 import pytest
 import shapely
-from drift_helpers import INERT, LAKE, Run, patch, steady
+from drift_helpers import INERT, LAKE, MOTH, Run, patch, species_file, steady
 from helpers import EAST, NORTH, UTM, outcome_of, placed, points, scenario
 from scipy.optimize import brentq
 
 from geohyacinth.engine.drifting import layout
 from geohyacinth.engine.drifting.drift import drift
 from geohyacinth.engine.drifting.rafts import regroup
-from geohyacinth.engine.drifting.spreading import shove
+from geohyacinth.engine.drifting.shoving import shove
 from geohyacinth.geo.crs.systems import north_bearing
 
 ANGLES = [0, 11, 22.5, 45, 73, 90, 137, 180, 203, 250, 315, 341]
@@ -79,22 +79,29 @@ def test_no_cell_is_ever_more_than_full(held_strip):
     assert run.cover_pct[(run.cover_pct > 99.9).argmax() :].min() < 90, "the weevils open it again"
 
 
-def test_drift_split_and_merge_keep_the_weed_and_every_stage():
-    releases = [{"adults": 3000, "count": 12}]
-    run = Run(ragged_lake(), 100, {"max_cover_pct": 50}, infestation={"cover_pct": 50}, releases=releases).go()
+@pytest.mark.parametrize("formulation", ["cohort", "field"])
+def test_drift_split_and_merge_keep_the_weed_and_every_stage(tmp_path, formulation):
+    agents = (
+        ["weevil"] if formulation == "cohort" else ["weevil", "planthopper", species_file(tmp_path / "moth.toml", MOTH)]
+    )
+    releases = [{"adults": 3000, "count": 12, "agent": agent} for agent in agents]
+    sections = {"infestation": {"cover_pct": 50}, "releases": releases}
+    run = Run(ragged_lake(), 100, {"max_cover_pct": 50}, formulation, **sections).go()
     state, basin, random = run.engine.state, run.engine.basin, np.random.default_rng(1)
 
     def amounts():
         histories = state.snapshot()["history"].sum(axis=0, dtype=float)
         return np.r_[state.values[: layout.X].sum(axis=1), histories]
 
+    pieces = len(basin.area)
     before, counts, work = amounts(), set(), np.zeros((3, len(basin.area) + 1), np.int32)
     assert (before[: layout.X] > 0).all()
     for _ in range(300):
         state.reserve()
-        drift(state.rafts, basin, *random.normal(0, 20, 2), 0.0, np.zeros(len(basin.area)), work[0, :-1])
+        wind = complex(*random.normal(0, 20, 2))
+        drift(state.rafts, basin, wind, np.ones(pieces, np.complex64), 0.0, np.zeros(pieces), work[0, :-1])
         regroup(state.rafts, basin.cell_m2, work[:2])
-        shove(state.rafts, basin, work)
+        shove(state.rafts, basin, work, np.full(pieces, 70.0), formulation == "cohort")
         counts.add(len(run.area))
     assert len(counts) > 20
     np.testing.assert_allclose(amounts(), before, rtol=1e-5)

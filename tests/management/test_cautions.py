@@ -48,4 +48,4 @@ def test_the_summary_gives_the_lowest_cover_of_a_water_that_fills_again():
     treatments = [{"kind": "removal", "efficacy": 0.995, "dates": ["2026-12-11"]}]
     text = describe(outcome_of(scenario(treatments=treatments)).summary)
     assert "starts at 100% of the water; lowest 0% on 2026-12-11" in text
-    assert "first falls under 10% on 11 Dec 2026" in text
+    assert "dips under 10% on 11 Dec 2026, but not for a season" in text

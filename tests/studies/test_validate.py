@@ -14,25 +14,47 @@ from geohyacinth.studies.validation.records import RECORDS, member_sections
 from geohyacinth.studies.validation.trace import scenario_of, trace
 
 
-def test_the_defaults_clear_hilda_where_still_mats_do_not():
-    (row,) = gh.studies.validate(only="hilda", members=3).table.itertuples()
-    assert row.drifting < 10
-    assert row.still > 80
-    assert row.runs_that_hold >= 2
+def test_the_defaults_clear_hilda_in_time_where_still_mats_do_not():
+    cover, halved = gh.studies.validate(only="hilda", members=3, drift={"cell_size": 20}).table.itertuples()
+    assert cover.drifting < 10
+    assert cover.still > 80
+    assert halved.runs_that_hold == 3
 
 
-def test_with_the_defaults_batamote_mostly_collapses_in_its_third_summer():
-    runs = [trace(scenario_of(member_sections(RECORDS["batamote"], member), "drifting", {})) for member in range(3)]
-    after_two_years, that_august = np.median([run.cover_pct[[731, 936]] for run in runs], axis=0)
-    assert after_two_years > 50
-    assert that_august < 10
+def medians(name, members, cell_size):
+    """Each finding of a record, with the median of some runs."""
+    record = RECORDS[name]
+    scenarios = [scenario_of(member_sections(record, n), "drifting", {"cell_size": cell_size}) for n in range(members)]
+    runs = list(map(trace, scenarios))
+    return [(finding, np.median([finding.measure(run) for run in runs])) for finding in record.findings]
+
+
+def cover_miss(findings):
+    return np.mean([finding.miss(value) for finding, value in findings if finding.cover_days])
+
+
+def test_the_defaults_still_fit_batamote():
+    """This guards the fit against a change of the engine. It validates nothing."""
+    findings = medians("batamote", 5, 50)
+    assert cover_miss(findings) < 12
+    assert 350 / 2 < findings[-1][1] < 350 * 2
+
+
+@pytest.mark.parametrize("name", ["endho", "growth-2022"])
+def test_the_cover_rises_as_the_satellites_saw_it(name):
+    assert cover_miss(medians(name, 5, 200)) < 10
+
+
+def test_each_planthopper_season_is_forecast_better_than_by_no_change_with_that_season_left_out():
+    findings = [pair for name in RECORDS if name.startswith("planthopper-") for pair in medians(name, 1, 250)]
+    assert cover_miss(findings) < 12 < cover_miss([(finding, finding.unchanged) for finding, _ in findings])
 
 
 @pytest.mark.parametrize("name", RECORDS)
-def test_every_record_has_a_scenario_for_both_engines_and_members_that_differ(name):
+def test_every_record_has_a_scenario_and_members_that_differ(name):
     first, again, second = (member_sections(RECORDS[name], member) for member in (0, 0, 1))
     assert first["wind"] == again["wind"] != second["wind"]
-    assert [scenario_of(first, mats, {}).model.mats for mats in ("still", "drifting")] == ["still", "drifting"]
+    assert scenario_of(first, "drifting", {}).model.formulation == "field"
 
 
 def test_the_command_reports_a_failure_as_one(tmp_path, capsys):

@@ -130,7 +130,9 @@ class Twin:
         most = capacity[rafts["piece"]] * rafts["area"]
 
         # Those that move on today suffer half of today's crowding.
-        leaving = {name: self.leaving(name, day) * self.spared(stage, day, 1 / 2) for name, stage in self.stages.items()}
+        leaving = {
+            name: self.leaving(name, day) * self.spared(stage, day, 1 / 2) for name, stage in self.stages.items()
+        }
         survival = dict.fromkeys(self.stages, np.ones(len(rafts)))
         for _ in range(STEPS):
             appetite = self.step_stocks(day, leaving)
@@ -145,7 +147,9 @@ class Twin:
         for cycle in self.cycles:
             self.breed(cycle, day, leaving, survival)
 
-    def breed(self, cycle: LifeCycle, day: int, leaving: dict[str, np.ndarray], survival: dict[str, np.ndarray]) -> None:
+    def breed(
+        self, cycle: LifeCycle, day: int, leaving: dict[str, np.ndarray], survival: dict[str, np.ndarray]
+    ) -> None:
         """Take one agent's adults through the day, and enter the day's eggs and moults in its histories."""
         rafts = self.rafts
         names = [f"{cycle.agent} {stage.name}" for stage in cycle.young]
@@ -218,7 +222,9 @@ class Twin:
             pool = pools[rafts["piece"]]
             taken = np.bincount(pool, rafts["area"], pools.max() + 1)
             asked = np.bincount(pool, wanted - rafts["area"], pools.max() + 1)
-            granted = ((problem.max_cover * np.bincount(pools, self.water) - taken) / asked.clip(1e-30)).clip(0, 1)[pool]
+            granted = ((problem.max_cover * np.bincount(pools, self.water) - taken) / asked.clip(1e-30)).clip(0, 1)[
+                pool
+            ]
         rafts["area"] += (wanted - rafts["area"]) * granted
 
     def shove(self) -> None:
