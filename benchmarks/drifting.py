@@ -17,6 +17,7 @@ from geohyacinth.common import WarningLog
 from geohyacinth.run import drifting
 from geohyacinth.run.engines import all_events
 from geohyacinth.run.setup import prepare
+from geohyacinth.studies.validation.climates import PRETORIA
 
 from . import _rivals
 from ._command import Cost, run_command
@@ -30,6 +31,7 @@ _UTM, _MIDDLE, _RADIUS, _CELL = "EPSG:32735", np.array([500_000, 7_150_000]), 20
 
 def _scenario(waterbody: Any, days: int = 730, **sections: Any) -> gh.Scenario:
     usual = {"climate": {"temperature": 28, "dew_point": 18}, "releases": _PLAN, "model": {"mats": "drifting"}}
+    usual["climate"]["minimum_temperature"] = 18
     return gh.Scenario(waterbody=waterbody, time={"start": "2023-01-21", "days": days}, **usual | sections)
 
 
@@ -63,7 +65,11 @@ def _against_rivals() -> Iterator[Row]:
     xy = np.random.default_rng(0).uniform(-0.7 * _RADIUS, 0.7 * _RADIUS, (len(engine.problem.pieces), 2))
     for name, rival in ("OpenDrift", _rivals.opendrift_seconds), ("Parcels", _rivals.parcels_seconds):
         theirs = len(xy) * _rivals.STEPS / min(rival(xy, places, turn) for _ in range(2))
-        yield Row(f"… against {name}", f"{ours / theirs:.0f} × its {theirs / 1e6:.2f} million")
+        yield Row(
+            f"… against {name}",
+            f"{ours / theirs:.0f} × its {theirs / 1e6:.2f} million",
+            "100 ×" * (name == "OpenDrift"),
+        )
 
 
 def _growth() -> Iterator[Row]:
@@ -83,6 +89,18 @@ def _growth() -> Iterator[Row]:
     )
 
 
+def _agents() -> Iterator[Row]:
+    """Every raft has insects from the first day, and the run ends before they open the mat."""
+    lake = geopandas.GeoSeries([shapely.Point(_MIDDLE).buffer(_RADIUS)], crs=_UTM)
+
+    def cost(*agents: str) -> float:
+        established = [{"agent": agent, "adults_per_m2": 0.2} for agent in agents]
+        sections = {"infestation": {"cover_pct": 50}, "drift": {"cell_size": 40, "max_cover_pct": 50}, "releases": []}
+        return _engine_seconds(_scenario(lake, 100, established=established, **sections))[0]
+
+    yield Row("Two agents against one", f"{cost('weevil', 'planthopper') / cost('weevil'):.2f} × the time", "2 ×")
+
+
 def _compiling() -> Row:
     small = _scenario(geopandas.GeoSeries([shapely.Point(_MIDDLE).buffer(99)], crs=_UTM), 5, drift={"held_strip": 5})
     with tempfile.TemporaryDirectory() as cache:
@@ -93,28 +111,31 @@ def _compiling() -> Row:
 def _real_waters() -> Iterator[Row]:
     basin = _scenario(
         _BASIN / "main_basin.geojson",
-        climate={"temperature": [29, 28, 27, 24, 22, 19, 20, 22, 26, 27, 27, 28], "dew_point": 10},
+        1826,
+        climate=PRETORIA | {"dew_point": 10},
         infestation={"path": _BASIN / "mats/mat_2023-01-21.tif", "values": "cover"},
         wind={"file": _BASIN / "wind_daily.csv", "units": "km/h", "factor": 0.6},
         drift={"max_cover_pct": 60},
     )
-    yield Row("Hartbeespoort's basin (13 km²), two years: the engine", f"{_engine_seconds(basin)[0]:.1f} s")
+    yield Row("Hartbeespoort's basin (13 km²), five years: the engine", f"{_engine_seconds(basin)[0]:.1f} s")
     yield Row(
-        "… simulate(), with its maps and its run without control", f"{best_seconds(lambda: gh.simulate(basin)):.1f} s"
+        "… simulate(), with its maps and its run without control",
+        f"{best_seconds(lambda: gh.simulate(basin)):.1f} s",
+        "2 s",
     )
-    for mats in ("drifting", "still"):
-        cost = _command(_scenario(_TEXANA, 720, releases=[_PLAN[0] | {"count": 100}], model={"mats": mats}))
-        yield Row(f"Lake Texana (39 km²), 100 points, whole command, {mats} mats", str(cost))
+    cost = _command(_scenario(_TEXANA, 1826, releases=[_PLAN[0] | {"count": 100}]))
+    yield Row("Lake Texana (39 km²), full, 100 points, five years, whole command", str(cost))
     lake = gh.Waterbody.from_file(_TEXANA)
     vast = geopandas.GeoSeries([scale(lake.geometry, *[np.sqrt(1400e6 / lake.area_m2)] * 2)], crs=lake.crs)
     cost = _command(_scenario(vast, 1826, infestation={"cover_pct": 10}))
-    yield Row("The same shape at 1,400 km², five years, whole command", str(cost))
+    yield Row("The same shape at 1,400 km², five years, whole command", str(cost), "8 s")
 
 
 def measure() -> Iterator[Row]:
     yield _compiling()
     yield from _against_rivals()
     yield from _growth()
+    yield from _agents()
     if SHARED_DATA.is_dir():
         yield from _real_waters()
     else:

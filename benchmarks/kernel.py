@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
@@ -22,18 +23,6 @@ from ._square import CELL_STEPS_PER_DAY, Everywhere, engine_rate, square
 STREAMED_BYTES = 4 * (2 * 4 + 2 * 3 + 3) + 4 * (11 + 5 + 3 + 2) / 4
 # The same if a whole day ran from cache: five fields read and written, and the histories.
 MIN_BYTES = 4 * (2 * 5 + 11 + 5) / 4
-
-_COMPILE = """
-import time
-from benchmarks._square import TiledEngine, Everywhere, square
-from geohyacinth.engine import diffusion, reactions
-problem = square(1)
-began = time.perf_counter()
-TiledEngine(problem).run([Everywhere(problem)])
-print(time.perf_counter() - began)
-for kernel in diffusion.diffuse, reactions.grow, reactions.breed, reactions.begin_day, reactions.end_day:
-    print("KERNEL", kernel.__name__, kernel.inspect_asm(kernel.signatures[0]))
-"""
 
 
 @numba.njit(nogil=True, fastmath=True)
@@ -53,11 +42,17 @@ def _scaling_rate(floats: int, times: int, threads: int) -> float:
 def _compiled_afresh() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as cache:
         environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+        began = time.perf_counter()
         printed = subprocess.run(
-            [sys.executable, "-c", _COMPILE], env=environment, capture_output=True, text=True, check=True
+            [sys.executable, "-m", "benchmarks._compile_still"],
+            env=environment,
+            capture_output=True,
+            text=True,
+            check=True,
         )
-    took, *kernels = printed.stdout.split("KERNEL ")
-    yield Row("Compiling the engine, once", f"{float(took):.0f} s")
+        took = time.perf_counter() - began
+    kernels = printed.stdout.split("KERNEL ")[1:]
+    yield Row("Starting Python and compiling the still engine, once", f"{took:.0f} s")
     packed = r"\bv?(?:fn?m(?:add|sub)\d*|add|sub|mul|div)ps\b.*[yz]mm|\bf(?:mla|add|mul|div)\b.*\.4s"
     counts = ", ".join(f"`{code.split()[0]}` {len(re.findall(packed, code))}" for code in kernels)
     yield Row("Vector arithmetic instructions in the kernels", counts, "some in each")
