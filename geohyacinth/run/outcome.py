@@ -199,7 +199,7 @@ def outcome_of(setup: Setup, events: Sequence[Event], totals: Totals, untreated:
     summary |= money_figures(
         scenario.economics, releases, agents, setup.treatments, summary["water_saved_litres"], warn
     )
-    return Outcome(daily, releases, summary | {"inputs_read": list(warn.read), "warnings": list(warn)})
+    return Outcome(daily, releases, summary | {"inputs_read": list(warn.read)} | warn.summary_keys())
 
 
 def run_totals(

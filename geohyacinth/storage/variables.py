@@ -115,5 +115,6 @@ SUMMARY = {
     "break_even_cost_per_insect": "The water's value over the insects released; it includes what treatments save",
     "inputs_read": "The columns, units, dates and range that were taken from each file",
     "warnings": "All that was repaired, assumed or left out",
+    "leading_warnings warning_codes": "Up to three of those that could change a decision, and the kind of each",
 }
 """The keys of ``geohyacinth_summary``, in groups, and what they mean."""

@@ -129,7 +129,7 @@ class Runner:
             "runs_reused": self._tally.reused,
             "inputs_read": list(self.warn.read),
             "unlike_the_field": [text for text in self.warn if self.warn.codes[text] in _MODEL_DOUBTS],
-            "warnings": list(self.warn),
+            **self.warn.summary_keys(),
         }
 
 
