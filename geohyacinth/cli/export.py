@@ -26,7 +26,9 @@ def export(
     fields: Annotated[
         list[str] | None,
         typer.Option(
-            "--field", help="biomass, young_larvae, old_larvae, adults or cover. Repeatable.  [default: biomass]"
+            "--field",
+            help="biomass, cover, or a stage of one of the run's agents, such as adults or planthopper_nymphs. "
+            "Repeatable.  [default: biomass]",
         ),
     ] = None,
     bounds: Annotated[

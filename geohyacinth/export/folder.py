@@ -5,18 +5,20 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 import xarray as xr
 
 from geohyacinth.analysis.frames import check_field, frames_of, map_dates
+from geohyacinth.analysis.phrases import footnote_text
 from geohyacinth.analysis.window import checked_bounds, read_window
 from geohyacinth.common import InputError, Progress, check_output, did_you_mean, log_warning, silent
 from geohyacinth.export.geotiff import write_geotiff
-from geohyacinth.export.gis_layers import release_table, write_layers
+from geohyacinth.export.gis_layers import write_layers
 from geohyacinth.export.qgis_styles import write_raster_style
+from geohyacinth.export.tables import daily_table, release_table, summary_table
 from geohyacinth.plotting.animation import write_animation
 from geohyacinth.plotting.chart_figure import plot_curves
 from geohyacinth.plotting.map_figures import plot_dates, plot_map
+from geohyacinth.plotting.overview import plot_overview
 from geohyacinth.plotting.saving import save_figure
 from geohyacinth.storage.result_file import StoredRun, protected_files
 from geohyacinth.tables.writer import write_csv
@@ -24,15 +26,6 @@ from geohyacinth.tables.writer import write_csv
 FORMATS = ("geotiff", "gpkg", "csv", "png", "gif")
 _OTHER_NAMES = {"tif": "geotiff", "tiff": "geotiff", "cog": "geotiff", "geopackage": "gpkg"}
 _FILE_SUFFIXES = (".tif", ".tiff", ".gpkg", ".csv", ".png", ".gif")
-_WITH_UNITS = {
-    "total_biomass": "total_biomass_kg",
-    "total_biomass_without_control": "total_biomass_without_control_kg",
-    "cover_area": "cover_area_m2",
-    "cover_area_without_control": "cover_area_without_control_m2",
-    "temperature": "temperature_celsius",
-    "water_saved": "water_saved_litres",
-}
-"""A CSV file has nowhere else to keep them."""
 
 Jobs = Iterator[tuple[str, Callable[[Path], None]]]
 """A file's name, and what writes it."""
@@ -77,23 +70,10 @@ def _geotiffs(result: StoredRun, fields: list[str], frames: list[int], bounds: S
             yield f"{part}{field}_{dates[frame]}.tif", partial(write, field, frame)
 
 
-def _summary_table(summary: dict[str, Any]) -> pd.DataFrame:
-    rows = [(name, value) for name, value in summary.items() if not isinstance(value, list | dict)]
-    for number, figures in enumerate(summary["treatments"], 1):
-        rows += [(f"treatment_{number}_{name}", value) for name, value in figures.items()]
-    return pd.DataFrame([*rows, *(("warning", text) for text in summary["warnings"])], columns=["name", "value"])
-
-
 def _tables(result: StoredRun) -> Jobs:
-    daily = result.daily.rename(columns=_WITH_UNITS)
-    daily["adults_released"] = result.releases.groupby("date")["adults"].sum().reindex(daily.index, fill_value=0)
-    if floods := result.scenario["floods"]:
-        kept = pd.Series([1 - flood["share"] for flood in floods], pd.to_datetime([flood["date"] for flood in floods]))
-        daily["flood_share"] = (1 - kept.groupby(level=0).prod()).reindex(daily.index[:-1]).round(12)
-        daily = daily.fillna({"flood_share": 0})
-    yield "daily.csv", partial(write_csv, daily.reset_index())
+    yield "daily.csv", partial(write_csv, daily_table(result))
     yield "releases.csv", partial(write_csv, release_table(result))
-    yield "summary.csv", partial(write_csv, _summary_table(result.summary))
+    yield "summary.csv", partial(write_csv, summary_table(result))
 
 
 def _pictures(result: StoredRun, fields: list[str], dates: Any, bounds: Sequence[float] | None) -> Jobs:
@@ -105,6 +85,8 @@ def _pictures(result: StoredRun, fields: list[str], dates: Any, bounds: Sequence
         for date in dates or stored[-1:]:
             yield f"{part}{field}_{date}.png", saved(partial(plot_map, result, field, stored.index(date), bounds))
         yield f"{part}{field}_dates.png", saved(partial(plot_dates, result, field, None, bounds))
+    if "cover" in result.dataset:
+        yield "overview.png", saved(partial(plot_overview, result, footnote_text(result.summary)))
     yield "curves.png", saved(partial(plot_curves, result))
 
 

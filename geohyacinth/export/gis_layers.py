@@ -18,14 +18,6 @@ from geohyacinth.plotting.style import MARKS
 from geohyacinth.storage.result_file import StoredRun
 
 
-def release_table(result: StoredRun) -> pd.DataFrame:
-    """With the place in the result's own system, and in degrees for a GPS."""
-    releases, degrees = result.releases, result.releases.geometry.to_crs(4326)
-    places = {"x": releases.geometry.x.round(3), "y": releases.geometry.y.round(3)}
-    places |= {"longitude": degrees.x.round(8), "latitude": degrees.y.round(8)}
-    return pd.DataFrame(releases.drop(columns="geometry")).round({"moved_m": 2}).assign(**places)
-
-
 def _layer(result: StoredRun, shapes: Any, /, **columns: Any) -> geopandas.GeoDataFrame:
     return geopandas.GeoDataFrame(columns, geometry=np.asarray(shapes), crs=result.crs)
 
@@ -43,14 +35,28 @@ def _site_layers(result: StoredRun) -> Iterator[tuple[str, geopandas.GeoDataFram
             yield name, _layer(result, shapely.get_parts(shapes[name]))
 
 
+def _mats_layer(result: StoredRun, frames: Sequence[int]) -> geopandas.GeoDataFrame:
+    """Return each mat on each date. A mat stands from its ``date`` ``until`` the next date that is exported."""
+    stored = map_dates(result)
+    dates = [stored[frame] for frame in frames]
+    limits = np.array([*dates, dates[-1] + datetime.timedelta(1)], "datetime64[D]")
+    outlines = Mats(result)
+    by_date = [outlines.on(frame) for frame in frames]
+    date_of_mat = np.repeat(range(len(frames)), [len(mats) for mats in by_date])
+    shapes = np.concatenate(by_date)
+    return _layer(result, shapes, date=limits[date_of_mat], until=limits[date_of_mat + 1], area_m2=shapely.area(shapes))
+
+
 def write_layers(result: StoredRun, frames: Sequence[int], path: Path) -> None:
-    dates, outlines = map_dates(result), Mats(result)
-    by_frame = [outlines.on(frame) for frame in frames]
-    shown = np.array([*(dates[frame] for frame in frames), dates[frames[-1]] + datetime.timedelta(1)], "datetime64[D]")
-    which = np.repeat(range(len(frames)), [len(found) for found in by_frame])
-    shapes = np.concatenate(by_frame)
-    mats = _layer(result, shapes, date=shown[which], until=shown[which + 1], area_m2=shapely.area(shapes))
-    layers = {"mats": mats, "releases": result.releases, **dict(_site_layers(result))}
-    kinds = {"mats": "Polygon", "releases": "Point"}
-    write_geopackage(path, layers, kinds)
-    add_layer_styles(path, {name: kinds.get(name) or " ".join(layer.geom_type) for name, layer in layers.items()})
+    """Write the mats, the releases and the site's shapes as the styled layers of one GeoPackage.
+
+    Args:
+        result: The run.
+        frames: The numbers of the stored maps whose mats to outline.
+        path: The GeoPackage.
+    """
+    layers = {"mats": _mats_layer(result, frames), "releases": result.releases, **dict(_site_layers(result))}
+    declared = {"mats": "Polygon", "releases": "Point"}  # these two can be empty, and then do not show their kind
+    write_geopackage(path, layers, declared)
+    kinds = {name: declared.get(name) or " ".join(layer.geom_type) for name, layer in layers.items()}
+    add_layer_styles(path, kinds, list(result.releases["agent"].unique()))

@@ -1,4 +1,8 @@
-"""Finding the places worth a closer look. On a big lake, control acts in patches tens of metres wide."""
+"""Finding the places worth a closer look.
+
+On still mats, control acts in patches tens of metres wide, which a map of a big lake cannot show. With drifting mats,
+a long river is a mere line on the map of all of it.
+"""
 
 from collections.abc import Iterator
 from itertools import chain, islice
@@ -9,47 +13,66 @@ import shapely
 from scipy import ndimage
 
 from geohyacinth.analysis.frames import frames_of
-from geohyacinth.analysis.summary_text import is_drifting
+from geohyacinth.analysis.phrases import is_drifting
 from geohyacinth.plotting.map_extent import Bounds, fitted, padded
-from geohyacinth.plotting.map_views import View
+from geohyacinth.plotting.map_views import View, cell_size_of
 from geohyacinth.storage.result_file import StoredRun
+from geohyacinth.storage.variables import stocks_of
 
 MAX_CLOSE_UPS = 4
 _WHOLE_IS_ENOUGH_M = 500
+_NARROWEST_M = 80
+_WIDEST_M = 300
+_THIN = 80
+"""A water whose extent is this many times its mean width is too thin to read on one map."""
+_REACH_WIDTHS = 20
+"""The side of a thin water's close-up, in mean widths of that water."""
 _FOUND: WeakKeyDictionary[StoredRun, list[Bounds]] = WeakKeyDictionary()
 """Finding a result's close-ups reads its maps, so it is done once."""
-_NARROWEST_M, _WIDEST_M = 80, 300
+
+
+def _extent(shape: shapely.Geometry) -> float:
+    west, south, east, north = shape.bounds
+    return float(max(east - west, north - south))
+
+
+def _square(x: float, y: float, side: float) -> Bounds:
+    return x - side / 2, y - side / 2, x + side / 2, y + side / 2
 
 
 def _around(bounds: Bounds, focus: tuple[float, float]) -> Bounds:
-    """A square around these bounds, or one centred on ``focus`` if they are too large."""
+    """Return a square around these bounds, or one centred on ``focus`` if they are too large for a close-up."""
     west, south, east, north = bounds
     side = max(1.3 * max(east - west, north - south), _NARROWEST_M)
-    x, y = ((west + east) / 2, (south + north) / 2) if side <= _WIDEST_M else focus
-    half = min(side, _WIDEST_M) / 2
-    return x - half, y - half, x + half, y + half
+    if side > _WIDEST_M:
+        return _square(*focus, _WIDEST_M)
+    return _square((west + east) / 2, (south + north) / 2, side)
 
 
 def _colonies(result: StoredRun) -> Iterator[Bounds]:
-    """Where larvae fed, the most first."""
-    if not result.daily["total_old_larvae"].any():
+    """Yield a square for each patch in which insects fed, the patch with the most insects first."""
+    feeder = next(stock.name for stock in stocks_of(result.summary) if stock.feeds)
+    if not result.daily[f"total_{feeder}"].any():
         return
-    view, frames = View(result, "old_larvae", pixels=1200), frames_of(result, None, 5)[1:]
-    larvae = np.nansum(list(view.means(frames)), axis=0)
-    labels, _ = ndimage.label(larvae > 0.01 * larvae.max(), np.ones((3, 3)))
-    boxes, totals = ndimage.find_objects(labels), np.bincount(labels.ravel(), larvae.ravel())[1:]
-    west, north, size = view.cells[0], view.cells[3], view.cell_size
+    view = View(result, feeder, pixels=1200)
+    insects = np.nansum(list(view.means(frames_of(result, None, 5)[1:])), axis=0)
+    labels, _ = ndimage.label(insects > 0.01 * insects.max(), np.ones((3, 3)))
+    boxes = ndimage.find_objects(labels)
+    totals = np.bincount(labels.ravel(), insects.ravel())[1:]
+    west, _, _, north = view.cells
+    size = view.cell_size
     for index in np.argsort(-totals, kind="stable"):
-        rows, columns = box = boxes[index]
-        inside = np.where(labels[box] == index + 1, larvae[box], 0)
+        rows, columns = boxes[index]
+        inside = np.where(labels[rows, columns] == index + 1, insects[rows, columns], 0)
         row, column = np.unravel_index(inside.argmax(), inside.shape)
-        focus = west + (columns.start + column + 0.5) * size, north - (rows.start + row + 0.5) * size
-        left, right = west + columns.start * size, west + columns.stop * size
-        yield _around((left, north - rows.stop * size, right, north - rows.start * size), focus)
+        densest = west + (columns.start + column + 0.5) * size, north - (rows.start + row + 0.5) * size
+        left = west + columns.start * size
+        right = west + columns.stop * size
+        yield _around((left, north - rows.stop * size, right, north - rows.start * size), densest)
 
 
 def _treated(result: StoredRun) -> Iterator[Bounds]:
-    """The largest first, at the edge where treated water meets untreated."""
+    """Yield a square for each treated area, the largest first. A large one is shown where it meets untreated water."""
     for area in sorted(shapely.get_parts(result.shapes["treated"]), key=lambda area: -area.area):
         shore = shapely.clip_by_rect(result.shapes["water"].boundary, *padded(area.bounds))
         edge = area.boundary.difference(shore.buffer(0.1, quad_segs=1))
@@ -64,25 +87,40 @@ def _release_points(result: StoredRun) -> Iterator[Bounds]:
 
 
 def _largest_of_scattered(water: shapely.Geometry) -> list[Bounds]:
-    """Where waters lie so far apart that each is a speck on the map of them all."""
+    """Return the largest water, if the waters lie so far apart that each is a speck on the map of them all."""
     largest = max(shapely.get_parts(water), key=lambda part: part.area)
     if not _WIDEST_M < _extent(largest) < _extent(water) / 8:
         return []
     return [fitted(padded(largest.bounds), 1)]
 
 
-def _extent(shape: shapely.Geometry) -> float:
-    west, south, east, north = shape.bounds
-    return float(max(east - west, north - south))
+def _weediest_reach(result: StoredRun) -> list[Bounds]:
+    """Return the reach of a thin water in which mats lie longest, if the result has a map of that."""
+    water = result.shapes["water"]
+    mean_width = 2 * water.area / water.length
+    if "time_covered" not in result.dataset or _extent(water) < _THIN * mean_width:
+        return []
+    maps = result.dataset
+    side = _REACH_WIDTHS * mean_width
+    covered = np.nan_to_num((maps["time_covered"] * maps["water_fraction"]).to_numpy())
+    nearby = ndimage.uniform_filter(covered, max(round(side / cell_size_of(maps)), 1), mode="constant")
+    row, column = np.unravel_index((nearby * covered).argmax(), covered.shape)
+    return [_square(float(maps["x"][column]), float(maps["y"][row]), side)] if covered.any() else []
 
 
 def active_places(result: StoredRun, most: int = MAX_CLOSE_UPS) -> list[Bounds]:
-    """Squares that do not overlap: the largest colonies and treated areas, or failing those some release points."""
-    if _extent(water := result.shapes["water"]) <= _WHOLE_IS_ENOUGH_M or is_drifting(result.summary):
+    """Return up to ``most`` squares where control acts on still mats. They do not overlap, and go from north to south.
+
+    The largest treated area and the largest colonies come first. Release points stand in where there are too few.
+    """
+    water = result.shapes["water"]
+    if _extent(water) <= _WHOLE_IS_ENOUGH_M or is_drifting(result.summary):
         return []
-    treated, chosen = _treated(result), list[shapely.Polygon]()
+    treated = _treated(result)
+    chosen: list[shapely.Polygon] = []
     for place in chain(islice(treated, 1), _colonies(result), treated, _release_points(result)):
-        if (square := shapely.box(*place)).intersects(water) and not shapely.intersects(square, chosen).any():
+        square = shapely.box(*place)
+        if square.intersects(water) and not shapely.intersects(square, chosen).any():
             chosen.append(square)
         if len(chosen) == most:
             break
@@ -90,9 +128,16 @@ def active_places(result: StoredRun, most: int = MAX_CLOSE_UPS) -> list[Bounds]:
 
 
 def views_of(result: StoredRun, field: str, *, close_ups: int = MAX_CLOSE_UPS, pixels: int = 1000) -> list[View]:
-    """The whole water, and then its close-ups."""
+    """Return a view of the whole water, and then one of each close-up.
+
+    Args:
+        result: The run.
+        field: The name of the mapped variable.
+        close_ups: The most close-ups to give.
+        pixels: The most cells along the longer side of the whole water's view.
+    """
     if close_ups and result not in _FOUND:
-        _FOUND[result] = [*_largest_of_scattered(result.shapes["water"]), *active_places(result)]
-    wanted = _FOUND.get(result, [])
-    places = zip(wanted[:close_ups], "ABCD", strict=False)
+        parts = _largest_of_scattered(result.shapes["water"]) or _weediest_reach(result)
+        _FOUND[result] = [*parts, *active_places(result)]
+    places = zip(_FOUND.get(result, [])[:close_ups], "ABCD", strict=False)
     return [View(result, field, pixels=pixels), *(View(result, field, bounds, name) for bounds, name in places)]

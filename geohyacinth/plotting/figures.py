@@ -29,6 +29,11 @@ def wrapped(text: str, letters: int) -> str:
     return textwrap.fill(text, letters, max_lines=2, placeholder=" …")
 
 
+def footnote_lines(text: str, inches: float) -> list[str]:
+    """Break a footnote into lines that fit this width in small type."""
+    return textwrap.wrap(text.strip(), int(15.5 * inches))
+
+
 def literal(text: object, letters: int = 60) -> str:
     """A user's words for a label or a legend: shortened, and safe from being read as a formula."""
     words = " ".join(str(text).split())

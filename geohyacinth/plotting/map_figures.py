@@ -1,147 +1,95 @@
-"""Maps of a result, and of a plan before it is run. Sheets are laid out in inches, to fit the water's shape."""
+"""Maps of a result, and of a plan before it is run. Sizes are in inches."""
 
-import math
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
-from matplotlib.patches import Patch, Rectangle
 from pyproj import CRS
 
 from geohyacinth.analysis.frames import frames_of, map_dates
 from geohyacinth.analysis.window import checked_bounds
 from geohyacinth.common import InputError, date_text
-from geohyacinth.plotting.close_ups import views_of
+from geohyacinth.plotting.close_ups import MAX_CLOSE_UPS, views_of
 from geohyacinth.plotting.figures import NotebookFigure, wrapped
-from geohyacinth.plotting.map_elements import add_scale_and_north, draw_field, draw_plan, draw_site, frame_map
-from geohyacinth.plotting.map_extent import fitted, padded
+from geohyacinth.plotting.map_elements import add_scale_and_north, draw_plan
+from geohyacinth.plotting.map_extent import padded
+from geohyacinth.plotting.map_layout import NO_FOOTER, Box, Footer, MapLayout, point_out
 from geohyacinth.plotting.map_views import View
 from geohyacinth.plotting.preview import Preview
-from geohyacinth.plotting.style import INK, MUTED, OPEN_WATER, scale_of
+from geohyacinth.plotting.style import INK
 from geohyacinth.storage.result_file import StoredRun
 
-_MARGIN, _GAP, _WIDTH = 0.15, 0.08, 8.7
+GAP = 0.08
+DATE_HEIGHT = 0.26
+"""The room for a date above a small map."""
+_WIDTH = 8.7
+_LEAST_WIDTH = 6.2
+"""A narrower sheet has no room for its key."""
 _MAX_DATES = 24
 
-Box = tuple[float, float, float, float]
-"""Left, top, width and height, in inches from the top left of the maps."""
+
+class MapSheet(NamedTuple):
+    """A drawn map with its close-ups, and the means to show later dates on it.
+
+    Attributes:
+        layout: The sheet, which shows the first date.
+        images: The image in each panel.
+        later_values: For each later date, the values of each image.
+    """
+
+    layout: MapLayout
+    images: list[AxesImage]
+    later_values: Iterator[tuple[np.ndarray, ...]]
 
 
 def plot_plan(
     shapes: Mapping[str, shapely.Geometry], title: str, crs: CRS | None = None, preview: Preview | None = None
 ) -> Figure:
+    """Return a map of a water and its plan, before any run.
+
+    Args:
+        shapes: The ``water``, and any shapes that ``style.MARKS`` names.
+        title: The heading.
+        crs: The shapes' coordinate system, by which the arrow finds true north.
+        preview: The weed at the start and the access, to draw as well.
+    """
     west, south, east, north = padded(shapes["water"].bounds)
-    inches = 7.5 / max(east - west, north - south)
-    size = max((east - west) * inches + 1, 6), (north - south) * inches + 1
-    figure = NotebookFigure(figsize=size, layout="compressed")
+    inches_per_metre = 7.5 / max(east - west, north - south)
+    width = max((east - west) * inches_per_metre + 1, 6)
+    height = (north - south) * inches_per_metre + 1
+    figure = NotebookFigure(figsize=(width, height), layout="compressed")
     axes = figure.add_subplot()
-    axes.set_title(wrapped(title, int(size[0] * 8)), parse_math=False, color=INK)
-    if handles := draw_plan(axes, shapes, crs) + (preview.draw(axes) if preview else []):
+    axes.set_title(wrapped(title, int(width * 8)), parse_math=False, color=INK)
+    handles = draw_plan(axes, shapes, crs)
+    if preview:
+        handles += preview.draw(axes)
+    if handles:
         figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
     return figure
 
 
-class MapLayout:
-    """A title, maps in the given boxes, and a key beneath them."""
-
-    def __init__(self, result: StoredRun, field: str, boxes: Sequence[Box]) -> None:
-        self._result, self._scale = result, scale_of(result, field)
-        self._width = max(left + width for left, _, width, _ in boxes)
-        self._height = max(top + height for _, top, _, height in boxes)
-        title = wrapped(result.summary["title"], int((self._width - 1.5) * 7.5))
-        self._top = 0.5 + 0.24 * title.count("\n")
-        self.figure = NotebookFigure(figsize=(self._width + 2 * _MARGIN, self._top + self._height + 0.95))
-        self.figure.set_layout_engine("none")  # whatever the user's matplotlibrc says
-        heading: dict[str, Any] = {"size": 14, "va": "baseline"}
-        self.figure.text(*self._place(0, -0.13), title, weight="bold", color=INK, parse_math=False, **heading)
-        self.date = self.figure.text(*self._place(self._width, -0.13), "", ha="right", color=MUTED, **heading)
-        self.panels = [self._axes(box) for box in boxes]
-        self._handles: dict[object, Any] = {}
-
-    def _place(self, left: float, top: float) -> tuple[float, float]:
-        """As shares of the figure: places in inches would shift when Jupyter trims its margins."""
-        across, down = self.figure.get_size_inches()
-        return (_MARGIN + left) / across, 1 - (self._top + top) / down
-
-    def _axes(self, box: Box) -> Axes:
-        (left, top, width, height), (across, down) = box, self.figure.get_size_inches()
-        return self.figure.add_axes((*self._place(left, top + height), width / across, height / down))
-
-    def draw(self, axes: Axes, view: View, values: np.ndarray, *, small: bool = False) -> AxesImage:
-        _, _, width, height = axes.get_position(original=True).transformed(self.figure.transFigure).bounds
-        frame_map(axes, fitted(view.bounds, height / width))
-        self._handles |= {handle.get_label(): handle for handle in draw_site(axes, view.shapes, small=small)}
-        if view.name:
-            _letter(axes, view.name, (0, 1), "axes fraction", (11, -11))
-        smooth = {"interpolation": "bilinear", "interpolation_stage": "data"}
-        return draw_field(axes, values, view.cells, view.shapes["water"], **self._scale.colours, **smooth)
-
-    def add_key(self, image: AxesImage) -> None:
-        scale = self._scale
-        width = min(2.6, 0.36 * self._width)
-        bar_axes = self._axes((0.05, self._height + 0.36, width, 0.13))
-        bar = self.figure.colorbar(image, bar_axes, orientation="horizontal", extend="max" if scale.exceeded else None)
-        bar.set_ticks(scale.ticks, labels=[f"{tick:,g}" for tick in scale.ticks])
-        bar_axes.set_title(scale.label, size=9.5, loc="left", pad=4, color=INK)
-        bar_axes.tick_params(labelsize=9, length=2, color=MUTED, labelcolor=INK)
-        bar_axes.spines[:].set_visible(False)
-        handles = [Patch(color=OPEN_WATER, label=scale.below)] * bool(scale.below) + list(self._handles.values())
-        if handles:
-            columns = max(math.ceil(len(handles) / 3), min(3, int((self._width - width - 0.3) / 1.7)))
-            self.figure.legend(
-                handles=handles,
-                loc="center right",
-                bbox_to_anchor=self._place(self._width, self._height + 0.45),
-                ncols=columns,
-                fontsize=9.5 if len(handles) < 7 or self._width > 8 else 7.5,
-                frameon=False,
-                borderaxespad=0,
-                columnspacing=1.2,
-                handlelength=1.6,
-                labelcolor=INK,
-            )
-
-
-def _letter(axes: Axes, name: str, place: tuple[float, float], system: str, offset: tuple[float, float]) -> None:
-    badge = {"boxstyle": "circle,pad=0.2", "fc": INK, "ec": "white", "lw": 0.8}
-    text: dict[str, Any] = {"color": "white", "weight": "bold", "size": 8.5, "ha": "center", "va": "center"}
-    axes.annotate(name, place, offset, system, "offset points", bbox=badge, zorder=7, **text)
-
-
-def _point_out(axes: Axes, close_ups: Sequence[View]) -> None:
-    for view in close_ups:
-        west, south, east, north = view.bounds
-        for colour, width in (("white", 2.4), (INK, 1)):
-            axes.add_artist(
-                Rectangle((west, south), east - west, north - south, fill=False, ec=colour, lw=width, zorder=3.5)
-            )
-        _letter(axes, view.name, (east, north), "data", (6, 6))
-
-
-def _aspect(view: View) -> float:
-    west, south, east, north = view.bounds
-    return (north - south) / (east - west)
-
-
 def _boxes(aspect: float, close_ups: int) -> list[Box]:
-    """Close-ups stand beside a tall water and beneath a wide one."""
+    """Place a map whose height is ``aspect`` times its width, with close-ups beside it if tall and beneath if wide."""
     if not close_ups:
         height = min(_WIDTH * aspect, 7)
-        return [(0, 0, max(height / aspect, 6.2), height)]
+        return [Box(0, 0, max(height / aspect, _LEAST_WIDTH), height)]
     if aspect < 0.85 and close_ups > 2:
-        side, height = (_WIDTH + _GAP) / close_ups - _GAP, _WIDTH * aspect
-        return [(0, 0, _WIDTH, height), *((i * (side + _GAP), height + _GAP, side, side) for i in range(close_ups))]
+        side = (_WIDTH + GAP) / close_ups - GAP
+        height = _WIDTH * aspect
+        beneath = [Box(number * (side + GAP), height + GAP, side, side) for number in range(close_ups)]
+        return [Box(0, 0, _WIDTH, height), *beneath]
     columns = 2 if close_ups == 4 else 1
     rows = close_ups // columns
     side = {1: 3.8, 2: 2.7, 3: 2.1}[rows]
-    step, height = side + _GAP, rows * (side + _GAP) - _GAP
-    width = min(max(height / aspect, 6.2 - columns * step), 7)
-    places = (divmod(index, columns) for index in range(close_ups))
-    return [(0, 0, width, height), *((width + _GAP + column * step, row * step, side, side) for row, column in places)]
+    step = side + GAP
+    height = rows * step - GAP
+    width = min(max(height / aspect, _LEAST_WIDTH - columns * step), 7)
+    places = (divmod(number, columns) for number in range(close_ups))
+    beside = [Box(width + GAP + column * step, row * step, side, side) for row, column in places]
+    return [Box(0, 0, width, height), *beside]
 
 
 def _views(result: StoredRun, field: str, bounds: Sequence[float] | None, close_ups: int, pixels: int) -> list[View]:
@@ -151,54 +99,79 @@ def _views(result: StoredRun, field: str, bounds: Sequence[float] | None, close_
 
 
 def map_sheet(
-    result: StoredRun, field: str, frames: Sequence[int], bounds: Sequence[float] | None, close_ups: bool
-) -> tuple[MapLayout, list[AxesImage], Any]:
-    """A sheet that shows the first of these frames, its images, and an iterator over their later values."""
-    views = _views(result, field, bounds, 4 * close_ups, 1000)
-    sheet = MapLayout(result, field, _boxes(_aspect(views[0]), len(views) - 1))
+    result: StoredRun,
+    field: str,
+    frames: Sequence[int],
+    bounds: Sequence[float] | None,
+    close_ups: bool,
+    footer: Footer = NO_FOOTER,
+) -> MapSheet:
+    """Draw a field on the first of some dates.
+
+    Args:
+        result: The run.
+        field: The name of the mapped variable.
+        frames: The numbers of the stored maps.
+        bounds: The west, south, east and north edges to show, in metres; or None for the whole water.
+        close_ups: Whether a big water gets close-ups of the places where control acts.
+        footer: What stands beneath the key.
+    """
+    views = _views(result, field, bounds, MAX_CLOSE_UPS if close_ups else 0, 1000)
+    layout = MapLayout(result, field, _boxes(views[0].aspect, len(views) - 1), footer)
     values = zip(*(view.read(frames) for view in views), strict=True)
-    images = [sheet.draw(*panel) for panel in zip(sheet.panels, views, next(values), strict=True)]
-    add_scale_and_north(sheet.panels[0], views[0].shapes["water"], result.crs)
-    for axes, view in zip(sheet.panels[1:], views[1:], strict=True):
+    images = [layout.draw(*panel) for panel in zip(layout.panels, views, next(values), strict=True)]
+    add_scale_and_north(layout.panels[0], views[0].shapes["water"], result.crs)
+    for axes, view in zip(layout.panels[1:], views[1:], strict=True):
         add_scale_and_north(axes, view.shapes["water"], arrow=False)
-    _point_out(sheet.panels[0], views[1:])
-    sheet.date.set_text(date_text(map_dates(result)[frames[0]]))
-    sheet.add_key(images[0])
-    return sheet, images, values
+    point_out(layout.panels[0], views[1:])
+    layout.date.set_text(date_text(map_dates(result)[frames[0]]))
+    layout.add_key(images[0])
+    return MapSheet(layout, images, values)
+
+
+def _date_boxes(aspect: float, dates: int, close_ups: int) -> list[Box]:
+    """Place a small map for each date, with its close-ups beneath it. The boxes go by view, and then by date."""
+    if close_ups or aspect > 1.4:
+        columns = min(dates, 6)
+    elif dates == 4:
+        columns = 2
+    else:
+        columns = min(dates, 3)
+    width = min(10.5 / columns, _LEAST_WIDTH / min(columns, 2))
+    heights = [width * min(aspect, 2.5), *[width] * close_ups]
+    *tops, row_height = np.cumsum([DATE_HEIGHT, *(height + GAP for height in heights)])
+    places = [divmod(number, columns) for number in range(dates)]
+    return [
+        Box(column * (width + GAP), row * row_height + top, width, height)
+        for top, height in zip(tops, heights, strict=True)
+        for row, column in places
+    ]
 
 
 def plot_dates(
     result: StoredRun, field: str, wanted: Any, bounds: Sequence[float] | None, close_ups: bool = True
 ) -> Figure:
-    """One small map for each date that is ``wanted``, or for six, with up to two close-ups beneath it."""
-    if len(frames := frames_of(result, wanted, 6)) > _MAX_DATES:
+    """Return a small map for each date that is ``wanted``, or for six. The other arguments are ``map_sheet``'s."""
+    frames = frames_of(result, wanted, 6)
+    if len(frames) > _MAX_DATES:
         raise InputError(f"{len(frames)} maps do not fit on one sheet. Give {_MAX_DATES} dates or fewer, or animate.")
-    views = _views(result, field, bounds, 2 * close_ups, 500)
-    aspect = _aspect(views[0])
-    columns = min(len(frames), 6 if len(views) > 1 or aspect > 1.4 else 2 if len(frames) == 4 else 3)
-    width = min(10.5 / columns, 6.2 / min(columns, 2) if columns > 1 else 6.2)
-    heights = [width * min(aspect, 2.5), *[width] * (len(views) - 1)]
-    tops = np.cumsum([0.26, *(height + _GAP for height in heights)])
-    places = [divmod(index, columns) for index in range(len(frames))]
-    boxes = [
-        (column * (width + _GAP), row * tops[-1] + top, width, height)
-        for top, height in zip(tops, heights, strict=False)
-        for row, column in places
-    ]
-    sheet, dates = MapLayout(result, field, boxes), map_dates(result)
+    views = _views(result, field, bounds, 2 if close_ups else 0, 500)
+    layout = MapLayout(result, field, _date_boxes(views[0].aspect, len(frames), len(views) - 1))
     for number, view in enumerate(views):
-        row = sheet.panels[number * len(frames) : (number + 1) * len(frames)]
+        row = layout.panels[number * len(frames) : (number + 1) * len(frames)]
         for axes, values in zip(row, view.read(frames), strict=True):
-            image = sheet.draw(axes, view, values, small=True)
-        add_scale_and_north(row[0], view.shapes["water"], result.crs, arrow=not number)
-    for axes, frame in zip(sheet.panels, frames, strict=False):
+            image = layout.draw(axes, view, values, small=True)
+        add_scale_and_north(row[0], view.shapes["water"], result.crs, arrow=number == 0)
+    dates = map_dates(result)
+    for axes, frame in zip(layout.panels, frames, strict=False):
         axes.set_title(date_text(dates[frame]), size=10, color=INK, pad=4)
-    _point_out(sheet.panels[0], views[1:])
-    sheet.add_key(image)
-    return sheet.figure
+    point_out(layout.panels[0], views[1:])
+    layout.add_key(image)
+    return layout.figure
 
 
 def plot_map(
     result: StoredRun, field: str, frame: int, bounds: Sequence[float] | None = None, close_ups: bool = True
 ) -> Figure:
-    return map_sheet(result, field, [frame], bounds, close_ups)[0].figure
+    """Return the map of one stored frame. The other arguments are ``map_sheet``'s."""
+    return map_sheet(result, field, [frame], bounds, close_ups).layout.figure

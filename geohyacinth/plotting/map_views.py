@@ -67,6 +67,12 @@ class View:
         down, across = (math.ceil(length / self._factor) * self.cell_size for length in (height, width))
         self.cells = left, top - down, left + across, top
 
+    @property
+    def aspect(self) -> float:
+        """The view's height over its width."""
+        west, south, east, north = self.bounds
+        return (north - south) / (east - west)
+
     @cached_property
     def shapes(self) -> dict[str, shapely.Geometry]:
         """The site's shapes, cut well outside the view and no finer than can be seen."""

@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 from matplotlib.colors import LinearSegmentedColormap, Normalize, PowerNorm, to_hex
 from matplotlib.ticker import MaxNLocator
 
+from geohyacinth.analysis.phrases import agent_text, names_its_agents
 from geohyacinth.storage.result_file import StoredRun
+from geohyacinth.storage.variables import stocks_of
 
 INK = "#26302b"
 MUTED = "#66706b"
@@ -80,6 +82,12 @@ def _ticks(low: float, high: float) -> list[float]:
     return [low, *(float(tick) for tick in round_values if low + 0.1 * (high - low) < tick <= high * 1.0001)]
 
 
+def _insects_label(result: StoredRun, field: str) -> str:
+    """Name a mapped stock, with its agent unless the run has the weevil alone."""
+    stock = next(stock for stock in stocks_of(result.summary) if stock.name == field)
+    return f"{agent_text(stock.agent)} {stock.plural}" if names_its_agents(result.summary) else stock.plural
+
+
 def scale_of(result: StoredRun, field: str) -> Scale:
     highest = float(result.dataset[field].attrs["actual_range"][1])
     if field == "cover":
@@ -89,7 +97,7 @@ def scale_of(result: StoredRun, field: str) -> Scale:
         # Square roots, or the crowd at a release point would hide the colony around it.
         colours: dict[str, Any] = {"cmap": INSECTS, "norm": PowerNorm(0.5, 0, top)}
         ticks = [0, *(_rounded_down(top * share) for share in (1 / 12, 1 / 3, 1))]
-        return Scale(f"{field.replace('_', ' ')} per m²", colours, ticks)
+        return Scale(f"{_insects_label(result, field)} per m²", colours, ticks)
     parameters = result.scenario["parameters"]
     least, uneven = parameters["cover_threshold"], "carrying_capacity" in result.scenario.get("habitat", {})
     colours = weed_colours(highest if uneven else parameters["carrying_capacity"], least)

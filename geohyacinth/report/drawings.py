@@ -1,5 +1,6 @@
 """Maps and charts as SVG that stretches to any screen, with their words in HTML so that those stay legible."""
 
+import datetime
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -8,7 +9,7 @@ import shapely
 from PIL import Image
 
 from geohyacinth.analysis.frames import frames_of, map_dates
-from geohyacinth.analysis.summary_text import percent_text
+from geohyacinth.analysis.phrases import is_drifting, percent_text, rough_mass_text
 from geohyacinth.common import Progress, date_text
 from geohyacinth.geo.crs.systems import north_bearing
 from geohyacinth.geo.shapes import parts_of
@@ -23,6 +24,8 @@ from geohyacinth.storage.result_file import StoredRun
 _UNITS = 1000
 """The width of every drawing, in its own coordinates."""
 _SHADES = 48
+_MAP_PIXELS = 900
+_CLOSE_UP_PIXELS = 360
 _MAX_FRAMES = 61
 _MAX_PICTURE_BYTES = 3_500_000
 
@@ -77,22 +80,37 @@ def _view_drawing(result: StoredRun, view: View, close_ups: list[View]) -> dict[
     }
 
 
+def _readout(result: StoredRun, date: datetime.date) -> dict[str, Any]:
+    """Return the words beside the slider on one date, and how far ``along`` the run that is, in per cent."""
+    summary = result.summary
+    percent = percent_text(summary)
+    day = (date - datetime.date.fromisoformat(summary["start"])).days
+    kg = result.daily["total_biomass"].iloc[day]
+    return {
+        "date": date_text(date),
+        "along": 100 * day / summary["days"],
+        "weed": rough_mass_text(kg) if is_drifting(summary) else percent(100 * kg / summary["start_biomass_kg"]),
+        "cover": percent(100 * result.daily["cover_area"].iloc[day] / summary["water_area_m2"]),
+    }
+
+
 def map_drawings(result: StoredRun, progress: Progress) -> dict[str, Any]:
-    """The whole water and its close-ups, with a picture of each for every stop of the slider."""
-    views, scale = views_of(result, "biomass", pixels=900), scale_of(result, "biomass")
+    """Return what the report's template needs to draw the maps.
+
+    Returns:
+        The ``views`` of the whole water and its close-ups; the ``stops`` of the slider, each with a picture of each
+        view; the number of maps ``stored`` in the result; the colour ``scale``; and the ``marks`` for the key.
+    """
+    views = views_of(result, "biomass", pixels=_MAP_PIXELS)
+    scale = scale_of(result, "biomass")
     frames = frames_of(result, None, _MAX_FRAMES)
-    dates, pct, summary, stops = map_dates(result), percent_text(result.summary), result.summary, list[Any]()
-    for frame, *fields in zip(frames, *(view.read(frames) for view in views), strict=True):
+    dates = map_dates(result)
+    stops: list[dict[str, Any]] = []
+    for frame, whole, *close_ups in zip(frames, *(view.read(frames) for view in views), strict=True):
         progress("Drawing the maps", len(stops) / len(frames))
-        totals = result.daily.iloc[day := (dates[frame] - dates[0]).days]
-        stop = {
-            "date": date_text(dates[frame]),
-            "along": 100 * day / summary["days"],
-            "weed": pct(100 * totals["total_biomass"] / summary["start_biomass_kg"]),
-            "cover": pct(100 * totals["cover_area"] / summary["water_area_m2"]),
-            "pictures": [_picture(values, scale, 360 if i else 900) for i, values in enumerate(fields)],
-        }
-        stops.append(stop)
+        pictures = [_picture(whole, scale, _MAP_PIXELS)]
+        pictures += [_picture(values, scale, _CLOSE_UP_PIXELS) for values in close_ups]
+        stops.append(_readout(result, dates[frame]) | {"pictures": pictures})
     size = sum(len(picture) for stop in stops for picture in stop["pictures"])
     kept = min(len(stops), max(2, len(stops) * _MAX_PICTURE_BYTES // size))
     drawings = [_view_drawing(result, view, [] if view.name else views[1:]) for view in views]

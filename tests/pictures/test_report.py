@@ -58,6 +58,7 @@ def test_every_management_section_is_described(managed, tmp_path):
         "0.2% of the adults fly, in groups of 10",
         "Species Neochetina eichhorniae",
         "parameters (1 changed)",
+        "upper estimate",
         *managed.summary["warnings"],
     ):
         assert sentence in text
@@ -79,7 +80,7 @@ def test_a_cost_that_leaves_something_out_gets_no_verdict(tmp_path):
 
 def test_the_limits_are_stated_even_for_a_run_with_nothing_in_it(bare, tmp_path):
     text = words(bare, tmp_path)
-    for limit in ("cleared in the field", "under 20 m a year", "20 km", "formulations can differ", "upper estimate"):
+    for limit in ("cleared in the field", "under 20 m a year", "20 km", "formulations can differ"):
         assert limit in text
     assert "saves no water and costs nothing" in text
     assert not re.search(r"\b(nan|None|inf)\b", text)
