@@ -1,7 +1,7 @@
 """Delays as weights on earlier days.
 
-Both formulations come down to "today's flow is a weighted sum of what earlier days stored". The
-weights depend on the weather alone, so they are worked out once, here, and one kernel serves both.
+Under both the published and the cohort formulation, today's flow out of a stage is a weighted sum of what earlier days
+stored. The weights depend on the weather alone. So they are worked out once, here, and one kernel serves both.
 """
 
 from dataclasses import dataclass
@@ -24,17 +24,24 @@ class Delay:
 
     @property
     def longest(self) -> int:
+        """The most days that any weight looks back."""
         return int(self.lag.max(initial=1))
 
 
 def _delay(days: int, day: np.ndarray, lag: np.ndarray, weight: np.ndarray) -> Delay:
+    """Sort weights by their day, and drop those that are 0 or fall after the run."""
     keep = np.flatnonzero((weight > 0) & (day < days))
     keep = keep[np.argsort(day[keep], kind="stable")]
     return Delay(np.searchsorted(day[keep], np.arange(days + 1)), lag[keep].astype(np.int64), weight[keep])
 
 
 def look_back(stay_days: np.ndarray, factor: np.ndarray | float = 1.0) -> Delay:
-    """``published``: read the history as far back as today's stay, times today's factor."""
+    """Return the delay of the published formulation, which reads the history as far back as today's stay.
+
+    Args:
+        stay_days: For each day, how long the stage lasts at that day's temperature.
+        factor: For each day, what multiplies the history: a survival, or a rate of laying.
+    """
     whole = np.floor(stay_days)
     part = stay_days - whole
     day = np.arange(len(stay_days))
@@ -43,7 +50,7 @@ def look_back(stay_days: np.ndarray, factor: np.ndarray | float = 1.0) -> Delay:
 
 
 def _first_reaching(total: np.ndarray, level: np.ndarray) -> np.ndarray:
-    """When a running total, known at whole days and straight between them, first reaches each level."""
+    """Return the time at which a running total first reaches each level. It is straight between whole days."""
     after = np.searchsorted(total, level).clip(1, len(total) - 1)
     gain = total[after] - total[after - 1]
     time = after - 1 + (level - total[after - 1]) / np.where(gain > 0, gain, 1)
@@ -51,10 +58,15 @@ def _first_reaching(total: np.ndarray, level: np.ndarray) -> np.ndarray:
 
 
 def follow_cohorts(stage: Stage, entry_factor: np.ndarray | None = None) -> tuple[Delay, Delay]:
-    """``cohort``: each day's entrants leave when their development adds up to 1.
+    """Return the delays of the cohort formulation, in which entrants leave when their development adds up to 1.
 
-    Returns the survivors that leave on each day, and the share of each earlier day that is over and
-    done with on that day, dead or alive. The latter adds up to exactly 1 for every day of entry.
+    Args:
+        stage: The stage's daily rates.
+        entry_factor: For each day, what multiplies that day's entrants: the rate of laying, for eggs.
+
+    Returns:
+        Two delays. The first gives the survivors that leave on each day. The second gives the share of each earlier
+        day's entrants that are done with on that day, dead or alive; it adds up to exactly 1 for every day of entry.
     """
     days = len(stage.development)
     clock = np.arange(days + 1.0)
@@ -63,13 +75,15 @@ def follow_cohorts(stage: Stage, entry_factor: np.ndarray | None = None) -> tupl
 
     # Cut time into spells whose members enter on one day and leave on one day.
     cuts = np.union1d(clock, _first_reaching(progress, progress - 1))
-    entry, length = (cuts[1:] + cuts[:-1]) / 2, np.diff(cuts)
+    entry = (cuts[1:] + cuts[:-1]) / 2
+    length = np.diff(cuts)
     hazard_at_entry = np.interp(entry, clock, hazard)
     matures = _first_reaching(progress, np.interp(entry, clock, progress) + 1)
     dies = np.maximum(_first_reaching(hazard, hazard_at_entry + _DEAD), entry + 1)
 
     survivors = length * np.exp(hazard_at_entry - np.interp(matures, clock, hazard)) * (matures <= dies)
-    entry_day, exit_day = entry.astype(int), np.minimum(matures, dies).astype(int)
+    entry_day = entry.astype(int)
+    exit_day = np.minimum(matures, dies).astype(int)
     # Survival changes exponentially across a spell, so its mean is the middle value times sinh(x) / x.
     last = np.minimum(exit_day, days - 1)
     exit_length = length * stage.development[entry_day] * stage.stay_days[last]

@@ -1,4 +1,4 @@
-"""Everything the solver needs to know about the biology, day by day."""
+"""The thesis's biology, day by day, under the published and the cohort formulation."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -32,7 +32,7 @@ class Delays(NamedTuple):
 
 @dataclass(frozen=True)
 class Forcing:
-    """Arrays hold one value per day."""
+    """The rates of the thesis's equations. Each array holds one value for each day, and rates are per day."""
 
     parameters: Parameters
     growth: np.ndarray
@@ -53,7 +53,13 @@ class Forcing:
 
 
 def make_forcing(celsius: np.ndarray, parameters: Parameters, formulation: Formulation) -> Forcing:
-    """The forcing for a run with these daily maximum temperatures."""
+    """Return the rates and delays of a run.
+
+    Args:
+        celsius: Each day's maximum temperature.
+        parameters: The weed's parameters and the thesis's weevil's.
+        formulation: ``published`` reads each delay back by today's stay. ``cohort`` follows each day's entrants.
+    """
     egg, young, old, pupa = (rates.stage(celsius, parameters, name) for name in STAGES)
     laying = parameters["oviposition_max"] * rates.tent(celsius, parameters, "oviposition")
     if formulation == "published":
@@ -75,7 +81,8 @@ def make_forcing(celsius: np.ndarray, parameters: Parameters, formulation: Formu
             emerging=follow_cohorts(pupa)[0],
             expired_crowding=expired_crowding,
         )
-        cap, floor = np.zeros(len(celsius)), 0.0
+        cap = np.zeros(len(celsius))
+        floor = 0.0
     fastest_growth = parameters["growth_max"] * parameters["nutrient_factor"]
     return Forcing(
         parameters=parameters,
@@ -92,6 +99,11 @@ def make_forcing(celsius: np.ndarray, parameters: Parameters, formulation: Formu
 
 
 def decay(mortality: np.ndarray, step_days: float) -> tuple[np.ndarray, np.ndarray]:
-    """The exact step of du/dt = inflow − mortality u, as ``u * kept + inflow * gain``."""
+    """Return ``kept`` and ``gain``, with which ``u * kept + inflow * gain`` is the exact step of du/dt = inflow − μ u.
+
+    Args:
+        mortality: μ, in deaths for each insect and day.
+        step_days: The length of the step.
+    """
     lost = np.maximum(mortality * step_days, 1e-300)
     return np.exp(-lost), -np.expm1(-lost) / lost * step_days

@@ -31,6 +31,8 @@ _PLANTS = "assumed; 0.24 to 1.4 at Batamote"
 
 @dataclass(frozen=True)
 class Parameter:
+    """A figure that ``[parameters]`` can change, with its unit, its source and the values that are possible."""
+
     name: str
     unit: str
     meaning: str
@@ -81,6 +83,7 @@ TABLE = {parameter.name: parameter for parameter in _ROWS}
 
 
 def is_number(value: Any) -> bool:
+    """Whether a value is an integer or a float, and not True or False."""
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
@@ -102,7 +105,7 @@ def _check_mortality(value: Any) -> list[list[float]]:
 
 
 def check_value(name: str, value: Any) -> Any:
-    """Return the value as floats, or say why the parameter cannot take it."""
+    """Return the value of one of ``TABLE`` as floats, or raise InputError if the parameter cannot take it."""
     if name not in TABLE:
         raise InputError(f"There is no parameter {name}. {did_you_mean(name, TABLE)}")
     if name == "adult_mortality":
@@ -116,7 +119,7 @@ def check_value(name: str, value: Any) -> Any:
 
 
 def species_parameters(document: Mapping[str, Any]) -> dict[str, Any]:
-    """The checked values of a parsed species file, which must be complete: no figure is borrowed."""
+    """Return the checked values of a parsed species file in the thesis's form. It must give every figure."""
     keys = ("name", "source", "parameters")
     for key in document:
         if key not in keys:
@@ -125,9 +128,11 @@ def species_parameters(document: Mapping[str, Any]) -> dict[str, Any]:
         raise InputError("A species file needs a name, a source for its figures and a [parameters] table.")
     values = {name: check_value(name, value) for name, value in document["parameters"].items()}
     wanted = [row.name for row in _ROWS if row.weed_default is None]
-    if weed := [name for name in values if name not in wanted]:
+    weed = [name for name in values if name not in wanted]
+    if weed:
         raise InputError(f"{weed[0]} describes the weed. Move it to [parameters] in the scenario.")
-    if missing := [name for name in wanted if name not in values]:
+    missing = [name for name in wanted if name not in values]
+    if missing:
         raise InputError(f"These parameters are missing; add them: {', '.join(missing)}.")
     return values | {"species": str(document["name"])}
 
@@ -138,7 +143,12 @@ def _default_species() -> dict[str, Any]:
 
 
 def resolve(overrides: Parameters | None = None, species: Parameters | None = None) -> Parameters:
-    """Every parameter's value: the weed's defaults, the species, then the user's overrides."""
+    """Return every parameter's value under the published and the cohort formulation.
+
+    Args:
+        overrides: The user's own values, which come before all others.
+        species: The values of a species file. By default those of the thesis's weevil.
+    """
     values: dict[str, Any] = {row.name: row.weed_default for row in _ROWS}
     values |= species or _default_species()
     values |= {name: check_value(name, value) for name, value in (overrides or {}).items()}

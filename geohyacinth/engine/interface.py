@@ -40,6 +40,7 @@ class Problem(Generic[_Rates]):
     """kg/m²; the ``carrying_capacity`` parameter by default."""
 
     def habitat(self) -> tuple[TileField, TileField]:
+        """Return the maps of ``vigour`` and ``capacity``, with their defaults filled in."""
         return (
             self.vigour or self.mesh.constant(1),
             self.capacity or self.mesh.constant(self.forcing.parameters["carrying_capacity"]),
@@ -49,17 +50,20 @@ class Problem(Generic[_Rates]):
 class ModelState(Protocol):
     """The state of any engine, as events see it. Values on whole tiles are (tiles, TILE, TILE), per m² of water."""
 
-    def weed_on(self, tiles: np.ndarray) -> np.ndarray: ...
+    def weed_on(self, tiles: np.ndarray) -> np.ndarray:
+        """Return the kg/m² of weed on these tiles."""
 
     def open_share(self, tiles: np.ndarray, cover_threshold: float) -> np.ndarray:
-        """The share of each cell's water that no mat covers."""
+        """Return the share of each cell's water that no mat covers. Still weed under ``cover_threshold`` is none."""
 
     def surely_above(self, tiles: np.ndarray, weed: float) -> np.ndarray:
-        """True for tiles that are known, without a look at their cells, to hold this much weed everywhere."""
+        """Return True for each tile that is known, without a look at its cells, to hold this many kg/m² all over."""
 
-    def add_weed(self, tiles: np.ndarray, density: np.ndarray) -> None: ...
+    def add_weed(self, tiles: np.ndarray, density: np.ndarray) -> None:
+        """Add kg/m² of weed to these tiles."""
 
-    def scale_adults(self, tiles: np.ndarray, share: np.ndarray) -> None: ...
+    def scale_adults(self, tiles: np.ndarray, share: np.ndarray) -> None:
+        """Keep a share of the adults that can fly."""
 
     def scale_plants(self, tiles: np.ndarray, share: np.ndarray) -> None:
         """Keep a share of the weed and of the eggs, larvae and pupae in it, histories included."""
@@ -71,19 +75,21 @@ class ModelState(Protocol):
 class CellState(ModelState, Protocol):
     """Still mats, whose insects are densities per m² in cells. Cells are given as ``Mesh.locate`` returns them."""
 
-    def weed_at(self, tile: np.ndarray, cell: np.ndarray) -> np.ndarray: ...
+    def weed_at(self, tile: np.ndarray, cell: np.ndarray) -> np.ndarray:
+        """Return the kg/m² of weed in these cells."""
 
     def adults_by_tile(self) -> tuple[np.ndarray, np.ndarray]:
-        """Tiles in order, among them all that hold adults, and their densities."""
+        """Return some tiles in order, which include all that hold adults, and their adults per m²."""
 
-    def add_adults(self, tile: np.ndarray, cell: np.ndarray, density: np.ndarray) -> None: ...
+    def add_adults(self, tile: np.ndarray, cell: np.ndarray, density: np.ndarray) -> None:
+        """Add adults per m² to these cells."""
 
 
 class MatState(ModelState, Protocol):
     """Drifting mats, which lie on ``Pieces`` of water."""
 
     def mat_area(self) -> np.ndarray:
-        """(pieces,) m²."""
+        """Return the m² of mat in each piece."""
 
     def release(self, agent: str, pieces: np.ndarray, adults: np.ndarray) -> None:
         """Put adults of an agent on the mats of pieces that have some."""
@@ -104,17 +110,19 @@ class Event(Protocol):
     """Changes the state at the start of certain days, before that day is counted."""
 
     @property
-    def days(self) -> Collection[int]: ...
+    def days(self) -> Collection[int]:
+        """The days of the run on which the event acts."""
 
     @property
     def state(self) -> dict[str, np.ndarray]:
         """All that the event remembers, in arrays of fixed shape. A checkpoint saves and restores them."""
 
     def apply(self, day: int, model: Any) -> None:
-        """``model`` is a ``ModelState``, of the kind that the event was made for."""
+        """Act on one of the ``days``. ``model`` is a ``ModelState``, of the kind that the event was made for."""
 
 
 def apply_events(events: Sequence[Event], day: int, model: ModelState) -> None:
+    """Apply, in their order, the events that act on this day."""
     for event in events:
         if day in event.days:
             event.apply(day, model)
@@ -126,10 +134,11 @@ class Engine(Protocol):
     last_day: int
 
     @property
-    def day(self) -> int: ...
+    def day(self) -> int:
+        """The day that the run has come to."""
 
     def run(self, events: Sequence[Event] = (), observers: Sequence["Observer"] = ()) -> Totals:
-        """Step to the last day."""
+        """Step to the last day, and return the daily totals."""
 
     def fields(self) -> dict[str, TileField]:
         """A copy of today's maps: the weed and each stock per m² of water, and the cover if the mats drift."""

@@ -16,28 +16,34 @@ _SIDES = "north", "south", "west", "east"
 
 
 def _open_links(pieces: Pieces) -> tuple[np.ndarray, np.ndarray]:
-    """From and to, both ways round, sorted by the first and then from the narrowest to the widest."""
-    links, length = pieces.links[pieces.link_open], pieces.link_length[pieces.link_open]
+    """Return the start and the end of each link that no boom closes, in both directions.
+
+    The links are sorted by their start, and then from the narrowest to the widest.
+    """
+    links = pieces.links[pieces.link_open]
+    length = pieces.link_length[pieces.link_open]
     start, end = np.r_[links, links[:, ::-1]].T
     order = np.lexsort((np.r_[length, length], start))
     return start[order], end[order]
 
 
 def _clearance(pieces: Pieces, plain: np.ndarray) -> np.ndarray:
-    """Cells from the place of any raft in a piece to the nearest one that is not ``plain``."""
+    """Return how many cells a raft in each piece can leap without meeting a piece that is not ``plain`` water."""
     distance = KDTree(pieces.corner[~plain]).query(pieces.corner)[0]
     return np.asarray((distance - np.sqrt(2) * (1 + layout.MAX_LEAD)).clip(0))
 
 
 def _aligned(count: int, dtype: np.dtype) -> np.ndarray:
-    """Zeros that start at a multiple of their own size, so that none lies across two cache lines."""
+    """Return zeroed records that start at a multiple of their own size, so that none spans two cache lines."""
     size = dtype.itemsize
     memory = np.zeros((count + 1) * size, np.uint8)
     return memory[-memory.ctypes.data % size :][: count * size].view(dtype)
 
 
 def _places(problem: DriftProblem, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-    pieces, size = problem.pieces, problem.mesh.cell_size
+    """Return each piece's ``PLACE``, given the open links."""
+    pieces = problem.pieces
+    size = problem.mesh.cell_size
     places = _aligned(len(pieces), layout.PLACE)
     plain = (pieces.share > 1 - 1e-6) & ~problem.outflow
     for side, (down, across) in zip(_SIDES, STEPS_TO_SIDES, strict=True):
@@ -51,12 +57,16 @@ def _places(problem: DriftProblem, start: np.ndarray, end: np.ndarray) -> np.nda
     places["potential"] = problem.potential / size**2
     places["clearance"] = np.where(problem.outflow, layout.OUTFLOW, _clearance(pieces, plain))
     bounds = np.searchsorted(start, np.arange(len(pieces) + 1))
-    places["first_link"], places["end_link"] = bounds[:-1], bounds[1:]
+    places["first_link"] = bounds[:-1]
+    places["end_link"] = bounds[1:]
     return places
 
 
 def _around(places: np.ndarray, outflow: np.ndarray) -> np.ndarray:
-    """A slide takes its steps in any order that stays on open water, and ends early at an outflow."""
+    """Return (pieces, slides): the piece that each slide leads to, or the piece itself if land is in the way.
+
+    A slide takes its steps in any order that stays on the water, and ends early at an outflow.
+    """
     own = np.arange(len(places), dtype=np.int32)
     beyond = {side: np.r_[np.where(outflow, own, places[side]), -1] for side in _SIDES}
     around = np.repeat(own[:, None], len(layout.SLIDES), axis=1)
@@ -69,12 +79,22 @@ def _around(places: np.ndarray, outflow: np.ndarray) -> np.ndarray:
 
 
 def make_basin(problem: DriftProblem) -> Basin:
-    mesh, pieces, cell_m2 = problem.mesh, problem.pieces, float(problem.mesh.cell_size**2)
+    """Return the water of a problem, in the form that the kernels read."""
+    mesh = problem.mesh
+    pieces = problem.pieces
+    cell_m2 = float(mesh.cell_size**2)
     start, end = _open_links(pieces)
     piece_in = np.full(len(mesh) * CELLS, -1, np.int32)
     piece_in[pieces.cell[::-1]] = np.arange(len(pieces))[::-1]
     tile_at = np.full((mesh.tile_row.max() + 1, mesh.tile_column.max() + 1), -1, np.int32)
     tile_at[mesh.tile_row, mesh.tile_column] = np.arange(len(mesh))
     places = _places(problem, start, end)
-    graph = places, end.astype(np.int32), _around(places, problem.outflow), piece_in.reshape(-1, CELLS), tile_at
-    return Basin(cell_m2, pieces.share * cell_m2, *graph)
+    return Basin(
+        cell_m2=cell_m2,
+        area=pieces.share * cell_m2,
+        places=places,
+        link_to=end.astype(np.int32),
+        around=_around(places, problem.outflow),
+        piece_in=piece_in.reshape(-1, CELLS),
+        tile_at=tile_at,
+    )

@@ -1,7 +1,8 @@
 """A day's drift with the wind and the current.
 
-Rafts move one at a time, the furthest downstream first, each along its whole day's path. So a mat in open water moves
-as one, and a raft in a jammed pack costs one look at its neighbours.
+Rafts move one at a time, each along its whole day's path (``path.py``). Those furthest downstream go first, and so
+make room for the ones behind. A mat in open water therefore moves as one, and a raft in a jammed pack costs only one
+look at its neighbours.
 """
 
 import numpy as np
@@ -19,6 +20,7 @@ u32 = np.uint32
 
 @kernel()
 def _can_move(room: np.ndarray, basin: Basin, piece: int, area: float, east: float, south: float) -> bool:
+    """Whether a raft of this area and velocity finds a gap in any piece that it could glide or slide to."""
     free = straightest_slide(room, basin, piece, area, sector_of(east, south))[0] >= 0
     for link in range(basin.places[piece].first_link, basin.places[piece].end_link):
         free = free or admits(room, basin, basin.link_to[u32(link)], area)
@@ -32,17 +34,26 @@ def _is_free(rafts: Rafts, raft: int) -> bool:
 
 @kernel()
 def _sort(rafts: Rafts, rank: np.ndarray, end: np.ndarray) -> int:
-    """A counting sort: list the free rafts in NEXT, from the highest ``rank`` of a piece down. Returns how many."""
+    """List the free rafts in the row NEXT of the tags, by a counting sort, and return how many there are.
+
+    Args:
+        rafts: The state.
+        rank: (pieces,) how far downstream each piece lies. Rafts in the highest come first.
+        end: (pieces,) working space, for the end of each bucket.
+    """
     highest = lowest = rank[0]
     for piece in range(len(end)):
         end[piece] = 0
-        highest, lowest = max(highest, rank[piece]), min(lowest, rank[piece])
-    scale, count = (len(end) - 1) / max(highest - lowest, 1e-30), 0
+        highest = max(highest, rank[piece])
+        lowest = min(lowest, rank[piece])
+    scale = (len(end) - 1) / max(highest - lowest, 1e-30)
+    count = 0
     for raft in range(rafts.counts[layout.COUNT]):
         if _is_free(rafts, raft):
             end[u32((highest - rank[u32(rafts.tags[PIECE, raft])]) * scale)] += 1
     for place in range(len(end)):
-        count = end[place] = count + end[place]
+        count += end[place]
+        end[place] = count
     for raft in range(rafts.counts[layout.COUNT]):
         if _is_free(rafts, raft):
             bucket = u32((highest - rank[u32(rafts.tags[PIECE, raft])]) * scale)
@@ -53,7 +64,10 @@ def _sort(rafts: Rafts, rank: np.ndarray, end: np.ndarray) -> int:
 
 @kernel()
 def _fetch_ahead(rafts: Rafts, basin: Basin, soon: int, later: int) -> None:
-    """Rafts in their turn lie all over memory. On a large water, waiting for each would take a seventh of the time."""
+    """Start to load the raft whose turn comes ``later``, and the piece of the one whose turn comes ``soon``.
+
+    Rafts in their turn lie all over memory. On a large water, waiting for each would take a seventh of the time.
+    """
     prefetch(rafts.tags, PIECE * rafts.tags.shape[1] + later)
     rows, columns = rafts.values.shape
     for row in AREA, rows + X, rows + Y:
@@ -72,7 +86,8 @@ def drift(
         rafts: The state, which is changed.
         basin: The water.
         wind: The drift by wind in cells a day, as east + i × south.
-        local_wind: (pieces,) complex numbers that weaken and turn that wind. A raft keeps its dawn's all day.
+        local_wind: (pieces,) complex numbers that weaken and turn that wind. A raft takes that of the piece in
+            which it starts the day.
         flow: Multiplies the basin's current.
         rank: (pieces,) working space.
         first: (pieces,) working space.

@@ -16,15 +16,20 @@ TRIES = 3
 """A packet that has come down this often without finding a mat is lost."""
 MOST_HOPS = 24
 """So is one that has made this many hops, counting those from which it turned back."""
-_RAFTS_TO_A_PACKET, _FEWEST_PACKETS = 8, 256
-"""Adults fly one by one, each to found its own colony, until there are more a day than these allow. Then they go in
-packets. Larger ones would slow the weevils' spread, and more so on smaller rafts."""
+_RAFTS_TO_A_PACKET = 8
+_FEWEST_PACKETS = 256
+"""Adults fly one by one, and each can found its own colony. When more fly in a day than these two figures allow, they
+go in packets of several. Larger packets would slow the insects' spread, and more so on smaller rafts."""
 
 
 @kernel()
 def _raft_under(rafts: Rafts, basin: Basin, first: np.ndarray, x: float, y: float) -> int:
-    """One of the cell's rafts, each with the chance of its share of the cell; else -1."""
-    piece = home = piece_at(basin, x, y)
+    """Draw one of the rafts in the cell at (x, y), each with the chance of its share of the cell; or -1 for water.
+
+    ``first`` holds each piece's list of rafts, from ``link_by_piece``.
+    """
+    home = piece_at(basin, x, y)
+    piece = home
     left = uniform(rafts.random, INSECTS) * basin.cell_m2
     while (
         0 <= piece < len(first)

@@ -12,14 +12,17 @@ AREA, WEED, FIRST_STOCK = range(3)
 X, Y = -2, -1
 """Rows of ``Rafts.values``: m², kg, one row for each of the life table's stocks, and last the raft's place."""
 PIECE, HELD, HISTORY, NEXT, SPARE = range(5)
-"""Rows of ``Rafts.tags``. HISTORY is a row of ``Rafts.history``, or -1 without insects. NEXT is working space, for
-lists of rafts. SPARE belongs to no raft: it is the stack of unused history rows."""
+"""Rows of ``Rafts.tags``. PIECE is the piece that a raft lies in, and HELD is 1 if the bank holds it. HISTORY is its
+row of ``Rafts.history``, or -1 if it has no insects. NEXT is working space, for lists of rafts. SPARE belongs to no
+raft: it is the stack of unused rows of history."""
 COUNT, LIMIT, SPARE_COUNT = range(3)
-"""In ``Rafts.counts``. No raft is split once COUNT has reached LIMIT."""
+"""Items of ``Rafts.counts``: the rafts, the most rafts, and the unused rows of history. No raft
+is split once COUNT has reached LIMIT."""
 MOTION, INSECTS = range(2)
 """Two random streams, so that mats move alike with and without insects until these begin to feed."""
 
-SMALLEST, LARGEST = 1 / 16, 1.0
+SMALLEST = 1 / 16
+LARGEST = 1.0
 """Rafts are kept between about these shares of a cell."""
 MAX_LEAD = 1.5
 """Cells by which a raft's place may run ahead of its piece. The rafts of a moving mat do not all cross into the next
@@ -36,11 +39,14 @@ class Rafts(NamedTuple):
     """All that changes during a run. A raft with no area is gone, and is dropped at the end of the day."""
 
     values: np.ndarray
+    """(rows, rafts) float64."""
     tags: np.ndarray
+    """(5, rafts) int32."""
     history: np.ndarray
     """(rows, slots) float32: the slots of every young stage, side by side. See ``biology/life_table.py``."""
     counts: np.ndarray
     random: np.ndarray
+    """(2,) the state of the two random streams."""
     room: np.ndarray
     """(pieces,) m² of open water."""
     hunger: np.ndarray
@@ -75,8 +81,9 @@ PLACE = np.dtype(
 )
 """All that a passing raft reads of a piece, in one 64-byte cache line.
 
-``clearance`` is how many cells of plain open water lie all round, or ``OUTFLOW``. The four sides are the pieces
-beyond, or -1: the widest opening where there are several.
+``clearance`` is how many cells of plain open water lie all round the piece, or ``OUTFLOW`` where mats leave. Each of
+the four sides holds the piece beyond it, or -1 for land. Where there are several, it holds the one with the widest
+opening. ``potential`` rises downstream, and the current is in cells a day.
 """
 OUTFLOW = np.float32(1e30)
 

@@ -30,12 +30,13 @@ class DriftProblem(Problem[LifeTable]):
     wind_variation: float
     """How much the wind differs from place to place, as a share of its speed."""
     seed: int
+    """Decides all of the run's random numbers."""
     wind_drift: np.ndarray
     """(days, 2) windage × wind."""
     flow: np.ndarray
     """(days,) multiplies ``current`` and ``potential``."""
     current: np.ndarray
-    """(pieces, 2)"""
+    """(pieces, 2) the current's velocity at a ``flow`` of 1."""
     potential: np.ndarray
     """(pieces,) m² a day, rising downstream. It only decides which rafts move first."""
     outflow: np.ndarray

@@ -15,7 +15,7 @@ _WORTH_JOINING = 1 / 2
 
 @kernel()
 def uniform(random: np.ndarray, stream: int) -> float:
-    """From 0 up to 1, by SplitMix64 (Steele, Lea and Flood 2014)."""
+    """Draw a number from 0 up to 1 from one of the streams in ``random``, by SplitMix64 (Steele et al. 2014)."""
     random[stream] += u64(0x9E3779B97F4A7C15)
     z = random[stream]
     z = (z ^ (z >> u64(30))) * u64(0xBF58476D1CE4E5B9)
@@ -25,16 +25,18 @@ def uniform(random: np.ndarray, stream: int) -> float:
 
 @kernel()
 def piece_at(basin: Basin, x: float, y: float) -> int:
-    """The first piece of the cell at a place, or -1."""
+    """Return the first piece of the cell that holds a place, or -1 on land."""
     if not (0 <= x < TILE * basin.tile_at.shape[1] and 0 <= y < TILE * basin.tile_at.shape[0]):
         return -1
-    row, column = int(y), int(x)
+    row = int(y)
+    column = int(x)
     tile = basin.tile_at[row // TILE, column // TILE]
     return -1 if tile < 0 else int(basin.piece_in[tile, row % TILE * TILE + column % TILE])
 
 
 @kernel()
 def has_slot(rafts: Rafts) -> bool:
+    """Whether the arrays have space for one more raft today."""
     return bool(rafts.counts[COUNT] < rafts.counts[layout.LIMIT])
 
 
@@ -47,18 +49,21 @@ def empty(rafts: Rafts, raft: int) -> None:
 
 @kernel()
 def new_raft(rafts: Rafts, piece: int, x: float, y: float) -> int:
-    """An empty raft."""
+    """Add an empty raft at a place, and return its number. The caller has made sure of ``has_slot``."""
     raft = rafts.counts[COUNT]
     rafts.counts[COUNT] = raft + 1
     empty(rafts, raft)
-    rafts.values[X, raft], rafts.values[Y, raft] = x, y
-    rafts.tags[PIECE, raft], rafts.tags[HELD, raft], rafts.tags[HISTORY, raft] = piece, 0, -1
+    rafts.values[X, raft] = x
+    rafts.values[Y, raft] = y
+    rafts.tags[PIECE, raft] = piece
+    rafts.tags[HELD, raft] = 0
+    rafts.tags[HISTORY, raft] = -1
     return int(raft)
 
 
 @kernel()
 def give_history(rafts: Rafts, raft: int) -> None:
-    """Make sure that a raft can hold insects."""
+    """Give a raft an empty row of history, unless it has one. Only a raft with such a row can hold insects."""
     if rafts.tags[HISTORY, raft] < 0:
         rafts.counts[layout.SPARE_COUNT] -= 1
         row = rafts.tags[layout.SPARE, rafts.counts[layout.SPARE_COUNT]]
@@ -69,6 +74,7 @@ def give_history(rafts: Rafts, raft: int) -> None:
 
 @kernel()
 def drop_history(rafts: Rafts, raft: int) -> None:
+    """Put a raft's row of history, if it has one, back on the stack of spare rows."""
     if rafts.tags[HISTORY, raft] >= 0:
         rafts.tags[layout.SPARE, rafts.counts[layout.SPARE_COUNT]] = rafts.tags[HISTORY, raft]
         rafts.counts[layout.SPARE_COUNT] += 1
@@ -126,7 +132,7 @@ def transfer(rafts: Rafts, source: int, target: int, area: float) -> None:
 
 @kernel()
 def split_off(rafts: Rafts, raft: int, area: float) -> int:
-    """A new raft in the same place, made of so many m² of this one."""
+    """Make a new raft in the same place out of so many m² of this one, and return its number."""
     part = new_raft(rafts, rafts.tags[PIECE, raft], rafts.values[X, raft], rafts.values[Y, raft])
     transfer(rafts, raft, part, area)
     return int(part)
@@ -134,7 +140,7 @@ def split_off(rafts: Rafts, raft: int, area: float) -> int:
 
 @kernel()
 def link_by_piece(rafts: Rafts, first: np.ndarray) -> None:
-    """Set ``first`` to each piece's first raft, or -1, and NEXT to the one after each."""
+    """Make a linked list of the rafts in each piece: ``first`` holds its head, and NEXT each link. -1 ends a list."""
     for piece in range(len(first)):
         first[piece] = -1
     for raft in range(rafts.counts[COUNT]):
@@ -148,9 +154,14 @@ def link_by_piece(rafts: Rafts, first: np.ndarray) -> None:
 def regroup(rafts: Rafts, cell_m2: float, smallest: np.ndarray) -> None:
     """Halve large rafts, join small ones that share a piece, and drop those that are gone.
 
-    ``smallest`` is working space, (2, pieces): free and held rafts are never joined.
+    Args:
+        rafts: The state, which is changed.
+        cell_m2: The area of a whole cell.
+        smallest: (2, pieces) working space, for each piece's smallest free raft and its smallest held one. A free raft
+            is never joined to a held one.
     """
-    values, tags = rafts.values, rafts.tags
+    values = rafts.values
+    tags = rafts.tags
     for piece in range(smallest.shape[1]):
         smallest[0, piece] = smallest[1, piece] = -1
     for raft in range(rafts.counts[COUNT]):
@@ -169,6 +180,8 @@ def regroup(rafts: Rafts, cell_m2: float, smallest: np.ndarray) -> None:
             transfer(rafts, raft, other, area)
         elif area < other_area:
             smallest[tags[HELD, raft], tags[PIECE, raft]] = raft
+
+    # The last raft takes the place of each that is gone.
     count = rafts.counts[COUNT]
     for raft in range(count - 1, -1, -1):
         if values[AREA, raft] <= 0:

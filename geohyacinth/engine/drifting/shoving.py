@@ -8,15 +8,15 @@ from geohyacinth.engine.drifting.rafts import has_slot, link_by_piece, new_raft,
 from geohyacinth.engine.jit import entry_point, kernel
 
 _ROUNDING = 1e-9
-"""Of a cell."""
+"""A share of a cell that counts as nothing."""
 _WORTH_PLACING = 1e-3
-"""Of a piece. A smaller excess is pressed together, and a smaller gap is passed by."""
-_ROUNDS, _ROUNDS_TO_OPEN_WATER = 10, 6
+"""A share of a piece. A smaller excess is pressed together, and a smaller gap is passed by."""
+_ROUNDS = 10
+_ROUNDS_TO_OPEN_WATER = 6
 _OPEN_WATER = 0.2
 """The first rounds of shoving aim for pieces with this share of room. Smaller gaps on the way fill as they pass."""
 _LONGEST_SHOVE = 400
 """Cells. Growth further from any room thickens the mat; pushing it down a whole river would cost its length squared."""
-_ROUNDS_BEFORE_PLACING = 10
 _MOST_SEARCHED = 4000
 """Pieces that are searched for gaps, for the excess of one piece."""
 _FAR = 1 << 30
@@ -24,6 +24,7 @@ _FAR = 1 << 30
 
 @kernel(noinline=True)
 def _count_room(rafts: Rafts, area: np.ndarray) -> None:
+    """Set each piece's room to its ``area`` less that of its rafts. An overfull piece has less than none."""
     for piece in range(len(area)):
         rafts.room[piece] = area[piece]
     for raft in range(rafts.counts[COUNT]):
@@ -32,11 +33,21 @@ def _count_room(rafts: Rafts, area: np.ndarray) -> None:
 
 @kernel()
 def _search(rafts: Rafts, basin: Basin, share: float, distance: np.ndarray, queue: np.ndarray) -> int:
-    """Breadth first from the pieces with this share of room, until every overfull one is reached.
+    """Find how far each overfull piece is from room, by a breadth-first search from all the pieces that have room.
 
-    Returns how many pieces stand in ``queue``, nearest first; or -1 if none is overfull.
+    Args:
+        rafts: The state.
+        basin: The water.
+        share: A piece has room if more than this share of it is open.
+        distance: (pieces,) is set to the steps to the nearest room, or to ``_FAR`` where the search did not come.
+        queue: (pieces + 1,) is set to the pieces that were reached, nearest first.
+
+    Returns:
+        How many pieces stand in ``queue``, or -1 if no piece is overfull.
     """
-    tiny, overfull, end = _ROUNDING * basin.cell_m2, 0, 0
+    tiny = _ROUNDING * basin.cell_m2
+    overfull = 0
+    end = 0
     for piece in range(len(distance)):
         overfull += rafts.room[piece] < -tiny
         is_open = rafts.room[piece] > share * basin.area[piece] + tiny
@@ -52,7 +63,8 @@ def _search(rafts: Rafts, basin: Basin, share: float, distance: np.ndarray, queu
         for link in range(basin.places[piece].first_link, basin.places[piece].end_link):
             beside = basin.link_to[link]
             if distance[beside] == _FAR:
-                distance[beside], queue[end] = distance[piece] + 1, beside
+                distance[beside] = distance[piece] + 1
+                queue[end] = beside
                 end += 1
                 overfull -= rafts.room[beside] < -tiny
     return end
@@ -60,13 +72,20 @@ def _search(rafts: Rafts, basin: Basin, share: float, distance: np.ndarray, queu
 
 @kernel()
 def _pass_on(rafts: Rafts, basin: Basin, piece: int, distance: np.ndarray, first: np.ndarray) -> None:
-    """Move a piece's excess to neighbours nearer the room, raft by raft, each to the one with most room."""
-    values, tags, room = rafts.values, rafts.tags, rafts.room
-    before, raft = -1, first[piece]
+    """Move a piece's excess, raft by raft, to the emptiest of its neighbours that lie nearer the room.
+
+    ``distance`` comes from ``_search``, and ``first`` from ``link_by_piece``, whose lists are kept up to date.
+    """
+    values = rafts.values
+    tags = rafts.tags
+    room = rafts.room
+    before = -1
+    raft = first[piece]
     while raft >= 0 and room[piece] < -_ROUNDING * basin.cell_m2:
         following = tags[NEXT, raft]
         if tags[HELD, raft]:
-            before, raft = raft, following
+            before = raft
+            raft = following
             continue
         target = -1
         for link in range(basin.places[piece].first_link, basin.places[piece].end_link):
@@ -76,8 +95,9 @@ def _pass_on(rafts: Rafts, basin: Basin, piece: int, distance: np.ndarray, first
         last = first[target]
         while last >= 0 and tags[NEXT, last] >= 0:
             last = tags[NEXT, last]
-        area, moved = min(values[AREA, raft], -room[piece]), raft
-        if area < values[AREA, raft]:
+        area = min(values[AREA, raft], -room[piece])
+        moved = raft
+        if area < values[AREA, raft]:  # only a part goes, and a very small one joins a raft that is there
             if last >= 0 and area < layout.SMALLEST * basin.cell_m2 and not tags[HELD, last]:
                 moved = last
             elif has_slot(rafts):
@@ -92,7 +112,8 @@ def _pass_on(rafts: Rafts, basin: Basin, piece: int, distance: np.ndarray, first
         room[piece] += area
         room[target] -= area
         if moved != last:  # arrivals queue behind the others, so that none races through the whole mat
-            tags[PIECE, moved], tags[NEXT, moved] = target, -1
+            tags[PIECE, moved] = target
+            tags[NEXT, moved] = -1
             values[X, moved] = basin.places[target].centre_x
             values[Y, moved] = basin.places[target].centre_y
             if last < 0:
@@ -185,8 +206,6 @@ def shove(rafts: Rafts, basin: Basin, work: np.ndarray, capacity: np.ndarray, ca
                 break
             if rafts.room[queue[place]] < 0:
                 _pass_on(rafts, basin, queue[place], distance, first)
-        if turn >= _ROUNDS_BEFORE_PLACING - 1 and end > 0 and not can_pile_up:
-            break
     if not can_pile_up:
         _place_excess(rafts, basin, first, distance, queue)
     for raft in range(rafts.counts[COUNT]):

@@ -8,7 +8,7 @@ from geohyacinth.engine.drifting.rafts import has_slot, split_off
 from geohyacinth.engine.jit import entry_point
 
 _ROUNDING = 1e-9
-"""Of a cell."""
+"""A share of a cell that counts as nothing."""
 _EMPTIEST = 1e-3
 _FULL = 1 - 1e-6
 """A pool this full has no room worth the search."""
@@ -81,11 +81,21 @@ def spread(rafts: Rafts, loose: np.ndarray, gain: np.ndarray, pool: np.ndarray, 
 
 @entry_point
 def hold(rafts: Rafts, strip: np.ndarray, cell_m2: float) -> None:
-    """Fill the m² of ``strip`` in each piece, which is used up: first with the rafts that it held before."""
-    values, tags = rafts.values, rafts.tags
+    """Mark as held the rafts that fill the strip along the bank, and split a raft that only partly fits.
+
+    Rafts that were held yesterday come first.
+
+    Args:
+        rafts: The state, which is changed.
+        strip: (pieces,) the m² of each piece in which mats are held. It is overwritten.
+        cell_m2: The area of a whole cell.
+    """
+    values = rafts.values
+    tags = rafts.tags
     for was_held in range(1, -1, -1):
         for raft in range(rafts.counts[COUNT]):
-            area, free = values[AREA, raft], strip[tags[PIECE, raft]]
+            area = values[AREA, raft]
+            free = strip[tags[PIECE, raft]]
             if tags[HELD, raft] != was_held or area <= 0:
                 continue
             tags[HELD, raft] = free > _ROUNDING * cell_m2 and (area <= free or has_slot(rafts))

@@ -1,4 +1,4 @@
-"""The rafts as Python and events see them: see ``interface.MatState``."""
+"""The rafts as Python and the events see them. ``interface.MatState`` describes the methods that events call."""
 
 from collections.abc import Mapping
 
@@ -15,8 +15,12 @@ _LOOSEST = 0.9
 
 
 def _in_whole_plants(area: np.ndarray, weed: np.ndarray, pool: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Gather the pieces' shares that are under one plant, and would sink at once, onto some of those pieces."""
-    home, is_crumb = np.arange(len(weed)), (weed > 0) & (weed < layout.PLANT_KG)
+    """Return each piece's m² and kg, after gathering amounts under one plant, which would sink at once.
+
+    Such crumbs are heaped onto a few of the pieces that had them, within the same ``pool``.
+    """
+    home = np.arange(len(weed))
+    is_crumb = (weed > 0) & (weed < layout.PLANT_KG)
     for number in np.unique(pool[is_crumb]):
         own = np.flatnonzero(pool == number)
         crumbs = own[is_crumb[own]]
@@ -37,7 +41,9 @@ class RaftState:
         amounts = np.arange(FIRST_STOCK + len(problem.forcing.stocks))
         self._plant_rows = np.setdiff1d(amounts, self._flying_rows)
         """The rows of all that shares the fate of the plants."""
-        self._mesh, self._pieces, self._basin = problem.mesh, problem.pieces, basin
+        self._mesh = problem.mesh
+        self._pieces = problem.pieces
+        self._basin = basin
         self._cell_m2 = np.bincount(self._pieces.cell, basin.area, len(self._mesh) * CELLS)
         self.loose = np.minimum(problem.mat_density, _LOOSEST * self.on_pieces(problem.habitat()[1]))
         """(pieces,) kg/m² to which a raft shrinks or spreads."""
@@ -59,23 +65,27 @@ class RaftState:
 
     @property
     def values(self) -> np.ndarray:
+        """A view of ``Rafts.values``, without the columns that no raft uses."""
         return self.rafts.values[:, : self.rafts.counts[COUNT]]
 
     @property
     def tags(self) -> np.ndarray:
+        """A view of the rafts' own rows of ``Rafts.tags``."""
         return self.rafts.tags[: layout.NEXT, : self.rafts.counts[COUNT]]
 
     def on_pieces(self, field: TileField) -> np.ndarray:
+        """Return (pieces,): the value of a field in each piece's cell."""
         return field.at(*np.divmod(self._pieces.cell, CELLS)).astype(float)
 
     def as_field(self, amounts: np.ndarray, pieces: np.ndarray | slice) -> TileField:
-        """Amounts on some pieces, per m² of each cell's water."""
+        """Return a map, per m² of each cell's water, of amounts that lie on these pieces."""
         total = np.bincount(self._pieces.cell[pieces], amounts, len(self._cell_m2))
         planes = (total / np.maximum(self._cell_m2, 1e-30)).reshape(-1, CELLS)
         tiles = np.flatnonzero(planes.any(axis=1))
         return TileField.of(np.zeros(len(planes)), tiles, planes[tiles])
 
     def density(self, row: int) -> TileField:
+        """Return a map of one row of ``Rafts.values``, per m² of water."""
         return self.as_field(self.values[row], self.tags[PIECE])
 
     def totals(self) -> np.ndarray:
@@ -86,17 +96,23 @@ class RaftState:
         return np.array([*sums[WEED:], sums[AREA], (values[AREA] * np.log(1 + density)).sum()])
 
     def reserve(self, more: int = 0) -> None:
-        """Make room for a day's new rafts. The limit follows from their number alone, so a resumed run has the same."""
+        """Enlarge the arrays, if need be, for a day's new rafts and so many ``more``.
+
+        The day's limit follows from the number of rafts alone, so that a resumed run has the same limit.
+        """
         old = self.rafts
-        limit = old.counts[layout.LIMIT] = 2 * (old.counts[COUNT] + more) + 3 * len(old.room)
-        if limit <= (have := old.values.shape[1]):
+        limit = 2 * (old.counts[COUNT] + more) + 3 * len(old.room)
+        old.counts[layout.LIMIT] = limit
+        have = old.values.shape[1]
+        if limit <= have:
             return
         extra = limit * 5 // 4 - have
         tags = np.pad(old.tags, ((0, 0), (0, extra)))
         spare = np.r_[
             np.arange(have + extra - 1, have - 1, -1), old.tags[layout.SPARE, : old.counts[layout.SPARE_COUNT]]
         ]
-        tags[layout.SPARE, : len(spare)], old.counts[layout.SPARE_COUNT] = spare, len(spare)
+        tags[layout.SPARE, : len(spare)] = spare
+        old.counts[layout.SPARE_COUNT] = len(spare)
         history = np.zeros((have + extra, old.history.shape[1]), np.float32)  # unused rows cost no memory
         used = self.tags[HISTORY][self.tags[HISTORY] >= 0]
         history[used] = old.history[used]
@@ -104,29 +120,37 @@ class RaftState:
         self.rafts = old._replace(values=values, tags=tags, history=history, hunger=np.zeros(have + extra))
 
     def _add_rafts(self, area: np.ndarray, weed: np.ndarray) -> None:
-        """So many m² and kg on each piece, as rafts of equal size at random places within its cell."""
+        """Add so many m² and kg to each piece, as rafts of equal size at random places within its cell."""
         counts = np.ceil(area.clip(max=self._basin.cell_m2) / (layout.LARGEST * self._basin.cell_m2) - 1e-9).astype(int)
         piece = np.repeat(np.arange(len(area)), counts * (weed > 0))
         self.reserve(len(piece))
-        new = slice(first := self.rafts.counts[COUNT], first + len(piece))
-        values, tags = self.rafts.values[:, new], self.rafts.tags[:, new]
+        first = self.rafts.counts[COUNT]
+        values = self.rafts.values[:, first : first + len(piece)]
+        tags = self.rafts.tags[:, first : first + len(piece)]
         values[:] = 0
-        values[AREA], values[WEED] = area[piece] / counts[piece], weed[piece] / counts[piece]
+        values[AREA] = area[piece] / counts[piece]
+        values[WEED] = weed[piece] / counts[piece]
         leeway = 1 - np.sqrt(values[AREA] / self._basin.cell_m2).clip(max=1)
         values[layout.X :] = (
             self._pieces.corner[piece].T + 0.5 + leeway * self.random.uniform(-0.5, 0.5, (2, len(piece)))
         )
-        tags[PIECE], tags[layout.HELD], tags[HISTORY] = piece, 0, -1
+        tags[PIECE] = piece
+        tags[layout.HELD] = 0
+        tags[HISTORY] = -1
         self.rafts.counts[COUNT] += len(piece)
         self.changed = True
 
     def _give_histories(self, rafts: np.ndarray) -> None:
-        rafts, counts = np.unique(rafts[self.tags[HISTORY, rafts] < 0]), self.rafts.counts
+        """Give an empty row of history to each of these rafts that has none."""
+        rafts = np.unique(rafts[self.tags[HISTORY, rafts] < 0])
+        counts = self.rafts.counts
         counts[layout.SPARE_COUNT] -= len(rafts)
         rows = self.rafts.tags[layout.SPARE, counts[layout.SPARE_COUNT] :][: len(rafts)]
-        self.tags[HISTORY, rafts], self.rafts.history[rows] = rows, 0
+        self.tags[HISTORY, rafts] = rows
+        self.rafts.history[rows] = 0
 
     def _by_piece(self, tiles: np.ndarray, planes: np.ndarray, elsewhere: float) -> np.ndarray:
+        """Return (pieces,): the values of ``planes`` on these tiles, and one value elsewhere."""
         cells = np.full((len(self._mesh), TILE, TILE), elsewhere)
         cells[tiles] = planes
         return cells.ravel()[self._pieces.cell]
@@ -146,13 +170,16 @@ class RaftState:
         return np.zeros(len(tiles), bool)
 
     def add_weed(self, tiles: np.ndarray, density: np.ndarray) -> None:
-        """It comes as whole plants, rounded at random, in loose rafts of its own."""
+        """Add kg/m² of weed, as whole plants that are rounded at random, in loose rafts of their own."""
         plants = self._by_piece(tiles, density, 0.0) * self._basin.area / layout.PLANT_KG
         weed = np.floor(plants + self.random.random(len(plants))) * layout.PLANT_KG
         self._add_rafts(np.minimum(weed / self.loose, self._basin.area), weed)
 
     def _scale_plants(self, kept: np.ndarray) -> None:
-        """Plants take their share of the raft's area with them. Adults left with no raft stay on one that sinks."""
+        """Keep a share of each raft's plants, with their area and all the insects that cannot fly.
+
+        A trace of every raft is left, so that its adults can fly off when it sinks.
+        """
         self.values[self._plant_rows] *= kept.clip(1e-12)
         hit = (kept < 1) & (self.tags[HISTORY] >= 0)
         self.rafts.history[self.tags[HISTORY, hit]] *= kept[hit, None]
@@ -173,6 +200,7 @@ class RaftState:
         return np.bincount(self.tags[PIECE], self.values[AREA] * afloat, len(self._pieces))
 
     def release(self, agent: str, pieces: np.ndarray, adults: np.ndarray) -> None:
+        """Put each batch of adults on the heaviest raft of its piece."""
         largest = np.full(len(self._pieces), -1)
         order = np.flatnonzero(np.isin(self.tags[PIECE], pieces))
         order = order[np.argsort(self.values[WEED, order], kind="stable")]
@@ -211,14 +239,17 @@ class RaftState:
         return {"values": self.values, "tags": self.tags, "history": self.rafts.history[rows[rows >= 0]]}
 
     def restore(self, saved: Mapping[str, np.ndarray]) -> None:
-        """For a state that holds no insects yet."""
-        values, tags = saved["values"], saved["tags"]
+        """Replace the rafts by those of a ``snapshot``. The state must hold no insects yet."""
+        values = saved["values"]
+        tags = saved["tags"]
         if not ((tags[PIECE] >= 0) & (tags[PIECE] < len(self._pieces))).all():
             raise ValueError("its rafts lie outside the water")
         self.reserve(values.shape[1])
         self.rafts.counts[COUNT] = values.shape[1]
-        self.values[:], self.tags[:] = values, tags
+        self.values[:] = values
+        self.tags[:] = tags
         self.tags[HISTORY] = -1
-        self._give_histories(infested := np.flatnonzero(tags[HISTORY] >= 0))
+        infested = np.flatnonzero(tags[HISTORY] >= 0)
+        self._give_histories(infested)
         self.rafts.history[self.tags[HISTORY, infested]] = saved["history"]
         self.changed = False

@@ -76,7 +76,7 @@ class Twin:
         self.split()
 
     def room(self) -> np.ndarray:
-        """(pieces,) m² of open water."""
+        """Return the m² of open water in each piece."""
         return np.asarray(self.water - np.bincount(self.rafts["piece"], self.rafts["area"], len(self.water)))
 
     def split(self) -> None:
@@ -229,25 +229,32 @@ class Twin:
 
     def shove(self) -> None:
         """Rafts leave an overfull piece for the nearest that has room. Those that find none are pressed together."""
-        rafts, room = self.rafts, self.room()
+        rafts = self.rafts
+        room = self.room()
         for raft in self.random.permutation(len(rafts)):
-            piece, area = rafts["piece"][raft], rafts["area"][raft]
+            piece = rafts["piece"][raft]
+            area = rafts["area"][raft]
             if room[piece] < -1e-6 and (room >= area).any():
                 distance = np.where(room >= area, dijkstra(self.graph, indices=piece), np.inf)
                 if np.isfinite(distance.min()):
                     target = self.random.choice(np.flatnonzero(distance == distance.min()))
                     room[[piece, target]] += area, -area
-                    rafts["piece"][raft], rafts["place"][raft] = target, self.problem.pieces.centre[target]
+                    rafts["piece"][raft] = target
+                    rafts["place"][raft] = self.problem.pieces.centre[target]
         rafts["area"] *= (self.water / (self.water - room.clip(max=0)))[rafts["piece"]]
 
     def drift(self, day: int) -> None:
-        """In small steps, the furthest downstream first. A blocked raft slides to a neighbour further downstream."""
-        problem, pieces, rafts, room = self.problem, self.problem.pieces, self.rafts, self.room()
+        """Move the rafts in small steps, the furthest downstream first. A blocked one slides to a neighbour."""
+        problem = self.problem
+        pieces = problem.pieces
+        rafts = self.rafts
+        room = self.room()
         velocity = (problem.wind_drift[day] + problem.flow[day] * problem.current) / problem.mesh.cell_size
         steps = int(np.ceil(np.hypot(*velocity.T).max() / _STEP_CELLS))
         for _ in range(steps):
             for raft in np.argsort(-(rafts["place"] * velocity[rafts["piece"]]).sum(axis=1)):
-                piece, area = rafts["piece"][raft], rafts["area"][raft]
+                piece = rafts["piece"][raft]
+                area = rafts["area"][raft]
                 if problem.outflow[piece]:
                     continue
                 ahead = rafts["place"][raft] + velocity[piece] / steps
@@ -259,7 +266,8 @@ class Twin:
                     ahead = pieces.centre[target[0]]
                 room[piece] += area
                 room[target[0]] -= area
-                rafts["piece"][raft], rafts["place"][raft] = target[0], ahead
+                rafts["piece"][raft] = target[0]
+                rafts["place"][raft] = ahead
         self.rafts = rafts[~problem.outflow[rafts["piece"]]]
 
     def step_day(self, day: int) -> None:
