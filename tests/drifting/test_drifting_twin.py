@@ -88,9 +88,9 @@ def test_a_mat_drifts_and_packs_as_in_the_twin():
     assert np.hypot(*(centres[-1] - centres[0])) > 100
 
 
-@pytest.mark.parametrize(("formulation", "each"), [("cohort", 100), ("field", 300)])
+@pytest.mark.parametrize(("formulation", "each"), [("cohort", 100), ("field", 100)])
 def test_adults_fly_and_are_lost_as_in_the_twin(formulation, each):
-    sections = {"parameters": INERT, "infestation": {"cover_pct": 100 if formulation == "cohort" else 40}}
+    sections = {"parameters": INERT, "infestation": {"cover_pct": 100 if formulation == "cohort" else 5}}
     run = Run(LAKE, 6, {"flight_share": 0.02, "flight_distance": 150, "cell_size": 40}, formulation, **sections)
     adults = each * (run.engine.state.mat_area() > 0)
     twin = stocked_twin(run, weevil=adults)

@@ -12,10 +12,10 @@ from geohyacinth.engine.jit import entry_point, kernel
 HUNGRY_FLIGHT_SHARE = 0.09
 """Of the adults that find nothing to eat, this share flies each day. Center and Dray found flight muscles in 9% of the
 weevils on declining stands."""
-TRIES = 3
-"""A packet that has come down this often without finding a mat is lost."""
 MOST_HOPS = 24
-"""So is one that has made this many hops, counting those from which it turned back."""
+"""Under the field formulation, a packet that has made this many hops without finding a mat is lost. It is assumed."""
+COHORT_HOPS = 3
+"""The same under the cohort formulation."""
 _RAFTS_TO_A_PACKET = 8
 _FEWEST_PACKETS = 256
 """Adults fly one by one, and each can found its own colony. When more fly in a day than these two figures allow, they
@@ -51,12 +51,11 @@ def _land(rafts: Rafts, basin: Basin, first: np.ndarray, piece: int, distance: f
     """Return the raft on which a flight from a piece ends, or -1 if the packet is lost.
 
     Each hop has a random direction, and an exponential length with a mean of ``distance`` cells. A packet that
-    ``keeps_to_water`` turns back from a hop that would end on land, and that hop does not count as one of its tries.
+    ``keeps_to_water`` turns back from a hop that would end on land, and searches for longer.
     """
     x = basin.places[piece].left + uniform(rafts.random, INSECTS)
     y = basin.places[piece].top + uniform(rafts.random, INSECTS)
-    tries = 0
-    for _ in range(MOST_HOPS):
+    for _ in range(MOST_HOPS if keeps_to_water else COHORT_HOPS):
         length = -distance * math.log(1 - uniform(rafts.random, INSECTS))
         bearing = np.float32(2 * math.pi * uniform(rafts.random, INSECTS))
         ahead_x = x + length * math.cos(bearing)
@@ -66,8 +65,7 @@ def _land(rafts: Rafts, basin: Basin, first: np.ndarray, piece: int, distance: f
         x = ahead_x
         y = ahead_y
         target = _raft_under(rafts, basin, first, x, y)
-        tries += 1
-        if target >= 0 or tries == TRIES:
+        if target >= 0:
             return int(target)
     return -1
 

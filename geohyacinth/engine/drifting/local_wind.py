@@ -16,6 +16,8 @@ _PATTERNS = 32
 _WAVES = 12
 _EDDY_SHARE = 1 / 3
 """The wavelength of the eddies, as a share of the square root of the water's area."""
+_SQUALLY_SHARE = 1 / 20
+"""On this share of the days, drawn at random, no mat is sheltered. Otherwise some would never leave their bay."""
 _STREAM = 2
 """Keeps these draws apart from others that are made with the same seed."""
 
@@ -64,9 +66,14 @@ class LocalWind:
         random = np.random.default_rng([problem.seed, _STREAM])
         self._exposure = _exposure(problem)
         self._eddies = _eddies(problem, random)
-        self._pattern_of_day = (len(self._eddies) * random.random(problem.forcing.days)).astype(int)
+        for_pattern, for_squall = random.random((problem.forcing.days, 2)).T
+        self._pattern_of_day = (len(self._eddies) * for_pattern).astype(int)
+        self._is_squally = for_squall < _SQUALLY_SHARE
 
     def on(self, day: int, wind: complex) -> np.ndarray:
         """Return (pieces,) complex factors for a day whose wind blows towards east + i × south."""
+        eddies = self._eddies[self._pattern_of_day[day]]
+        if self._is_squally[day]:
+            return np.asarray(eddies)
         sector = round(_SECTORS * cmath.phase(wind) / (2 * math.pi)) % _SECTORS
-        return np.asarray(self._exposure[sector] * self._eddies[self._pattern_of_day[day]])
+        return np.asarray(self._exposure[sector] * eddies)

@@ -26,7 +26,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from geohyacinth.biology.forcing import decay
 from geohyacinth.biology.life_table import LifeCycle, YoungStage
-from geohyacinth.engine.drifting.flight import HUNGRY_FLIGHT_SHARE, MOST_HOPS, TRIES
+from geohyacinth.engine.drifting.flight import COHORT_HOPS, HUNGRY_FLIGHT_SHARE, MOST_HOPS
 from geohyacinth.engine.drifting.layout import PLANT_KG
 from geohyacinth.engine.drifting.problem import DriftProblem
 from geohyacinth.engine.drifting.reactions import STEPS
@@ -171,8 +171,7 @@ class Twin:
         """Return the raft on which one adult comes down after it leaves a place, or None if it is lost."""
         problem = self.problem
         cell_size = problem.mesh.cell_size
-        tries = 0
-        for _ in range(MOST_HOPS):
+        for _ in range(MOST_HOPS if problem.is_field else COHORT_HOPS):
             bearing = self.random.uniform(0, 2 * np.pi)
             ahead = place + self.random.exponential(distance_m / cell_size) * np.r_[np.cos(bearing), np.sin(bearing)]
             pieces_below = (problem.pieces.corner == np.floor(ahead)).all(axis=1)
@@ -181,11 +180,8 @@ class Twin:
             place = ahead
             below = np.flatnonzero(pieces_below[self.rafts["piece"]])
             hit = np.searchsorted(self.rafts["area"][below].cumsum(), self.random.uniform(0, cell_size**2))
-            tries += 1
             if hit < len(below):
                 return int(below[hit])
-            if tries == TRIES:
-                break
         return None
 
     def fly(self, day: int) -> None:

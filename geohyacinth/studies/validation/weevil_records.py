@@ -144,7 +144,8 @@ def successes() -> Iterator[Record]:
 def failures() -> Iterator[Record]:
     """Yield the waters that kept their weed. "Poor control" is taken as half of the cover, "hardly less" as 80%."""
     peak = _last_year("highest cover", 60, 60, 40, np.max)
-    yield Record("hartbeespoort", "Hartbeespoort, with weevils", "failure", _hartbeespoort, (peak,))
+    mean = _last_year("mean cover", 30, 60, 40, np.mean)
+    yield Record("hartbeespoort", "Hartbeespoort, with weevils", "failure", _hartbeespoort, (peak, mean))
 
     poor_control = _last_year("mean cover", 50, 100, 100, np.mean)
     sections = partial(_six_years_on, climates.SACRAMENTO)
