@@ -21,7 +21,7 @@ from geohyacinth.version import __version__
 
 _COMMANDS = ["demo", "export", "init", "inspect", "planning.compare", "planning.optimise", "report", "reproduce", "run"]
 _COMMANDS += ["shoreline", "uncertainty.sensitivity", "uncertainty.ensemble", "uncertainty.calibrate", "validate"]
-_COMMANDS += ["weather"]
+_COMMANDS += ["uncertainty.update", "weather"]
 """Each as module.function, or by one name where the two are the same."""
 
 

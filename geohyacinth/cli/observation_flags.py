@@ -1,4 +1,4 @@
-"""The flags of ``calibrate`` that say how to read its observations."""
+"""The flags of ``calibrate`` and ``update`` that say how to read their observations."""
 
 from typing import Annotated, Any
 
@@ -15,7 +15,8 @@ def _flag(kind: Any, text: str, *names: str, metavar: str | None = None) -> Any:
 _FLAGS = {
     "column": _flag(
         list[str],
-        "A table's column for date, cover, raster, kg_per_m2, adults_per_m2 or adults_per_plant. Repeatable.",
+        "A table's column for date, cover, raster, kg_per_m2, adults_per_m2, adults_per_plant, adults_counted, plants "
+        "or agent. Repeatable.",
         metavar="WHAT=HEADING",
     ),
     "where": _flag(str, "Takes only the rows that meet a condition, such as \"site = 'North'\"."),

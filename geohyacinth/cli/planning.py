@@ -23,6 +23,12 @@ def _values(texts: list[str]) -> list[Any]:
     return [options.parse_value(part) for part in parts]
 
 
+def _agent(text: str) -> Any:
+    """Read an agent's name, or the path of its species file."""
+    text = text.strip()
+    return expand_home(text).absolute() if text.lower().endswith(".toml") and "+" not in text else text
+
+
 def _file(text: str) -> Any:
     return text if text == "all" else expand_home(text).absolute()
 
@@ -34,6 +40,9 @@ def compare(
     aim: dict[str, Any],
     source: Source,
     plans: Annotated[Path | None, typer.Argument(metavar="[PLANS]", help="A TOML file of plans, or of a grid.")] = None,
+    agent: Annotated[
+        list[str] | None, _axis("Agents to release: weevil, planthopper, both, or a species file.")
+    ] = None,
     adults: Annotated[list[str] | None, _axis("Adults per point and visit.")] = None,
     every_days: Annotated[list[str] | None, _axis("Days between visits; 0 is once.")] = None,
     start_month: Annotated[list[str] | None, _axis("Months in which to start the whole run, such as Dec,Jun.")] = None,
@@ -58,10 +67,12 @@ def compare(
     \b
       geohyacinth compare scenario.toml plans.toml
       geohyacinth compare scenario.toml --adults 500,2000 --every-days 0,14,28
+      geohyacinth compare scenario.toml --agent weevil,planthopper,both
     """
     axes = {"adults": adults, "every_days": every_days, "start_month": start_month, "start": start}
     axes |= {"spacing": spacing, "count": count, "rotate": rotate}
-    grid = {key: _values(texts) for key, texts in axes.items() if texts}
+    grid = {"agent": [_agent(part) for text in agent for part in text.split(",")]} if agent else {}
+    grid |= {key: _values(texts) for key, texts in axes.items() if texts}
     grid |= {"access": [_file(text) for text in access]} if access else {}
     odds = {"draws": draws, "temperature_sd": temperature_sd, "seed": seed}
     study.run("compare", source, plans=plans, grid=grid, rank_by=rank_by, **aim, **odds)

@@ -69,7 +69,7 @@ class ModelState(Protocol):
         """Keep a share of the weed and of the eggs, larvae and pupae in it, histories included."""
 
     def scale_all(self, share: float, *, adults_too: bool = True) -> None:
-        """Keep a share of the weed and of every stage, everywhere."""
+        """Keep a share of the weed and of every stage, everywhere. On drifting mats the share may be above 1."""
 
 
 class CellState(ModelState, Protocol):

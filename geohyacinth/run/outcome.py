@@ -141,7 +141,8 @@ def _agent_figures(setup: Setup, agent: str, released: np.ndarray, daily: Mappin
     }
 
 
-def _adds_little(summary: Mapping[str, Any]) -> bool:
+def adds_little(summary: Mapping[str, Any]) -> bool:
+    """Tell whether a run's mean cover and biomass are next to those of its run without control."""
     less_cover = summary["mean_cover_without_control_pct"] - summary["mean_cover_pct"]
     less_biomass = 1 - summary["mean_biomass_pct"] / summary["mean_biomass_without_control_pct"]
     return bool(less_cover < _LITTLE_COVER_POINTS and less_biomass < _LITTLE_BIOMASS_SHARE)
@@ -189,7 +190,7 @@ def outcome_of(setup: Setup, events: Sequence[Event], totals: Totals, untreated:
     if scenario.drift and setup.inputs.wind:
         summary |= {"seed": scenario.drift.seed, "wind": setup.inputs.wind.source}
     summary["releases_add_little"] = bool(
-        scenario.established and made and not setup.treatments and _adds_little(summary)
+        scenario.established and made and not setup.treatments and adds_little(summary)
     )
     if summary["releases_add_little"]:
         warn(
@@ -209,9 +210,10 @@ def run_totals(
     threads: int | None = 1,
     untreated: Totals | None = None,
     observers: Sequence[Observer] = (),
+    first_events: Sequence[Event] = (),
 ) -> Outcome:
     """Run without maps or files, as studies do. Plans that share a site, weather and weed share ``untreated``."""
-    events = all_events(setup)
+    events = [*first_events, *all_events(setup)]
     totals = adapter_for(setup.scenario).start(setup, threads).run(events, observers)
     if untreated is None:
         untreated = run_without_control(setup, threads) if setup.has_control else totals

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from geohyacinth.studies.optimisation.study import optimise
     from geohyacinth.studies.reproduction.study import Reproduction, reproduce
     from geohyacinth.studies.sensitivities.study import Sensitivity, sensitivity
+    from geohyacinth.studies.updating.study import Update, update
     from geohyacinth.studies.validation.study import Validation, validate
 
 __all__ = [
@@ -35,6 +36,7 @@ __all__ = [
     "Reproduction",
     "Sensitivity",
     "Study",
+    "Update",
     "Validation",
     "calibrate",
     "compare",
@@ -42,6 +44,7 @@ __all__ = [
     "optimise",
     "reproduce",
     "sensitivity",
+    "update",
     "validate",
 ]
 
@@ -55,6 +58,7 @@ _HOMES = {
     "optimisation.study": "optimise",
     "reproduction.study": "Reproduction reproduce",
     "sensitivities.study": "Sensitivity sensitivity",
+    "updating.study": "Update update",
     "validation.study": "Validation validate",
 }
 __getattr__, __dir__ = lazy_exports(__name__, _HOMES)

@@ -44,6 +44,7 @@ _WORDS = {
     "biomass": "biomass mass weight density fresh load",
     "adults": "adult adults weevil weevils",
     "plant": "plant plants",
+    "counted": "counted found examined inspected",
     "water": "water wasser agua acqua eau lake river sea",
     "surface": "surface sfc",
     "dry": "dry",

@@ -6,7 +6,8 @@ from study_helpers import pond
 
 from geohyacinth.studies import compare, ensemble, optimise
 from geohyacinth.studies.core.draws import Draws, Stream
-from geohyacinth.studies.core.odds import odds_of
+from geohyacinth.studies.core.job import RunOutput
+from geohyacinth.studies.core.odds import Target, odds_of
 
 
 def cool_pond():
@@ -56,15 +57,22 @@ def test_if_no_plan_is_sure_enough_the_best_odds_are_given():
     assert "The best odds found" in summary["advice"][0]
 
 
-def test_an_ensemble_s_chance_of_a_cover_by_a_date_is_the_share_of_its_members_that_get_there():
-    study = ensemble(
-        pond(), {"damage_max": (0.05, 0.12)}, members=8, temperature_sd=0, target_cover_pct=90, by="2027-03-01"
-    )
+def test_an_ensemble_s_chance_of_a_target_by_a_date_is_the_share_of_its_members_that_get_there():
+    study = ensemble(pond(), {"damage_max": (0.05, 0.12)}, members=8, temperature_sd=0, target_pct=70, by="2027-03-01")
     alone = [outcome_of(pond(parameters={"damage_max": most})) for most in study.members["damage_max"]]
-    share = np.mean([run.daily["cover_area"][:91].min() <= 0.9 * 360 for run in alone])
+    share = np.mean([run.daily["total_biomass"][:91].min() <= 0.7 * run.daily["total_biomass"][0] for run in alone])
     assert 0 < study.summary["chance"] == share < 1
     assert study.table["chance_by_date"][90] == share
     assert study.summary["own_run"]["mean_biomass_pct"] == outcome_of(pond()).summary["mean_biomass_pct"]
+
+
+@pytest.mark.parametrize(("days_under", "reached_on", "lowest"), [(60, None, 80), (100, "2027-01-20", 4)])
+def test_a_target_of_cover_is_met_by_a_season_under_it_and_not_by_a_dip(days_under, reached_on, lowest):
+    cover = np.full(301, 80.0)
+    cover[50 : 50 + days_under] = 4
+    run = RunOutput({"start_cover_pct": 80}, {"cover_pct": cover})
+    target = Target.given(pond(300).time, None, 10, "2027-02-01")
+    assert (target.reached_on(run), target.lowest(run)) == (reached_on, lowest)
 
 
 def test_compared_plans_meet_the_same_draws_and_within_the_noise_the_cheaper_wins():

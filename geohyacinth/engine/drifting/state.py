@@ -181,7 +181,7 @@ class RaftState:
         A trace of every raft is left, so that its adults can fly off when it sinks.
         """
         self.values[self._plant_rows] *= kept.clip(1e-12)
-        hit = (kept < 1) & (self.tags[HISTORY] >= 0)
+        hit = (kept != 1) & (self.tags[HISTORY] >= 0)
         self.rafts.history[self.tags[HISTORY, hit]] *= kept[hit, None]
         self.changed = True
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from geohyacinth.biology.species_file import WEEVIL
 from geohyacinth.common import InputError, Warn
 from geohyacinth.engine.mesh import Mesh, TileField
 from geohyacinth.geo.grid import Grid
@@ -24,10 +25,21 @@ _MAX_BLOCKS = 2000
 
 @dataclass(frozen=True)
 class Samples:
-    """One quantity that was measured within the mats, on days counted from the start, in their order."""
+    """One quantity that was measured on some days.
+
+    Attributes:
+        day: The days, counted from the start, in their order.
+        value: What was found on each.
+        quantity: Such as ``kg_per_m2`` or ``adults_per_m2``, which are for a m² of mat, or ``adults_per_plant``.
+        agent: Whose adults were counted.
+        plants: For a count, the plants that were examined on each day, or NaN where that is not known.
+    """
 
     day: np.ndarray
     value: np.ndarray
+    quantity: str
+    agent: str = WEEVIL
+    plants: np.ndarray | None = None
 
 
 @dataclass(frozen=True)
@@ -37,15 +49,18 @@ class Observations:
     day: np.ndarray
     cover: np.ndarray
     samples: Mapping[str, Samples] = field(default_factory=dict, kw_only=True)
-    """Those of ``kg_per_m2``, ``adults_per_m2`` (both per m² of mat) and ``adults_per_plant`` that a table gives."""
+    """What a table gives of the mats themselves, by its quantity. Any agent but the weevil puts its name first."""
 
     def job(self, base: Job) -> Job:
+        """Return a job that asks for what ``modelled`` needs."""
         return replace(base, curves=("cover_pct",))
 
     def modelled(self, record: RunOutput) -> np.ndarray:
+        """Return a run's counterpart of each value."""
         return np.asarray(record.arrays["cover_pct"][self.day])
 
     def by_date(self, values: np.ndarray) -> pd.Series:
+        """Return the mean on each day of some figures, of which there is one for each value."""
         return pd.Series(values).groupby(self.day).mean()
 
 
@@ -55,6 +70,8 @@ def _block_means(blocks: OutputGrid, values: TileField) -> np.ndarray:
 
 @dataclass(frozen=True)
 class MappedObservations(Observations):
+    """The cover of each block of each day's map. ``area`` is the water that each value stands for."""
+
     blocks: OutputGrid
     seen: dict[int, tuple[TileField, np.ndarray, np.ndarray]]
     """By day: the share of each cell that the raster shows, the blocks that count, and the share of each shown."""
@@ -85,15 +102,18 @@ class WholeMaps(Observations):
         return replace(base, curves=("cover_pct",), map_days=tuple(self.shown))
 
     def modelled(self, record: RunOutput) -> np.ndarray:
-        total, shown = self.mesh.total, self.shown.items()
+        total = self.mesh.total
+        shown = self.shown.items()
         return np.array(
             [100 * total(record.cover(day).combine(cells, np.multiply)) / total(cells) for day, cells in shown]
         )
 
 
 def _in_percent(highest: Mapping[str, float], warn: Warn) -> bool:
-    """From each raster's highest value on the water."""
-    if (top := max(highest.values())) <= 1.001:
+    """Tell from each raster's highest value on the water whether they hold percentages."""
+    top = max(highest.values())
+    low = [name for name, value in highest.items() if 0 < value <= 1.001]
+    if top <= 1.001:
         return False
     if top < 10:
         warn(
@@ -101,7 +121,7 @@ def _in_percent(highest: Mapping[str, float], warn: Warn) -> bool:
             f"The rasters reach only {top:.3g}, and are read as percent. "
             "If they hold classes, say which are weed with classes (--classes).",
         )
-    elif low := [name for name, value in highest.items() if 0 < value <= 1.001]:
+    elif low:
         warn(
             "assumed",
             f"Other rasters are in percent, so {low[0]} is read as percent too, though none of its values is above 1.",
@@ -123,8 +143,9 @@ def _with_meaning(pictures: list[Picture], keys: CoverKeys, grid: Grid, warn: Wa
 
 
 def _read_series(pictures: Mapping[int, Picture], keys: CoverKeys, grid: Grid, warn: Warn) -> dict[int, CoverMap]:
-    """Less the scenes that cloud hides wholly."""
-    meant, series = _with_meaning(list(pictures.values()), keys, grid, warn), {}
+    """Read the cover of each day's picture, and leave out those that cloud hides wholly."""
+    meant = _with_meaning(list(pictures.values()), keys, grid, warn)
+    series = {}
     for day, picture in sorted(pictures.items()):
         found = read_cover(picture, keys if picture.nir else meant, grid, warn)
         if found.hides_open_water:
@@ -148,17 +169,20 @@ def _read_series(pictures: Mapping[int, Picture], keys: CoverKeys, grid: Grid, w
 def read_maps(
     pictures: Mapping[int, Picture], keys: CoverKeys, grid: Grid, warn: Warn, *, by_place: bool = True
 ) -> Observations:
-    """Unless ``by_place``, only the whole cover of each map is kept."""
-    series, mesh = _read_series(pictures, keys, grid, warn), grid.mesh
+    """Read maps of cover, given by their days. Unless ``by_place``, only the whole cover of each is kept."""
+    series = _read_series(pictures, keys, grid, warn)
+    mesh = grid.mesh
     if not by_place:
         whole = [100 * mesh.total(one.cover.weighted) / mesh.total(one.cover.covered) for one in series.values()]
         shown_by_day = {day: found.cover.covered for day, found in series.items()}
         return WholeMaps(np.array(list(series)), np.array(whole), mesh, shown_by_day)
-    read, sides = {day: found.cover for day, found in series.items()}, [2 * one.pixel_m for one in series.values()]
+    read = {day: found.cover for day, found in series.items()}
+    sides = [2 * one.pixel_m for one in series.values()]
     side_m = max(_MIN_BLOCK_M, math.sqrt(grid.mesh.area_m2 / _MAX_BLOCKS), *sides)
     blocks = OutputGrid(grid, max(round(side_m / grid.cell_size), 1))
     water = np.concatenate([chunk.water[chunk.water > 0] for chunk in blocks.chunks])
-    seen, columns = {}, []
+    seen = {}
+    columns = []
     for day, patchwork in read.items():
         shown = _block_means(blocks, patchwork.covered)
         area = shown * water

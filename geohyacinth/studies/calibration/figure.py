@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from geohyacinth.plotting.figures import tidy_axes
 from geohyacinth.plotting.style import MUTED, SERIES
-from geohyacinth.studies.calibration.samples import LABELS
+from geohyacinth.studies.calibration.samples import label_of
 from geohyacinth.studies.core.figures import CURVE_LABELS, new_figure, run_dates
 from geohyacinth.studies.core.study import Study
 
@@ -25,7 +25,9 @@ class Course:
 
 
 def plot_calibration(study: Study, courses: Mapping[str, Course]) -> Figure:
-    table, dates = study.table, run_dates(study)
+    """Draw each quantity before and after the fit, beside the intervals of the fitted parameters."""
+    table = study.table
+    dates = run_dates(study)
     figure = new_figure(study, "the model fitted to observations", (12, 2.6 + 2.2 * len(courses)))
     panels = figure.subplot_mosaic([[quantity, "ranges"] for quantity in courses], width_ratios=(3, 2))
     for quantity, course in courses.items():
@@ -35,7 +37,7 @@ def plot_calibration(study: Study, courses: Mapping[str, Course]) -> Figure:
         for held, rows in course.rows.groupby("held_out"):
             style: dict[str, Any] = {"mfc": "white", "label": "observed, held out"} if held else {"label": "observed"}
             axes.plot(rows["date"], rows["observed"], "o", color=SERIES[1], ms=5, **style)
-        tidy_axes(axes, y=(CURVE_LABELS | LABELS)[quantity], dates=True)
+        tidy_axes(axes, y=CURVE_LABELS.get(quantity) or label_of(quantity), dates=True)
     ranges = panels["ranges"]
     for i, row in enumerate(table.itertuples()):
         low, best, high = (np.array([row.interval_low, row.fitted, row.interval_high]) - row.low) / (row.high - row.low)

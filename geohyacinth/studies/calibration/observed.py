@@ -41,6 +41,12 @@ class ObservedColumns(Section):
     """Adults for each m² of mat."""
     adults_per_plant: _Heading = None
     """Adults for each plant."""
+    adults_counted: _Heading = None
+    """In place of that: the adults on all the plants that were examined."""
+    plants: _Heading = None
+    """How many plants were examined."""
+    agent: _Heading = None
+    """Whose adults were counted."""
 
 
 class Observed(TableSection, CoverKeys):

@@ -5,7 +5,7 @@ import datetime
 import itertools
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +16,14 @@ from geohyacinth.common.dates import month_number
 from geohyacinth.scenario.files import convert_leaves, read_toml
 from geohyacinth.scenario.loading import load, source_file
 from geohyacinth.scenario.schema import Scenario, given_keys
+from geohyacinth.studies.comparison.agents import releases_of, without_absent_agents
 from geohyacinth.studies.core.plan_table import NO_CONTROL
 
 _MAX_PLANS = 10_000
 _SECTIONS = ("releases", "treatments", "economics")
 _PLACINGS = ("spacing", "count", "points")
 _AXES = {
+    "agent": "{}",
     "adults": "{} adults",
     "every_days": "every {} days",
     "start_month": "from {}",
@@ -39,16 +41,19 @@ _AXES = {
 
 @dataclass(frozen=True)
 class Plan:
+    """A named plan. ``settings`` holds its place in the grid, if it is from one."""
+
     name: str
     scenario: Scenario
     settings: dict[str, Any] = field(default_factory=dict)
-    """Its place in the grid."""
 
 
 def _changed(scenario: Scenario, name: str, keys: Mapping[str, Any], folder: Path | None) -> Scenario:
+    """Return the scenario with a plan's changes. Files that they name are looked for in ``folder``."""
     changes: dict[str, Any] = {}
     for key, value in keys.items():
-        if (section := str(key).partition(".")[0]) not in _SECTIONS:
+        section = str(key).partition(".")[0]
+        if section not in _SECTIONS:
             raise InputError(
                 f'Plan "{name}" sets {key}, but plans share all except their releases, treatments and economics. '
                 + did_you_mean(section, _SECTIONS)
@@ -65,13 +70,14 @@ def _changed(scenario: Scenario, name: str, keys: Mapping[str, Any], folder: Pat
 
 def _month(value: Any) -> int:
     text = str(value).strip()
-    if not 1 <= (month := int(text) if text.isdecimal() else month_number(text) or 0) <= 12:
+    month = int(text) if text.isdecimal() else month_number(text) or 0
+    if not 1 <= month <= 12:
         raise InputError(f"start_month = {value!r} is not a month. Give a number from 1 to 12, or a name such as Dec.")
     return month
 
 
 def _starting_in(scenario: Scenario, month: int) -> Scenario:
-    """The run, with the plan's own dates, put off until that month. Floods keep their dates."""
+    """Put off the run, with the plan's own dates, until a month. Floods keep their dates."""
     old = scenario.time.start
     if month == old.month:
         return scenario
@@ -90,8 +96,11 @@ def _starting_in(scenario: Scenario, month: int) -> Scenario:
 
 
 def _word(value: Any, number: int) -> Any:
+    """Return what a table calls the value that stands at this number on an axis of the grid."""
     if isinstance(value, str | Path):
         return Path(value).stem if Path(value).suffix else str(value)
+    if isinstance(value, list | tuple) and all(isinstance(part, str | Path) for part in value):
+        return "+".join(_word(part, number) for part in value)
     if value is None:
         return "all"
     if isinstance(value, datetime.date):
@@ -100,7 +109,7 @@ def _word(value: Any, number: int) -> Any:
 
 
 def _axis(key: str, values: Any) -> list[tuple[Any, Any]]:
-    """Each value, with what a table calls it. A mapping names its values."""
+    """Return each value of an axis, after what a table calls it. A mapping names its own values."""
     if key not in _AXES:
         raise InputError(f"A grid cannot vary {key}. {did_you_mean(key, _AXES)}")
     if isinstance(values, Mapping) and "path" not in values:
@@ -121,27 +130,34 @@ def _axis(key: str, values: Any) -> list[tuple[Any, Any]]:
 
 def _grid(scenario: Scenario, grid: Mapping[str, Any], folder: Path | None) -> Iterator[Plan]:
     axes = {key: _axis(key, values) for key, values in grid.items()}
-    if (size := math.prod(map(len, axes.values()))) > _MAX_PLANS:
+    size = math.prod(map(len, axes.values()))
+    if size > _MAX_PLANS:
         raise InputError(f"The grid holds {size:,} plans; the limit is {_MAX_PLANS:,}. Give fewer values.")
     on_points = "points" in axes or any(section.points is not None for section in scenario.releases)
     if "access" in axes and on_points and not axes.keys() & {"spacing", "count"}:
         raise InputError("Access makes no difference to releases at given points. Add spacing or count to the grid.")
+    if "agent" in axes and not scenario.releases:
+        raise InputError("To compare agents, the scenario needs [[releases]] that say how many, where and when.")
     for choice in itertools.product(*axes.values()):
         words = {key: word for key, (word, _) in zip(axes, choice, strict=True)}
         values = {key: value for key, (_, value) in zip(axes, choice, strict=True)}
-        telling = {key: word for key, word in words.items() if len(axes[key]) > 1} or words
+        varying = {key: word for key, word in words.items() if len(axes[key]) > 1} or words
         name = ", ".join(
-            "once" if (key, word) == ("every_days", 0) else _AXES[key].format(word) for key, word in telling.items()
+            "once" if (key, word) == ("every_days", 0) else _AXES[key].format(word) for key, word in varying.items()
         )
         month = values.pop("start_month", scenario.time.start.month)
-        yield Plan(name, _starting_in(_changed(scenario, name, {"releases": values}, folder), month), words)
+        plan = scenario
+        if "agent" in values:
+            plan = _changed(scenario, name, {"releases": releases_of(scenario, values.pop("agent"))}, folder)
+        yield Plan(name, _starting_in(_changed(plan, name, {"releases": values}, folder), month), words)
 
 
 def _read_file(path: Path) -> tuple[list[tuple[Any, Any]], Mapping[str, Any]]:
     document = read_toml(path)
     for key in document.keys() - {"plans", "grid"}:
         raise InputError(f"{path.name}: unknown key {key}. A file of plans holds [[plans]], a [grid], or both.")
-    plans, grid = document.get("plans", []), document.get("grid", {})
+    plans = document.get("plans", [])
+    grid = document.get("grid", {})
     if not (isinstance(plans, list) and all(isinstance(plan, dict) and "name" in plan for plan in plans)):
         raise InputError(f"{path.name}: start each plan with [[plans]], in double brackets, and give it a name.")
     if not isinstance(grid, dict):
@@ -166,7 +182,15 @@ def _own_plans(scenario: Scenario) -> list[tuple[str, dict[str, Any]]]:
 
 
 def gather_plans(scenario: Scenario, plans: Any, grid: Mapping[str, Any] | None) -> list[Plan]:
-    folder = file.parent if (file := source_file(scenario)) else None
+    """Return the plans to compare, after no control.
+
+    Args:
+        scenario: What the plans change.
+        plans: A file of plans; or names, each with its changes; or None.
+        grid: Values for keys of ``[[releases]]``, of which every combination is a plan.
+    """
+    file = source_file(scenario)
+    folder = file.parent if file else None
     gathered: list[Plan] = []
     if isinstance(plans, Path):
         named, file_grid = _read_file(plans)
@@ -183,4 +207,5 @@ def gather_plans(scenario: Scenario, plans: Any, grid: Mapping[str, Any] | None)
         if plan.name in seen:
             raise InputError(f'Two plans are called "{plan.name}". Rename one, or remove the repeated value.')
         seen.add(plan.name)
-    return gathered
+    idle = Plan(NO_CONTROL, scenario.updated({"releases": [], "treatments": []}))
+    return [replace(plan, scenario=without_absent_agents(plan.scenario, scenario)) for plan in (idle, *gathered)]

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from geohyacinth.biology.agents import agent_name
 from geohyacinth.biology.life_table import THESIS_STOCKS
 from geohyacinth.common import Warn, WarningLog
 from geohyacinth.engine.interface import Engine, Observer, Totals
@@ -15,6 +16,7 @@ from geohyacinth.engine.mesh import TileField
 from geohyacinth.run.outcome import outcome_of, run_totals, run_without_control
 from geohyacinth.run.setup import RunInputs, Setup
 from geohyacinth.run.site import Site
+from geohyacinth.studies.core.seen_cover import SeenCover
 
 _LEVELS = 128
 """Cover comes back in these parts of a cell, which add up exactly in any order; as bits if all are 0 or whole."""
@@ -22,24 +24,44 @@ _LEVELS = 128
 
 @dataclass(frozen=True)
 class Job(RunInputs):
-    """One run of a study, and what to send back from it."""
+    """One run of a study, and what to send back from it.
+
+    Attributes:
+        evaporation_factor: Multiplies the evaporation of open water.
+        curves: The names of the daily series to send back.
+        map_days: The days on which to send back where the weed covers the water.
+        method: Makes the run in place of the engine. It must be a frozen dataclass, so that it pickles and has a
+            digest.
+        seen_cover: Days on which the mats are brought to a cover, each with its per cent of the water.
+    """
 
     evaporation_factor: float = 1.0
     curves: tuple[str, ...] = ()
-    """Which daily series to send back."""
     map_days: tuple[int, ...] = ()
-    """Days on which to send back where the weed covers the water."""
     method: Callable[[Setup], RunOutput] | None = None
-    """Makes the run in place of the engine. It must be a frozen dataclass, so that it pickles and has a digest."""
+    seen_cover: tuple[tuple[int, float], ...] = ()
+
+    @property
+    def active_agents(self) -> list[str]:
+        """The names of the agents that are released or established, with the released ones first."""
+        released = [programme.agent for programme in self.programmes]
+        established = [agent_name(section.agent) for section in self.scenario.established]
+        return list(dict.fromkeys([*released, *established]))
 
     def setup(self, site: Site, warn: Warn) -> Setup:
+        """Make the run ready for an engine."""
         setup = super().setup(site, warn)
         if setup.evaporation is None:
             return setup
         return replace(setup, evaporation=setup.evaporation * self.evaporation_factor)
 
     def without_control(self) -> Job:
+        """Return the same job without releases or treatments. Established insects stay."""
         return replace(self, programmes=[], treatments=[])
+
+    def with_curves(self, *names: str) -> Job:
+        """Return the same job, asking for these daily series too."""
+        return replace(self, curves=tuple(dict.fromkeys([*self.curves, *names])))
 
 
 @dataclass(frozen=True)
@@ -50,23 +72,25 @@ class RunOutput:
     arrays: dict[str, np.ndarray]
 
     def cover(self, day: int) -> TileField:
-        """The share of each cell under a mat, on one of the job's ``map_days``."""
-        uniform, tiles, bits, levels = (
-            self.arrays.get(f"cover_{day}_{part}") for part in ("even", "tiles", "bits", "levels")
-        )
-        assert uniform is not None
-        return TileField.of(uniform, tiles, np.asarray(levels) / _LEVELS if bits is None else np.unpackbits(bits))
+        """Return the share of each cell under a mat, on one of the job's ``map_days``."""
+        prefix = f"cover_{day}"
+        bits = self.arrays.get(f"{prefix}_bits")
+        shares = self.arrays[f"{prefix}_levels"] / _LEVELS if bits is None else np.unpackbits(bits)
+        return TileField.of(self.arrays[f"{prefix}_even"], self.arrays[f"{prefix}_tiles"], shares)
 
 
 @dataclass
 class _CoverMaps:
+    """An observer that packs the map of cover on some days: one value for each even tile, and the cells of the rest."""
+
     days: tuple[int, ...]
     arrays: dict[str, np.ndarray] = field(default_factory=dict)
 
     def observe(self, engine: Engine) -> None:
         if engine.day in self.days:
             cover = engine.cover()
-            uniform, tiles = cover.uniform.copy(), np.flatnonzero(cover.slot >= 0)
+            uniform = cover.uniform.copy()
+            tiles = np.flatnonzero(cover.slot >= 0)
             planes = cover.planes[cover.slot[tiles]]
             uniform[tiles] = planes[:, 0, 0]
             mixed = (planes != uniform[tiles, None, None]).any(axis=(1, 2))
@@ -82,7 +106,8 @@ _MAX_UNTREATED = 512
 
 
 def _without_control(setup: Setup, conditions: str) -> Totals:
-    if (totals := _untreated.get(conditions)) is None:
+    totals = _untreated.get(conditions)
+    if totals is None:
         if len(_untreated) >= _MAX_UNTREATED:
             _untreated.clear()
         totals = _untreated[conditions] = run_without_control(setup, 1)
@@ -90,19 +115,31 @@ def _without_control(setup: Setup, conditions: str) -> Totals:
 
 
 def execute(site: Site, job: Job, conditions: str, observers: Sequence[Observer] = ()) -> RunOutput:
-    """Jobs with equal ``conditions`` differ at most in their releases and treatments."""
-    setup = job.setup(site.for_thread(), warn := WarningLog(quiet=True))
+    """Make one run.
+
+    Args:
+        site: The water and its maps.
+        job: The run, and what to send back.
+        conditions: A digest that is the same for jobs that differ only in their releases and treatments. Those share
+            one run without control.
+        observers: May cancel the run.
+    """
+    warn = WarningLog(quiet=True)
+    setup = job.setup(site.for_thread(), warn)
     if job.method is not None:
         return job.method(setup)
     maps = _CoverMaps(job.map_days)
-    if setup.has_control or job.map_days:
+    if setup.has_control or job.map_days or job.seen_cover:
         untreated = _without_control(setup, conditions) if setup.has_control else None
-        outcome = run_totals(setup, warn, untreated=untreated, observers=[maps, *observers])
+        seen = [SeenCover(setup, job.seen_cover)] if job.seen_cover else []
+        outcome = run_totals(setup, warn, untreated=untreated, observers=[maps, *observers], first_events=seen)
     else:
         untreated = _without_control(setup, conditions)
         outcome = outcome_of(setup, [], untreated, untreated, warn)
-    daily, summary = outcome.daily, outcome.summary
-    area_m2, start_kg = summary["water_area_m2"], summary["start_biomass_kg"]
+    daily = outcome.daily
+    summary = outcome.summary
+    area_m2 = summary["water_area_m2"]
+    start_kg = summary["start_biomass_kg"]
     none = np.zeros_like(daily["total_biomass"])
     curves = {
         "biomass_pct": 100 * daily["total_biomass"] / start_kg,

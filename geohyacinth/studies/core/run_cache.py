@@ -32,6 +32,7 @@ _SECTIONS_OUTSIDE_A_RUN = {"output", "uncertainty"}
 
 
 def _feed(digest: Any, value: Any) -> None:
+    """Add a value to a digest by its content, however deeply it is nested."""
     if isinstance(value, Layer | Path | Mesh):
         return  # what a file held is in the arrays, and the mesh follows from the water and the cell size
     if isinstance(value, Shore):
@@ -54,7 +55,8 @@ def _feed(digest: Any, value: Any) -> None:
 
 
 def _digest(*values: Any) -> str:
-    _feed(digest := hashlib.sha256(), values)
+    digest = hashlib.sha256()
+    _feed(digest, values)
     return digest.hexdigest()
 
 
@@ -65,11 +67,12 @@ def _code_digest() -> str:
 
 
 def site_key(site: Site) -> str:
+    """Return a digest of a site and of this code, so that a run is made again if either has changed."""
     return _digest(_code_digest(), site, site.grid.cell_size)
 
 
 def job_keys(site: str, job: Job) -> tuple[str, str]:
-    """Digests of a job's conditions, which is all but the control, and of the whole job."""
+    """Return two digests: of a job's conditions, which are all but its control, and of the whole job."""
     left_out = _SECTIONS_READ_INTO_ARRAYS | _SECTIONS_OUTSIDE_A_RUN
     sections = {name: section for name, section in job.scenario if name not in left_out}
     weather = job.weather, job.scenario.climate.daily_range, job.wind, job.other_winds, job.discharge
@@ -80,7 +83,7 @@ def job_keys(site: str, job: Job) -> tuple[str, str]:
         for programme in job.programmes
     ]
     wanted = job.curves, job.map_days, type(job.method).__qualname__, job.method
-    return conditions, _digest(conditions, programmes, job.treatments, job.evaporation_factor, wanted)
+    return conditions, _digest(conditions, programmes, job.treatments, job.evaporation_factor, job.seen_cover, wanted)
 
 
 class RunCache:
@@ -89,7 +92,8 @@ class RunCache:
     def __init__(self, folder: Path | None, warn: Warn) -> None:
         self._file = folder and folder / FILE_NAME
         self._unsaved: list[tuple[str, str, bytes]] = []
-        self._saved_at, self._warn = time.monotonic(), warn
+        self._saved_at = time.monotonic()
+        self._warn = warn
         self._database = self._open(self._file) if self._file else None
 
     def _open(self, file: Path) -> sqlite3.Connection:
@@ -108,6 +112,7 @@ class RunCache:
         )
 
     def get(self, key: str) -> RunOutput | None:
+        """Return the run with this digest, or None if it is not kept or is damaged."""
         if self._database is None:
             return None
         try:
@@ -124,14 +129,19 @@ class RunCache:
             return None
 
     def put(self, key: str, record: RunOutput) -> None:
+        """Keep a run. It reaches the disk within a second, or at the next ``save``."""
         if self._database is not None:
-            np.savez_compressed(packed := io.BytesIO(), **record.arrays)  # type: ignore[arg-type]
+            packed = io.BytesIO()
+            np.savez_compressed(packed, **record.arrays)  # type: ignore[arg-type]
             self._unsaved.append((key, json.dumps(record.summary), packed.getvalue()))
             if time.monotonic() - self._saved_at > _SAVE_EVERY_SECONDS:  # each save waits for the disk
                 self.save()
 
     def save(self) -> None:
-        rows, self._unsaved, self._saved_at = self._unsaved, [], time.monotonic()
+        """Write the runs that have not reached the disk yet."""
+        rows = self._unsaved
+        self._unsaved = []
+        self._saved_at = time.monotonic()
         if self._database is not None and rows:
             try:
                 with self._database:
@@ -140,6 +150,7 @@ class RunCache:
                 raise self._unusable(error) from None
 
     def close(self) -> None:
+        """Save, and close the file."""
         if self._database is not None:
             try:
                 self.save()

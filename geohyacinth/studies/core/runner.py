@@ -15,6 +15,7 @@ from geohyacinth.run.parameters import read_parameters
 from geohyacinth.run.site import load_site
 from geohyacinth.scenario.schema import Scenario
 from geohyacinth.studies.core.job import Job, RunOutput
+from geohyacinth.studies.core.mats import is_field
 from geohyacinth.studies.core.run_cache import FILE_NAME, RunCache, job_keys, site_key
 from geohyacinth.studies.core.study import Study, check_folder, possible_files
 from geohyacinth.studies.core.workers import Workers, start_workers
@@ -22,9 +23,13 @@ from geohyacinth.studies.core.workers import Workers, start_workers
 PathName = str | PathLike[str]
 
 _MODEL_DOUBTS = ("provisional", "closed-lake")
+_FEWEST_TO_COARSEN = 1000
+"""A run on fewer cells than this is hardly quicker on coarser ones."""
 
 
 class _Pending(NamedTuple):
+    """A run under way: its place among the jobs, its digest, and how many like it may run at once."""
+
     number: int
     key: str
     room: int
@@ -43,9 +48,12 @@ class Runner:
     workers: Workers
 
     def __init__(self, scenario: Scenario, kept: RunCache, warn: WarningLog, progress: Progress) -> None:
-        self.warn, self._kept, self._progress = warn, kept, progress
+        self.warn = warn
+        self._kept = kept
+        self._progress = progress
         read_parameters(scenario)  # a fault in them shows before the grid is built
-        self._scenario, self._tally = scenario, _Tally()
+        self._scenario = scenario
+        self._tally = _Tally()
         self._weather: dict[Any, Weather] = {}
         self._load(scenario, warn)
 
@@ -56,22 +64,39 @@ class Runner:
         self.setup = self.base.setup(self.site, warn)
 
     def on_cells_of(self, metres: float) -> "Runner":
-        """For the same drifting mats on other cells. The two share their workers, kept runs and progress."""
+        """Return a runner for the same drifting mats on other cells. It shares the workers, kept runs and progress."""
         other = copy.copy(self)
         other._load(self._scenario.updated({"drift.cell_size": metres}), ignore_warning)  # noqa: SLF001 (its own kind)
         return other
 
+    def for_draws(self) -> "Runner":
+        """Return the runner for a study's many draws, which is on cells twice as wide where that is safe.
+
+        Under the field formulation those give the same dates in half the time. The cells stay as they are if the user
+        chose them, or if a current, a boom or a held strip needs them.
+        """
+        scenario = self._scenario
+        if not is_field(scenario) or scenario.drift is None or self.site.waterway is None:
+            return self
+        needs_its_cells = scenario.drift.cell_size or scenario.drift.held_strip or scenario.current or scenario.booms
+        if needs_its_cells or len(self.site.waterway.pieces) < _FEWEST_TO_COARSEN:
+            return self
+        return self.on_cells_of(min(2 * self.site.grid.cell_size, 5000))
+
     def weather(self, scenario: Scenario, warn: Warn) -> Weather:
+        """Return the daily weather of a scenario with the study's climate. It is read once for each span of dates."""
         time = scenario.time
-        if (key := (time.start, time.days)) not in self._weather:
+        key = time.start, time.days
+        if key not in self._weather:
             self._weather[key] = daily_weather(scenario.climate, time, self.site.shore.outline.longitude_latitude, warn)
         return self._weather[key]
 
     def job(self, scenario: Scenario, warn: Warn) -> Job:
-        """For a scenario with the study's site, climate and parameters."""
+        """Return the job of a scenario that has the study's site and climate."""
         return Job.read(scenario, self.site, warn, self.weather(scenario, warn))
 
     def crew_plan(self, job: Job) -> CrewPlan:
+        """Return a job's releases as a crew sees them."""
         return CrewPlan.planned(
             self.setup.title, job.setup(self.site, ignore_warning).shapes(), self.site.grid.crs, job
         )
@@ -84,7 +109,7 @@ class Runner:
         self._progress(stage, min((self._tally.made + self._tally.reused) / self._tally.expected, 1))
 
     def each(self, jobs: Iterable[Job], stage: str) -> Iterator[tuple[int, RunOutput]]:
-        """Each job's number and record, in the order in which they finish."""
+        """Run some jobs, and yield each one's number and output in the order in which they finish."""
         pending: dict[Any, _Pending] = {}
 
         def collect() -> Iterator[tuple[int, RunOutput]]:
@@ -98,7 +123,8 @@ class Runner:
         self._report(stage)
         for number, job in enumerate(jobs):
             conditions, key = job_keys(self._site_key, job)
-            if (record := self._kept.get(key)) is not None:
+            record = self._kept.get(key)
+            if record is not None:
                 self._tally.reused += 1
                 yield number, record
                 continue
@@ -112,10 +138,11 @@ class Runner:
         self._report(stage)
 
     def all(self, jobs: Iterable[Job], stage: str) -> list[RunOutput]:
+        """Run some jobs, and return their outputs in the order of the jobs."""
         return [record for _, record in sorted(self.each(jobs, stage), key=lambda pair: pair[0])]
 
     def summary(self, **figures: Any) -> dict[str, Any]:
-        """A study's own figures, among those that every study gives."""
+        """Return a study's summary: its own figures, among those that every study gives."""
         scenario = self._scenario
         return {
             "title": self.setup.title,
@@ -124,6 +151,7 @@ class Runner:
             "start": scenario.time.start.isoformat(),
             "days": scenario.time.days,
             "currency": scenario.economics.currency if scenario.economics else "",
+            "established": bool(scenario.established),
             **figures,
             "runs": self._tally.made + self._tally.reused,
             "runs_reused": self._tally.reused,
@@ -143,7 +171,11 @@ def running(
     threads: int | None,
     progress: Progress | bool | None,
 ) -> Iterator[Runner]:
-    """The files that this ``kind`` of study will write to ``output`` are checked before any work is done."""
+    """Open a runner for one study, and close its workers and kept runs afterwards.
+
+    The files that this ``kind`` of study will write to ``output`` are checked before any work is done, so that none of
+    them replaces one of the ``inputs``. ``geohyacinth.studies`` describes the other arguments.
+    """
     folder = None if output is None else check_folder(output, [*possible_files(kind), FILE_NAME], inputs)
     warn = WarningLog()
     with ExitStack() as stack:

@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from geohyacinth.common import InputError, check_output, replacing
 from geohyacinth.common.home import expand_home
 from geohyacinth.plotting.saving import save_figure
+from geohyacinth.studies.core.mats import mats_of
 from geohyacinth.tables.writer import write_csv
 
 _S = TypeVar("_S", bound="Study")
@@ -23,6 +24,7 @@ _FILE_SUFFIXES = {".csv", ".gpkg", ".gpx", ".html", ".json", ".nc", ".png", ".to
 
 
 def check_folder(output: str | PathLike[str], files: Sequence[str], inputs: Sequence[Path]) -> Path:
+    """Return a study's folder, if these files can be written there without replacing one of its inputs."""
     folder = expand_home(output).absolute()
     if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in _FILE_SUFFIXES):
         raise InputError(f"A study writes several files, so its output is a folder. Give one in place of {output}.")
@@ -32,11 +34,12 @@ def check_folder(output: str | PathLike[str], files: Sequence[str], inputs: Sequ
 
 
 def model_text(summary: dict[str, Any]) -> str:
-    return "drifting mats" if summary.get("mats") == "drifting" else f"{summary['formulation']} formulation"
+    """Name the model that a study used, for a heading."""
+    return "drifting mats" if mats_of(summary).by_chance else f"{summary['formulation']} formulation"
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """A table's rows, fit for JSON."""
+    """Return a table's rows, fit for JSON."""
     return list(table.astype(object).where(table.notna(), None).to_dict("records"))
 
 
@@ -44,8 +47,10 @@ def records(table: pd.DataFrame) -> list[dict[str, Any]]:
 class Study(ABC):
     """A finished study. Printing it gives its findings in words.
 
-    ``table`` is its main table. ``summary`` holds the main figures, the ``advice`` as a list of
-    sentences, and the ``warnings``.
+    Attributes:
+        table: Its main table.
+        summary: Its main figures, its ``advice`` as a list of sentences, and its ``warnings``. ``save`` writes this as
+            JSON.
     """
 
     _name: ClassVar[str]
@@ -57,13 +62,14 @@ class Study(ABC):
 
     @abstractmethod
     def plot(self) -> Figure:
-        """The study's figure."""
+        """Draw the study's figure."""
 
     @abstractmethod
-    def _table_text(self) -> str: ...
+    def _table_text(self) -> str:
+        """Write the main table for a terminal."""
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        """The further tables, by the names of their files."""
+        """Return the further tables, by the names of their files."""
         return {}
 
     def _save_others(self, folder: Path) -> list[str]:
@@ -74,7 +80,17 @@ class Study(ABC):
         """Write what is made from the other files."""
 
     def save(self, folder: str | PathLike[str]) -> list[Path]:
-        """Write the study's files into a folder, and return their paths."""
+        """Write the study's tables, figure, summary and any page.
+
+        Args:
+            folder: Where to write them. It is made if it is missing, and an earlier study's files in it are replaced.
+
+        Returns:
+            The paths of the files.
+
+        Raises:
+            InputError: If one of the files would replace an input of the study.
+        """
         folder = check_folder(folder, possible_files(type(self)), self._inputs)
         for name, table in ({f"{self._name}.csv": self.table} | self._tables()).items():
             write_csv(table, folder / name)
@@ -86,23 +102,29 @@ class Study(ABC):
         return [folder / name for name in (*file_names(type(self)), *occasional)]
 
     def __repr__(self) -> str:
-        s = self.summary
-        heading = f"{s['title']}: {s['days']:,} days from {s['start']}, {model_text(s)}, {s['runs']:,} runs"
-        return "\n\n".join([heading, self._table_text(), *(textwrap.fill(advice, 110) for advice in s["advice"])])
+        summary = self.summary
+        span = f"{summary['days']:,} days from {summary['start']}"
+        heading = f"{summary['title']}: {span}, {model_text(summary)}, {summary['runs']:,} runs"
+        advice = [textwrap.fill(sentences, 110) for sentences in summary["advice"]]
+        if summary.get("odds_notes"):  # then the advice starts with the range of dates, which is the answer
+            return "\n\n".join([heading, *advice, self._table_text()])
+        return "\n\n".join([heading, self._table_text(), *advice])
 
 
 def file_names(kind: type[Study]) -> list[str]:
-    """What ``save`` writes."""
-    name, others = kind._name, kind._other_files  # noqa: SLF001 (this module's own)
+    """Return the names of the files that a kind of study always writes."""
+    name = kind._name  # noqa: SLF001 (this module's own)
+    others = kind._other_files  # noqa: SLF001 (this module's own)
     return [f"{name}.csv", f"{name}.png", f"{name}.json", *others]
 
 
 def possible_files(kind: type[Study]) -> list[str]:
+    """Return the names of all the files that a kind of study may write."""
     return [*file_names(kind), *kind._occasional_files]  # noqa: SLF001 (this module's own)
 
 
 def saved(study: _S, output: str | PathLike[str] | None) -> _S:
-    """The study, after saving it if there is a folder to save it in."""
+    """Return the study, after saving it if there is a folder to save it in."""
     if output is not None:
         study.save(output)
     return study

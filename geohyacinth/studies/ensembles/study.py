@@ -1,66 +1,70 @@
 """How sure a forecast is: many runs with parameters and weather drawn at random."""
 
 import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from geohyacinth.common import Progress, aligned, check_whole, decimals_for, repeat_warnings
+from geohyacinth.biology.agents import agent_parameters
+from geohyacinth.biology.species_file import WEEVIL
+from geohyacinth.common import Progress, aligned, check_whole, decimals_for
 from geohyacinth.engine.mesh import TileField
 from geohyacinth.report.crew.plan import CrewPlan
 from geohyacinth.run.setup import Setup
-from geohyacinth.run.to_file import frame_days
 from geohyacinth.scenario.loading import input_files
 from geohyacinth.scenario.schema import Scenario, as_scenario
 from geohyacinth.storage.map_file import Contents, writing_maps
 from geohyacinth.storage.output_grid import OutputGrid, coarsening
 from geohyacinth.storage.variables import Variable
 from geohyacinth.studies.board.page import write_page
+from geohyacinth.studies.board.rounding import Scale
+from geohyacinth.studies.core.collapse import halving_text
 from geohyacinth.studies.core.draws import Draws, checked_sd
 from geohyacinth.studies.core.factors import Ranges, able_to_vary, usual_names
-from geohyacinth.studies.core.job import Job
+from geohyacinth.studies.core.job import Job, RunOutput
+from geohyacinth.studies.core.mats import is_field, mats_of
 from geohyacinth.studies.core.measures import MEASURES, formulation_caveat
-from geohyacinth.studies.core.odds import Target, odds_of, odds_text, target_figures
+from geohyacinth.studies.core.odds import Target, odds_text
 from geohyacinth.studies.core.outlook import save_site
 from geohyacinth.studies.core.runner import PathName, Runner, running
+from geohyacinth.studies.core.spread import odds_notes
 from geohyacinth.studies.core.study import Study, saved
-from geohyacinth.studies.core.waters import Waters
 from geohyacinth.studies.ensembles.figure import plot_ensemble
+from geohyacinth.studies.ensembles.members import QUANTILES, Members, member_job
 
-QUANTILES = (5, 25, 50, 75, 95)
-_CURVES = (
-    "biomass_pct",
-    "biomass_without_control_pct",
-    "cover_pct",
-    "old_larvae",
-    "adults",
-    "cover_without_control_pct",
-)
 _CHANCE = {"chance_clear": Variable("1", "chance that the water is clear of weed", "")}
+_USUAL_MEMBERS = 100
+_USUAL_MEMBERS_OF_FIELD = 40
+"""Fewer serve here, because one figure decides most of the range and its draws cover it evenly."""
+_STAGE = "Running the members"
 
 
 @dataclass(repr=False, eq=False)
 class Ensemble(Study):
-    """``table`` holds quantiles of the curves by date, and the scenario's own run.
+    """The result of ``ensemble``. ``save`` also writes ensemble.nc, the maps of the chance that each place is clear.
 
-    ``members`` holds each run's draws and results. ``save`` also writes ensemble.nc, the maps of the chance that
-    each place is clear.
+    Attributes:
+        table: By date, the quantiles of the cover (% of the water), the biomass (% of the start) and the insects,
+            beside the scenario's own run. With a target, ``chance_by_date`` is the share of members that have met it.
+        summary: The main figures. ``halved_dates`` and ``under_10_pct_dates`` give the dates by which 10, 50 and 90%
+            of the members get there, and ``odds_notes`` says what the odds rest on.
+        members: A row for each run, with its draws and results.
     """
 
     _name = "ensemble"
-    _other_files = ("ensemble.nc", "members.csv", "ensemble.html", "ensemble-site.gpkg")
+    _other_files: ClassVar[tuple[str, ...]] = ("ensemble.nc", "members.csv", "ensemble.html", "ensemble-site.gpkg")
     members: pd.DataFrame
     _setup: Setup
-    _output: OutputGrid
     _chance: dict[int, TileField]
     _clearest: int
     _crew: CrewPlan
 
     def plot(self) -> Figure:
+        """Draw the bands of cover and biomass, and the map of the chance of clear water on the clearest date."""
         return plot_ensemble(self, self._setup, self._chance[self._clearest])
 
     def _tables(self) -> dict[str, pd.DataFrame]:
@@ -68,11 +72,17 @@ class Ensemble(Study):
 
     def _table_text(self) -> str:
         rows = [["", *(f"{quantile}%" for quantile in QUANTILES), "own run"]]
-        quantiles, drifting = self.summary["quantiles"], self.summary["mats"] == "drifting"
-        for name in sorted(quantiles, key=lambda name: not (drifting and "cover" in name)):
+        quantiles = self.summary["quantiles"]
+        weed = mats_of(self.summary).judged_by
+        for name in sorted(quantiles, key=lambda name: weed not in name):
+            if name == "mean_biomass_kg_m2":
+                continue
             values = [*quantiles[name].values(), self.summary["own_run"][name]]
-            texts = (MEASURES[name].text(value, decimals_for(values), self.summary["currency"]) for value in values)
-            rows += [[MEASURES[name].label, *texts]] if name != "mean_biomass_kg_m2" else []
+            if MEASURES[name].unit.startswith("%"):
+                texts = [MEASURES[name].text(value, decimals_for(values), "") for value in values]
+            else:
+                texts = list(map(Scale(MEASURES[name], self.summary["currency"], values), values))
+            rows.append([MEASURES[name].label, *texts])
         return aligned(rows)
 
     def _save_page(self, folder: Path) -> None:
@@ -80,8 +90,10 @@ class Ensemble(Study):
 
     def _save_others(self, folder: Path) -> list[str]:
         save_site(folder / "ensemble-site.gpkg", self._crew)
-        start, days = self._setup.scenario.time.start, list(self._chance)
-        contents = Contents("ensemble", self.summary["title"], self._output, _CHANCE, start, days)
+        scenario = self._setup.scenario
+        grid = self._setup.site.grid
+        output = OutputGrid(grid, coarsening(grid, scenario.output.cell_size))
+        contents = Contents("ensemble", self.summary["title"], output, _CHANCE, scenario.time.start, list(self._chance))
         with writing_maps(folder / "ensemble.nc", contents) as maps:
             maps.describe(self._setup.shapes(), summary=self.summary)
             for frame, chance in enumerate(self._chance.values()):
@@ -89,36 +101,86 @@ class Ensemble(Study):
         return []
 
 
+def ensemble_fields(
+    members: Members, own: RunOutput, summary: dict[str, Any], inputs: Sequence[Path]
+) -> dict[str, Any]:
+    """Return the fields of an ``Ensemble``, by name."""
+    runner = members.runner
+    return {
+        "table": members.table(own),
+        "summary": summary,
+        "_inputs": inputs,
+        "members": members.results(),
+        "_setup": runner.setup,
+        "_chance": members.chance_clear(),
+        "_clearest": members.clearest()[0],
+        "_crew": runner.crew_plan(runner.base),
+    }
+
+
+def member_count(scenario: Scenario, members: int | None) -> int:
+    """Check a study's argument ``members``, or return the usual number."""
+    if members is None:
+        return _USUAL_MEMBERS_OF_FIELD if is_field(scenario) else _USUAL_MEMBERS
+    return check_whole("members", members, 2, 100_000)
+
+
+def own_run(runner: Runner) -> RunOutput:
+    """Make the scenario's own run on its own cells, and pass on the warning if its releases add little."""
+    [own] = runner.all([replace(runner.base, curves=("biomass_pct", "cover_pct"))], _STAGE)
+    for sentence, code in own.summary["warning_codes"].items():
+        if code == "adds-little":
+            runner.warn(code, sentence)
+    return own
+
+
+def _names_without_a_record(job: Job) -> list[str]:
+    """Return the usual figures to vary, less those for which the spread between the recorded waters stands."""
+    names = usual_names(job)
+    if not is_field(job.scenario) or WEEVIL not in job.active_agents:
+        return names
+    of_other_agents = agent_parameters([agent for agent in job.agents if agent.name != WEEVIL])
+    return [name for name in names if name in of_other_agents]
+
+
 def _plan_draws(runner: Runner, vary: Ranges | None, temperature_sd: float | None, seed: int) -> Draws:
+    with_spread = vary is None or len(vary) > 0
     if vary is None and not runner.base.scenario.uncertainty:
-        vary = usual_names(runner.base)
-        source = "illustrative" if runner.base.scenario.drift else "those of the thesis's sensitivity analysis"
-        runner.warn("assumed", f"The ranges are {source}, not measured uncertainties.")
-    return Draws.plan(runner, runner.base, vary, temperature_sd, seed)
+        vary = _names_without_a_record(runner.base)
+        if vary:
+            source = mats_of(runner.base.scenario).source_of_ranges
+            runner.warn("assumed", f"The ranges are {source}, not measured uncertainties.")
+    return Draws.plan(runner, runner.base, vary, temperature_sd, seed, with_spread=with_spread)
 
 
-def _advice(members: pd.DataFrame, clear_pct: float, date: str, drifting: bool) -> list[str]:
-    ends = np.percentile(members["final_cover_pct" if drifting else "final_biomass_pct"], [5, 50, 95])
-    low, middle, high = (f"{end:.{decimals_for([*ends, 100])}f}%" for end in ends)
-    span, later = low if low == high else f"between {low} and {high}", " after the most weed" if drifting else ""
-    ending = (
-        f"the weed ends covering {span} of the water"
-        if drifting
-        else f"the weed ends at {span} of its starting biomass"
-    )
-    return [
-        f"In nine runs out of ten, {ending}{'' if low == high else f'; the middle run ends at {middle}'}.",
-        f"Of the mapped dates{later}, the water is clearest on {date}: {clear_pct:.3g}% of it, on average."
-        if clear_pct
-        else "No run clears any of the water on the mapped dates.",
-    ]
+def _run_members(runner: Runner, draws: Draws, count: int, target: Target | None) -> Members:
+    members = Members(runner, count, target)
+    base = member_job(runner)
+    drawn: list[dict[str, float]] = []
+
+    def draw(number: int) -> Job:
+        job, figures = draws.member(base, number)
+        drawn.append(figures)
+        return job
+
+    ended = 0
+    for number, record in runner.each(map(draw, range(count)), _STAGE):
+        members.add(number, drawn[number], record)
+        ended += "breeding-ended" in record.summary["warning_codes"].values()
+    if ended:
+        runner.warn(
+            "breeding-ended",
+            f"In {ended} of the {count} members, a cold month ends all breeding for good, as the published "
+            'equations have it. Try formulation = "cohort" under [model].',
+        )
+    return members
 
 
 def ensemble(
     scenario: Scenario | PathName,
     vary: Ranges | None = None,
     *,
-    members: int = 100,
+    members: int | None = None,
     temperature_sd: float | None = None,
     seed: int = 0,
     target_pct: float | None = None,
@@ -129,93 +191,62 @@ def ensemble(
     threads: int | None = None,
     progress: Progress | bool | None = None,
 ) -> Ensemble:
-    """Run a scenario many times, with parameters, weather and any flight drawn at random.
+    """Run a scenario many times, to give the range of its outcomes and the odds of a target.
+
+    Each member draws its weather, and its wind where mats drift. Under the field formulation it also draws how well
+    the weevils do, from the spread between the waters on record where they thrived.
 
     Args:
-        vary: Parameters to draw evenly from a (low, high), or from 20% either way. By default those
-            under ``[uncertainty]``, which ``calibrate`` writes, or else the thesis's. An empty list for none.
-        members: How many runs.
-        temperature_sd: The standard deviation, in °C, by which each month is warmer or cooler than
-            the scenario has it. Without it, members take whole years from the weather file if that
-            holds five or more; else it is 1.1, as in Cape Town.
+        scenario: A ``Scenario``, or its file.
+        vary: Parameters to draw evenly, each from its (low, high) or from 20% either way. By default they are those
+            under ``[uncertainty]``, which ``calibrate`` writes. Without those they are the thesis's; but none where the
+            spread between waters stands for them. An empty list varies no parameter, and leaves out that spread too.
+        members: How many runs to make: by default 40 under the field formulation, and otherwise 100.
+        temperature_sd: The standard deviation, in °C, by which each month is warmer or cooler than the scenario has
+            it. Without it, members take whole years from the weather file if that holds five or more; else it is 1.1,
+            as in Cape Town.
+        seed: The same seed gives the same members.
         target_pct: Give the chance that biomass falls to this percentage of the start.
-        target_cover_pct: Or that cover falls to this percentage of the water.
+        target_cover_pct: Or that cover falls to this percentage of the water, and stays there for 90 days.
         by: The date by which to reach the target; by default the end of the run.
+        output: A folder for the files. ``help(geohyacinth.studies)`` describes this and the next three.
+        scheduler: A Dask scheduler.
+        threads: How many runs to make at once.
+        progress: Whether to show a bar.
 
-    ``geohyacinth.studies`` describes the other options.
+    Returns:
+        The range by date, each member's results, and the advice in words.
+
+    Raises:
+        InputError: If the scenario or an argument cannot be used.
     """
     scenario = able_to_vary(as_scenario(scenario), vary)
-    count = check_whole("members", members, 2, 100_000)
-    sd, target = checked_sd(temperature_sd), Target.given(scenario.time, target_pct, target_cover_pct, by)
-    seed, inputs = check_whole("seed", seed, 0, 2**32 - 1), input_files(scenario)
+    count = member_count(scenario, members)
+    temperature_sd = checked_sd(temperature_sd)
+    target = Target.given(scenario.time, target_pct, target_cover_pct, by)
+    seed = check_whole("seed", seed, 0, 2**32 - 1)
+    inputs = input_files(scenario)
     with running(scenario, Ensemble, inputs, output, scheduler, threads, progress) as runner:
-        grid, days = runner.site.grid, frame_days(scenario)
-        output_grid = OutputGrid(grid, coarsening(grid, scenario.output.cell_size))
-        base = replace(runner.base, curves=_CURVES, map_days=tuple(days))
-        draws = _plan_draws(runner, vary, sd, seed)
+        draws = _plan_draws(runner, vary, temperature_sd, seed)
         runner.expect(count + 1)
-        [own] = runner.all([base], "Running the members")
-        codes = own.summary["warning_codes"]
-        repeat_warnings({text: code for text, code in codes.items() if code == "unlike-field"}, runner.warn)
-        rows: list[dict[str, Any]] = []
+        own = own_run(runner)
+        made = _run_members(runner.for_draws(), draws, count, target)
+        figures = made.summary(own)
 
-        def draw(number: int) -> Job:
-            job, drawn = draws.member(base, number)
-            rows.append({"member": number + 1, **drawn})
-            return job
-
-        curves = np.empty((len(_CURVES), count, scenario.time.days + 1))
-        covered, ended = dict.fromkeys(days, grid.mesh.constant(0)), 0
-        for number, record in runner.each(map(draw, range(count)), "Running the members"):
-            rows[number] |= {name: record.summary[name] for name in MEASURES if record.summary[name] is not None}
-            if target is not None:
-                rows[number] |= {target.measure.name: target.lowest(record), "reached_on": target.reached_on(record)}
-            curves[:, number] = [record.arrays[name] for name in _CURVES]
-            # These add up exactly, in whatever order the runs finish.
-            covered = {day: total.combine(record.cover(day), np.add) for day, total in covered.items()}
-            ended += "breeding-ended" in record.summary["warning_codes"].values()
-        if ended:
-            runner.warn(
-                "breeding-ended",
-                f"In {ended} of the {count} members, a cold month ends all breeding for good, as the published "
-                'equations have it. Try formulation = "cohort" under [model].',
-            )
-
-        table = pd.DataFrame({"date": np.datetime64(scenario.time.start) + np.arange(curves.shape[2])})
-        for name, values in zip(_CURVES, curves, strict=True):
-            table[[f"{name}_q{quantile:02}" for quantile in QUANTILES]] = np.percentile(values, QUANTILES, axis=0).T
-        table = table.assign(biomass_pct_own=own.arrays["biomass_pct"], cover_pct_own=own.arrays["cover_pct"])
-        results = pd.DataFrame(rows)
-        odds: dict[str, Any] = dict.fromkeys(("chance", "chance_low", "chance_high"))
+        agents = runner.base.active_agents if is_field(scenario) else []
+        notes = odds_notes(agents, has_spread=draws.has_spread)
+        advice = [halving_text(figures["halved_dates"]), *notes] if agents else []
         if target is not None:
-            reached_on = np.sort(results["reached_on"].dropna().to_numpy(str).astype("datetime64[D]"))
-            dates = table["date"][: target.day + 1].to_numpy("datetime64[D]")
-            table["chance_by_date"] = pd.Series(np.searchsorted(reached_on, dates, "right") / count)
-            odds = odds_of(results["reached_on"].notna().to_numpy())
-        chance = {day: total.map(lambda n: 1 - n / count) for day, total in covered.items()}
-        clear_pct = {day: 100 * grid.mesh.total(field) / grid.mesh.area_m2 for day, field in chance.items()}
-        # Drifting mats often start small, and the water that they have yet to cover says nothing of the plan.
-        fullest = min(days, key=clear_pct.__getitem__) if scenario.drift else 0
-        clearest = max((day for day in reversed(days) if day >= fullest), key=clear_pct.__getitem__)
-        date = scenario.time.date_of(clearest).isoformat()
-        spread = {name: np.percentile(results[name], QUANTILES).tolist() for name in MEASURES if name in results}
-        advice = [f"The weed is down to {target} {odds_text(odds, count)}."] if target else []
-        advice += _advice(results, clear_pct[clearest], date, bool(scenario.drift))
-        crew = runner.crew_plan(base)
+            advice.append(f"The weed is down to {target} {odds_text(figures, count)}.")
+        advice += made.endings() + formulation_caveat(runner.base, temperature_sd != 0)
         summary = runner.summary(
-            members=count,
             seed=seed,
             **draws.summary(),
-            **target_figures(target),
-            **odds,
-            own_run={name: own.summary[name] for name in (*spread, "cost")},
-            releases=crew.in_words(),
-            waters=Waters.of(grid).rows(crew, final_cover_pct=chance[days[-1]].map(lambda clear: 1 - clear)),
-            quantiles={
-                name: {f"q{q:02}": v for q, v in zip(QUANTILES, values, strict=True)} for name, values in spread.items()
-            },
-            clearest_date=date,
-            clearest_mean_clear_pct=clear_pct[clearest],
-            advice=advice + formulation_caveat(base, sd != 0),
+            **figures,
+            agents=agents,
+            spread_between_waters=draws.has_spread and WEEVIL in agents,
+            odds_notes=notes,
+            advice=advice,
         )
-    return saved(Ensemble(table, summary, inputs, results, runner.setup, output_grid, chance, clearest, crew), output)
+        study = Ensemble(**ensemble_fields(made, own, summary, inputs))
+    return saved(study, output)

@@ -12,7 +12,8 @@ from geohyacinth.scenario.loading import input_files
 from geohyacinth.scenario.schema import Scenario, as_scenario
 from geohyacinth.scenario.sections.control import MAX_POINTS
 from geohyacinth.studies.core.draws import Draws, Stream, checked_sd
-from geohyacinth.studies.core.measures import find_measure, usual_measure
+from geohyacinth.studies.core.mats import mats_of
+from geohyacinth.studies.core.measures import find_measure
 from geohyacinth.studies.core.odds import Target
 from geohyacinth.studies.core.outlook import with_outputs
 from geohyacinth.studies.core.runner import PathName, Runner, running
@@ -121,7 +122,7 @@ def optimise(
         conditions = Draws.plan(runner, base, None, temperature_sd, seed)
         runner.expect(effort.runs)
         [idle] = runner.all([planner.base.without_control()], "Searching for a plan")
-        measure = target.measure if target else find_measure(objective or usual_measure(scenario), idle)
+        measure = target.measure if target else find_measure(objective or mats_of(scenario).usual_measure, idle)
         goal = Goal(measure, target, chance)
         search, finals, finalists = _search(for_screening(runner), places, limits, goal, conditions, effort)
         found = Findings(runner, planner, goal, finalists, conditions, effort).result(

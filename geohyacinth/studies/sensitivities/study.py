@@ -13,7 +13,8 @@ from geohyacinth.common import InputError, Progress, aligned, check_whole, did_y
 from geohyacinth.scenario.loading import input_files
 from geohyacinth.scenario.schema import Scenario, as_scenario
 from geohyacinth.studies.core.factors import Factor, Ranges, able_to_vary, find_factors, usual_names, varied
-from geohyacinth.studies.core.measures import MEASURES, Measure, find_measure, formulation_caveat, usual_measure
+from geohyacinth.studies.core.mats import mats_of
+from geohyacinth.studies.core.measures import MEASURES, Measure, find_measure, formulation_caveat
 from geohyacinth.studies.core.runner import PathName, Runner, running
 from geohyacinth.studies.core.study import Study, records, saved
 from geohyacinth.studies.core.workers import needs_extra
@@ -165,7 +166,7 @@ def sensitivity(
     """
     scenario = able_to_vary(as_scenario(scenario), vary)
     samples = _checked_samples(method, samples)
-    measure = measure or usual_measure(scenario)
+    measure = measure or mats_of(scenario).usual_measure
     # SALib takes a seed of 0 for no seed.
     salib_seed, inputs = check_whole("seed", seed, 0, 2**32 - 2) + 1, input_files(scenario)
     with running(scenario, Sensitivity, inputs, output, scheduler, threads, progress) as runner:

@@ -1,0 +1,1 @@
+"""``update``: the forecast, given the surveys made since the release."""
