@@ -109,6 +109,7 @@ class ResultFile:
             ]
             if not self.fields:
                 raise PluginError(f"{path.name} holds no maps. Choose the .nc file of a run on a dam or river.")
+            self.stocks = [field.name for field in self.fields if field.name not in ("cover", "biomass")]
             self.series = [
                 _variable(array)
                 for array, on in zip(arrays, axes)

@@ -62,15 +62,24 @@ def _parts(wkb: bytes) -> Iterable[tuple[ogr.Geometry, dict[str, Any]]]:
 
 
 def _places_of_releases(result: ResultFile) -> Iterable[tuple[ogr.Geometry, dict[str, Any]]]:
-    """One feature for each place, since releases move when their point is bare."""
-    made, rows = result.releases(), defaultdict(list)
-    for row, place in enumerate(zip(made.get("x", ()), made.get("y", ()))):
-        rows[place].append(row)
-    for (x, y), here in rows.items():
+    """Yield a point and its attributes for each agent and place. Releases move when their own point is bare."""
+    made = result.releases()
+    agents = [agent["name"] for agent in result.summary.get("agents", ())] or ["weevil"]
+    rows = defaultdict(list)
+    for row, (x, y) in enumerate(zip(made.get("x", ()), made.get("y", ()))):
+        agent = agents[int(made["agent"][row])] if "agent" in made else agents[0]
+        rows[x, y, agent].append(row)
+    for (x, y, agent), here in rows.items():
         point = ogr.Geometry(ogr.wkbPoint)
         point.AddPoint_2D(x, y)
-        first, last = (result.date_text(made["time"][row]) for row in (here[0], here[-1]))
-        yield point, {"releases": len(here), "adults": float(made["adults"][here].sum()), "first": first, "last": last}
+        attributes = {
+            "agent": agent,
+            "releases": len(here),
+            "adults": float(made["adults"][here].sum()),
+            "first": result.date_text(made["time"][here[0]]),
+            "last": result.date_text(made["time"][here[-1]]),
+        }
+        yield point, attributes
 
 
 def _write_model_cells(path: Path, result: ResultFile) -> None:

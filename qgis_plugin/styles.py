@@ -26,11 +26,15 @@ _OPEN_WATER = "#7fbde6"
 _WEED = ("#fbfbd4", "#c9e49a", "#74bb70", "#2d8649", "#0d4d2d")
 _CHANCE = ("#f7f4e9", "#c7e9b4", "#41b6c4", "#2c7fb8", "#253494")
 _OTHER = ("#fffdf0", "#fdc98a", "#f0783c", "#b5293c", "#4d0f3f")
-_WEEVILS = {
-    "young_larvae": ("#ffffb2", "#fecc5c", "#fd8d3c", "#d94701"),
-    "old_larvae": ("#feebe2", "#fbb4b9", "#f768a1", "#ae017e"),
-    "adults": ("#f2e5f7", "#c994c7", "#9e4fb5", "#54278f"),
-}
+_INSECTS = (
+    ("#ffffb2", "#fecc5c", "#fd8d3c", "#d94701"),
+    ("#feebe2", "#fbb4b9", "#f768a1", "#ae017e"),
+    ("#f2e5f7", "#c994c7", "#9e4fb5", "#54278f"),
+    ("#fee5d9", "#fcae91", "#fb6a4a", "#a50f15"),
+    ("#f6e8c3", "#dfc27d", "#bf812d", "#543005"),
+    ("#f0f0f0", "#bdbdbd", "#737373", "#252525"),
+)
+"""The stocks of a run take these ramps in turn. None is green or blue, which are the weed and the water."""
 _SHARES = ("cover", "time_covered")
 
 SHAPES = {
@@ -88,9 +92,9 @@ def ramp(field: Variable, result: ResultFile) -> list[Stop]:
         cover = result.scenario.get("parameters", {}).get("cover_threshold") or 1
         open_water = Stop(cover * 0.999 - 1e-9, _OPEN_WATER, "open water")
         return [open_water, *stops([cover, *_quarters(0, max(high, 5 * cover))[1:]], _WEED)]
-    if result.kind == "hyacinth" and field.name in _WEEVILS:
+    if result.kind == "hyacinth" and field.name in result.stocks:
         # Densities fall a hundredfold within metres of a release. Where there are none, the weed shows through.
-        colours = _WEEVILS[field.name]
+        colours = _INSECTS[result.stocks.index(field.name) % len(_INSECTS)]
         return stops((0, high / 100, high / 10, high * 0.3, high), (f"#00{colours[0][1:]}", *colours))
     if result.kind == "lattice":  # a spreading population spans many powers of ten
         return stops((0, high / 1000, high / 100, high / 10, high), _OTHER)

@@ -50,7 +50,7 @@ class Simulate(RunAlgorithm):
     Choose the water, and give a temperature or the weather. The default plan is illustrative: change it to
     what you can rear and reach. Unless you say how much weed there is, the whole water starts covered.
 
-    Mats drift on a water over 2 ha, and hold still on a smaller one. A run with drifting mats is one draw of chance.
+    Mats drift, and a run is one draw of chance. For the paper's model, choose still mats.
 
     Advanced Parameters has maps and satellite scenes of the weed, roads, wind, booms and prices.
 
@@ -108,7 +108,7 @@ class Simulate(RunAlgorithm):
 
     def _save_scenario(self, inputs: site.Inputs, path: Path) -> None:
         climate, water = weather.typed_climate(inputs), inputs.water()
-        chosen, why = model.choose(inputs, model.water_area_m2(water), weather.temperature_changes(climate))
+        chosen, why = model.choose(inputs, water, weather.temperature_changes(climate))
         sections = {
             "[waterbody]": water,
             "[infestation]": weed.infestation(inputs),

@@ -16,6 +16,7 @@ from .site import Inputs
 
 FIELDS = {
     "climate.temperature": "TEMPERATURE",
+    "climate.minimum_temperature": "MINIMUM_TEMPERATURE",
     "climate.file": "WEATHER",
     "climate.dew_point": "DEW_POINT",
     "climate.mean_temperature": "MEAN_TEMPERATURE",
@@ -34,6 +35,10 @@ def add_climate(algorithm: Algorithm) -> None:
     algorithm.add(
         _text("TEMPERATURE", "Mean daily maximum temperature (°C)"),
         "One value for the whole year, or twelve from January on, such as 26, 27, 26, 23 and so on.",
+    )
+    algorithm.add(
+        _text("MINIMUM_TEMPERATURE", "Mean daily minimum temperature (°C)"),
+        "One value or twelve, as above. Cool nights slow the insects.",
     )
     algorithm.add(
         any_file("WEATHER", "Or a weather file"),
@@ -97,6 +102,7 @@ def typed_climate(inputs: Inputs) -> dict[str, Any]:
         )
     return {
         "temperature": temperature,
+        "minimum_temperature": _celsius(inputs.read("String", "MINIMUM_TEMPERATURE"), "minimum temperature"),
         "file": weather and existing_file(weather),
         "dew_point": _celsius(inputs.read("String", "DEW_POINT"), "dew point"),
         "mean_temperature": _celsius(inputs.read("String", "MEAN_TEMPERATURE"), "mean temperature"),

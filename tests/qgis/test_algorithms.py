@@ -69,10 +69,12 @@ def test_curves_self_crossing_rings_mats_and_pasted_temperatures_reach_the_engin
     bow_tie = placed(shapely.Polygon([(6, -4), (14, 4), (14, -4), (6, 4)])).geometry[0]
     mats = qgis.add_memory_layer("disc", "Polygon?crs=EPSG:32734", [bow_tie.wkt])
     row = "\t".join(f"{20 + month},5" for month in range(12))
-    outcome = qgis.run("simulate", WATER=water, MATS=mats, TEMPERATURE=row, ADULTS=0, DAYS=2, OUTPUT=tmp_path / "a.nc")
+    fields = {"TEMPERATURE": row, "MINIMUM_TEMPERATURE": "9,5", "ADULTS": 0, "DAYS": 2, "MOVEMENT": 1}
+    outcome = qgis.run("simulate", WATER=water, MATS=mats, **fields, OUTPUT=tmp_path / "a.nc")
     assert outcome["ok"], outcome["errors"]
     saved = tomllib.loads(Path(outcome["outputs"]["SCENARIO"]).read_text(encoding="utf-8"))
     assert saved["climate"]["temperature"] == list(np.arange(12) + 20.5)
+    assert saved["climate"]["minimum_temperature"] == 9.5
     summary = summary_of(tmp_path / "a.nc")
     assert summary["water_area_m2"] == pytest.approx(np.pi * 100, rel=1e-3)
     assert summary["start_biomass_kg"] == pytest.approx(32 * 70, rel=0.01)
@@ -87,7 +89,8 @@ def test_a_raster_of_weed_and_a_weather_file_reach_the_engine(qgis, pond, tmp_pa
         tmp_path / "w.csv", index=False
     )
     files = {"COVER": tmp_path / "weed.tif", "WEATHER": tmp_path / "w.csv", "OUTPUT": tmp_path / "pond.nc"}
-    outcome = qgis.run("simulate", WATER=pond, **files, COVER_VALUES=1, START="2026-12-01", DAYS=5, LOAD=False)
+    fields = {"COVER_VALUES": 1, "MOVEMENT": 1, "START": "2026-12-01", "DAYS": 5, "LOAD": False}
+    outcome = qgis.run("simulate", WATER=pond, **files, **fields)
     assert outcome["ok"], outcome["errors"]
     with gh.open_result(files["OUTPUT"]) as result:
         assert result.summary["start_biomass_kg"] == pytest.approx(800 * 0.25 * 70, rel=1e-3)
@@ -121,7 +124,9 @@ def test_errors_warnings_and_progress_arrive_as_the_command_line_gives_them(qgis
         ({"COVER_PCT": 40, "SCENE": "."}, "in one way only"),
         ({"WIND_DIRECTION": "SW"}, "a direction but no speed"),
         ({"WIND_SPEED": 3, "MOVEMENT": 1}, "“Or a mean wind speed (m/s)” has no effect on still mats"),
-        ({"MOVEMENT": 2, "FORMULATION": 0}, "always use the cohort formulation"),
+        ({"MOVEMENT": 2, "FORMULATION": 0}, "The published formulation has only still mats"),
+        ({"MOVEMENT": 1, "FORMULATION": 3}, "The field formulation has only drifting mats"),
+        ({"TEMPERATURE_OFFSET": -4, "FORMULATION": 3}, "only for the cohort formulation"),
         ({"COVER_PCT": 0}, "0.0 as “Weed at the start (% of the water)” in the form is not possible"),
         ({"START": "1 Dec"}, "year-month-day"),
         ({"selected": ["WATER"]}, "Select some"),

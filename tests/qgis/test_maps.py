@@ -88,6 +88,21 @@ def test_weevils_lie_over_the_weed_without_hiding_the_rest_of_it(qgis, pond):
     assert 0.02 < share < 0.4
 
 
+def test_a_run_of_another_agent_has_its_own_layers_curves_and_summary(qgis, tmp_path):
+    releases = [{"agent": "planthopper", "adults": 700, "count": 2}]
+    field = {"model": {"formulation": "field"}, "drift": {"cell_size": 5}}
+    gh.simulate(pond_scenario(30, releases=releases, **field), tmp_path / "hopper.nc")
+    assert qgis.run("load", INPUT=tmp_path / "hopper.nc")["errors"] == []
+    layers = qgis.tree()[0]["children"]
+    assert not any("larvae" in node["name"] or "weevil" in node["name"] for node in layers)
+    assert {place["agent"] for place in qgis.features(named(layers, "Where releases")["id"])} == {"planthopper"}
+    assert "planthopper: 1,400 adults" in qgis.dock()["summary"]
+    weed = picture(qgis, 0)
+    qgis.show("Planthopper nymphs (per m²)")
+    assert (picture(qgis, 0) == weed).all(), "there are no nymphs yet, so the weed shows through"
+    assert (picture(qgis, -1) != weed).any()
+
+
 def test_play_shows_each_map_once_on_its_own_date(qgis, pond):
     assert qgis.press_play() == [[date, [date]] for date in DATES]
 

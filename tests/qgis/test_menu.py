@@ -44,6 +44,7 @@ def test_from_points_on_the_shore_to_a_forecast_its_report_and_the_best_plan(qgi
     points = named(qgis.tree(), "Release points")["id"]
 
     fields = {"TEMPERATURE": "30 °C", "DAYS": 90, "POINTS": points, "CURRENCY": "R", "COST_PER_INSECT": 0.025}
+    fields |= {"MOVEMENT": 1, "ADULTS": 1000, "EVERY_DAYS": 28}
     log = run(qgis, "Simulate releases", WATER=pond, **fields, COST_PER_TRIP=100, OUTPUT=folder / "pond.nc")
     summary = summary_of(folder / "pond.nc")
     assert summary["water_area_m2"] == pytest.approx(200)
@@ -83,7 +84,7 @@ def test_a_dam_drifts_before_the_wind_against_its_boom_and_is_shown_by_its_cover
     mats = add_shape(qgis, "mats", shapely.box(0, 0, 40, 100))
     fields = {"MATS": mats, "BOOMS": boom, "WIND_SPEED": 5, "WIND_DIRECTION": "W", "SEED": 7, "TEMPERATURE": "22"}
     log = run(qgis, "Simulate releases", WATER=dam, **SHORT, **fields, OUTPUT=tmp_path / "dam.nc")
-    why = "The mats are drifting. On waters of over 2 ha, mats drift and weevils must fly; this one has 3.0 ha."
+    why = "The mats are drifting, and the formulation is field. That is the model for real waters of any size."
     assert why in log
     assert f"[model]\n# {why}" in (tmp_path / "dam-scenario/scenario.toml").read_text(encoding="utf-8")
 
@@ -102,17 +103,22 @@ def test_a_dam_drifts_before_the_wind_against_its_boom_and_is_shown_by_its_cover
     lines = [line.strip() for line in dock["summary"].splitlines() if line.strip()]
     assert lines[:10:2] == ["Cover at start", "Lowest", "Mean", "At the end", "Under 10%"]
     assert lines[1] == "13%"
+    assert "Give “Mean daily minimum temperature" in log
     assert dock["whole_curves"]["total"][-1] == pytest.approx(summary["final_cover_pct"])
 
 
 @pytest.mark.parametrize(
     ("side_m", "fields", "mats", "formulation"),
     [
-        (141, {"TEMPERATURE": "28"}, "still", "published"),
-        (141, {"TEMPERATURE": SEASONS}, "still", "cohort"),
-        (142, {"TEMPERATURE": "28"}, "drifting", "cohort"),
+        (20, {"TEMPERATURE": "28"}, "drifting", "field"),
+        (142, {"TEMPERATURE": SEASONS}, "drifting", "field"),
+        (142, {"TEMPERATURE": "28", "MOVEMENT": 1}, "still", "published"),
+        (142, {"TEMPERATURE": SEASONS, "MOVEMENT": 1}, "still", "cohort"),
+        (141, {"TEMPERATURE": "28", "FORMULATION": 1}, "still", "cohort"),
+        (142, {"TEMPERATURE": "28", "FORMULATION": 1}, "drifting", "cohort"),
+        (20, {"TEMPERATURE": "28", "TEMPERATURE_OFFSET": -4}, "drifting", "cohort"),
         (142, {"TEMPERATURE": "28", "FORMULATION": 0}, "still", "published"),
-        (20, {"TEMPERATURE": "28", "WIND_SPEED": 2}, "drifting", "cohort"),
+        (20, {"TEMPERATURE": "28", "WIND_SPEED": 2, "FORMULATION": 1}, "drifting", "cohort"),
     ],
 )
 def test_the_form_chooses_the_model_as_init_does_unless_a_field_decides(
@@ -122,19 +128,14 @@ def test_the_form_chooses_the_model_as_init_does_unless_a_field_decides(
     water = qgis.add_memory_layer("water", "Polygon?crs=EPSG:3857", [outline.wkt])
     saved = tomllib.loads(qgis.scenario_from_form(tmp_path, WATER=water, **fields))
     assert saved["model"] == {"mats": mats, "formulation": formulation}
-    if list(fields) == ["TEMPERATURE"]:
-        assert choose_model(side_m**2, fields["TEMPERATURE"] == SEASONS)[0].items() <= saved["model"].items()
-
-
-def test_the_warning_of_warm_nights_names_a_field_that_answers_it(qgis, tmp_path):
-    fields = SHORT | {"WATER": add_shape(qgis, "lake", shapely.box(0, 0, 150, 150)), "TEMPERATURE": "30", "DAYS": 2}
-    advice = "Run it also with -4 as “Mat's temperature"
-    assert advice in run(qgis, "Simulate releases", **fields, OUTPUT=tmp_path / "a.nc")
-    assert advice not in run(qgis, "Simulate releases", **fields, TEMPERATURE_OFFSET=-4, OUTPUT=tmp_path / "b.nc")
+    if fields.keys() <= {"TEMPERATURE", "MOVEMENT"}:
+        asked = "still" if "MOVEMENT" in fields else None
+        assert choose_model(fields["TEMPERATURE"] == SEASONS, asked)[0] == saved["model"]
 
 
 def test_a_rivers_area_is_that_of_its_width_within_the_part_studied(qgis, tmp_path):
     river = {"WATER": add_shape(qgis, "river", shapely.LineString([(0, 0), (1000, 0)])), "WIDTH": 30}
+    river["FORMULATION"] = 1
     reach = add_shape(qgis, "reach", shapely.box(100, -50, 600, 50))
     assert 'mats = "drifting"' in qgis.scenario_from_form(tmp_path, **river, TEMPERATURE="28")
     assert "has 1.5 ha" in qgis.scenario_from_form(tmp_path, **river, CLIP=reach, TEMPERATURE="28")
@@ -160,7 +161,7 @@ def test_downloaded_weather_and_a_share_of_cover_reach_the_engine(qgis, tmp_path
     with HTTPServer(("127.0.0.1", 0), Power) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         qgis.set_environment(GEOHYACINTH_POWER_URL=f"http://127.0.0.1:{server.server_port}/point")
-        fields = {"DOWNLOAD_WEATHER": True, "COVER_PCT": 40, "LOAD": False}
+        fields = {"DOWNLOAD_WEATHER": True, "COVER_PCT": 40, "MOVEMENT": 1, "LOAD": False}
         run(qgis, "Simulate releases", WATER=pond, **SHORT, **fields, OUTPUT=tmp_path / "pond.nc")
         server.shutdown()
     with gh.open_result(tmp_path / "pond.nc") as result:
