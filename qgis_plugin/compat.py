@@ -1,14 +1,14 @@
-"""Names that moved between QGIS 3.22 and 4."""
+"""Names that moved between QGIS 3.22 and 4, and a fault of QGIS that the plugin must avoid."""
 
 from functools import reduce
 from typing import Any
 
 from qgis import core
-from qgis.PyQt import QtGui, QtWidgets
+from qgis.PyQt import QtCore, QtGui, QtWidgets
 
 
 def _moved(new: str, old: str) -> Any:
-    """A member of ``qgis.core``, by the dotted name that this QGIS knows."""
+    """Return a member of ``qgis.core`` by its new dotted name, or by its old one in a QGIS that lacks the new."""
     try:
         return reduce(getattr, new.split("."), core)
     except AttributeError:
@@ -21,6 +21,7 @@ POINTS = _moved("Qgis.ProcessingSourceType.VectorPoint", "QgsProcessing.SourceTy
 LINES = _moved("Qgis.ProcessingSourceType.VectorLine", "QgsProcessing.SourceType.TypeVectorLine")
 POLYGONS = _moved("Qgis.ProcessingSourceType.VectorPolygon", "QgsProcessing.SourceType.TypeVectorPolygon")
 ANY_SHAPES = _moved("Qgis.ProcessingSourceType.VectorAnyGeometry", "QgsProcessing.SourceType.TypeVectorAnyGeometry")
+TABLES = _moved("Qgis.ProcessingSourceType.Vector", "QgsProcessing.SourceType.TypeVector")
 INTEGER = _moved("Qgis.ProcessingNumberParameterType.Integer", "QgsProcessingParameterNumber.Type.Integer")
 DOUBLE = _moved("Qgis.ProcessingNumberParameterType.Double", "QgsProcessingParameterNumber.Type.Double")
 DATE = _moved("Qgis.ProcessingDateTimeParameterDataType.Date", "QgsProcessingParameterDateTime.Type.Date")
@@ -37,3 +38,16 @@ IRREGULAR = _moved("Qgis.TemporalUnit.IrregularStep", "QgsUnitTypes.TemporalUnit
 ANIMATED = _moved("Qgis.TemporalNavigationMode.Animated", "QgsTemporalNavigationObject.NavigationMode.Animated")
 ONE_LAYER_ANIMATES = hasattr(core.QgsRasterLayerTemporalProperties, "setFixedRangePerBand")
 """From QGIS 3.38. Before that, each date needs a layer of its own."""
+
+
+def keep_worker_threads() -> None:
+    """Stop Qt from ending QGIS's background threads once they have been idle for 30 s.
+
+    QGIS caches each coordinate system together with the thread that first made it. When that thread ends, the system
+    stays "valid" but is empty, until QGIS is restarted. The plugin's algorithms are often the first to meet a system,
+    because the engine chooses its own.
+    """
+    QtCore.QThreadPool.globalInstance().setExpiryTimeout(-1)
+    tasks = core.QgsApplication.taskManager()
+    if hasattr(tasks, "threadPool"):
+        tasks.threadPool().setExpiryTimeout(-1)

@@ -42,6 +42,7 @@ class Plugin:
 
     def initGui(self) -> None:
         self.initProcessing()
+        compat.keep_worker_threads()
         self.dock = ResultDock(self.iface, self._with_engine)
         self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
         self.dock.hide()
