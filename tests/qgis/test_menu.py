@@ -81,7 +81,7 @@ def test_from_points_on_the_shore_to_a_forecast_its_report_and_the_best_plan(qgi
 def test_a_dam_drifts_before_the_wind_against_its_boom_and_is_shown_by_its_cover(qgis, tmp_path):
     dam = add_shape(qgis, "dam", shapely.box(0, 0, 300, 100))
     boom = add_shape(qgis, "boom", shapely.LineString([(200, -5), (200, 105)]))
-    mats = add_shape(qgis, "mats", shapely.box(0, 0, 40, 100))
+    mats = add_shape(qgis, "mats", shapely.box(80, 0, 120, 100))  # beyond the shelter of the upwind shore
     fields = {"MATS": mats, "BOOMS": boom, "WIND_SPEED": 5, "WIND_DIRECTION": "W", "SEED": 7, "TEMPERATURE": "22"}
     log = run(qgis, "Simulate releases", WATER=dam, **SHORT, **fields, OUTPUT=tmp_path / "dam.nc")
     why = "The mats are drifting, and the formulation is field. That is the model for real waters of any size."
