@@ -78,7 +78,7 @@ def _repeat(part: int, terrain: StaticArrays, tiles: StateArrays, times: int) ->
         elif part == 2:
             reactions.grow(terrain, inner, tiles.planes[tiles.plane_slot[inner, WEED]], tiny)
         elif part == 3:
-            tile_step.publish_tile(tiles, inner, 1)
+            tile_step.write_halos(tiles, inner, 1)
         else:
             tile_step.measure(terrain, tiles, inner, tiny)
 

@@ -17,7 +17,10 @@ _PROCESSES_WITH_THREADS: set[int] = set()
 
 
 def usable_threads(wanted: int | None) -> int:
-    """How many threads a run may use. An engine calls this before any kernel, since it starts Numba's threads."""
+    """Return how many threads a run may use, if it wants so many, or None for all.
+
+    An engine must call this before any kernel, since the call starts Numba's threads.
+    """
     _PROCESSES_WITH_THREADS.add(os.getpid())
     if len(_PROCESSES_WITH_THREADS) > 1:
         return 1  # OpenMP aborts a forked child that uses threads after its parent has started them
@@ -27,7 +30,7 @@ def usable_threads(wanted: int | None) -> int:
 
 @cache
 def _sources_digest(folder: Path) -> str:
-    """Of the kernels in a folder, and of the modules beside this one, which every engine's kernels may call."""
+    """Hash the modules in a folder, and those beside this file, which every engine's kernels may call."""
     sources = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")})
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:10]
 
@@ -38,7 +41,10 @@ def _options(reorder: bool) -> dict[str, Any]:
 
 
 def _once_for_all_integers(dispatcher: Any) -> Any:
-    """Numba would compile a kernel anew for each width of integer and each constant that it is called with."""
+    """Make a kernel take every signed integer as int64.
+
+    Otherwise Numba would compile it anew for each width of integer, and for each constant that it is called with.
+    """
     typed_for = dispatcher.get_call_template
 
     def widened(kind: Any) -> Any:
@@ -49,7 +55,7 @@ def _once_for_all_integers(dispatcher: Any) -> Any:
 
 
 class _PauseCollector(event.Listener):
-    """Compiling makes so many objects that Python's garbage collector would take a tenth of its time."""
+    """Pauses Python's garbage collector while a kernel compiles, where it would take a tenth of the time."""
 
     paused_for: Any = None
 
@@ -71,11 +77,15 @@ event.register("numba:compile", _PauseCollector())
 def kernel(
     *, reorder: bool = False, parallel: bool = False, noinline: bool = False
 ) -> Callable[[Callable[..., Any]], Any]:
-    """Compile a function that only other kernels call. ``reorder`` lets its sums run in any order.
+    """Return a decorator that compiles a function which only other kernels call.
 
     Kernels allocate nothing, so reference counting is off: threads would fight over the counters.
-    A call passes every array field by field, so kernels are merged into their callers; but a large one with
-    several callers is kept ``noinline``, or compiling takes much longer.
+
+    Args:
+        reorder: Whether its sums may be added in any order, which lets them use vector instructions.
+        parallel: Whether it runs a ``prange`` loop on several threads.
+        noinline: Whether to keep it a function of its own. Kernels are otherwise merged into their callers, because a
+            call passes every array field by field. Merging a large one into several callers makes compiling slow.
     """
     extra = {"parallel": True} if parallel else {"_nrt": False, "forceinline": not noinline}
     compiled = numba.njit(**_options(reorder), no_cpython_wrapper=True, **extra)
@@ -83,13 +93,13 @@ def kernel(
 
 
 def inlined(function: Callable[..., Any]) -> Any:
-    """Paste a function into its callers. Without reference counting, only such a one may return a view."""
+    """Compile a function by pasting it into its callers. Only such a function may return a view of an array."""
     return numba.njit(inline="always", **_options(False))(function)
 
 
 def entry_point(function: Callable[..., Any]) -> Any:
-    """Compile a function that Python calls, and keep it on disk if anywhere is writable."""
-    # Numba only notices edits to the function's own file. The name carries those to the files it calls.
+    """Compile a function that Python calls, and cache it on disk if any folder for that is writable."""
+    # Numba only notices edits to the function's own file. A digest in the name makes it notice those to its callees.
     function.__qualname__ += f"_{_sources_digest(Path(function.__code__.co_filename).parent)}"
     try:
         return numba.njit(cache=True, **_options(False))(function)

@@ -25,18 +25,21 @@ class Pieces:
     centre: np.ndarray
     """(pieces, 2) the centroid."""
     share: np.ndarray
-    """(pieces,) of the cell's area."""
+    """(pieces,) the share of its cell's area that each piece has."""
     links: np.ndarray
     """(links, 2) the two pieces of each shared edge."""
     link_length: np.ndarray
+    """(links,) the length of that edge."""
     link_middle: np.ndarray
+    """(links, 2) the middle of that edge."""
     link_open: np.ndarray
-    """False along a boom, which lets water through but no mat."""
+    """(links,) whether mats can cross. It is False along a boom, which lets only water through."""
 
     def __len__(self) -> int:
         return len(self.cell)
 
     def _groups(self, links: np.ndarray) -> np.ndarray:
+        """Return a number for each piece, which is the same for all the pieces that these links connect."""
         graph = sparse.coo_array((np.ones(len(links)), tuple(links.T)), shape=(len(self), len(self)))
         return np.asarray(connected_components(graph, directed=False)[1], np.int32)
 
@@ -48,24 +51,35 @@ class Pieces:
     def potential_flow(self, inflow: np.ndarray, outflow: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Solve Laplace's equation for a unit discharge from some pieces to others, by finite volumes.
 
-        Returns the potential, which rises downstream, and the flow along each link from its first piece to its second.
-        Both are 0 in waters that lack either end.
+        Args:
+            inflow: (pieces,) True where the water comes in.
+            outflow: (pieces,) True where it leaves.
+
+        Returns:
+            The potential of each piece, which rises downstream, and the flow along each link from its first piece to
+            its second. Both are 0 in waters that lack an inflow or an outflow.
         """
         first, second = self.links.T
-        conductance = self.link_length / np.hypot(*(self.centre[first] - self.centre[second]).T).clip(0.1)
+        distance = np.hypot(*(self.centre[first] - self.centre[second]).T)
+        conductance = self.link_length / distance.clip(0.1)
         weights = sparse.coo_array((conductance, (first, second)), shape=(len(self), len(self))).tocsr()
         weights += weights.T
         laplacian = (sparse.diags_array(weights.sum(axis=1)) - weights).tocsr()
         water = self._groups(self.links)
         flowing = np.isin(water, np.intersect1d(water[inflow], water[outflow]))
-        potential, free = (outflow & flowing).astype(float), flowing & ~inflow & ~outflow
+        # The potential is held at 0 on the inflow and 1 on the outflow, and is then scaled to a discharge of 1.
+        potential = (outflow & flowing).astype(float)
+        free = flowing & ~inflow & ~outflow
         if free.any():
             potential[free] = spsolve(laplacian[free][:, free].tocsc(), -(laplacian @ potential)[free])
         potential /= (laplacian @ potential)[outflow].sum() or 1
         return potential, conductance * (potential[second] - potential[first])
 
     def mean_velocity(self, flow: np.ndarray) -> np.ndarray:
-        """(pieces, 2) from the flow along each link, by the divergence theorem."""
+        """Return each piece's (pieces, 2) mean velocity, from the flow along each link, by the divergence theorem.
+
+        The velocity is a flow for each cell's width, so it must still be divided by the cell size and the depth.
+        """
         moment = np.zeros((len(self), 2))
         for piece, outward in zip(self.links.T, (flow, -flow), strict=True):
             np.add.at(moment, piece, outward[:, None] * (self.link_middle - self.centre[piece]))

@@ -1,9 +1,11 @@
 """Explicit finite-volume diffusion on one tile, and the halo exchange between tiles.
 
-A tile is updated in place, so its neighbours never read its cells: they read its halo, the copy of its edges
-that it published at the end of the last step. That makes a step independent of the order of tiles,
-and so of the number of threads. A side whose neighbour holds no plane for the field lets nothing
-through, which keeps mass exact; the neighbour is woken while what reaches it is still a trace.
+A tile is updated in place, so its neighbours never read its cells. They read its halo, which is the copy of its edges
+that it wrote at the end of the last step. That makes a step independent of the order of the tiles, and so of the number
+of threads. A plane has two halos, and the argument ``copy``, 0 or 1, says which is meant.
+
+Nothing passes through a side whose neighbour holds no plane for the field, which keeps the mass exact. The neighbour is
+woken while what would reach it is still a trace.
 """
 
 import numpy as np
@@ -21,17 +23,19 @@ WEED_TOLERANCE = 1e-4
 
 @kernel()
 def zero_if_tiny(density: np.float32) -> np.float32:
+    """Return the density, or 0 if it is negative or below ``VANISHING``."""
     return density if density >= f32(VANISHING) else f32(0)
 
 
 @inlined
 def _edge(plane: np.ndarray, copy: int, side: int) -> np.ndarray:
+    """Return a view of a plane that starts at one side of one of its halos."""
     return plane[CELLS + (copy * 4 + side) * TILE :]
 
 
 @inlined
-def _facing(tiles: StateArrays, tile: int, neighbour: int, field: int, side: int, copy: int) -> np.ndarray:
-    """The cells just beyond one side; the tile's own edge where nothing may cross."""
+def _beyond_side(tiles: StateArrays, tile: int, neighbour: int, field: int, side: int, copy: int) -> np.ndarray:
+    """Return the cells just beyond one side of a tile. Where nothing may cross, the tile's own edge stands in."""
     if neighbour >= 0 and tiles.plane_slot[neighbour, field] >= 0:
         return _edge(tiles.planes[tiles.plane_slot[neighbour, field]], copy, side ^ 1)
     return _edge(tiles.planes[tiles.plane_slot[tile, field]], copy, side)
@@ -39,22 +43,41 @@ def _facing(tiles: StateArrays, tile: int, neighbour: int, field: int, side: int
 
 @kernel()
 def diffuse(static: StaticArrays, tiles: StateArrays, tile: int, field: int, mixing: np.float32, copy: int) -> None:
-    """u += mixing × Σ face × (neighbour − u) / fraction, where mixing = D dt / dx²."""
-    plane = tiles.planes[tiles.plane_slot[tile, field]]
-    north = _facing(tiles, tile, static.neighbours[tile, NORTH], field, NORTH, copy)
-    south = _facing(tiles, tile, static.neighbours[tile, SOUTH], field, SOUTH, copy)
-    west = _facing(tiles, tile, static.neighbours[tile, WEST], field, WEST, copy)
-    east = _facing(tiles, tile, static.neighbours[tile, EAST], field, EAST, copy)
+    """Diffuse one field of one tile for one step, in place.
 
-    above, here, mixings, shore = load(north, 0), load(plane, 0), filled(mixing), static.shore_slot[tile]
+    Each cell gains ``mixing`` × Σ face × (neighbour − cell) / fraction. In open water the faces and fractions are all
+    1, so a quicker loop is used. Both loops go down the tile a row at a time, and keep the old values of the row above
+    in registers.
+
+    Args:
+        static: The mesh.
+        tiles: The state.
+        tile: The number of a tile that holds the field.
+        field: One of the moving fields of ``layout``.
+        mixing: The diffusion coefficient times the step, over the area of a cell.
+        copy: Which of the neighbours' halos to read.
+    """
+    plane = tiles.planes[tiles.plane_slot[tile, field]]
+    north = _beyond_side(tiles, tile, static.neighbours[tile, NORTH], field, NORTH, copy)
+    south = _beyond_side(tiles, tile, static.neighbours[tile, SOUTH], field, SOUTH, copy)
+    west = _beyond_side(tiles, tile, static.neighbours[tile, WEST], field, WEST, copy)
+    east = _beyond_side(tiles, tile, static.neighbours[tile, EAST], field, EAST, copy)
+
+    above = load(north, 0)
+    mixings = filled(mixing)
+    here = load(plane, 0)
+    shore = static.shore_slot[tile]
     if shore < 0:
         for row in range(TILE):
             below = load(plane, (row + 1) * TILE) if row < TILE - 1 else load(south, 0)
             around = (west_of(here, west[row]) + east_of(here, east[row])) + (above + below)
             store(plane, row * TILE, here + mixings * (around - filled(f32(4)) * here))
-            above, here = here, below
+            above = here
+            here = below
         return
-    fraction, west_faces, north_faces = static.fraction[shore], static.west_faces[shore], static.north_faces[shore]
+    fraction = static.fraction[shore]
+    west_faces = static.west_faces[shore]
+    north_faces = static.north_faces[shore]
     for row in range(TILE):
         at = row * TILE
         below = load(plane, at + TILE) if row < TILE - 1 else load(south, 0)
@@ -64,16 +87,19 @@ def diffuse(static: StaticArrays, tiles: StateArrays, tile: int, field: int, mix
             + load(north_faces, at) * (above - here)
             + load(north_faces, at + TILE) * (below - here)
         )
-        store(plane, at, here + mixings * inflow / (load(fraction, at) + filled(f32(1e-20))))  # land has no inflow
-        above, here = here, below
+        # Land has no inflow, so the tiny term only keeps 0 / 0 away.
+        store(plane, at, here + mixings * inflow / (load(fraction, at) + filled(f32(1e-20))))
+        above = here
+        here = below
 
 
 @kernel()
 def _reaches(
     static: StaticArrays, tile: int, side: int, edge: np.ndarray, level: np.float32, slack: np.float32
 ) -> bool:
-    """Whether an open face on this side holds anything further than ``slack`` from ``level``."""
-    shore, differs = static.shore_slot[tile], False
+    """Whether any cell of an edge has an open face on this side, and differs from ``level`` by over ``slack``."""
+    shore = static.shore_slot[tile]
+    differs = False
     for i in range(TILE):
         differs |= abs(edge[i] - level) > slack
     if shore < 0 or not differs:
@@ -89,8 +115,8 @@ def _reaches(
 
 
 @kernel()
-def publish(tiles: StateArrays, tile: int, field: int, copy: int) -> None:
-    """Write the tile's edges."""
+def write_halo(tiles: StateArrays, tile: int, field: int, copy: int) -> None:
+    """Copy the four edges of a tile's plane into one of its two halos."""
     plane = tiles.planes[tiles.plane_slot[tile, field]]
     edges = _edge(plane, copy, NORTH)
     store(edges, NORTH * TILE, load(plane, 0))
@@ -103,14 +129,16 @@ def publish(tiles: StateArrays, tile: int, field: int, copy: int) -> None:
 @kernel()
 def sides_to_wake(static: StaticArrays, tiles: StateArrays, tile: int, field: int, copy: int) -> int:
     """The ``wake_requests`` bits of the sides where the field is about to cross into a tile that does not hold it."""
-    plane, wake_requests = tiles.planes[tiles.plane_slot[tile, field]], 0
+    plane = tiles.planes[tiles.plane_slot[tile, field]]
+    wake_requests = 0
     for side in range(4):
         neighbour = static.neighbours[tile, side]
         if neighbour >= 0 and tiles.plane_slot[neighbour, field] < 0:
-            level, slack = f32(0), f32(TRACE)
+            level = f32(0)
+            slack = f32(TRACE)
             if field == WEED:
                 level = f32(tiles.group_weed[tiles.group[neighbour]])
                 slack = level * f32(WEED_TOLERANCE)
             if _reaches(static, tile, side, _edge(plane, copy, side), level, slack):
-                wake_requests |= 1 << 4 * field + side
+                wake_requests |= 1 << (4 * field + side)
     return wake_requests

@@ -16,18 +16,22 @@ _GROWS_IN_PLACE = sys.platform == "linux"
 
 
 def _allocate(size: int) -> Any:
-    """Zeros that start on a page, so that no vector straddles two cache lines, and cost nothing until used."""
+    """Return so many bytes of zeros, which cost no memory until they are used.
+
+    They start on a page, so that no vector straddles two cache lines.
+    """
     if sys.platform != "linux" or not _GROWS_IN_PLACE:
         spare = np.zeros(size + mmap.PAGESIZE, np.uint8)
-        return spare[-spare.ctypes.data % mmap.PAGESIZE :][:size]
+        to_next_page = -spare.ctypes.data % mmap.PAGESIZE
+        return spare[to_next_page : to_next_page + size]
     memory = mmap.mmap(-1, size, mmap.MAP_PRIVATE)
     with suppress(OSError):
-        memory.madvise(mmap.MADV_HUGEPAGE)  # a tile's rows lie a small page apart
+        memory.madvise(mmap.MADV_HUGEPAGE)  # with small pages, each row of a tile would lie on another page
     return memory
 
 
 class Pool:
-    """A growing array of float32 ``blocks``, and a free list of its rows."""
+    """A growing array of float32 ``blocks``, each of ``block_size`` floats, and a list of those that are free."""
 
     def __init__(self, block_size: int) -> None:
         self._memory = _allocate(4 * block_size)
@@ -36,17 +40,20 @@ class Pool:
 
     @property
     def in_use(self) -> int:
+        """The number of blocks that are taken."""
         return len(self.blocks) - len(self._free)
 
     def take(self, count: int) -> np.ndarray:
-        """Rows of ``blocks``, set to zero. Any view of ``blocks`` from before is stale."""
+        """Take so many blocks, set them to zero, and return their rows. Earlier views of ``blocks`` become stale."""
         if count > len(self._free):
-            self._grow(max(count - len(self._free), len(self.blocks) // (8 if _GROWS_IN_PLACE else 2)))
+            spare = len(self.blocks) // (8 if _GROWS_IN_PLACE else 2)
+            self._grow(max(count - len(self._free), spare))
         rows = np.array([self._free.pop() for _ in range(count)], np.int32)
         self.blocks[rows] = 0
         return rows
 
     def give_back(self, rows: np.ndarray) -> None:
+        """Free the blocks in these rows for later use."""
         self._free.extend(rows.tolist())
 
     def load(self, blocks: np.ndarray, taken: np.ndarray) -> None:
@@ -67,6 +74,7 @@ class Pool:
         self._memory = larger
 
     def _grow(self, extra: int) -> None:
+        """Add so many free blocks, or raise an InputError if memory would run out."""
         have, floats = self.blocks.shape
         size = 4 * (have + extra) * floats
         try:

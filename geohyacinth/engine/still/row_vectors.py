@@ -27,18 +27,21 @@ register_model(_RowType)(lambda manager, kind: models.PrimitiveModel(manager, ki
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, at: Any) -> Any:
+    """Emit a pointer to the row that starts at an index of a float32 array."""
     data = context.make_array(kind)(context, builder, array).data
     return builder.bitcast(builder.gep(data, [at]), _VECTOR.as_pointer())
 
 
 def _shuffle(builder: Any, row: Any, extra: Any, order: list[int]) -> Any:
-    """Pick from a row by index, where index TILE is one more value."""
+    """Emit a row whose cells are picked from ``row`` by the indices in ``order``. The index TILE picks ``extra``."""
     other = builder.insert_element(ir.Constant(_VECTOR, None), extra, ir.IntType(32)(0))
     return builder.shuffle_vector(row, other, ir.Constant(ir.VectorType(ir.IntType(32), TILE), order))
 
 
 @intrinsic
 def load(typing_context: Any, array: Any, at: Any) -> Any:
+    """Return ``array[at : at + TILE]`` as a row. The bounds are not checked."""
+
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(_address(context, builder, array, *args), align=4)
 
@@ -47,6 +50,8 @@ def load(typing_context: Any, array: Any, at: Any) -> Any:
 
 @intrinsic
 def store(typing_context: Any, array: Any, at: Any, row: Any) -> Any:
+    """Write a row to ``array[at : at + TILE]``. The bounds are not checked."""
+
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         builder.store(args[2], _address(context, builder, array, *args[:2]), align=4)
         return context.get_dummy_value()
@@ -56,6 +61,8 @@ def store(typing_context: Any, array: Any, at: Any, row: Any) -> Any:
 
 @intrinsic
 def filled(typing_context: Any, value: Any) -> Any:
+    """Return a row with the same value in every cell."""
+
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return _shuffle(builder, ir.Constant(_VECTOR, None), args[0], [TILE] * TILE)
 
@@ -64,19 +71,21 @@ def filled(typing_context: Any, value: Any) -> Any:
 
 @intrinsic
 def west_of(typing_context: Any, row: Any, beyond: Any) -> Any:
-    """Each cell's western neighbour, with ``beyond`` for the first."""
+    """Return a row of each cell's western neighbour, with ``beyond`` for the first cell."""
     order = [TILE, *range(TILE - 1)]
     return _ROW(_ROW, types.float32), lambda context, builder, _, args: _shuffle(builder, args[0], args[1], order)
 
 
 @intrinsic
 def east_of(typing_context: Any, row: Any, beyond: Any) -> Any:
-    """Each cell's eastern neighbour, with ``beyond`` for the last."""
+    """Return a row of each cell's eastern neighbour, with ``beyond`` for the last cell."""
     order = list(range(1, TILE + 1))
     return _ROW(_ROW, types.float32), lambda context, builder, _, args: _shuffle(builder, args[0], args[1], order)
 
 
 def _define(symbol: Any, instruction: str) -> None:
+    """Make a Python operator work on two rows, cell by cell, through an LLVM instruction."""
+
     @intrinsic
     def apply(typing_context: Any, left: Any, right: Any) -> Any:
         def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:

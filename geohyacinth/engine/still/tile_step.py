@@ -5,7 +5,7 @@ import numpy as np
 from geohyacinth.engine.jit import kernel
 from geohyacinth.engine.mesh import CELLS
 from geohyacinth.engine.still import layout
-from geohyacinth.engine.still.diffusion import diffuse, publish, sides_to_wake
+from geohyacinth.engine.still.diffusion import diffuse, sides_to_wake, write_halo
 from geohyacinth.engine.still.layout import ADULTS, OLD, ROW, WEED, YOUNG, StateArrays, StaticArrays, StepCoefficients
 from geohyacinth.engine.still.reactions import begin_day, breed, decay_adults, end_day, exceeds, grow
 from geohyacinth.engine.vectormath import log
@@ -29,30 +29,45 @@ def _sum(density: np.ndarray, fraction: np.ndarray) -> np.float32:
 
 @kernel(reorder=True)
 def _sum_weed(weed: np.ndarray, fraction: np.ndarray, cover_threshold: np.float32, sums: np.ndarray) -> None:
-    biomass, cover, log_biomass = f32(0), f32(0), f32(0)
+    """Write a shore tile's biomass, cover and log biomass into its ``sums``, weighing each cell by its water."""
+    biomass = f32(0)
+    cover = f32(0)
+    log_biomass = f32(0)
     for i in range(CELLS):
         biomass += weed[i] * fraction[i]
         cover += fraction[i] * _covers(weed[i], cover_threshold)
         log_biomass += log(f32(1) + weed[i]) * fraction[i]
-    sums[layout.SUM_WEED], sums[layout.SUM_COVER], sums[layout.SUM_LOG_WEED] = biomass, cover, log_biomass
+    sums[layout.SUM_WEED] = biomass
+    sums[layout.SUM_COVER] = cover
+    sums[layout.SUM_LOG_WEED] = log_biomass
 
 
 @kernel(reorder=True)
 def _sum_open_weed(weed: np.ndarray, cover_threshold: np.float32, sums: np.ndarray) -> None:
-    """Away from the shore all cells weigh the same, so one logarithm of a product serves four of them."""
-    biomass, cover, log_biomass, one = f32(0), f32(0), f32(0), f32(1)
+    """Do as ``_sum_weed`` in open water. All cells weigh the same there, so one logarithm serves four of them."""
+    biomass = f32(0)
+    cover = f32(0)
+    log_biomass = f32(0)
+    one = f32(1)
     for i in range(_QUARTER):
-        a, b, c, d = weed[i], weed[i + _QUARTER], weed[i + 2 * _QUARTER], weed[i + 3 * _QUARTER]
+        a = weed[i]
+        b = weed[i + _QUARTER]
+        c = weed[i + 2 * _QUARTER]
+        d = weed[i + 3 * _QUARTER]
         biomass += (a + b) + (c + d)
         cover += _covers(a, cover_threshold) + _covers(b, cover_threshold)
         cover += _covers(c, cover_threshold) + _covers(d, cover_threshold)
         log_biomass += log((one + a) * (one + b) * (one + c) * (one + d))
-    sums[layout.SUM_WEED], sums[layout.SUM_COVER], sums[layout.SUM_LOG_WEED] = biomass, cover, log_biomass
+    sums[layout.SUM_WEED] = biomass
+    sums[layout.SUM_COVER] = cover
+    sums[layout.SUM_LOG_WEED] = log_biomass
 
 
 @kernel(noinline=True)
 def measure(static: StaticArrays, tiles: StateArrays, tile: int, cover_threshold: np.float32) -> None:
-    slots, sums = tiles.plane_slot[tile], tiles.sums[tile]
+    """Add up a tile's ``TOTALS`` into ``tiles.sums``. A cell with ``cover_threshold`` kg/m² counts as covered."""
+    slots = tiles.plane_slot[tile]
+    sums = tiles.sums[tile]
     fraction = static.fraction[static.shore_slot[tile]]
     for i in range(len(sums)):
         sums[i] = 0
@@ -71,8 +86,22 @@ def measure(static: StaticArrays, tiles: StateArrays, tile: int, cover_threshold
 def step_tile(
     coefficients: StepCoefficients, static: StaticArrays, tiles: StateArrays, tile: int, day: int, step: int, copy: int
 ) -> None:
-    today, slots, planes = coefficients.days[day], tiles.plane_slot[tile], tiles.planes
+    """Take one tile through one step: first diffusion, then the weed's growth, and then the weevils.
+
+    Args:
+        coefficients: The run's rates.
+        static: The mesh and the habitat.
+        tiles: The state, which is changed in place. Only the fields that the tile holds are stepped.
+        tile: The number of an awake tile.
+        day: The day of the run.
+        step: The step within that day, from 0.
+        copy: Which of the neighbours' two halos to read.
+    """
+    today = coefficients.days[day]
+    slots = tiles.plane_slot[tile]
+    planes = tiles.planes
     mixing = (today.weed_mixing, today.adult_mixing, today.old_mixing, today.averaged_mixing)
+    # AVERAGED gets its values in the day's first step, so it only diffuses in the later ones.
     for field in range(layout.AVERAGED if step == 0 else layout.MOVING_FIELDS):
         if slots[field] >= 0:
             diffuse(static, tiles, tile, field, mixing[field], copy)
@@ -80,7 +109,8 @@ def step_tile(
         grow(static, tile, planes[slots[WEED]], today.growth)
     if slots[OLD] >= 0:
         stages = tiles.stage_blocks[tiles.stage_slot[tile]]
-        averaged, log_survival = planes[slots[layout.AVERAGED]], planes[slots[layout.LOG_SURVIVAL]]
+        averaged = planes[slots[layout.AVERAGED]]
+        log_survival = planes[slots[layout.LOG_SURVIVAL]]
         if step == 0:
             begin_day(coefficients, stages, averaged, log_survival, day)
         breed(planes[slots[WEED]], planes[slots[ADULTS]], planes[slots[OLD]], stages, today)
@@ -91,17 +121,24 @@ def step_tile(
 
 
 @kernel()
-def publish_tile(tiles: StateArrays, tile: int, copy: int) -> None:
+def write_halos(tiles: StateArrays, tile: int, copy: int) -> None:
+    """Write the halo ``copy``, 0 or 1, of every moving field that a tile holds."""
     for field in range(layout.MOVING_FIELDS):
         if tiles.plane_slot[tile, field] >= 0:
-            publish(tiles, tile, field, copy)
+            write_halo(tiles, tile, field, copy)
 
 
 @kernel()
 def request_wakes(
     static: StaticArrays, tiles: StateArrays, tile: int, copy: int, breeding_threshold: np.float32
 ) -> int:
-    slots, wake_requests = tiles.plane_slot[tile], 0
+    """Set and return a tile's ``wake_requests``. Kernels cannot allocate, so Python must grant them.
+
+    A tile asks to wake the neighbours that its fields are about to reach, going by its halo ``copy``. It asks for a
+    stage block of its own once any cell has more than ``breeding_threshold`` adults per m².
+    """
+    slots = tiles.plane_slot[tile]
+    wake_requests = 0
     for field in range(layout.MOVING_FIELDS):
         if slots[field] >= 0:
             wake_requests |= sides_to_wake(static, tiles, tile, field, copy)
