@@ -15,23 +15,25 @@ TASKS = {
     "docs": ("dev", ["python -m docs._generate", "mkdocs build"]),
     "benchmarks": ("benchmarks", ["python -m benchmarks"]),
 }
-"""For each, the extra that it needs and its commands."""
+"""For each task: the extra of the package that it needs, and its commands."""
 
 
 def call(*command):
+    """Run a command, and exit with its status if it fails."""
     status = subprocess.call([str(word) for word in command])
     if status:
         sys.exit(status)
 
 
 def environment_with(extra):
-    """The folder of programs of .venv, which is made or brought up to date first."""
+    """Make or update .venv with an extra of the package, and return the folder that holds its programs."""
     from pathlib import Path
 
     from qgis_plugin.engine.pythons import NoPython, fault_of, find_python, python_in
 
     folder = Path(".venv").absolute()
-    python, installed = python_in(folder), folder / "-".join(filter(None, ["installed", extra]))
+    python = python_in(folder)
+    installed = folder / "-".join(filter(None, ["installed", extra]))
     if fault_of(python):  # there is none, or one that a Python too old has left
         try:
             base = find_python() if fault_of(sys.executable) else sys.executable
@@ -48,6 +50,7 @@ def environment_with(extra):
 
 
 def main(names):
+    """Run the named tasks in order, from the root of the repository."""
     if sys.version_info < (3, 7):
         sys.exit("This Python is too old: geohyacinth needs 3.11 or newer. Install it from python.org, and try again.")
     if not names or set(names) - set(TASKS):

@@ -1,7 +1,10 @@
 """Plan the biological control of water hyacinth on real dams and rivers.
 
-The names in ``__all__`` are the public interface. They load on first use, so that importing the
-package, and ``geohyacinth --help``, stay quick.
+Describe a run as a ``Scenario``, and pass it to ``simulate`` to get a ``Result``. ``open_result`` opens a stored one.
+``studies`` makes many runs, to give odds or to compare plans.
+
+The names in ``__all__`` are the public interface. They load on first use, so that importing the package, and
+``geohyacinth --help``, stay quick.
 """
 
 from typing import TYPE_CHECKING

@@ -50,21 +50,29 @@ _SPREADSHEET_EPOCH = datetime.datetime(1899, 12, 30)
 
 
 class Written(NamedTuple):
-    """The moment that some text stands for in each order of its parts, where that is a real date."""
+    """The moments that the text of a date may stand for."""
 
     moments: dict[str, datetime.datetime]
+    """The moment under each of ``ORDERS`` that gives a real date."""
     has_day: bool = True
+    """False for a month alone, such as 2026-03, whose moment is its first day."""
     fixed: bool = True
     """Whether the text itself says which part is which."""
 
 
 def month_number(text: str) -> int | None:
+    """Return the number of a month, from 1, given its name or its first letters. Other text gives None."""
     return _MONTHS.get(plain(text).strip(" ."))
 
 
 def split_clock(text: str) -> tuple[str, int | None]:
-    """The text before a time of day, and that time in seconds. The clock is taken as written, whatever its zone."""
-    if not (clock := _CLOCK.search(text)):
+    """Split a time of day off the end of lower-case text. The clock is taken as written, whatever its zone.
+
+    Returns:
+        The rest of the text, and the seconds since midnight, which are None if there is no time of day.
+    """
+    clock = _CLOCK.search(text)
+    if not clock:
         return text, None
     hour, minute, second = (int(part or 0) for part in clock.groups()[:3])
     if hour > 24 or minute > 59 or second > 60:
@@ -75,10 +83,13 @@ def split_clock(text: str) -> tuple[str, int | None]:
 
 
 def _moment(parts: list[str], order: str, seconds: int) -> datetime.datetime | None:
+    """Join three numbers in an order such as "dmy", and seconds since midnight. An impossible date gives None."""
     year, month, day = (parts[order.index(part)] for part in "ymd")
     if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
         return None
-    century = 0 if len(year) == 4 else 2000 if int(year) < 50 else 1900
+    century = 0
+    if len(year) == 2:
+        century = 2000 if int(year) < 50 else 1900
     try:
         return datetime.datetime(century + int(year), int(month), int(day)) + datetime.timedelta(seconds=seconds)
     except (ValueError, OverflowError):
@@ -86,26 +97,35 @@ def _moment(parts: list[str], order: str, seconds: int) -> datetime.datetime | N
 
 
 def _fixed(moment: datetime.datetime | None, has_day: bool = True) -> Written | None:
+    """Wrap a moment whose text leaves no doubt of the order."""
     return Written(dict.fromkeys(ORDERS, moment), has_day) if moment else None
 
 
 def read_date(cell: str) -> Written | None:
-    """None if the text is no date in any order."""
-    text, clock = split_clock((tidy(cell).lower() if cell.isascii() else plain(tidy(cell))).removesuffix(".0"))
+    """Read a cell as a date in each possible order, or return None if it is no date in any.
+
+    Beside the usual forms, this reads packed digits (20261201), a year with its day (2026-335), a spreadsheet's serial
+    number, and the names of months in eight languages.
+    """
+    lowered = tidy(cell).lower() if cell.isascii() else plain(tidy(cell))
+    text, clock = split_clock(lowered.removesuffix(".0"))
     seconds = clock or 0
     text = _YEAR_LAST.sub(r"\1/\2/\3", text)
-    if packed := _PACKED.fullmatch(text):
+    packed = _PACKED.fullmatch(text)
+    if packed:
         year, month, day, hour, minute = packed.groups("")
         seconds += 3600 * int(hour or 0) + 60 * int(minute or 0)
         return _fixed(_moment([year, month, day or "1"], "ymd", seconds), bool(day))
-    if ordinal := _ORDINAL.fullmatch(text):
+    ordinal = _ORDINAL.fullmatch(text)
+    if ordinal:
         counted = datetime.datetime(int(ordinal[1]), 1, 1) + datetime.timedelta(int(ordinal[2]) - 1, seconds)
         return _fixed(counted if counted.year == int(ordinal[1]) else None)
     if _SERIAL.fullmatch(text):
         seconds += round(float(text.replace(",", ".")) * 86400)
         return _fixed(_SPREADSHEET_EPOCH + datetime.timedelta(seconds=seconds))
     parts = re.findall("[0-9]+", text)
-    if words := [word for word in re.findall(r"[^\W\d_]+", text) if not _FILLERS.fullmatch(word)]:
+    words = [word for word in re.findall(r"[^\W\d_]+", text) if not _FILLERS.fullmatch(word)]
+    if words:
         if len(words) > 1 or words[0] not in _MONTHS or len(parts) not in (1, 2):
             return None
         month = str(_MONTHS[words[0]])
@@ -118,12 +138,13 @@ def read_date(cell: str) -> Written | None:
         return None
     if len(parts[0]) == 4:
         return _fixed(_moment(parts, "ymd", seconds))
-    moments = {order: moment for order in ORDERS if (moment := _moment(parts, order, seconds))}
+    tried = {order: _moment(parts, order, seconds) for order in ORDERS}
+    moments = {order: moment for order, moment in tried.items() if moment}
     return Written(moments, fixed=False) if moments else None
 
 
 def possible_orders(dates: list[Written]) -> list[str]:
-    """The orders that fit the most dates, less those that give the same dates as another."""
+    """Return the orders that fit the most of a column's dates. Orders that give the same dates count as one."""
     fits = {order: [date.moments[order] for date in dates if order in date.moments] for order in ORDERS}
     most = max(map(len, fits.values()))
     fits = {order: moments for order, moments in fits.items() if len(moments) == most}
@@ -131,21 +152,30 @@ def possible_orders(dates: list[Written]) -> list[str]:
     # 15/01/26 also reads as 26 January 2015. Keep year-first only if it gives the column a shorter span of time.
     if any(order != "ymd" and span <= spans.get("ymd", span) for order, span in spans.items()):
         fits.pop("ymd", None)
-    return list({tuple(moments): order for order, moments in reversed(fits.items())}.values())[::-1]
+    # Of the orders that give the same dates, the first is kept.
+    order_of_dates = {tuple(moments): order for order, moments in reversed(fits.items())}
+    return list(order_of_dates.values())[::-1]
 
 
 def parse_date(value: object) -> datetime.date:
-    """A date that stands alone. The ValueError says how to write it."""
-    if not (match := _YEAR_FIRST.fullmatch(str(getattr(value, "values", value)).strip())):  # xarray wraps its times
+    """Read a date that stands alone: a date object, or text with the year first.
+
+    Raises:
+        ValueError: If it is no such date. The message says how to write one.
+    """
+    unwrapped = getattr(value, "values", value)  # xarray wraps its times
+    match = _YEAR_FIRST.fullmatch(str(unwrapped).strip())
+    if not match:
         raise ValueError("Write a date as year-month-day, such as 2026-12-01.")
     parts = [part for part in match.groups() if part]
-    if (moment := _moment(parts, "ymd", 0)) is None:
+    moment = _moment(parts, "ymd", 0)
+    if moment is None:
         raise ValueError("There is no such day. Write it as year-month-day, such as 2026-12-01.")
     return moment.date()
 
 
 def date_argument(value: object, fault: str) -> datetime.date:
-    """``parse_date`` for a function's argument. ``fault`` is the first sentence of the error."""
+    """Read a function's argument as ``parse_date`` does, or raise an InputError whose first sentence is ``fault``."""
     try:
         return parse_date(value)
     except ValueError as error:
@@ -153,7 +183,7 @@ def date_argument(value: object, fault: str) -> datetime.date:
 
 
 def date_in_name(path: Path) -> datetime.date | None:
-    """The date in a name such as cover-2027-03-01.tif; None unless it holds exactly one."""
+    """Return the date in a name such as cover-2027-03-01.tif, or None unless the name holds exactly one."""
     found = set(re.findall(r"(?<!\d)((?:19|20)\d\d)[-_]?([01]\d)[-_]?([0-3]\d)(?!\d)", path.stem))
     moment = _moment(list(found.pop()), "ymd", 0) if len(found) == 1 else None
     return moment and moment.date()

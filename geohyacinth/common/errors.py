@@ -19,20 +19,23 @@ class InputError(GeohyacinthError, ValueError):
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """Name the nearest known word, or all of them when none is near."""
+    """Return a sentence that suggests the known word nearest to ``word``, or lists them all when none is near."""
     known = list(known)
-    if near := get_close_matches(word.lower(), known, n=1):
+    near = get_close_matches(word.lower(), known, n=1)
+    if near:
         return f"Did you mean {near[0]}?"
     return f"Choose from: {', '.join(known)}."
 
 
 def check_whole(name: str, value: Any, least: int, most: int) -> int:
+    """Return the argument ``name`` as an int. Raise an InputError unless it is whole, from ``least`` to ``most``."""
     if isinstance(value, bool) or not hasattr(value, "__index__") or not least <= value <= most:
         raise InputError(f"{name} = {value!r} is not possible. Give a whole number from {least:,} to {most:,}.")
     return int(value)
 
 
 def check_number(name: str, value: Any, least: float, most: float) -> float:
+    """Return the argument ``name`` as a float. Raise an InputError unless it lies from ``least`` to ``most``."""
     if isinstance(value, bool | str) or not hasattr(value, "__float__") or not least <= value <= most:
         raise InputError(f"{name} = {value!r} is not possible. Give a number from {least:g} to {most:g}.")
     return float(value)

@@ -29,14 +29,14 @@ _READERS: WeakKeyDictionary[Any, Path] = WeakKeyDictionary()
 
 
 def bundled(name: str) -> Path:
-    """A top-level folder or file of the repository, which a wheel carries inside the package."""
+    """Return the path of a top-level folder or file of the repository, which a wheel carries inside the package."""
     package = Path(__file__).parents[1]
     installed = package / "_bundled" / name
     return installed if installed.exists() else package.parent / name
 
 
 def for_shell(word: str) -> str:
-    """A word of a suggested command, quoted so that it can be pasted on this system."""
+    """Quote a word of a suggested command, so that it can be pasted into this system's shell."""
     return subprocess.list2cmdline([word]) if os.name == "nt" else shlex.quote(word)
 
 
@@ -55,9 +55,8 @@ def check_input(path: Path) -> None:
         if path.exists():
             raise InputError(f"{path} is not an ordinary file. Save the data to a file first.")
         lost = next(step for step in reversed([path, *path.parents]) if not step.exists())
-        beside = {
-            entry.name.lower(): entry.name for entry in lost.parent.iterdir() if entry.suffix.lower() not in SIDE_FILES
-        }
+        others = (entry for entry in lost.parent.iterdir() if entry.suffix.lower() not in SIDE_FILES)
+        beside = {entry.name.lower(): entry.name for entry in others}
     except PermissionError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Copy it to a folder of your own.") from None
     except OSError:
@@ -69,7 +68,7 @@ def check_input(path: Path) -> None:
 
 
 def with_side_files(files: Iterable[Path]) -> list[Path]:
-    """These files, and the side files that decide what is read from them."""
+    """Return these files and the side files that decide what is read from them, such as a shapefile's .prj."""
     found = list(files)
     for file in found.copy():
         with suppress(OSError):  # its reader will say what is wrong with it
@@ -80,7 +79,7 @@ def with_side_files(files: Iterable[Path]) -> list[Path]:
 
 
 def _belongs_to(path: Path, source: Path) -> bool:
-    """Whether writing ``path`` would change the input ``source``: it, a side file, or a file in its folder."""
+    """Whether ``path`` is the input ``source``, one of its side files, or an existing file within it."""
     if not os.path.exists(source):  # noqa: PTH110 (Path.exists raises in a folder that is closed to us)
         return False
     if path.exists() and (path.samefile(source) or source.resolve() in path.resolve().parents):
@@ -88,13 +87,18 @@ def _belongs_to(path: Path, source: Path) -> bool:
     name = path.name.lower()
     suffix = path.suffix.lower()
     named_alike = name.removesuffix(suffix) in (source.stem.lower(), source.name.lower(), f"{source.name.lower()}.aux")
-    return (
-        named_alike and suffix in SIDE_FILES | {".xml"} and path.parent.exists() and path.parent.samefile(source.parent)
-    )
+    is_side_file = named_alike and suffix in SIDE_FILES | {".xml"}
+    return is_side_file and path.parent.exists() and path.parent.samefile(source.parent)
 
 
 def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
-    """Refuse, before any work is done, an output that is an input or cannot be written."""
+    """Refuse, before any work is done, an output that is one of ``inputs`` or cannot be written.
+
+    The output's folder is made if it is missing.
+
+    Raises:
+        InputError: If the output is refused.
+    """
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Give the output a file name.")
@@ -120,12 +124,13 @@ def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
 
 
 def check_suffix(path: Path, suffixes: tuple[str, ...]) -> None:
+    """Raise an InputError unless a file's name ends in one of the lower-case suffixes, such as ".png"."""
     if path.suffix.lower() not in suffixes and not path.is_dir():
         raise InputError(f"The name {path.name} must end in {' or '.join(suffixes)}. Try {path.stem}{suffixes[0]}.")
 
 
 def check_named(path: Path, suffixes: tuple[str, ...], inputs: Iterable[Path] = ()) -> None:
-    """``check_output``, for a file whose name must end in one of these ways."""
+    """Check both an output's suffix, as ``check_suffix`` does, and its place, as ``check_output`` does."""
     check_suffix(path, suffixes)
     check_output(path, inputs)
 
@@ -144,7 +149,7 @@ def _close_readers(path: Path) -> None:
 
 
 def _check_not_in_use(path: Path) -> None:
-    """Windows cannot replace a file that another program has open. Renaming it to itself shows that, harmlessly."""
+    """Refuse a file that Windows cannot replace because it is open. Renaming it to itself shows that harmlessly."""
     _close_readers(path)
     try:
         if os.name == "nt":
@@ -189,8 +194,9 @@ def replacing(path: Path, folder: Path | None = None) -> Iterator[Path]:
     except GeohyacinthError:
         raise
     except Exception as error:
-        is_untold = not (isinstance(error, OSError) and error.errno) and temporary.parent.is_dir()
-        if full_disk_text(error) or (is_untold and shutil.disk_usage(temporary.parent).free < _NEARLY_FULL_BYTES):
+        # Some libraries report a full disk without an error number, so the disk itself is asked.
+        lacks_errno = not (isinstance(error, OSError) and error.errno) and temporary.parent.is_dir()
+        if full_disk_text(error) or (lacks_errno and shutil.disk_usage(temporary.parent).free < _NEARLY_FULL_BYTES):
             raise no_room_for(path) from error
         raise
     finally:
@@ -198,7 +204,15 @@ def replacing(path: Path, folder: Path | None = None) -> Iterator[Path]:
 
 
 def result_path(output: str | os.PathLike[str] | None, inputs: Iterable[Path]) -> Path:
-    """Where to write a NetCDF result, checked; without ``output``, a temporary place."""
+    """Return the absolute path to which a NetCDF result may be written.
+
+    Args:
+        output: The path that the user gave, or None for a temporary file that lasts until Python exits.
+        inputs: Files that must not be replaced.
+
+    Raises:
+        InputError: If the path is an input, cannot be written, or does not end in .nc or .nc4.
+    """
     if output is None:
         # Kept until Python exits: a dataset taken from a result reads the file long after the result has gone.
         folder = tempfile.mkdtemp(prefix="geohyacinth-")

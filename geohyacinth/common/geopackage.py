@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def _field(column: pd.Series) -> np.ndarray:
-    """A column of midnights becomes plain dates, which only pyogrio's raw writer can store."""
+    """Return a column as an array to write. Midnights become plain dates, which only pyogrio's raw writer stores."""
     if column.dtype.kind == "M":
         times = column.dt.tz_localize(None).to_numpy("datetime64[ms]")
         days = times.astype("datetime64[D]")
@@ -30,14 +30,24 @@ def _field(column: pd.Series) -> np.ndarray:
 def write_geopackage(
     path: Path, layers: Mapping[str, geopandas.GeoDataFrame], if_empty: Mapping[str, str] = {}
 ) -> None:
-    """Write layers by name. ``if_empty`` gives the kind of shape, such as "Point", of those that may have none."""
+    """Write a GeoPackage, which replaces any older file only once it is whole.
+
+    Args:
+        path: The file.
+        layers: The features of each layer, by its name.
+        if_empty: The kind of shape, such as "Point", of each layer that may have no features.
+
+    Raises:
+        InputError: If another program has the older file open.
+    """
     import pyogrio
 
     if path.with_name(f"{path.name}-wal").exists():  # SQLite would play the old file's log into the new one
         raise InputError(f"{path} is open in QGIS or another program. Close it there, or export to another folder.")
     with replacing(path) as temporary:
         for name, features in layers.items():
-            columns, kinds = features.columns.drop(features.geometry.name), set(features.geom_type.dropna())
+            columns = features.columns.drop(features.geometry.name)
+            kinds = set(features.geom_type.dropna())
             pyogrio.raw.write(
                 str(temporary),
                 features.geometry.force_2d().to_wkb().to_numpy(),

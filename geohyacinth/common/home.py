@@ -5,5 +5,5 @@ from pathlib import Path
 
 
 def expand_home(path: str | os.PathLike[str]) -> Path:
-    """Unlike ``Path.expanduser``, it does not raise on a file named ~dam.shp."""
+    """Replace a leading ~ by the home folder. Unlike ``Path.expanduser``, this accepts a file named ~dam.shp."""
     return Path(os.path.expanduser(path))  # noqa: PTH111

@@ -6,7 +6,13 @@ from typing import Any
 
 
 def lazy_exports(package: str, homes: Mapping[str, str]) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
-    """A package's ``__getattr__`` and ``__dir__``. ``homes`` gives the names that each of its modules holds."""
+    """Return the ``__getattr__`` and the ``__dir__`` of a package whose exports load on first use.
+
+    Args:
+        package: The package's full name.
+        homes: For each module below the package, the names that it exports, with spaces between them. A module that
+            lists its own name is exported itself.
+    """
     modules = {name: f"{package}.{module}" for module, names in homes.items() for name in names.split()}
 
     def load(name: str) -> Any:

@@ -1,4 +1,4 @@
-"""The one door to the NetCDF library, and the lock on it.
+"""The only module that opens NetCDF files, and the lock under which they are used.
 
 The library crashes Python when two threads call it at once, even on different files. So every file is opened here,
 and every call on an open file, whether ours or xarray's, is made inside ``LOCK``.
@@ -25,10 +25,11 @@ if TYPE_CHECKING:
 
 
 class _Lock(ContextDecorator):
-    """Re-entrant. It copies and pickles as itself, since a dataset carries its lock along."""
+    """A re-entrant lock that is also a decorator. It copies and pickles as itself, since datasets carry it along."""
 
     _lock = threading.RLock()
-    acquire, release = _lock.acquire, _lock.release
+    acquire = _lock.acquire
+    release = _lock.release
 
     def __enter__(self) -> None:
         self.acquire()
@@ -47,7 +48,7 @@ Stamp = tuple[int, ...] | None
 
 @contextmanager
 def _opened(path: Path, mode: str) -> Iterator[File]:
-    """The file itself, or a copy of it where the library cannot name it."""
+    """Open a file. If the library cannot handle its path, work on a copy, and copy any changes back."""
     if mode == "w":
         path.touch()
     name = ascii_paths.name_for_library(path)
@@ -64,7 +65,10 @@ def _opened(path: Path, mode: str) -> Iterator[File]:
 
 
 class LockedFile:
-    """An open file that closes under the lock, even when xarray closes it in whichever thread collects the garbage."""
+    """An open NetCDF file that closes under the lock, even if the garbage collector closes it in another thread.
+
+    ``mode`` is "r" to read or "w" to write. A ``with`` block gives the library's own ``File``.
+    """
 
     @LOCK
     def __init__(self, path: str | Path, mode: str = "r") -> None:
@@ -79,13 +83,15 @@ class LockedFile:
 
     @LOCK
     def close(self, *exception: object) -> None:
+        """Close the file. The arguments are those of ``__exit__``, and are ignored."""
         self._closing.close()
 
-    __exit__ = __del__ = close
+    __exit__ = close
+    __del__ = close
 
 
 def stamp_of(path: Path) -> Stamp:
-    """Changes when the file is replaced or removed."""
+    """Return a value that changes when the file is replaced or removed."""
     try:
         status = path.stat()
     except OSError:
@@ -94,6 +100,7 @@ def stamp_of(path: Path) -> Stamp:
 
 
 def check_not_replaced(path: Path, stamp: Stamp) -> None:
+    """Raise an InputError if a file has changed since ``stamp_of`` gave this stamp."""
     if stamp_of(path) != stamp:
         raise InputError(
             f"{path.name} has been replaced or removed since this result was opened, so its maps and "
@@ -102,14 +109,14 @@ def check_not_replaced(path: Path, stamp: Stamp) -> None:
 
 
 def _open_unchanged(path: Path, stamp: Stamp, mode: str) -> LockedFile:
-    """xarray opens a closed file again when it needs more, and must not find another run's maps there."""
+    """Open a file for xarray, which reopens closed files and must not find another run's maps there."""
     check_not_replaced(path, stamp)
     return LockedFile(path, mode)
 
 
 @LOCK
 def open_dataset(path: Path, group: str | None = None, **options: Any) -> xr.Dataset:
-    """A lazy dataset that reads under the lock. ``options`` are xarray's."""
+    """Open a file, or a group in it, as a lazy dataset that reads under the lock. ``options`` are xarray's."""
     import xarray as xr
 
     manager = xr.backends.CachingFileManager(_open_unchanged, path.absolute(), stamp_of(path), lock=LOCK, mode="r")
@@ -120,7 +127,7 @@ def open_dataset(path: Path, group: str | None = None, **options: Any) -> xr.Dat
 
 
 def decoded_times(variable: xr.Variable) -> np.ndarray | None:
-    """None unless it counts time since a date, in units that can be read."""
+    """Return a variable's values as times, or None unless it counts time since a date in units that can be read."""
     import xarray as xr
 
     if " since " in str(variable.attrs.get("units")):
@@ -131,7 +138,7 @@ def decoded_times(variable: xr.Variable) -> np.ndarray | None:
 
 @contextmanager
 def explaining_write_errors(path: Path) -> Iterator[None]:
-    """A full disk, a locked file or a lack of memory, as one plain error."""
+    """Turn a full disk, a locked file or a lack of memory within the block into an InputError about ``path``."""
     try:
         yield
     except MemoryError:

@@ -4,16 +4,21 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 Progress = Callable[[str, float], None]
-"""Takes what is being done, and how much of that is done, from 0 to 1. It may raise to cancel the job."""
+"""A function of what is being done, and the share of it that is done, from 0 to 1. It may raise to cancel the job."""
 
 
 def silent(stage: str, share: float) -> None:
-    """Progress that nobody watches."""
+    """Ignore a report of progress."""
 
 
 @contextmanager
 def progress_bar(progress: Progress | bool | None) -> Iterator[Progress]:
-    """The caller's own function, or a bar on standard error: by default only in a terminal."""
+    """Yield the function to which a job reports its progress.
+
+    Args:
+        progress: A function, which is yielded as it is; True or False to show or hide a bar on standard error; or None
+            to show the bar only in a terminal.
+    """
     if callable(progress) or progress is False:
         yield progress or silent
         return

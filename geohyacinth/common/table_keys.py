@@ -19,7 +19,9 @@ class TableKeys:
     missing: Sequence[float | str] = ()
     """Further numbers and words that stand for a gap."""
     date_order: str | None = None
+    """One of ``dates.ORDERS``."""
     where: str | None = None
+    """An SQLite condition that picks rows."""
     layer: str | None = None
     """The sheet of a workbook, the layer of a GeoPackage, or the file in a zip."""
     key: Callable[[str], str] = str

@@ -1,4 +1,4 @@
-"""The one door to UDUNITS, the library of units on which the CF conventions rest."""
+"""The only module that calls UDUNITS, the library of units on which the CF conventions rest."""
 
 import importlib
 import importlib.util

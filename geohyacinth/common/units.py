@@ -292,7 +292,9 @@ def parse_unit(text: str, *dimensions: Dimension) -> Unit | None:
         if mention.unit is not None and (mention.start, mention.stop) == (1, len(tokens)):
             return mention.unit if mention.unit.dimension in dimensions or not dimensions else None
     is_plain = text.isascii() and text.isprintable() and "?" not in [_SYMBOLS.get(token) for token in tokens]
-    for dimension in dimensions if is_plain and len(text) < 80 else ():
+    if not is_plain or len(text) >= 80:
+        return None
+    for dimension in dimensions:
         size = conversion(text.strip(), dimension.standard) if dimension in _PHYSICAL else None
         if size is not None and size[0] > 0:
             return Unit(text.strip(), dimension, *size)

@@ -35,7 +35,13 @@ def established_share(section: EstablishedSection, grid: Grid, cover: TileField,
 
 
 class Established:
-    """An engine event for day 0, which stocks the mats at a counted load."""
+    """An event for day 0, which stocks the mats with a counted load of insects.
+
+    Args:
+        section: One ``[[established]]``.
+        share: The share of each cell that has the insects, from ``established_share``.
+        plant_kg: The mass of one plant, for a count by the plant.
+    """
 
     def __init__(self, section: EstablishedSection, share: TileField, plant_kg: float) -> None:
         self.days = {0}
@@ -45,6 +51,7 @@ class Established:
         self._plant_kg = plant_kg
 
     def apply(self, day: int, model: MatState) -> None:
+        """Put the insects on the mats."""
         section = self._section
         per_kg = (section.adults_per_plant or 0) / self._plant_kg
         per_m2 = section.adults_per_m2 or section.insects_per_m2 or 0

@@ -1,7 +1,6 @@
-"""Adults that fly off in groups.
+"""Adults that fly off still mats in groups.
 
-They jump in groups because a thin, even rain of adults would never pass the Allee threshold, and would
-wake every tile.
+They fly in groups because adults that landed singly would never pass the Allee threshold, and would wake every tile.
 """
 
 import math
@@ -16,7 +15,7 @@ from geohyacinth.scenario.sections.environment import FlightSection
 
 
 def flight_distances(section: FlightSection, random: np.random.Generator, count: int) -> np.ndarray:
-    """Metres flown. Every kernel has ``mean_distance`` as its mean."""
+    """Draw the lengths of ``count`` flights in metres. Every kernel has ``mean_distance`` as its mean."""
     if section.kernel == "gaussian":
         return random.rayleigh(section.mean_distance / math.sqrt(math.pi / 2), count)
     if section.kernel == "exponential":
@@ -25,29 +24,42 @@ def flight_distances(section: FlightSection, random: np.random.Generator, count:
 
 
 class Flight:
-    """An engine event. A group is drawn from the adults of one tile; one that comes down on land is lost."""
+    """An event that moves groups of adults on warm days. A group that comes down on land is lost.
+
+    Args:
+        section: The keys of ``[flight]``.
+        grid: The water.
+        celsius: Each day's maximum temperature.
+    """
 
     def __init__(self, section: FlightSection, grid: Grid, celsius: np.ndarray) -> None:
-        self._section, self._grid = section, grid
+        self._section = section
+        self._grid = grid
         self.days = frozenset(np.flatnonzero(celsius > section.above_temperature).tolist())
         self.state = {"adults_flown": np.zeros(len(celsius)), "adults_lost_in_flight": np.zeros(len(celsius))}
 
     def apply(self, day: int, model: CellState) -> None:
-        section, grid, mesh = self._section, self._grid, self._grid.mesh
+        """Draw the day's groups from each tile's adults, move them, and record how many flew and were lost."""
+        section = self._section
+        grid = self._grid
+        mesh = self._grid.mesh
         random = np.random.default_rng([section.seed, day])  # by the day, so that a resumed run draws the same
         tiles, density = model.adults_by_tile()
         adults = (density * mesh.fraction.on(tiles)).reshape(-1, CELLS)
+        # ``possible`` is how many groups each tile's adults would make. A tile with less than one sends none.
         possible = adults.sum(axis=1, dtype=np.float64) * mesh.cell_size**2 / section.group_size
         ready = np.flatnonzero(possible >= 1)
         groups = np.minimum(random.poisson(section.share_per_day * possible[ready]), possible[ready].astype(int))
-        sources, groups = ready[groups > 0], groups[groups > 0]
+        sources = ready[groups > 0]
+        groups = groups[groups > 0]
         if not len(sources):
             return
         cells = [
             random.choice(CELLS, count, p=weights / weights.sum())
             for count, weights in zip(groups, adults[sources].astype(np.float64), strict=True)
         ]
-        start = np.c_[grid.centres(*mesh.position(np.repeat(tiles[sources], groups), np.concatenate(cells)))]
+        rows, columns = mesh.position(np.repeat(tiles[sources], groups), np.concatenate(cells))
+        start = np.c_[grid.centres(rows, columns)]
         bearing = random.uniform(0, 2 * math.pi, len(start))
         distance = flight_distances(section, random, len(start)).clip(max=1e7)
         landings = footprints(grid, start + distance[:, None] * np.c_[np.cos(bearing), np.sin(bearing)], exact=False)

@@ -18,6 +18,7 @@ from geohyacinth.scenario.sections.site import TimeSection
 
 MAX_RELEASES = 5_000_000
 _ELSEWHERE_M = 10_000
+"""Points that are all further than this from the water are probably in another coordinate system."""
 
 
 @dataclass(frozen=True)
@@ -25,23 +26,29 @@ class Programme:
     """The releases that one ``[[releases]]`` section plans. Places are map metres, and days count from the start."""
 
     xy: np.ndarray
+    """(points, 2) where each point stands."""
     inward: np.ndarray
-    """(points, 2) where each point stands, and the unit direction away from the shore."""
+    """(points, 2) the unit direction away from the shore at each point."""
     day: np.ndarray
+    """(releases,) the day of each planned release, in order."""
     point: np.ndarray
+    """(releases,) the index of each release's point."""
     adults: np.ndarray
-    """One entry per planned release, in order of day."""
+    """(releases,) the number of adults in each release."""
     when_bare: str
+    """What a crew does at a point without weed: "inward", "nearest" or "skip"."""
     reach_m: float
+    """How far a release may move from its point."""
     shoreline: np.ndarray
-    """The accessible stretches, as shapely lines; none where points were given."""
+    """The accessible stretches, as shapely lines. It is empty where the points were given."""
     agent: str = WEEVIL
+    """The name of the agent that is released."""
     follows_mats: bool = False
     """Whether a crew that finds no drifting mat within reach tries the rest of its shore, and then waits."""
 
 
 def _visits(section: ReleasesSection, points: int, time: TimeSection, warn: Warn) -> tuple[np.ndarray, np.ndarray]:
-    """The day and point of each release. With ``rotate = n``, a visit serves every n-th point."""
+    """Return the day and the point of each release. With ``rotate = n``, a visit serves every n-th point."""
     days = visit_days(section, time, "releases", warn)
     if section.rotate > points:
         raise InputError(f"rotate = {section.rotate} needs at least that many points; there are {points}. Lower it.")
@@ -63,13 +70,18 @@ def _has_calendar(section: ReleasesSection) -> bool:
 def _read_given(
     source: PointsLayer, section: ReleasesSection, shore: Shore, time: TimeSection, warn: Warn
 ) -> GivenPoints:
-    """A table's x and y are in the model's system, or in the water file's if only that puts them by the water."""
+    """Read a file of points.
+
+    A table's x and y are taken to be in the model's coordinate system. They are taken to be in that of the water's file
+    instead if only that puts them near the water.
+    """
     file_crs = shore.outline.file_crs
     if is_table(source.path) and source.crs is None and file_crs.is_projected and file_crs != shore.crs:
         as_in_file = source.model_copy(update={"crs": file_crs})
         with suppress(InputError):  # degrees, or a fault that the reading below reports
-            ours, theirs = (read_points(layer, shore.crs, WarningLog(quiet=True)).xy for layer in (source, as_in_file))
-            if shore.distance_to_water(theirs).min() < _ELSEWHERE_M < shore.distance_to_water(ours).min():
+            in_model_crs = read_points(source, shore.crs, WarningLog(quiet=True)).xy
+            in_file_crs = read_points(as_in_file, shore.crs, WarningLog(quiet=True)).xy
+            if shore.distance_to_water(in_file_crs).min() < _ELSEWHERE_M < shore.distance_to_water(in_model_crs).min():
                 warn(
                     "assumed",
                     f"The coordinates in {source.label} are taken to be in {file_crs.name}, like the water's.",
@@ -80,6 +92,7 @@ def _read_given(
 
 
 def _from_points(section: ReleasesSection, shore: Shore, time: TimeSection, warn: Warn) -> Programme:
+    """Plan the releases at the points of a file, on the file's own dates if it has any."""
     assert section.points is not None
     label = section.points.label
     given = _read_given(section.points, section, shore, time, warn)
@@ -88,7 +101,8 @@ def _from_points(section: ReleasesSection, shore: Shore, time: TimeSection, warn
     if section.access is not None or section.exclude is not None:
         warn("unused", f"The points in {label} stand as given; access and exclude only apply to spacing and count.")
     gap = shore.distance_to_water(given.xy)
-    if (far := np.flatnonzero(gap > section.access_distance + 1e-6)).size:
+    far = np.flatnonzero(gap > section.access_distance + 1e-6)
+    if far.size:
         repair = "Check their coordinates, or raise access_distance."
         if gap.min() > _ELSEWHERE_M:
             repair = "Look for swapped columns or a missing minus sign, or give their system with points.crs."
@@ -106,7 +120,8 @@ def _from_points(section: ReleasesSection, shore: Shore, time: TimeSection, warn
     adults = np.full(len(gap), section.adults) if given.adults is None else given.adults
 
     if given.dates is None:
-        xy, (day, point) = given.xy, _visits(section, len(gap), time, warn)
+        xy = given.xy
+        day, point = _visits(section, len(gap), time, warn)
         adults = adults[point]
     else:
         if _has_calendar(section):
@@ -118,12 +133,18 @@ def _from_points(section: ReleasesSection, shore: Shore, time: TimeSection, warn
         rows = np.flatnonzero(within_run(day, time, f"releases in {label}", warn))
         rows = rows[np.argsort(day[rows], kind="stable")]
         xy, point = np.unique(given.xy[rows], axis=0, return_inverse=True)
-        day, point, adults = day[rows], point.ravel(), adults[rows]
-    return Programme(*shore.off_shore(xy), day, point, adults, section.when_bare, section.reach, np.empty(0, object))
+        day = day[rows]
+        point = point.ravel()
+        adults = adults[rows]
+    xy, inward = shore.off_shore(xy)
+    return Programme(xy, inward, day, point, adults, section.when_bare, section.reach, np.empty(0, object))
 
 
 def check_size(section: ReleasesSection, shore: Shore, time: TimeSection) -> None:
-    """Refuse a programme of spread points that is too large. It is planned only if it may be."""
+    """Raise an InputError if a programme with ``spacing`` or ``count`` has too many points or releases.
+
+    A quick upper bound clears most programmes. Only the others are planned in full.
+    """
     if section.points is None:
         most = section.count or shore.outline.water.length / (section.spacing or 1)
         if most > MAX_POINTS or most * len(visit_days(section, time, "releases", ignore_warning)) > MAX_RELEASES:
@@ -139,6 +160,7 @@ def plan_programme(section: ReleasesSection, shore: Shore, time: TimeSection, wa
 
 
 def _along_the_shore(section: ReleasesSection, shore: Shore, time: TimeSection, warn: Warn) -> Programme:
+    """Plan the releases at points that are spread along the accessible shore."""
     lines = shore.accessible(section, warn)
     xy, inward = shore.off_shore(spread_along(lines, section))
     day, point = _visits(section, len(xy), time, warn)

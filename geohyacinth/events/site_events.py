@@ -20,6 +20,7 @@ _OPEN_END_DEPTH_M = 1.0
 
 
 def flood_zone(section: FloodSection, grid: Grid, warn: Warn) -> Zone | None:
+    """Read the area of a flood, or return None for one that acts everywhere. A dry area raises an InputError."""
     if section.area is None:
         return None
     zone = Zone.inside(read_area(section.area, grid.crs, warn), grid)
@@ -29,13 +30,16 @@ def flood_zone(section: FloodSection, grid: Grid, warn: Warn) -> Zone | None:
 
 
 class Flood:
-    """An engine event: a share of the weed and of every stage washes out, in a zone or everywhere."""
+    """An event that washes out a share of the weed and of every stage, in a zone or, without one, everywhere."""
 
     def __init__(self, day: int, share: float, zone: Zone | None) -> None:
-        self.days, self._share, self._zone = {day}, share, zone
+        self.days = {day}
+        self._share = share
+        self._zone = zone
         self.state: dict[str, np.ndarray] = {}
 
     def apply(self, day: int, model: ModelState) -> None:
+        """Take the flood's share."""
         if self._zone is None:
             model.scale_all(1 - self._share)
         else:
@@ -43,7 +47,7 @@ class Flood:
 
 
 class Frost:
-    """An engine event: after each cold night a share of the weed is gone, with the insects inside it."""
+    """An event that kills a share of the weed after each cold night. ``minimum`` is each night's lowest °C."""
 
     def __init__(self, section: FrostSection, minimum: np.ndarray) -> None:
         self._share = section.share
@@ -51,18 +55,29 @@ class Frost:
         self.state: dict[str, np.ndarray] = {}
 
     def apply(self, day: int, model: ModelState) -> None:
+        """Take the share of the weed, with the young insects inside it. The adults survive."""
         model.scale_all(1 - self._share, adults_too=False)
 
 
 class SeedBank:
-    """An engine event: on warm days, seedlings come up wherever the zone is clear of weed."""
+    """An event that adds seedlings on warm days, wherever a zone is clear of weed.
+
+    Args:
+        section: The keys of ``[seed_bank]``.
+        zone: Where the seeds lie.
+        celsius: Each day's maximum temperature.
+        cover_threshold: On still mats, seeds sprout only in cells with less weed than this, in kg/m².
+    """
 
     def __init__(self, section: SeedBankSection, zone: Zone, celsius: np.ndarray, cover_threshold: float) -> None:
-        self._zone, self._kg_per_m2, self._cover_threshold = zone, section.kg_per_m2_day, cover_threshold
+        self._zone = zone
+        self._kg_per_m2 = section.kg_per_m2_day
+        self._cover_threshold = cover_threshold
         self.days = frozenset(np.flatnonzero(celsius > section.above_temperature).tolist())
         self.state: dict[str, np.ndarray] = {}
 
     def apply(self, day: int, model: ModelState) -> None:
+        """Add the day's seedlings."""
         tiles = self._zone.tiles[~model.surely_above(self._zone.tiles, self._cover_threshold)]
         for batch, inside in self._zone.batches(tiles):
             sown = self._kg_per_m2 * inside * model.open_share(batch, self._cover_threshold)
@@ -72,42 +87,49 @@ class SeedBank:
 
 @dataclass(frozen=True)
 class OpenStretch:
+    """An open end on the map: its keys, the lines of the edge that are open, and the water along them."""
+
     section: OpenEndSection
     lines: shapely.MultiLineString
     zone: Zone
 
 
 def find_open_stretch(section: OpenEndSection, grid: Grid, shore: Shore, warn: Warn) -> OpenStretch:
+    """Find the part of the water's edge that an ``[[open_ends]]`` section opens, or raise an InputError."""
     if section.stretch is None:
-        if (lines := shore.cut_edges).is_empty:
+        lines = shore.cut_edges
+        if lines.is_empty:
             raise InputError("[[open_ends]] needs stretch: a file that marks the open part of the boundary.")
     else:
         marks = shapely.get_parts(read_shapes(section.stretch, grid.crs, warn))
         areas = shapely.get_dimensions(marks) == 2
         marked = shapely.union_all(shapely.buffer(marks, np.where(areas, 0.01, section.distance)))
-        if (lines := lines_of(shapely.intersection(grid.water.boundary, marked))).is_empty:
+        lines = lines_of(shapely.intersection(grid.water.boundary, marked))
+        if lines.is_empty:
             gap = shapely.distance(grid.water.boundary, marks).min()
             raise InputError(
                 f"{section.stretch.label} is {distance_text(gap)} from the water's edge, so it opens nothing. "
                 "Move it onto the edge, or raise distance under [[open_ends]]."
             )
-    # Edge by edge: a flat-ended buffer of a whole line loses area where the line turns near its end.
+    # Each edge is buffered alone, because a flat-ended buffer of a line loses area where the line turns near its end.
     edges = [shapely.LineString(ends) for line in lines.geoms for ends in pairwise(line.coords)]
     band = shapely.union_all(shapely.buffer(edges, _OPEN_END_DEPTH_M, cap_style="flat"))
     return OpenStretch(section, lines, Zone.inside(band, grid))
 
 
 class OpenEnd:
-    """An engine event: each day a share of all that lies at the stretch leaves, and then new weed comes in."""
+    """An event that lets weed and insects out through an open stretch, and weed in, each day before ``last_day``."""
 
     def __init__(self, stretch: OpenStretch, last_day: int) -> None:
-        self._zone, self._loss = stretch.zone, stretch.section.loss_per_day
+        self._zone = stretch.zone
+        self._loss = stretch.section.loss_per_day
         self._inflow_kg = stretch.section.inflow_kg_per_m_day * stretch.lines.length
         self._inflow_kg_per_m2 = self._inflow_kg / stretch.zone.area_m2
         self.days = range(last_day)
         self.state = {"weed_lost_kg": np.zeros(last_day), "weed_inflow_kg": np.zeros(last_day)}
 
     def apply(self, day: int, model: ModelState) -> None:
+        """Take the day's loss, then add the day's inflow, and record both in ``state``."""
         if self._loss:
             self.state["weed_lost_kg"][day] = self._zone.take(model, self._loss, adults_too=True)
         if self._inflow_kg:

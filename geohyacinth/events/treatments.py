@@ -28,27 +28,37 @@ class PlannedTreatment:
 
     @property
     def hectares(self) -> float:
-        """Over all visits. The whole area is paid for each time, whatever weed is left in it."""
+        """The hectares treated over all visits. The whole area counts each time, whatever weed is left in it."""
         return float(self.area.area / 1e4 * len(self.days))
 
 
 def plan_treatment(
     section: TreatmentSection, grid: Grid, shore: Shore, time: TimeSection, warn: Warn
 ) -> PlannedTreatment:
+    """Work out the water that a ``[[treatments]]`` section treats, and the days of its visits.
+
+    Raises:
+        InputError: If it touches no water, or all its visits fall outside the run.
+    """
     area = grid.water if section.shore_strip is None else shore.strip(section.shore_strip)
     if section.area is not None:
         area = shapely.intersection(area, read_area(section.area, grid.crs, warn))
     if section.exclude is not None:
-        if not (refuge := read_area(section.exclude, grid.crs, warn)).intersection(area).area > 0:
+        refuge = read_area(section.exclude, grid.crs, warn)
+        if not refuge.intersection(area).area > 0:
             warn("no-effect", f"{section.exclude.label} touches none of the treated water, so it spares nothing.")
         area = shapely.difference(area, refuge)
-    if (area := polygons_of(area)).is_empty:
+    area = polygons_of(area)
+    if area.is_empty:
         raise InputError(f"The {section.kind} treatment touches no water. Check its area, shore_strip and exclude.")
     return PlannedTreatment(section, area, Zone.inside(area, grid), visit_days(section, time, "treatments", warn))
 
 
 class Treatment:
-    """An engine event. Eggs, larvae and pupae share the fate of their plants; under herbicide adults survive."""
+    """An event that makes a planned treatment, in a run that ends on ``last_day``.
+
+    Eggs, larvae and pupae share the fate of their plants. Adults survive herbicide, but not removal.
+    """
 
     def __init__(self, planned: PlannedTreatment, last_day: int) -> None:
         self._planned = planned
@@ -56,6 +66,7 @@ class Treatment:
         self.state = {"weed_treated_kg": np.zeros(last_day)}
 
     def apply(self, day: int, model: ModelState) -> None:
+        """Take the weed, and record its mass in ``state``."""
         section = self._planned.section
         taken = self._planned.zone.take(model, section.efficacy, adults_too=section.kind == "removal")
         self.state["weed_treated_kg"][day] = taken

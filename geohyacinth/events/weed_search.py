@@ -9,7 +9,14 @@ from geohyacinth.geo.grid import Grid
 
 
 def places_inward(grid: Grid, xy: np.ndarray, inward: np.ndarray, reach_m: float) -> np.ndarray:
-    """A metre at a time along the inward normal, until land or the end of the reach."""
+    """Return (places, 2) map coordinates a metre apart, which lead away from the shore.
+
+    Args:
+        grid: The water. The places stop short of the first land.
+        xy: The release point, in map metres.
+        inward: The unit direction away from the shore.
+        reach_m: The furthest to go.
+    """
     places = xy + np.arange(1, math.floor(reach_m + 1e-9) + 1)[:, None] * inward
     if not len(places):
         return places
@@ -19,7 +26,7 @@ def places_inward(grid: Grid, xy: np.ndarray, inward: np.ndarray, reach_m: float
 
 
 def places_nearest(grid: Grid, xy: np.ndarray, reach_m: float) -> np.ndarray:
-    """The middles of cells within reach, nearest first, by distance through the water."""
+    """Return the (places, 2) centres of the cells within ``reach_m`` of a point through the water, nearest first."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import dijkstra
 
@@ -32,13 +39,15 @@ def places_nearest(grid: Grid, xy: np.ndarray, reach_m: float) -> np.ndarray:
     # A diagonal is open where all four faces around its corner are.
     corner = west[1:, 1:] & west[:-1, 1:] & north[1:, 1:] & north[1:, :-1]
     links = [
+        # Each kind of link has its first cells, its second cells, and its length in cells.
         (node[:, 1:][west[:, 1:]], node[:, :-1][west[:, 1:]], 1.0),
         (node[1:][north[1:]], node[:-1][north[1:]], 1.0),
         (node[1:, 1:][corner], node[:-1, :-1][corner], math.sqrt(2)),
         (node[1:, :-1][corner], node[:-1, 1:][corner], math.sqrt(2)),
     ]
-    start, end = (np.concatenate([link[i] for link in links]) for i in (0, 1))
-    metres = np.concatenate([np.full(len(link[0]), link[2] * grid.cell_size) for link in links])
+    start = np.concatenate([first for first, _, _ in links])
+    end = np.concatenate([second for _, second, _ in links])
+    metres = np.concatenate([np.full(len(first), length * grid.cell_size) for first, _, length in links])
     graph = coo_array((metres, (start, end)), shape=(rows.size, rows.size))
     distance = dijkstra(graph, directed=False, indices=node[radius, radius], limit=reach_m + 1e-9)
     order = np.argsort(distance, kind="stable")[: np.isfinite(distance).sum()]

@@ -31,7 +31,7 @@ _UNRECORDED_DEFAULTS = {
     "drift.flight_distance": 60,
     "drift.temperature_offset": -3.5,
 }
-"""What a checkpoint that names no defaults was run with."""
+"""The defaults with which a checkpoint was run if it records none."""
 
 
 def _save(path: Path, arrays: Mapping[str, np.ndarray], *, durably: bool) -> None:
@@ -40,6 +40,15 @@ def _save(path: Path, arrays: Mapping[str, np.ndarray], *, durably: bool) -> Non
         if durably:
             file.flush()
             os.fsync(file.fileno())
+
+
+def _frame_arrays(fields: Mapping[str, TileField]) -> dict[str, np.ndarray]:
+    """Return the arrays of a frame, by their names in its file."""
+    arrays = {}
+    for name, field in fields.items():
+        for part, attribute in _PARTS.items():
+            arrays[f"{name}_{part}"] = getattr(field, attribute)
+    return arrays
 
 
 class Identity(NamedTuple):
@@ -55,7 +64,7 @@ def _folder_of(output: Path) -> Path:
 
 
 def stored_identity(output: Path) -> Identity | None:
-    """Return that of the checkpoint beside an output; or None if it cannot be read, which ``resume`` reports."""
+    """Return the identity of the checkpoint beside an output, or None if there is none that can be read."""
     with (
         suppress(*_DAMAGE),
         (_folder_of(output) / "state.npz").open("rb") as file,
@@ -67,19 +76,35 @@ def stored_identity(output: Path) -> Identity | None:
 
 
 class CheckpointDir:
-    """An engine observer that keeps each frame, and a checkpoint now and then. Use it in a ``with`` block."""
+    """An observer that keeps a run's frames, which are its maps on certain days, and a checkpoint now and then.
+
+    Use it in a ``with`` block, which claims the folder. At the end the folder is deleted, unless the run failed or was
+    stopped after a checkpoint.
+
+    Args:
+        output: The result file, beside which the folder lies.
+        frame_days: The days on which to keep a frame.
+        events: The run's events, whose ``state`` is saved and restored with the engine's.
+        identity: Which run this is.
+        every_seconds: The least time between checkpoints.
+    """
 
     def __init__(
         self, output: Path, frame_days: Sequence[int], events: Sequence[Event], identity: Identity, every_seconds: float
     ) -> None:
         self.folder = _folder_of(output)
-        self.days, self._events, self._identity = frozenset(frame_days), events, identity
-        self._state, self._owner = self.folder / "state.npz", self.folder / "owner.json"
-        self._every_seconds, self._due = every_seconds, time.monotonic() + every_seconds
+        self.days = frozenset(frame_days)
+        self._events = events
+        self._identity = identity
+        self._state = self.folder / "state.npz"
+        self._owner = self.folder / "owner.json"
+        self._every_seconds = every_seconds
+        self._due = time.monotonic() + every_seconds
         self._frames: dict[int, dict[str, TileField]] = {}
         self._frame_bytes = 0
 
     def _in_use(self) -> bool:
+        """Whether the process that claimed the folder is still running."""
         try:
             owner = json.loads(self._owner.read_text())
             process = psutil.Process(owner["pid"])
@@ -109,6 +134,7 @@ class CheckpointDir:
             shutil.rmtree(self.folder, ignore_errors=True)
 
     def start_afresh(self, warn: Warn) -> None:
+        """Delete whatever an earlier run left in the folder, and warn if that includes a checkpoint."""
         if self._state.exists():
             warn(
                 "checkpoint", "An unfinished run to this output was discarded. To go on with one instead, add --resume."
@@ -119,6 +145,11 @@ class CheckpointDir:
                 leftover.unlink()
 
     def resume(self, engine: Engine, warn: Warn) -> None:
+        """Put a new engine and the events where the checkpoint left them. Without one, warn and start afresh.
+
+        Raises:
+            InputError: If the checkpoint is damaged, belongs to another scenario, or has a newer format.
+        """
         if not self._state.exists():
             warn("checkpoint", f"There is no checkpoint in {self.folder.name}, so the run starts from day 0.")
             self.start_afresh(warn)
@@ -141,6 +172,7 @@ class CheckpointDir:
 
     @contextmanager
     def _reading(self, path: Path) -> Iterator[Mapping[str, np.ndarray]]:
+        """Open an archive, and turn any sign of damage within the block into an InputError."""
         try:
             with path.open("rb") as file, np.load(file, allow_pickle=False) as saved:
                 yield saved
@@ -153,32 +185,43 @@ class CheckpointDir:
             ) from error
 
     def observe(self, engine: Engine) -> None:
+        """Keep today's frame if one is wanted, and write a checkpoint if one is due."""
         if engine.day in self.days:
-            self._frames[engine.day] = fields = engine.fields()
-            self._frame_bytes += sum(
-                getattr(field, _PARTS[part]).nbytes for field in fields.values() for part in _PARTS
-            )
+            fields = engine.fields()
+            self._frames[engine.day] = fields
+            self._frame_bytes += sum(array.nbytes for array in _frame_arrays(fields).values())
             if self._frame_bytes > _FRAME_BYTES_IN_MEMORY:
                 self._spill()
-        if (began := time.monotonic()) >= self._due:
+        began = time.monotonic()
+        if began >= self._due:
             self._spill()
-            records = {f"event{i}_{name}": v for i, event in enumerate(self._events) for name, v in event.state.items()}
-            header = {"format": np.array(CHECKPOINT_FORMAT), "fingerprint": np.array(self._identity.fingerprint)}
-            header["defaults"] = np.array(json.dumps(self._identity.defaults))
-            _save(self._state, header | engine.snapshot() | records, durably=True)
+            self._save_state(engine)
             # On a slow disk, wait longer, so that checkpoints stay a small part of the run.
             pause = max(self._every_seconds, 15 * (time.monotonic() - began)) if self._every_seconds else 0
             self._due = time.monotonic() + pause
 
+    def _save_state(self, engine: Engine) -> None:
+        """Write the checkpoint: whose it is, the engine's snapshot, and what each event remembers."""
+        arrays = {
+            "format": np.array(CHECKPOINT_FORMAT),
+            "fingerprint": np.array(self._identity.fingerprint),
+            "defaults": np.array(json.dumps(self._identity.defaults)),
+        }
+        arrays |= engine.snapshot()
+        for number, event in enumerate(self._events):
+            for name, values in event.state.items():
+                arrays[f"event{number}_{name}"] = values
+        _save(self._state, arrays, durably=True)
+
     def _spill(self) -> None:
+        """Move the frames that are in memory to disk."""
         for day, fields in self._frames.items():
-            arrays = {
-                f"{name}_{part}": getattr(field, _PARTS[part]) for name, field in fields.items() for part in _PARTS
-            }
-            _save(self.folder / f"frame-{day}.npz", arrays, durably=False)
-        self._frames, self._frame_bytes = {}, 0
+            _save(self.folder / f"frame-{day}.npz", _frame_arrays(fields), durably=False)
+        self._frames = {}
+        self._frame_bytes = 0
 
     def frame(self, day: int) -> dict[str, TileField]:
+        """Return the maps that were kept on a day, by name."""
         if day in self._frames:
             return self._frames[day]
         with self._reading(self.folder / f"frame-{day}.npz") as saved:

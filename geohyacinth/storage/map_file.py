@@ -31,7 +31,7 @@ COMPRESSION: dict[str, Any] = {"compression": "zlib", "complevel": 1, "shuffle":
 
 
 def _define_variable(group: Any, name: str, dimensions: tuple[str, ...], values: np.ndarray, **attributes: Any) -> Any:
-    """An empty variable that fits these values."""
+    """Create a variable with the type of these values, but do not fill it."""
     packing = COMPRESSION if values.size > 10_000 else {}
     variable = group.createVariable(name, values.dtype, dimensions, fill_value=False, **packing)
     variable.setncatts(attributes)
@@ -39,10 +39,12 @@ def _define_variable(group: Any, name: str, dimensions: tuple[str, ...], values:
 
 
 def add_variable(group: Any, name: str, dimensions: tuple[str, ...], values: np.ndarray, **attributes: Any) -> None:
+    """Write values as a new variable of a NetCDF file or group, whose dimensions exist. The caller holds LOCK."""
     _define_variable(group, name, dimensions, values, **attributes)[...] = values
 
 
 def _add_times(file: Any, name: str, dimension: str, start: datetime.date, days: Any, **attributes: Any) -> None:
+    """Add a dimension, and a variable of times along it, from days since ``start``."""
     file.createDimension(dimension, len(days))
     seconds = np.asarray(days, np.float64) * 86400
     units = f"seconds since {start.isoformat()} 00:00:00"
@@ -73,7 +75,9 @@ class MapFile:
     @LOCK
     def __init__(self, file: File, contents: Contents) -> None:
         kind, title, output, fields, start, frame_days = contents
-        self.file, self.output, self._start = file, output, start
+        self.file = file
+        self.output = output
+        self._start = start
         self._highest = dict.fromkeys(fields, -np.inf)
         self._lowest = dict.fromkeys(fields, np.inf)
         # A pond's frames go to the file together, because each write costs more than their cells do.
@@ -113,16 +117,15 @@ class MapFile:
 
     def _add_water_fraction(self) -> None:
         output = self.output
-        variable = self._add_map(
-            "water_fraction", ("y", "x"), Variable("1", "share of the cell that is water", ""), False
-        )
+        meaning = Variable("1", "share of the cell that is water", "")
+        variable = self._add_map("water_fraction", ("y", "x"), meaning, False)
         wet = {(chunk.rows.start, chunk.columns.start): chunk.water for chunk in output.chunks}
         for row in range(0, len(output.y), CHUNK):
             for column in range(0, len(output.x), CHUNK):
                 variable[row : row + CHUNK, column : column + CHUNK] = wet.get((row, column), 0) / output.factor**2
 
     def write(self, frame: int, fields: Mapping[str, TileField]) -> None:
-        """Chunks without water are never written, and read as no-data."""
+        """Write maps, by name, as the frame with this index. Chunks without water are left out, and read as no-data."""
         for name, field in fields.items():
             for chunk in self.output.chunks:
                 means = self.output.means(chunk, field)
@@ -136,10 +139,12 @@ class MapFile:
 
     @LOCK
     def add_timeless(self, name: str, variable: Variable, field: TileField) -> None:
-        """A map that belongs to no one date."""
-        created, extremes = self._add_map(name, ("y", "x"), variable, NO_DATA), []
+        """Add a map that belongs to no one date."""
+        created = self._add_map(name, ("y", "x"), variable, NO_DATA)
+        extremes = []
         for chunk in self.output.chunks:
-            created[chunk.rows, chunk.columns] = means = self.output.means(chunk, field)
+            means = self.output.means(chunk, field)
+            created[chunk.rows, chunk.columns] = means
             extremes += [means[chunk.water > 0].min(), means.max()]
         created.actual_range = np.array([min(extremes), max(extremes)], np.float32)
 
@@ -147,7 +152,15 @@ class MapFile:
     def add_series(
         self, dimension: str, dates: str, days: Any, series: Mapping[str, tuple[Variable, np.ndarray]], **naming: str
     ) -> None:
-        """Values that each belong to a day of the run. ``dates`` names their dates, and ``naming`` describes those."""
+        """Add values that each belong to a day of the run.
+
+        Args:
+            dimension: The name of a new dimension for them.
+            dates: The name of a new variable for their dates.
+            days: The day of each value, counted from the start.
+            series: The description and the values of each variable, by name.
+            **naming: Attributes of the variable of dates, such as ``long_name``.
+        """
         _add_times(self.file, dates, dimension, self._start, days, **naming)
         # All are defined before any is filled, because each switch between the two flushes the file.
         for name, (variable, values) in series.items():
@@ -167,7 +180,7 @@ class MapFile:
 
     @LOCK
     def finish(self) -> None:
-        """Store each field's range, which QGIS's sampling of a sparse map can miss."""
+        """Write the frames that were held back, and each field's range, which QGIS can miss in a sparse map."""
         for name, frames in self._held.items():
             self.file[name][:] = frames
         for name, highest in self._highest.items():
@@ -176,7 +189,11 @@ class MapFile:
 
 @contextmanager
 def writing_maps(path: Path, contents: Contents, scratch: Path | None = None) -> Iterator[MapFile]:
-    """An older file at ``path`` stays until the block has succeeded. Till then the new one lies in ``scratch``."""
+    """Yield a new ``MapFile``, which replaces any file at ``path`` only once the block has succeeded.
+
+    Until then the new file lies in the folder ``scratch``, or beside ``path``.
+    """
     with explaining_write_errors(path), replacing(path, scratch) as temporary, LockedFile(temporary, "w") as file:
-        yield (maps := MapFile(file, contents))
+        maps = MapFile(file, contents)
+        yield maps
         maps.finish()

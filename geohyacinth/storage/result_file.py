@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 
 def read_attributes(path: Path) -> dict[str, Any]:
-    """The global attributes of a file that this version of geohyacinth can read."""
+    """Return a result file's global attributes, or raise an InputError if this version cannot read the file."""
     if not path.is_file():
         raise InputError(f"There is no file {path}. Check its name and folder.")
     try:
@@ -50,7 +50,8 @@ class StoredResult:
     """The result file of any model. ``summary`` and ``scenario`` are read at once, and the rest when asked for."""
 
     def __init__(self, path: Path, attributes: dict[str, Any] | None = None) -> None:
-        self.path, attributes = path, attributes or read_attributes(path)
+        self.path = path
+        attributes = attributes or read_attributes(path)
         self.summary: dict[str, Any] = json.loads(attributes["geohyacinth_summary"])
         self.scenario: dict[str, Any] = json.loads(attributes["geohyacinth_scenario"])
         self._opened: dict[str | None, xr.Dataset] = {}
@@ -69,10 +70,11 @@ class StoredResult:
 
     @cached_property
     def crs(self) -> CRS:
+        """The coordinate system of the maps and shapes, whose unit is the metre."""
         return CRS.from_wkt(self.dataset["crs"].attrs["crs_wkt"])
 
     def to_netcdf(self, path: str | PathLike[str]) -> None:
-        """Save the whole result under this name."""
+        """Save a copy of the whole result as the file ``path``, which must not be an input of the run."""
         check_not_replaced(self.path, self._stamp)
         target = expand_home(path)
         if not (target.exists() and target.samefile(self.path)):
@@ -92,13 +94,13 @@ class StoredResult:
 
 
 def protected_files(result: StoredResult) -> list[Path]:
-    """What nothing made from a result may replace: itself and the inputs of its run."""
+    """Return the files that nothing made from a result may replace: the result, and the inputs of its run."""
     texts = [leaf for leaf in leaves(result.scenario) if isinstance(leaf, str)]
     return [result.path, *(Path(text) for text in texts if os.path.isfile(text))]  # noqa: PTH113 (never raises)
 
 
 def stored_details(result: StoredResult, name: str) -> xr.Dataset | None:
-    """The ``shapes`` or the ``patches``, if the file has them."""
+    """Open the group ``shapes`` or ``patches`` of a result, or return None if the file lacks it."""
     try:
         return result._open(f"details/{name}")  # noqa: SLF001 (this module's own)
     except OSError:
@@ -106,14 +108,16 @@ def stored_details(result: StoredResult, name: str) -> xr.Dataset | None:
 
 
 def stored_series(result: StoredResult, names: Iterable[Any]) -> pd.DataFrame:
-    """Those of the names that are series of totals, by date."""
+    """Return a table by date, with a column for each of the names that is a daily series of the result."""
     data = result.dataset
     series = {name: data[name].to_numpy() for name in names if name in data and data[name].dims == ("day",)}
     return pd.DataFrame(series, index=pd.DatetimeIndex(data["day"].to_numpy(), name="date"))
 
 
 def stored_shapes(result: StoredResult) -> dict[str, shapely.Geometry]:
-    if (group := stored_details(result, "shapes")) is None:
+    """Return a result's shapes by name, in its coordinate system. If it has lost them, raise an InputError."""
+    group = stored_details(result, "shapes")
+    if group is None:
         advice = "Give the file that the run wrote, not a copy saved by another program."
         raise InputError(f"{result.path.name} has lost the outline of its water. {advice}")
     return {str(name): shapely.from_wkb(data.to_numpy().tobytes()) for name, data in group.items()}
@@ -126,7 +130,8 @@ class StoredRun(StoredResult):
         super().__init__(path, attributes)
         # Version 0.2 did not store whether a crew followed the mats. It did unless these two keys were typed, and
         # the stored values tell that, except where they were typed at their defaults.
-        for section in self.scenario["releases"] if "drift" in self.scenario else ():
+        sections = self.scenario["releases"] if "drift" in self.scenario else ()
+        for section in sections:
             section.setdefault("follow_mats", (section["when_bare"], section["reach"]) == ("inward", 100))
 
     @cached_property
@@ -136,7 +141,7 @@ class StoredRun(StoredResult):
 
     @cached_property
     def releases(self) -> geopandas.GeoDataFrame:
-        """Every release that was made, where it was made."""
+        """A row for each release that was made, with the place where it was made."""
         stored = [name for name in ("time", *RELEASES) if f"release_{name}" in self.dataset.variables]
         columns = {name: self.dataset[f"release_{name}"].to_numpy() for name in stored}
         agents = np.array(list(dict.fromkeys(stock.agent for stock in stocks_of(self.summary))))

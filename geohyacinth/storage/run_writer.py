@@ -32,6 +32,7 @@ class Outcome:
     releases: dict[str, np.ndarray]
     """``day`` and the columns of ``variables.RELEASES``, for each release made."""
     summary: dict[str, Any]
+    """The entries that ``variables.SUMMARY`` describes."""
 
 
 class Extras(NamedTuple):
@@ -53,7 +54,8 @@ class _Patches:
             group.createDimension(name, size)
         for name, edge in zip(("west", "north"), grid.tile_corners(tiles), strict=True):
             add_variable(group, name, ("patch",), edge.astype(float), units="m", long_name=f"{name} edge of the patch")
-        self._tiles, self._fraction = tiles, grid.mesh.fraction.on(tiles).reshape(-1, TILE)
+        self._tiles = tiles
+        self._fraction = grid.mesh.fraction.on(tiles).reshape(-1, TILE)
         meaning = "share of the model's cell that is water"
         add_variable(group, "water_fraction", ("row", "column"), self._fraction, units="1", long_name=meaning)
         chunks = (1, min(len(tiles), _PATCHES_PER_CHUNK) * TILE, TILE)
@@ -64,13 +66,15 @@ class _Patches:
 
     @LOCK
     def write(self, frame: int, biomass: TileField) -> None:
-        dropped = 23 - _PATCH_BITS
+        dropped = 23 - _PATCH_BITS  # a float32 has 23 bits after its leading one
+        half = 1 << (dropped - 1)
         bits = biomass.on(self._tiles).reshape(-1, TILE).view(np.uint32)
-        rounded = ((bits + (1 << dropped - 1)) >> dropped << dropped).view(np.float32)
+        rounded = (((bits + half) >> dropped) << dropped).view(np.float32)
         self._biomass[frame] = np.where(self._fraction > 0, rounded, np.float32(NO_DATA))
 
 
 def _add_outcome(maps: MapFile, outcome: Outcome) -> None:
+    """Write the daily series and the table of releases."""
     variables = daily_variables(stocks_of(outcome.summary))
     daily = {name: (variables[name], values.astype(float)) for name, values in outcome.daily.items()}
     days = np.arange(len(outcome.daily["total_biomass"]))
@@ -92,8 +96,22 @@ def write_run(
     extras: Extras,
     scenario: dict[str, Any],
 ) -> dict[str, Any]:
-    """Stream the frames, one at a time, into a new file. Returns its attributes, which saves opening it again."""
-    summary, days = outcome.summary, sorted(frames.days)
+    """Write a run's result file, with only one frame in memory at a time.
+
+    Args:
+        path: The file. An older one is replaced only when the new one is whole.
+        output: The cells of the maps.
+        outcome: The daily series, the releases and the summary.
+        frames: The maps that the run kept.
+        progress: Is told of the share of the maps that is written.
+        extras: The other maps and the shapes.
+        scenario: Every key with its value, fit for JSON.
+
+    Returns:
+        The file's global attributes, so that the caller need not open it again.
+    """
+    summary = outcome.summary
+    days = sorted(frames.days)
     known = map_variables(stocks_of(summary))
     variables = {name: known[name] for name in frames.frame(0)}
     contents = Contents("hyacinth", summary["title"], output, variables, parse_date(summary["start"]), days)
@@ -106,7 +124,8 @@ def write_run(
         patches = _Patches(maps.file, output.grid, detailed, len(days)) if output.factor > 1 and len(detailed) else None
         for index, day in enumerate(days):
             progress("Writing the maps", day / days[-1])
-            maps.write(index, fields := frames.frame(day))
+            fields = frames.frame(day)
+            maps.write(index, fields)
             if patches:
                 patches.write(index, fields["biomass"])
         with LOCK:

@@ -11,6 +11,8 @@ FORMAT = 1
 
 
 class Variable(NamedTuple):
+    """The unit and the meaning of a variable in a result file."""
+
     units: str
     """As UDUNITS spells them."""
     long_name: str
