@@ -195,7 +195,9 @@ def _turn_degrees(
     turn = grid_turn_degrees(data, variable)
     if is_along_grid:
         own_crs = parse_crs(source.crs) if source.crs else stated_crs(data, variable)
-        return turn if turn is not None else _turn_of_projection(own_crs, xy, crs) if own_crs else 0.0
+        if turn is not None:
+            return turn
+        return _turn_of_projection(own_crs, xy, crs) if own_crs else 0.0
     if is_along_grid is None and turn is not None and float(abs(turn).median()) > _SLIGHT_TURN_DEGREES:
         warn(
             "assumed",

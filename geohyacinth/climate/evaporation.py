@@ -7,7 +7,11 @@ from geohyacinth.common import Warn
 
 
 def open_water_evaporation(weather: Weather, latitude: float, warn: Warn) -> np.ndarray | None:
-    """Litres per m² on each day: e = (700 (θ + 0.006 z) / (100 − φ) + 15 (θ − dew point)) / (80 − θ)."""
+    """Return the litres that evaporate from a m² of open water on each day, or None without a dew point.
+
+    The formula is e = (700 (θ + 0.006 z) / (100 − φ) + 15 (θ − dew point)) / (80 − θ). θ is the daily mean in °C, or
+    else the maximum; z is the elevation in metres; and φ is the latitude in degrees, north or south.
+    """
     if weather.dew_point is None:
         warn(
             "incomplete",

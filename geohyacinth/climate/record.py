@@ -76,7 +76,12 @@ def _daily_columns(parts: list[Readings], climate: ClimateSection, warn: Warn) -
         if hourly and "mean" in series:
             series = _with_hourly_extremes(series, label, warn)
         for name, values in series.items():
-            statistic = "max" if name.endswith("maximum") else "min" if name.endswith("minimum") else "mean"
+            if name.endswith("maximum"):
+                statistic = "max"
+            elif name.endswith("minimum"):
+                statistic = "min"
+            else:
+                statistic = "mean"
             quantity = name.removesuffix("_from_humidity")
             is_vouched_for = name in ("maximum", "minimum") and bool(getattr(climate.columns, name, None))
             with _unless_spare(quantity, needed and needed_quantity(series, climate), climate, warn):
@@ -200,7 +205,13 @@ def read_record(climate: ClimateSection, site: LongitudeLatitude, warn: Warn) ->
     for part in parts:
         doubt_celsius(part, site[1], warn)
     days = _daily_columns(parts, climate, warn)
-    sources = ["mean"] if climate.daily_range is not None else [] if "maximum" in days else ["mean", "minimum"]
+    # These are the quantities from which the maximum is worked out.
+    if climate.daily_range is not None:
+        sources = ["mean"]
+    elif "maximum" in days:
+        sources = []
+    else:
+        sources = ["mean", "minimum"]
     days["maximum"] = _maximum(days, climate.daily_range, label, warn)
     if days["maximum"].isna().all():
         raise InputError(f"No day in {label} has both a mean and a minimum. Give a file with daily maxima.")

@@ -25,7 +25,7 @@ PRESETS: dict[str, dict[str, Any]] = {
 
 @dataclass(frozen=True)
 class Weather:
-    """Arrays hold one value for each day that is stepped. Temperatures are °C."""
+    """The weather of a run. Each array has a value for each day that is stepped, and temperatures are in °C."""
 
     month: np.ndarray
     """Months since January of the first year, by the run's calendar."""
@@ -35,10 +35,10 @@ class Weather:
     elevation_m: float | None
     minimum: np.ndarray | None = None
     whole_month_offset: np.ndarray | float = 0.0
-    """Where the run has only part of a month: how much warmer the whole month is than that part."""
+    """How much warmer each day's whole month is than the part of that month which lies within the run."""
 
     def maximum_by_month(self) -> np.ndarray:
-        """Each day's maximum replaced by the mean of its whole month, be the run's part of it ever so short."""
+        """Return, for each day, the mean maximum of its whole month, even where the run has only part of that month."""
         month = self.month - self.month[0]
         own_days = (np.bincount(month, self.maximum) / np.bincount(month))[month]
         # Rounded, so that a constant 13.7 °C stays exactly on the threshold.
@@ -46,7 +46,10 @@ class Weather:
 
 
 def months(time: TimeSection, margin: int = 0) -> np.ndarray:
-    """Since January of the first year, for each day of the run and for ``margin`` days on either side."""
+    """Return the month of each day of the run, and of ``margin`` days on either side.
+
+    Months are counted from 0 in January of the first year, by the run's own calendar.
+    """
     day = np.arange(-margin, time.days + margin)
     if time.month_days is not None:
         return time.start.month - 1 + (min(time.start.day, time.month_days) - 1 + day) // time.month_days
@@ -55,16 +58,21 @@ def months(time: TimeSection, margin: int = 0) -> np.ndarray:
 
 
 def _warn_of_the_impossible(weather: Weather, climate: ClimateSection, warn: Warn) -> None:
-    """Typed values, which nothing has yet compared with a preset's or a file's maxima."""
-    month, maximum = weather.month % 12, weather.maximum_by_month()
+    """Warn of a typed mean or dew point that is above the maximum, and of maxima that look like °F."""
+    month = weather.month % 12
+    maximum = weather.maximum_by_month()
     for key, values in (("mean_temperature", weather.mean), ("dew_point", weather.dew_point)):
-        if getattr(climate, key) and values is not None and (above := values > maximum).any():
+        if not getattr(climate, key) or values is None:
+            continue
+        above = values > maximum
+        if above.any():
             warn(
                 "suspect",
                 f"{key} under [climate] is above the daily maximum in {month_names(month[above])}, which cannot be. "
                 "The water saved is wrong until it is corrected.",
             )
-    if (hottest := maximum.max()) > _HOTTER_THAN_ANY_LAKE:
+    hottest = maximum.max()
+    if hottest > _HOTTER_THAN_ANY_LAKE:
         warn(
             "suspect",
             f"A month with daily maxima of {hottest:.0f} °C is very rare. Check that the climate is not in °F.",
@@ -74,16 +82,28 @@ def _warn_of_the_impossible(weather: Weather, climate: ClimateSection, warn: War
 def daily_weather(
     climate: ClimateSection, time: TimeSection, longitude_latitude: tuple[float, float], warn: Warn
 ) -> Weather:
-    """What is typed in the scenario takes the place of a preset's or a file's value."""
+    """Work out the weather on each day of a run, from typed values, a preset or files.
+
+    Args:
+        climate: The keys of ``[climate]``. A typed value takes the place of a preset's or a file's.
+        time: The dates of the run.
+        longitude_latitude: The water's place in degrees, which picks among a file's stations or cells.
+        warn: Is told of what was read, assumed or filled in.
+    """
     keys = dict(PRESETS[climate.preset]) if climate.preset else {}
     keys |= {key: value for key, value in climate if value is not None}
     month = months(time)
-    maximum, mean, minimum, dew_point = (
-        np.array(keys[key], float)[month % 12] if key in keys else None
-        for key in ("temperature", "mean_temperature", "minimum_temperature", "dew_point")
-    )
+
+    def typed(key: str) -> np.ndarray | None:
+        return np.array(keys[key], float)[month % 12] if key in keys else None
+
+    maximum = typed("temperature")
+    mean = typed("mean_temperature")
+    minimum = typed("minimum_temperature")
+    dew_point = typed("dew_point")
     elevation_m = keys.get("elevation")
     offset: np.ndarray | float = 0.0
+    unused = climate.keys_for_files()
     if maximum is None:
         record = read_record(climate, longitude_latitude, warn)
         run = (np.datetime64(time.start) + np.arange(time.days), month % 12)
@@ -92,11 +112,11 @@ def daily_weather(
         around = np.datetime64(time.start) + np.arange(-margin, time.days + margin)
         offset = whole_month_offsets(record, around, months(time, margin), slice(margin, -margin))
         mean = daily_values(record, "mean", *run, warn) if mean is None else mean
-        # Only frost uses the minimum, so its gaps are no news to other runs.
+        # Gaps in the minimum are filled without a warning, since only frost and the field formulation use it.
         minimum = daily_values(record, "minimum", *run, ignore_warning) if minimum is None else minimum
         dew_point = daily_values(record, "dew_point", *run, warn) if dew_point is None else dew_point
         elevation_m = record.elevation_m if elevation_m is None else elevation_m
-    elif unused := climate.keys_for_files():
+    elif unused:
         warn(
             "unused",
             f"Not used under [climate], because there is no file: {', '.join(unused)}. Typed values are in °C.",

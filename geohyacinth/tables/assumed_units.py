@@ -34,14 +34,17 @@ class Unstated:
 
     @property
     def known(self) -> np.ndarray:
+        """The values without the gaps."""
         return np.asarray(self.values[np.isfinite(self.values)])
 
     def refusal(self, doubt: str) -> InputError:
+        """Make the error that asks for the unit. ``doubt`` ends a sentence that begins "The unit of the column"."""
         return InputError(
             f'The unit of "{self.heading}" in {self.label} {doubt}. {how_to_set_unit(self.quantity, self.keys)}'
         )
 
     def taken_as(self, name: str, warn: Warn) -> Unit:
+        """Warn that the column is read in the unit with this name, and return that unit."""
         warn(
             "assumed",
             f'{self.label} names no unit for "{self.heading}", which was read as {name}. That may be wrong. '

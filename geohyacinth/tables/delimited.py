@@ -31,7 +31,7 @@ def _split(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _score(lines: list[str], delimiter: str) -> float:
-    """How well a delimiter parts the values: the digits that end up in cells which are numbers or dates."""
+    """Rate a delimiter by the digits that end up in cells which are numbers or dates."""
     rows = [row for _, row in _split(lines, delimiter) if len(row) > 1]
     values = [[cell for cell in row[:40] if is_value(cell)] for row in rows]
     if delimiter == " ":  # spaces also part the words of a title, a remark or a date
@@ -41,11 +41,13 @@ def _score(lines: list[str], delimiter: str) -> float:
 
 
 def split_rows(text: str, label: str) -> tuple[list[tuple[int, list[str]]], str]:
-    """Each row with the number of its line, and the delimiter."""
+    """Split text into rows of cells. Return each row with the number of its line, and the delimiter that was found."""
     lines = text.split("\n")
     csv.field_size_limit(max(csv.field_size_limit(), len(text) + 1))  # a lake's outline in WKT is one long cell
-    if declared := re.fullmatch(r'"?sep=([^"])"?\W*', lines[0], re.I):
-        delimiter, lines[0] = declared[1], ""
+    declared = re.fullmatch(r'"?sep=([^"])"?\W*', lines[0], re.I)
+    if declared:
+        delimiter = declared[1]
+        lines[0] = ""
     else:
         sample = [line[:2000] for line in lines[:_SAMPLE_LINES]]
         everywhere = [mark for mark in "\t;|," if all(mark in line for line in lines[:_SAMPLE_LINES] if line.strip())]

@@ -49,6 +49,7 @@ class Sheet:
 
     @property
     def row_word(self) -> str:
+        """What messages call a row: "line" in a text file, and "row" in a sheet."""
         return "line" if self.delimiter else "row"
 
 

@@ -8,14 +8,15 @@ import numpy as np
 from geohyacinth.common.dates import read_date
 from geohyacinth.tables.numbers import readings
 
-_FIRST_S, _LAST_S = 315_532_800, 4_102_444_800
+_FIRST_S = 315_532_800
+_LAST_S = 4_102_444_800
 """1980 and 2100, in seconds since 1970."""
 _SPREADSHEET_THOUSANDS = range(30, 60)
 """Day numbers from 30,000 to 59,999 are 1982 to 2064."""
 
 
 def since_1970(texts: Sequence[str]) -> np.ndarray | None:
-    """Seconds or milliseconds since 1970 as datetime64[s], in UTC; None if the texts are not that."""
+    """Read seconds or milliseconds since 1970 as datetime64[s] in UTC, or give None if the texts are not that."""
     # A spreadsheet that writes 1.79712E+12 has rounded the time by hours.
     if not texts or not all(re.fullmatch(r"[\d,.]{9,}|\d\.\d+[eE]\d\d?", text) for text in texts):
         return None
@@ -32,7 +33,7 @@ def since_1970(texts: Sequence[str]) -> np.ndarray | None:
 
 
 def year_and_day(texts: Sequence[str]) -> np.ndarray | None:
-    """YYDDD, as crop models write dates, as datetime64[s]; None if they may be a spreadsheet's day numbers."""
+    """Read YYDDD, as crop models write dates, as datetime64[s]. Give None for what may be a spreadsheet's dates."""
     if not texts or not all(re.fullmatch(r"[0-9]{5}", text) for text in texts):
         return None
     years, days = np.divmod(np.array(texts, int), 1000)

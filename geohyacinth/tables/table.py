@@ -405,7 +405,7 @@ class Table:
         return best[first]
 
     def require(self, wanted: ColumnSpec) -> Column:
-        """``find`` a column that must be there."""
+        """Find a column as ``find`` does, and refuse a table that lacks it."""
         column = self.find(wanted)
         if column is None:
             repairs = [] if callable(wanted.usual) else [f'head it "{wanted.usual[0]}"']

@@ -257,7 +257,7 @@ def find_times(
 
 
 def require_times(table: Table, wanted: ColumnSpec, warn: Warn, *, whole_dates: bool = False) -> Times:
-    """``find_times`` for a table that must have them."""
+    """Find the times of a table's rows as ``find_times`` does, and refuse a table that has none."""
     times = find_times(table, wanted, warn, whole_dates=whole_dates)
     if times is None:
         raise InputError(

@@ -15,7 +15,10 @@ _EXAMPLE = """Write it like where = "AREA > 5 AND TYPE = 'lake'"."""
 
 
 def _for_sqlite(values: pd.Series) -> tuple[str, list[object]]:
-    """A column's type and cells. KML keeps numbers as text; they compare as numbers unless they are codes like 007."""
+    """Return a column's SQLite type and its cells.
+
+    KML keeps numbers as text. They compare as numbers, unless they are codes such as 007.
+    """
     if values.dtype.kind == "M":
         values = values.astype(str).where(values.notna())
     cells = values.astype(object).where(values.notna(), None).tolist()
@@ -33,12 +36,13 @@ def _some_values(column: pd.Series) -> str:
 
 
 def names_column(condition: str, heading: str) -> bool:
+    """Tell whether an SQLite condition mentions a heading, outside its quoted values."""
     name = re.escape(heading.replace('"', '""'))
     return bool(re.search(rf"(?<!\w){name}(?!\w)", re.sub(r"(?<!\w)'(?:[^']|'')*'", "", condition), re.IGNORECASE))
 
 
 def rows_where(table: pd.DataFrame, condition: str, label: str) -> np.ndarray:
-    """Whether each row meets the condition. It is an error if none does."""
+    """Return whether each row meets an SQLite condition. If none does, raise an InputError that names ``label``."""
     places = {str(column).casefold(): place for place, column in reversed(list(enumerate(table.columns)))}
 
     def no_column(word: str) -> InputError:
@@ -55,7 +59,8 @@ def rows_where(table: pd.DataFrame, condition: str, label: str) -> np.ndarray:
         return "LIKE" if match[2] else match[0]
 
     query = f"SELECT rowid - 1 FROM features WHERE (\n{_QUOTED.sub(checked, condition)}\n)"
-    names, columns = ['"#"'], [[0] * len(table)]
+    names = ['"#"']
+    columns = [[0] * len(table)]
     for folded, place in places.items():
         if folded and folded != "#" and folded.replace('"', '""') in condition.casefold():
             kind, cells = _for_sqlite(table.iloc[:, place])
@@ -71,7 +76,8 @@ def rows_where(table: pd.DataFrame, condition: str, label: str) -> np.ndarray:
         try:
             found = [row for (row,) in database.execute(query)]
         except (sqlite3.Error, ValueError) as error:
-            if missing := re.match("no such column: (.*)", str(error)):
+            missing = re.match("no such column: (.*)", str(error))
+            if missing:
                 raise no_column(missing[1]) from None
             fault = str(error).rstrip(".").replace('near ")": syntax error', "it is not complete")
             raise InputError(f"where = {condition!r} cannot be used on {label}: {fault}. {_EXAMPLE}") from None

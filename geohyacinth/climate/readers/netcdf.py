@@ -84,7 +84,13 @@ def _elevation_m(point: xr.Dataset) -> float | None:
     text = str(height.attrs.get("units", "m"))
     unit = parse_unit(text, LENGTH)
     is_geopotential = re.sub(r"[\s*^]", "", text) == "m2s-2"
-    metres = float(height.mean()) * (1 / _GRAVITY if is_geopotential else unit.scale if unit else np.nan)
+    if is_geopotential:
+        metres_per_unit = 1 / _GRAVITY
+    elif unit:
+        metres_per_unit = unit.scale
+    else:
+        return None
+    metres = float(height.mean()) * metres_per_unit
     return metres if -450 <= metres <= 6000 else None
 
 

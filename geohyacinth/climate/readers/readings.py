@@ -33,6 +33,7 @@ class Place:
 
     @property
     def identity(self) -> object:
+        """A value that is equal for the same place: its first name, or else its position to 0.01°."""
         return self.names[0] if self.names else self.position and tuple(np.round(self.position, 2))
 
     def __str__(self) -> str:

@@ -1,5 +1,6 @@
 """A parameter that varies over the water, from a raster or from zones."""
 
+import geopandas
 import numpy as np
 import pandas as pd
 
@@ -16,8 +17,10 @@ from geohyacinth.scenario.sections.environment import HabitatLayer
 
 
 def _possible(values: np.ndarray, name: str, label: str) -> np.ndarray:
+    """Return the values, or raise an InputError if any is outside the range of the parameter ``name``."""
     row = TABLE[name]
-    if (wrong := ~((values >= 0) & (values <= row.most))).any():
+    wrong = ~((values >= 0) & (values <= row.most))
+    if wrong.any():
         raise InputError(
             f"{label} gives {name} as {values[wrong][0]:g}. It must be a number from 0 to {row.most:g} "
             f"({row.unit}). Correct the values, or mark that one as no-data."
@@ -25,22 +28,31 @@ def _possible(values: np.ndarray, name: str, label: str) -> np.ndarray:
     return values
 
 
+def _column_of_values(features: geopandas.GeoDataFrame, source: HabitatLayer, name: str) -> np.ndarray:
+    """Read each zone's value from the column that the user named, or else from the one named as the parameter."""
+    wanted = source.column or name
+    column = find_column(features, wanted)
+    if not column:
+        columns = [str(known) for known in attributes(features).columns]
+        raise InputError(
+            f"{source.label} has no column {wanted}. Under [habitat.{name}], give one value for all its "
+            f"polygons, or name their column. {did_you_mean(wanted, columns) if columns else ''}".strip()
+        )
+    return np.asarray(pd.to_numeric(features[column], errors="coerce").to_numpy(float))
+
+
 def _zones(source: HabitatLayer, name: str, grid: Grid, warn: Warn) -> PartialField:
+    """Lay polygons with values onto the grid. A cell in several zones gets their mean by area."""
     features = read_features(source, warn, "Polygon", grid.crs)
     shapes = valid_shapes(features, grid.crs, source.label, warn)
     if not len(parts_of(shapes, 2)):
         raise InputError(f"{source.label} holds no polygons. Draw the zones as polygons, or give a raster.")
     if source.value is not None:
         values = np.full(len(features), source.value)
-    elif column := find_column(features, source.column or name):
-        values = pd.to_numeric(features[column], errors="coerce").to_numpy(float)
     else:
-        column, columns = source.column or name, [str(known) for known in attributes(features).columns]
-        raise InputError(
-            f"{source.label} has no column {column}. Under [habitat.{name}], give one value for all its "
-            f"polygons, or name their column. {did_you_mean(column, columns) if columns else ''}".strip()
-        )
-    weighted = covered = grid.mesh.constant(0)
+        values = _column_of_values(features, source, name)
+    weighted = grid.mesh.constant(0)
+    covered = grid.mesh.constant(0)
     for value in np.unique(_possible(values, name, source.label)):
         share = grid.share_inside(merged(parts_of(shapes[values == value], 2)))
         weighted = weighted.combine(share, lambda total, part, value=value: total + part * value)  # type: ignore[misc]
@@ -54,6 +66,17 @@ def _zones(source: HabitatLayer, name: str, grid: Grid, warn: Warn) -> PartialFi
 
 
 def read_habitat(source: HabitatLayer, name: str, grid: Grid, warn: Warn) -> PartialField:
+    """Read a map of one parameter, and average it onto the grid.
+
+    Args:
+        source: A raster, or polygons with values.
+        name: The parameter: ``nutrient_factor``, or ``carrying_capacity`` in kg/m².
+        grid: The water.
+        warn: Is told if the map leaves some of the water out.
+
+    Raises:
+        InputError: If a value is impossible, zones overlap, or the map misses the water.
+    """
     if not is_raster(source):
         values = _zones(source, name, grid, warn)
     elif source.column is not None or source.value is not None:

@@ -23,10 +23,10 @@ class Infestation:
     cover: TileField
     """The share of each cell's water that is under mat."""
     kg_per_m2: TileField | None = None
-    """Weed per m² of water, if the user gave a biomass. Otherwise the mats are at the carrying capacity."""
+    """The kg of weed on a m² of water, if the user gave a biomass."""
 
     def biomass(self, capacity: TileField) -> TileField:
-        """Kilograms per m² of water."""
+        """Return the kg of weed on a m² of water. Unless the user gave a biomass, the mats weigh ``capacity`` kg/m²."""
         return self.cover.combine(capacity, np.multiply) if self.kg_per_m2 is None else self.kg_per_m2
 
 
@@ -41,10 +41,13 @@ def _only_picture(section: InfestationSection) -> Picture:
 
 
 def _from_raster(section: InfestationSection, grid: Grid, warn: Warn) -> CoverMap:
-    label, mesh, picture = section.label, grid.mesh, _only_picture(section)
+    label = section.label
+    mesh = grid.mesh
+    picture = _only_picture(section)
     found = read_cover(picture, section, grid, warn)
     amount = (found.kg_per_m2 or found.cover).weighted
-    known, mean = (mesh.total(field) / mesh.area_m2 for field in (found.cover.covered, amount))
+    known = mesh.total(found.cover.covered) / mesh.area_m2
+    mean = mesh.total(amount) / mesh.area_m2
     if known == 0:
         raise InputError(
             f"{label} has no data anywhere on the water. Check its place, its coordinate system and any cloud."
@@ -82,7 +85,8 @@ def _say_cover(share: float, subject: str, warn: Warn) -> None:
 
 def _from_mats(section: InfestationSection, grid: Grid, warn: Warn) -> TileField:
     label = section.label
-    if keys := section.raster_keys:
+    keys = section.raster_keys
+    if keys:
         check_input(section.path)
         raise InputError(
             f"{keys[0]} under [infestation] is for a raster, and {label} is not one. Remove it; "
@@ -90,7 +94,8 @@ def _from_mats(section: InfestationSection, grid: Grid, warn: Warn) -> TileField
         )
     mats = read_area(section, grid.crs, warn)
     cover = grid.share_inside(mats)
-    if (area_m2 := grid.mesh.total(cover)) == 0:
+    area_m2 = grid.mesh.total(cover)
+    if area_m2 == 0:
         raise InputError(
             f"None of the mats in {label} lies on the water: the nearest is {distance_text(mats.distance(grid.water))} "
             "from it. Check the file and its coordinate system."
@@ -102,18 +107,28 @@ def _from_mats(section: InfestationSection, grid: Grid, warn: Warn) -> TileField
 def read_infestation(
     section: InfestationSection | None, grid: Grid, warn: Warn, *, whole_cells: bool = True
 ) -> Infestation:
-    """With ``whole_cells``, as still mats need, a share of cover becomes that share of wholly covered cells."""
+    """Lay the starting weed onto the grid.
+
+    Args:
+        section: The keys of ``[infestation]``, or None for a water that is full of weed.
+        grid: The water.
+        warn: Is told of what was read or assumed.
+        whole_cells: Whether a share of cover becomes that share of wholly covered cells, as still mats need.
+    """
     if section is None:
         return Infestation(grid.mesh.constant(1))
     if section.cover_pct is not None:
-        cover, has_shares = grid.mesh.constant(section.cover_pct / 100), section.cover_pct < 100
+        cover = grid.mesh.constant(section.cover_pct / 100)
+        has_shares = section.cover_pct < 100
     elif not is_raster(section):
-        cover, has_shares = _from_mats(section, grid, warn), False
+        cover = _from_mats(section, grid, warn)
+        has_shares = False
     else:
         found = _from_raster(section, grid, warn)
         if found.kg_per_m2:
             return Infestation(found.cover.weighted, found.kg_per_m2.weighted)
-        cover, has_shares = found.cover.weighted, found.has_shares
+        cover = found.cover.weighted
+        has_shares = found.has_shares
     if whole_cells and has_shares:
         cover = as_whole_cells(cover, grid.mesh)
         warn(

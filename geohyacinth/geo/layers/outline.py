@@ -27,8 +27,9 @@ _CLIP_MARGIN_M = 500
 def _near_clip(
     features: geopandas.GeoDataFrame, section: OutlineSection, warn: Warn
 ) -> tuple[geopandas.GeoDataFrame, np.ndarray]:
-    """The features that matter and the bounds of the site, so that a clip can pick from a whole country's lakes."""
-    clip, bounds = section.clip, features.total_bounds
+    """Return the features near the clip, and their bounds there. So a clip can pick from a whole country's lakes."""
+    clip = section.clip
+    bounds = features.total_bounds
     if clip is None or (isinstance(clip.path, shapely.Geometry) and clip.crs is None):
         return features, bounds  # a bare geometry is in the model's system, which is not chosen yet
     drawn = read_features(clip, warn, "Polygon")
@@ -38,10 +39,15 @@ def _near_clip(
         return features, bounds
     if features.crs.is_geographic and bounds[2] > 180:
         frame = east_of_180(np.array([frame]))[0]
-    half_width = section.width / 2 if isinstance(section.width, float) else MAX_WIDTH_M / 2 if section.width else 0
+    half_width = 0.0
+    if isinstance(section.width, float):
+        half_width = section.width / 2
+    elif section.width:
+        half_width = MAX_WIDTH_M / 2  # a column of widths may hold any up to the limit
     margin = (_CLIP_MARGIN_M + half_width) / metres_per_unit(features.crs)
     reach = np.add(frame.bounds, [-margin, -margin, margin, margin])
-    boxes = shapely.bounds(shapes := features.geometry.to_numpy())
+    shapes = features.geometry.to_numpy()
+    boxes = shapely.bounds(shapes)
     near = ((boxes[:, :2] <= reach[2:]) & (boxes[:, 2:] >= reach[:2])).all(axis=1)
     if not near.any():  # keep the nearest feature, so that the error can give its distance
         nearest = features.iloc[[int(shapely.distance(shapely.envelope(shapes), frame).argmin())]]
@@ -51,15 +57,18 @@ def _near_clip(
 
 
 def _widths(features: geopandas.GeoDataFrame, width: float | str, label: str) -> np.ndarray:
+    """Return each centreline's width in metres, from one number or from the column that ``width`` names."""
     if not isinstance(width, str):
         return np.full(len(features), width)
-    if (column := find_column(features, width)) is None:
+    column = find_column(features, width)
+    if column is None:
         columns = listing(attributes(features).columns)
         raise InputError(f"{label} has no column {width!r}. Set width to a number of metres, or to one of: {columns}.")
     # OpenStreetMap has widths such as "12 m" and "7,5".
     text = features[column].astype(str).str.replace(r"\s*m$", "", regex=True)
     metres = pd.to_numeric(text.str.replace(r",(\d\d?)$", r".\1", regex=True), errors="coerce").to_numpy(float)
-    if (wrong := ~((metres > 0) & (metres <= MAX_WIDTH_M))).any():
+    wrong = ~((metres > 0) & (metres <= MAX_WIDTH_M))
+    if wrong.any():
         raise InputError(
             f"In {label}, {wrong.sum()} of {len(wrong)} lines have no usable width in column {column!r} (one has "
             f"{str(features[column][wrong].iloc[0])!r}). Fill in metres, or set width to one number."
@@ -68,6 +77,7 @@ def _widths(features: geopandas.GeoDataFrame, width: float | str, label: str) ->
 
 
 def _river(features: geopandas.GeoDataFrame, width: float | str, crs: CRS, label: str, warn: Warn) -> shapely.Geometry:
+    """Widen centrelines into channels, and join them to any polygons of water."""
     shapes = valid_shapes(features, crs, label, warn)
     lines = [shapely.multilinestrings(parts_of(shape, 1)) if len(parts_of(shape, 1)) else None for shape in shapes]
     has_line = ~shapely.is_missing(lines)
@@ -109,8 +119,9 @@ def _say_how_many(count: int, features: geopandas.GeoDataFrame, section: Outline
 
 
 def _unclipped(section: OutlineSection, warn: Warn) -> tuple[shapely.MultiPolygon, CRS, CRS]:
-    """The water before any clip, in the model's coordinate system; that system; and the file's own."""
-    label, width = section.label, section.width
+    """Return the water before any clip, the model's coordinate system in which it lies, and the file's own system."""
+    label = section.label
+    width = section.width
     features = read_features(
         section, warn, "Polygon" if width is None else "LineString", name=section.name, with_islands=width is None
     )
@@ -121,11 +132,10 @@ def _unclipped(section: OutlineSection, warn: Warn) -> tuple[shapely.MultiPolygo
         )
     features, bounds = _near_clip(features, section, warn)
     crs = working_crs(features.crs, bounds, section, warn)
-    water = (
-        area_of(features, crs, label, warn, is_water=True)
-        if width is None
-        else _river(features, width, crs, label, warn)
-    )
+    if width is None:
+        water = area_of(features, crs, label, warn, is_water=True)
+    else:
+        water = _river(features, width, crs, label, warn)
     if water.is_empty:
         raise _no_water(features, section)
     if len(water.geoms) > 1 and section.clip is None:
@@ -144,20 +154,28 @@ class Outline:
     clip: shapely.Geometry | None
     crs: CRS
     file_crs: CRS
+    """The coordinate system of the file that the water came from."""
 
     @cached_property
     def longitude_latitude(self) -> tuple[float, float]:
+        """The centroid of the water, in degrees."""
         centre = self.water.centroid
         return to_degrees(centre.x, centre.y, self.crs)
 
 
 def read_outline(section: OutlineSection, warn: Warn) -> Outline:
+    """Read the water that a section describes, choose a coordinate system in metres for it, and apply any clip.
+
+    Raises:
+        InputError: If the file holds no water, or the clip misses it.
+    """
     name = section.name or (section.path.stem if isinstance(section.path, Path) else "Waterbody")
     whole, crs, file_crs = _unclipped(section, warn)
     if section.clip is None:
         return Outline(name, whole, whole, None, crs, file_crs)
     clip = read_area(section.clip, crs, warn)
-    if (water := polygons_of(shapely.intersection(whole, clip))).is_empty:
+    water = polygons_of(shapely.intersection(whole, clip))
+    if water.is_empty:
         raise InputError(
             f"The clip area in {section.clip.label} misses the water by {whole.distance(clip):,.0f} m. "
             "Check its place and its coordinate system."

@@ -10,7 +10,7 @@ from geohyacinth.geo.read.rasters import FILL_VALUES, Convert
 from geohyacinth.scenario.sections.site import MAX_BIOMASS, CoverKeys
 
 NDVI_THRESHOLD = 0.1
-"""Fitted to 597 labelled Sentinel-2 pixels of hyacinth and water; see docs/how-to/data.md."""
+"""This is fitted to 597 labelled Sentinel-2 pixels of hyacinth and water; see docs/how-to/data.md."""
 ROUNDING = 1e-4
 _SHARES = {
     "cover": (1, "cover from 0 to 1"),
@@ -32,6 +32,7 @@ class Meaning:
 
 
 def choices(keys: CoverKeys) -> str:
+    """Return the sentence that tells the user how to say what a raster's values are."""
     return (
         f'Say what the values are {keys.where_keys_go}: values = "cover" (0 to 1), "percent" or "biomass" (kg/m²); '
         "classes = [1] for a classified map; or, to convert an index such as NDVI, the threshold above which a pixel "
@@ -40,11 +41,13 @@ def choices(keys: CoverKeys) -> str:
 
 
 def is_weed(index: np.ndarray, keys: CoverKeys) -> np.ndarray:
+    """Return whether each value of an index is on the weed's side of the threshold, or exactly at it."""
     threshold = np.float32(NDVI_THRESHOLD if keys.threshold is None else keys.threshold)
     return np.asarray(index >= threshold if keys.weed_is == "above" else index <= threshold)
 
 
 def threshold_text(keys: CoverKeys, warn: Warn) -> str:
+    """Describe the threshold for the account of what was read, and warn if it is the default."""
     if keys.threshold is None:
         warn(
             "assumed",
@@ -55,7 +58,10 @@ def threshold_text(keys: CoverKeys, warn: Warn) -> str:
 
 
 def _shares(seen: np.ndarray, kind: str, label: str, keys: CoverKeys) -> Meaning:
-    (top, words), scale, offset = _SHARES[kind], keys.scale or 1, keys.offset or 0
+    """Read the values as cover, percent or biomass, as ``kind`` says, and refuse any outside that range."""
+    top, words = _SHARES[kind]
+    scale = keys.scale or 1
+    offset = keys.offset or 0
 
     def amount(values: np.ndarray) -> np.ndarray:
         values = values * scale + offset
@@ -77,7 +83,7 @@ def _shares(seen: np.ndarray, kind: str, label: str, keys: CoverKeys) -> Meaning
 
 
 def _fills(seen: np.ndarray) -> np.ndarray:
-    """The usual marks of no data, where they lie beyond all other values."""
+    """Return those of the values that are usual marks of no data, and lie beyond all the others."""
     usual = np.isin(seen, FILL_VALUES)
     return np.asarray(seen[usual & (np.abs(seen) > np.abs(seen[~usual]).max(initial=0))])
 
@@ -89,11 +95,14 @@ def _say_left_out(values: np.ndarray, label: str, warn: Warn) -> None:
 
 
 def _classes(seen: np.ndarray, classes: list[int], label: str, warn: Warn) -> Meaning:
-    if (broken := seen[seen % 1 != 0]).size:
+    """Read the values as classes, of which those in ``classes`` are weed."""
+    broken = seen[seen % 1 != 0]
+    if broken.size:
         raise InputError(
             f"{label} has values such as {broken[0]:.4g}, so it holds no classes. Use values or threshold."
         )
-    _say_left_out(fills := np.setdiff1d(_fills(seen), classes), label, warn)
+    fills = np.setdiff1d(_fills(seen), classes)
+    _say_left_out(fills, label, warn)
     return Meaning(
         f"classes, with {listing(classes)} as weed",
         lambda values: np.where(np.isin(values, fills), np.nan, np.isin(values, classes)),
@@ -101,7 +110,7 @@ def _classes(seen: np.ndarray, classes: list[int], label: str, warn: Warn) -> Me
 
 
 def _scale_of_index(data: np.ndarray, label: str, keys: CoverKeys, warn: Warn) -> float:
-    """For values that run far past 1, although the threshold is that of an index from -1 to 1."""
+    """Find the scale of values that run far past 1, although the threshold is that of an index from -1 to 1."""
     largest = np.abs(data).max()
     if np.median(np.abs(data)) <= 10_000 and largest > 1000:
         warn("assumed", f"{label} was taken as an index times 10,000. If it is not, give scale {keys.where_keys_go}.")
@@ -116,21 +125,22 @@ def _scale_of_index(data: np.ndarray, label: str, keys: CoverKeys, warn: Warn) -
 
 
 def _index(seen: np.ndarray, label: str, keys: CoverKeys, warn: Warn) -> Meaning:
+    """Read the values as an index, such as NDVI, that a threshold divides into weed and water."""
     threshold = NDVI_THRESHOLD if keys.threshold is None else keys.threshold
     is_mask = threshold >= 1 and set(seen) <= {0, 255}
     fills = seen[:0] if is_mask else _fills(seen)
-    data, scale, offset = np.setdiff1d(seen, fills), keys.scale or 1, keys.offset or 0
+    data = np.setdiff1d(seen, fills)
+    scale = keys.scale or 1
+    offset = keys.offset or 0
     near_zero = np.abs(data) <= _INDEX_LIMIT
     from_minus_1_to_1 = near_zero.all() or ((data[near_zero] % 1).any() and near_zero.mean() >= 0.5)
-    if (
-        abs(threshold) < 1
-        and not from_minus_1_to_1
-        and not keys.given("scale", "offset")
-        and (threshold or keys.values)
-    ):
+    lacks_a_scale = not from_minus_1_to_1 and not keys.given("scale", "offset")
+    if abs(threshold) < 1 and lacks_a_scale and (threshold or keys.values):
         scale = _scale_of_index(data, label, keys, warn)
     bounded = abs(threshold) < 1 and (from_minus_1_to_1 or scale < 1)
-    limit = 1 + ROUNDING if keys.values == "ndvi" and bounded else _INDEX_LIMIT if bounded else np.inf
+    limit = np.inf
+    if bounded:
+        limit = 1 + ROUNDING if keys.values == "ndvi" else _INDEX_LIMIT
 
     def cover(values: np.ndarray) -> np.ndarray:
         index = (values.astype(float) * scale + offset).astype(np.float32)
@@ -151,7 +161,17 @@ def _index(seen: np.ndarray, label: str, keys: CoverKeys, warn: Warn) -> Meaning
 
 
 def meaning_of(seen: np.ndarray, label: str, keys: CoverKeys, warn: Warn) -> Meaning:
-    """``seen`` are the distinct values on the water, sorted."""
+    """Work out how a raster's values give cover.
+
+    Args:
+        seen: The raster's distinct values on the water, sorted.
+        label: What messages call the raster.
+        keys: What the user has said about its numbers.
+        warn: Is told of every assumption.
+
+    Raises:
+        InputError: If the values do not fit the keys.
+    """
     if keys.classes is not None:
         return _classes(seen, keys.classes, label, warn)
     if keys.threshold is not None or keys.values == "ndvi":

@@ -45,16 +45,21 @@ _LIKE_A_NUMBER = re.compile(r"adult|weevil|insect|beetle|agent|released")
 
 @dataclass(frozen=True)
 class GivenPoints:
+    """The release points of a file, with any dates and numbers that it gives."""
+
     xy: np.ndarray
-    """(n, 2) in the water's coordinate system."""
+    """(n, 2) places in the water's coordinate system."""
     row: np.ndarray
+    """Each point's row in ``table``."""
     table: Table
-    """Each point's row in the table of the source's columns."""
+    """The columns of the source."""
     dates: np.ndarray | None
-    """datetime64[D], one per point."""
+    """Each point's date as datetime64[D], if the source gives dates."""
     adults: np.ndarray | None
+    """The adults released at each point, if the source gives them."""
 
     def place(self, point: int) -> str:
+        """Say where a point stands in its file, for a message."""
         return self.table.place(int(self.row[point]))
 
 
@@ -166,7 +171,8 @@ def read_points(
         raise InputError(f"{source.label} holds lines or polygons. Give points, or use it as access.")
     xy, row = shapely.get_coordinates(shapes, return_index=True)
 
-    dates = adults = None
+    dates = None
+    adults = None
     found = None if named.date is False else _dates(table, when, undated_run, warn)
     if found:
         dates = found[0][row]

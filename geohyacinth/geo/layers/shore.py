@@ -20,22 +20,25 @@ _WRONG_PLACE_M = 20_000
 
 
 def _single_shapes(shapes: np.ndarray, label: str) -> np.ndarray:
-    if not len(parts := np.concatenate([parts_of(shapes, dimension) for dimension in range(3)])):
+    parts = np.concatenate([parts_of(shapes, dimension) for dimension in range(3)])
+    if not len(parts):
         raise InputError(f"The shapes in {label} have no length or area. Draw them again.")
     return parts
 
 
 def _gap(shore: shapely.Geometry, access: np.ndarray) -> float:
+    """Return the least distance in metres between a shore and any shape of the access."""
     return float(shapely.STRtree(access).query_nearest(shapely.get_parts(shore), return_distance=True)[1].min())
 
 
 def _stretches(lines: shapely.Geometry) -> np.ndarray:
+    """Join lines that meet end to end, and drop the slivers."""
     merged = parts_of(shapely.line_merge(lines_of(lines)), 1)
     return merged[shapely.length(merged) > 10 * _TOUCH_M]
 
 
 def _within(shapes: np.ndarray, distance_m: float, near: shapely.Geometry) -> shapely.Geometry:
-    """The area within a distance of those shapes that come that close to ``near``."""
+    """Return the area within a distance of the shapes. Shapes further than that from ``near`` are passed over."""
     distance_m = max(distance_m, _TOUCH_M)
     shapely.prepare(near)
     return shapely.union_all(
@@ -44,18 +47,20 @@ def _within(shapes: np.ndarray, distance_m: float, near: shapely.Geometry) -> sh
 
 
 def _staggered(ring: shapely.LineString, along: np.ndarray) -> np.ndarray:
-    """Evenly spaced points, shifted along the ring if they would face each other across a narrow water."""
-    best, widest = np.empty(0), 0.0
+    """Return points at distances along a ring, all shifted if they would face each other across a narrow water."""
+    best = np.empty(0)
+    widest = 0.0
     for share in (0, 0.25, 0.125, 0.375):
         points = shapely.line_interpolate_point(ring, (along + share * ring.length / len(along)) % ring.length)
         _, gaps = shapely.STRtree(points).query_nearest(points, return_distance=True, exclusive=True, all_matches=False)
         if gaps.mean() > 1.5 * widest:
-            best, widest = shapely.get_coordinates(points), gaps.mean()
+            best = shapely.get_coordinates(points)
+            widest = gaps.mean()
     return best
 
 
 def spread_along(lines: np.ndarray, section: ReleasesSection) -> np.ndarray:
-    """(n, 2) places on the lines, by the section's ``spacing`` or ``count``."""
+    """Return (n, 2) places that are spread along the lines by the section's ``spacing`` or ``count``."""
     lengths = shapely.length(lines)
     if section.count is not None:
         along = (np.arange(section.count) + 0.5) * lengths.sum() / section.count
@@ -83,8 +88,11 @@ class Shore:
     """The water's edge, where crews stand. The edges that a clip makes are not shore. Lengths are metres."""
 
     def __init__(self, outline: Outline) -> None:
-        self.outline, self.water, self.crs = outline, outline.water, outline.crs
-        self._whole, self._clip = outline.whole, outline.clip
+        self.outline = outline
+        self.water = outline.water
+        self.crs = outline.crs
+        self._whole = outline.whole
+        self._clip = outline.clip
 
     def _clipped(self, rings: list[shapely.LinearRing]) -> shapely.MultiLineString:
         lines = shapely.MultiLineString(rings)
@@ -92,14 +100,17 @@ class Shore:
 
     @cached_property
     def outer(self) -> shapely.MultiLineString:
+        """The shore of the mainland."""
         return self._clipped([part.exterior for part in self._whole.geoms])
 
     @cached_property
     def islands(self) -> shapely.MultiLineString:
+        """The shores of the islands."""
         return self._clipped([ring for part in self._whole.geoms for ring in part.interiors])
 
     @cached_property
     def lines(self) -> shapely.MultiLineString:
+        """All the shore, of the mainland and of the islands."""
         return shapely.MultiLineString([*self.outer.geoms, *self.islands.geoms])
 
     @cached_property
@@ -110,11 +121,15 @@ class Shore:
         return lines_of(shapely.intersection(self._clip.boundary, self._whole))
 
     def strip(self, width_m: float) -> shapely.Geometry:
-        """The water within this distance of the shore."""
+        """Return the water that lies within this distance of the shore."""
         return shapely.intersection(self.water, shapely.difference(self._whole, self._whole.buffer(-width_m)))
 
     def accessible(self, section: ReleasesSection, warn: Warn) -> np.ndarray:
-        """The stretches of shore near the section's ``access``, less its ``exclude``."""
+        """Return an array of the stretches of shore that are near the section's ``access`` and outside its ``exclude``.
+
+        Raises:
+            InputError: If no shore is left.
+        """
         if self.lines.is_empty:
             raise InputError("The clip area holds no shore. Widen it, or give the release places as points.")
         lines = self.outer
@@ -129,14 +144,16 @@ class Shore:
             areas = shapely.get_dimensions(shapes) == 2
             length = lines.length
             for barred, distance_m in ((shapes[areas], 0.0), (shapes[~areas], section.access_distance)):
-                if not (zone := _within(barred, distance_m, self.lines)).is_empty:
+                zone = _within(barred, distance_m, self.lines)
+                if not zone.is_empty:
                     lines = shapely.difference(lines, zone)
             if lines.length > length - _TOUCH_M:
                 warn(
                     "no-effect",
                     f"{section.exclude.label} touches none of the accessible shore, so it excludes nothing.",
                 )
-        if not len(stretches := _stretches(lines)):
+        stretches = _stretches(lines)
+        if not len(stretches):
             raise InputError("No accessible shore is left. Make exclude smaller, or give access or points.")
         return stretches
 
@@ -180,7 +197,7 @@ class Shore:
         return shapely.STRtree(shapely.linestrings(np.stack([points[:-1][real], points[1:][real]], axis=1)))
 
     def _nearest(self, xy: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The nearest place on the shore, how far off it is, and a unit normal of the shore there."""
+        """Return, for each place, the nearest point of the shore, the distance to it, and a unit normal there."""
         edges = self._edges.geometries[self._edges.nearest(shapely.points(xy))]
         start, end = shapely.get_coordinates(edges).reshape(-1, 2, 2).transpose(1, 0, 2)
         length = np.hypot(*(end - start).T)[:, None]
@@ -193,16 +210,17 @@ class Shore:
         return np.asarray(shapely.contains_xy(self.water, *xy.T))
 
     def _squeezed_in(self, foot: np.ndarray) -> np.ndarray:
-        """In a corner or a narrow channel: the nearest place as far off every shore as there is room for."""
+        """Find a place near a point of the shore in a corner or narrow channel, as far offshore as there is room."""
         point = shapely.Point(foot)
         local = shapely.intersection(self.water, point.buffer(5, quad_segs=2))
         for offset_m in (OFFSET_M, 0.25, 0.1, 0.01, 0):
-            if (room := local.buffer(-offset_m)).distance(point) <= 4 * OFFSET_M:
+            room = local.buffer(-offset_m)
+            if room.distance(point) <= 4 * OFFSET_M:
                 return np.asarray(shapely.get_coordinates(shapely.shortest_line(room, point))[0])
         return foot
 
     def off_shore(self, xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Where releases at these places stand, and the unit direction that leads inward from each.
+        """Return where releases at (n, 2) places stand, and the unit direction that leads inward from each.
 
         A place on land, or nearer the shore than half a metre, moves to half a metre off the nearest shore.
         """
@@ -218,6 +236,7 @@ class Shore:
         return placed, np.where(distance[:, None] > 1e-6, away, normal)
 
     def distance_to_water(self, xy: np.ndarray) -> np.ndarray:
+        """Return the metres from each of (n, 2) places to the water, which is 0 for a place on it."""
         gap = np.zeros(len(xy))
         dry = ~self._holds(xy)
         gap[dry] = shapely.distance(self.water, shapely.points(xy[dry]))

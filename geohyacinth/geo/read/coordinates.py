@@ -21,7 +21,7 @@ _BETWEEN = (r"\s*[;/]\s*", r",\s+", ",", r"(?<=[NSEW])\s+", r"\s+(?=[NSEW]\s*\d)
 
 
 def _degrees(text: str, sides: str) -> float | None:
-    """From 33°55'12.5"S, S 33 55.208, 33d55m12sS, 33-55-12S, 33.55.12S or 33.92 S."""
+    """Read an angle such as 33°55'12.5"S, S 33 55.208, 33d55m12sS, 33-55-12S or 33.92 S. Other text gives None."""
     match = _ANGLE.fullmatch(_DOTTED.sub(r"\1 \2 ", text))
     if match is None or (match[4] and not match[3].isdigit()) or (match[5] and not match[4].isdigit()):
         return None
@@ -44,7 +44,13 @@ def _angles(column: Column, sides: str) -> np.ndarray:
 
 
 def read_coordinates(column: Column, sides: str, *, degrees: bool) -> np.ndarray:
-    """NaN where blank. ``sides`` are the letters of the positive and the negative direction."""
+    """Read a column of coordinates, with NaN for its blank cells.
+
+    Args:
+        column: The cells.
+        sides: The letters of the positive and the negative direction: "EW" or "NS".
+        degrees: Whether the coordinates are angles, and not metres.
+    """
     try:
         values = column.numbers(limit=360 if degrees else 4e7)
     except InputError:
@@ -59,9 +65,10 @@ def read_coordinates(column: Column, sides: str, *, degrees: bool) -> np.ndarray
 
 
 def _halves(text: str, longitude_first: bool) -> tuple[str, str] | None:
-    """The longitude and the latitude in one cell. Letters for the sides overrule the order."""
+    """Split one cell into its longitude and its latitude. Letters for the sides overrule the order."""
     for between in _BETWEEN:
-        if len(halves := re.split(between, text.strip("()[] "))) == 2:
+        halves = re.split(between, text.strip("()[] "))
+        if len(halves) == 2:
             usual = halves if longitude_first else halves[::-1]
             for x, y in (usual, usual[::-1]):
                 if _degrees(x, "EW") is not None and _degrees(y, "NS") is not None and not (x + y).isdigit():
@@ -70,11 +77,15 @@ def _halves(text: str, longitude_first: bool) -> tuple[str, str] | None:
 
 
 def split_pairs(column: Column) -> tuple[Column, Column]:
-    """Longitudes and latitudes from cells such as "-25.40, 31.86": latitude first, unless the heading says not."""
+    """Split cells such as "-25.40, 31.86" into a column of longitudes and one of latitudes.
+
+    The latitude comes first in a cell, unless the heading says otherwise.
+    """
     longitude_first = bool(re.search("lo?ng?.*lat|x.?y", column.heading, re.IGNORECASE))
     pairs = []
     for row, text in enumerate(column.text()):
-        if (pair := ("", "") if is_blank(text) else _halves(text, longitude_first)) is None:
+        pair = ("", "") if is_blank(text) else _halves(text, longitude_first)
+        if pair is None:
             raise column.fault(row, "is not a latitude and a longitude. Write it like -25.402, 31.857.")
         pairs.append(pair)
     return replace(column, cells=[x for x, _ in pairs]), replace(column, cells=[y for _, y in pairs])

@@ -7,10 +7,12 @@ import geopandas
 from geohyacinth.common import InputError
 
 SUFFIXES = {".parquet", ".geoparquet", ".feather", ".arrow"}
-_PARQUET, _ARROW = b"PAR1", b"ARROW1"
+_PARQUET = b"PAR1"
+_ARROW = b"ARROW1"
 
 
 def is_geoparquet(path: Path) -> bool:
+    """Tell by its first bytes whether a file is Parquet or Arrow. It may still lack shapes."""
     if not path.is_file():
         return False
     with path.open("rb") as file:
@@ -18,6 +20,11 @@ def is_geoparquet(path: Path) -> bool:
 
 
 def read_geoparquet(path: Path, label: str) -> geopandas.GeoDataFrame:
+    """Read all the features of a Parquet or Arrow file, which messages call ``label``.
+
+    Raises:
+        InputError: If pyarrow is not installed, or the table has no shapes.
+    """
     with path.open("rb") as file:
         read = geopandas.read_parquet if file.read(4) == _PARQUET else geopandas.read_feather
         file.seek(0)

@@ -15,29 +15,34 @@ from geohyacinth.common.text import decode
 _MOST_JSON_BYTES = 200e6
 """Parsing takes ten times a file's size in memory. Larger files come from programs, which keep to the standard."""
 _TWO_BYTE_PAGES = ("cp932", "gbk", "cp950", "cp949")
-"""In these, half of a character can be a backslash, which breaks JSON that is read in any other."""
+"""In these code pages half of a character can be a backslash, which breaks JSON that is decoded in any other."""
 _KML_SHAPES = {"Point", "LineString", "LinearRing", "Polygon", "MultiGeometry"}
 _COORDINATES = re.compile(rb'"coordinates"\s*:([^:}]*)')
 _POSITION = re.compile(rb"\[[^][]+]")
-"""For counting the vertices of JSON that is not parsed."""
+"""With ``_COORDINATES``, this counts the vertices of JSON that is not parsed."""
 
 
 @dataclass(frozen=True)
 class Mended:
+    """What mending a file has found."""
+
     text: str | None = None
-    """What GDAL should read; None if the file itself will do."""
+    """The text that GDAL should read, or None if the file itself will do."""
     vertices: int = 0
-    """How many the file holds, if they were counted."""
+    """The number of vertices in the file, or 0 if they were not counted."""
     is_in_degrees: bool = False
-    """Whether its format implies WGS 84, although GDAL does not."""
+    """Whether the format implies WGS 84, although GDAL does not assume it."""
 
 
 def _as_utf8(data: bytes, label: str) -> str | None:
-    """The text of a JSON or XML file that an editor has saved in a way GDAL rejects; None if it is fine."""
+    """Decode a JSON or XML file that an editor has saved in a way GDAL rejects. Return None if the file is fine."""
     with suppress(UnicodeDecodeError):
-        if data.startswith((b"{", b"<")) and "\0" not in (text := data.decode()) and text.rstrip()[-1] in "}>":
-            return None
-    if declared := re.match(rb"""\s*<\?xml[^>]*encoding=["']((?!utf)[\w-]+)""", data, re.I):
+        if data.startswith((b"{", b"<")):
+            text = data.decode()
+            if "\0" not in text and text.rstrip()[-1] in "}>":
+                return None
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']((?!utf)[\w-]+)""", data, re.I)
+    if declared:
         try:
             data = data.decode(declared[1].decode(), errors="replace").encode()
         except LookupError:
@@ -49,7 +54,7 @@ def _as_utf8(data: bytes, label: str) -> str | None:
 
 
 def _parsed(data: bytes, text: str | None, label: str, warn: Warn) -> Any:
-    """None if it is not strict JSON, which leaves the verdict to GDAL."""
+    """Parse JSON, or return None if that fails, which leaves the verdict to GDAL."""
     with suppress(ValueError, RecursionError):
         return json.loads(text or data, strict=False)
     for page in _TWO_BYTE_PAGES:
@@ -64,7 +69,8 @@ class _GeoJson:
     """Walks a document, mends it in place and counts its vertices."""
 
     def __init__(self) -> None:
-        self.vertices, self.faults = 0, set[str]()
+        self.vertices = 0
+        self.faults = set[str]()
 
     def _coordinates(self, nested: Any) -> None:
         if not isinstance(nested, list) or not nested:
@@ -82,8 +88,10 @@ class _GeoJson:
     def geometry(self, shape: Any) -> None:
         if isinstance(shape, dict):
             self._coordinates(shape.get("coordinates"))
-            for part in shape["geometries"] if isinstance(shape.get("geometries"), list) else []:
-                self.geometry(part)
+            parts = shape.get("geometries")
+            if isinstance(parts, list):
+                for part in parts:
+                    self.geometry(part)
 
     def features(self, members: list[Any]) -> Iterator[dict[str, Any]]:
         for member in members:
@@ -101,12 +109,15 @@ class _GeoJson:
 
 
 def _json(data: bytes, text: str | None, label: str, warn: Warn) -> Mended:
+    """Mend GeoJSON or TopoJSON, and count its vertices. ``text`` is from ``_as_utf8``."""
     document = _parsed(data, text, label, warn) if len(data) <= _MOST_JSON_BYTES else None
     if isinstance(document, list) and document:
-        document, text = {"type": "FeatureCollection", "features": document}, ""
+        document = {"type": "FeatureCollection", "features": document}
+        text = ""
     if not isinstance(document, dict):
         return Mended(text, sum(len(_POSITION.findall(found[1])) for found in _COORDINATES.finditer(data)))
-    kind, walk = str(document.get("type", "")).lower(), _GeoJson()
+    kind = str(document.get("type", "")).lower()
+    walk = _GeoJson()
     if kind == "featurecollection" and isinstance(document.get("features"), list):
         document |= {"type": "FeatureCollection", "features": list(walk.features(document["features"]))}
     else:
@@ -118,7 +129,7 @@ def _json(data: bytes, text: str | None, label: str, warn: Warn) -> Mended:
 
 
 def _mend_rings(polygon: ElementTree.Element) -> bool:
-    """Give each ring a boundary of its own, unless it has one."""
+    """Give each ring of a KML polygon a boundary element of its own. Return whether any lacked one."""
     outer, inner = (polygon.findall(f"{side}BoundaryIs/LinearRing/coordinates") for side in ("outer", "inner"))
     rings = outer + [ring for ring in polygon.iter("coordinates") if ring not in outer]
     if len(rings) - len(outer[:1]) == len(inner) == len(polygon.findall("innerBoundaryIs")):
@@ -131,8 +142,9 @@ def _mend_rings(polygon: ElementTree.Element) -> bool:
 
 
 def _gather_shapes(placemark: ElementTree.Element) -> bool:
-    """Put its shapes into one collection, if it has several."""
-    if len(shapes := [child for child in placemark if child.tag in _KML_SHAPES]) < 2:
+    """Put a KML placemark's shapes into one collection, if it has several. Return whether it had."""
+    shapes = [child for child in placemark if child.tag in _KML_SHAPES]
+    if len(shapes) < 2:
         return False
     placemark[:] = [child for child in placemark if child not in shapes]
     ElementTree.SubElement(placemark, "MultiGeometry").extend(shapes)
@@ -140,7 +152,7 @@ def _gather_shapes(placemark: ElementTree.Element) -> bool:
 
 
 def _kml(data: bytes, text: str | None, label: str, warn: Warn) -> Mended:
-    """Where the standard allows one ring or shape and the file has several, GDAL keeps only the last."""
+    """Mend KML that has several rings or shapes where the standard allows one, of which GDAL keeps only the last."""
     try:
         root = ElementTree.fromstring(text or data)
     except (ElementTree.ParseError, ValueError):
@@ -156,13 +168,13 @@ def _kml(data: bytes, text: str | None, label: str, warn: Warn) -> Mended:
 
 
 def in_osm_order(data: bytes) -> Mended:
-    """GDAL needs nodes, then ways, then relations. Overpass sends them the other way round."""
+    """Sort OSM data into nodes, ways and relations, as GDAL needs. Overpass sends them the other way round."""
     kinds = (b"<node ", b"<way ", b"<relation ")
     if not any(0 <= data.find(later) < data.rfind(earlier) for earlier, later in combinations(kinds, 2)):
         return Mended()
     with suppress(ElementTree.ParseError):
         root = ElementTree.fromstring(data)
-        # What comes twice is given first with its tags, and then bare.
+        # An element that comes twice is given first with its tags and then bare, so the first is kept.
         once = {(part.tag, part.get("id")): part for part in reversed(root) if part.get("id")}
         root[:] = sorted(once.values(), key=lambda part: (part.tag != "node", part.tag != "way"))
         return Mended(ElementTree.tostring(root, encoding="unicode"))
@@ -170,7 +182,8 @@ def in_osm_order(data: bytes) -> Mended:
 
 
 def mend(data: bytes, label: str, warn: Warn) -> Mended:
-    """For the content of a GeoJSON, TopoJSON or KML file."""
+    """Put the content of a GeoJSON, TopoJSON or KML file into its standard form, and warn of any repair."""
     text = _as_utf8(data, label)
     is_xml = data.startswith(b"<") if text is None else text.lstrip().startswith("<")
-    return (_kml if is_xml else _json)(data, text, label, warn)
+    mend_format = _kml if is_xml else _json
+    return mend_format(data, text, label, warn)

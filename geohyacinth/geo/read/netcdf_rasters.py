@@ -31,7 +31,8 @@ def _edge_and_step(axis: xr.DataArray, label: str) -> tuple[float, float]:
     step = (centres[-1] - centres[0]) / (len(centres) - 1)
     if not np.abs(centres - centres[0] - step * np.arange(len(centres))).max() < abs(step) / 2:
         raise InputError(f"The steps of {axis.name} in {label} are uneven. Save it as a GeoTIFF with even pixels.")
-    return centres[0] - step / 2 - (360 if is_axis(axis, "longitude") and centres.min() > 180 else 0), step
+    shift = 360 if is_axis(axis, "longitude") and centres.min() > 180 else 0
+    return centres[0] - step / 2 - shift, step
 
 
 def _crs(data: xr.Dataset, variable: xr.DataArray, x: xr.DataArray) -> rasterio.CRS | None:
@@ -48,7 +49,8 @@ class NetcdfRaster:
     """
 
     def __init__(self, described: DatasetReader, data: xr.Dataset, name: str, x: Any, y: Any, label: str) -> None:
-        self._variable = variable = data[name].transpose(..., *y.dims, *x.dims)
+        variable = data[name].transpose(..., *y.dims, *x.dims)
+        self._variable = variable
         self._type = np.dtype(described.dtypes[0])
         self._label = label
         *self._others, self.height, self.width = variable.shape
@@ -66,6 +68,7 @@ class NetcdfRaster:
         self.descriptions = next(names, [""] * self.count)
 
     def read(self, band: int, *, window: Window, out_shape: tuple[int, int], masked: bool) -> np.ma.MaskedArray:
+        """Read a window of a band, sampled to ``out_shape``, as rasterio does. Bands are counted from 1."""
         spans = zip(window.toranges(), out_shape, strict=True)
         picks = [(start + (np.arange(size) + 0.5) * (stop - start) / size).astype(int) for (start, stop), size in spans]
         whole = out_shape == (window.height, window.width)
@@ -74,11 +77,11 @@ class NetcdfRaster:
             values = self._variable.variable[place].to_numpy().astype(self._type)
         except RuntimeError:
             raise InputError(f"{self._label} is damaged. Get a fresh copy.") from None
-        told = self._variable.attrs
-        marks = np.hstack([[] if self.nodata is None else self.nodata, told.get("missing_value", [])])
+        attributes = self._variable.attrs
+        marks = np.hstack([[] if self.nodata is None else self.nodata, attributes.get("missing_value", [])])
         lacking = np.isin(values, marks.astype(self._type) if self._type.kind == "f" else marks)
-        limits = told.get("valid_range", ())
-        limits = limits if np.size(limits) == 2 else (told.get("valid_min"), told.get("valid_max"))
+        limits = attributes.get("valid_range", ())
+        limits = limits if np.size(limits) == 2 else (attributes.get("valid_min"), attributes.get("valid_max"))
         for limit, beyond in zip(limits, (np.less, np.greater), strict=True):
             if limit is not None and np.asarray(limit).dtype.kind in ("iuf" if self._type.kind == "f" else "iu"):
                 lacking |= beyond(values, np.asarray(limit).astype(self._type))
@@ -102,7 +105,7 @@ def by_its_axes(raster: DatasetReader, source: Layer, stack: ExitStack) -> Netcd
 
     name = raster.tags(1).get("NETCDF_VARNAME", "")
     # A variable in a group shows its path in GDAL's name for it, or else in those of its attributes.
-    paths = [raster.name.rpartition(":")[2]] * raster.name.lower().startswith("netcdf:")
+    paths = [raster.name.rpartition(":")[2]] if raster.name.lower().startswith("netcdf:") else []
     paths += [key.partition("#")[0] for key in raster.tags()]
     group = next((path.rpartition("/")[0] for path in paths if path.rpartition("/")[2] == name), "")
     data = stack.enter_context(open_dataset(source.path, group or None, decode_cf=False))
@@ -110,4 +113,6 @@ def by_its_axes(raster: DatasetReader, source: Layer, stack: ExitStack) -> Netcd
         return None
     x = find_axis(data, data[name], "x", "longitude", straight=True)
     y = find_axis(data, data[name], "y", "latitude", straight=True)
-    return None if x is None or y is None or x.dims == y.dims else NetcdfRaster(raster, data, name, x, y, source.label)
+    if x is None or y is None or x.dims == y.dims:
+        return None
+    return NetcdfRaster(raster, data, name, x, y, source.label)

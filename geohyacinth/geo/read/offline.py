@@ -31,13 +31,14 @@ _RASTER_POINTERS = re.compile(
 )
 _LINKED_CRS = re.compile(rb'"(?:crs|CRS)"\s*:\s*\{[^{}]*(?:\{[^{}]*\}[^{}]*)?"(?i:type)"\s*:\s*"(?i:link|url)')
 _ONE_READER = threading.RLock()
-"""pyogrio's settings hold for the whole process."""
+"""Only one thread reads at a time, because pyogrio's settings hold for the whole process."""
 
 
 def refuse_pointers(path: Path, label: str) -> None:
     """Refuse a vector file that would send GDAL somewhere else for its shapes or its coordinate system."""
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
-        if _POINTERS.search(head := content[:65536]):
+        head = content[:65536]
+        if _POINTERS.search(head):
             raise InputError(f"{label} only points to data kept elsewhere. Save that data as a GeoPackage and use it.")
         if b"{" in head[:1024] and _LINKED_CRS.search(content):
             raise InputError(
@@ -47,26 +48,30 @@ def refuse_pointers(path: Path, label: str) -> None:
 
 
 def head_of(path: Path) -> bytes:
-    """The start of a file of text; nothing of any other."""
+    """Return the start of a file of text. A binary file gives no bytes."""
     with path.open("rb") as file:
-        return b"" if b"\0" in (start := file.read(256)) else start + file.read(2**18)
+        start = file.read(256)
+        return b"" if b"\0" in start else start + file.read(2**18)
 
 
 def is_raster_service(head: bytes) -> bool:
+    """Tell from a file's start whether it describes a web service or an index of rasters that are kept elsewhere."""
     return bool(_RASTER_POINTERS.search(head[:4096]))
 
 
 def companions(path: Path, head: bytes) -> list[Path]:
-    """A raster's mask and overviews, and the files that its label names. GDAL opens those with any driver."""
+    """List a raster's mask and overviews, and the files that its ``head`` names. GDAL opens those with any driver."""
     words = {word.strip() for word in re.split(r"""["'<>=;\0\r\n]""", head.decode(errors="replace"))}
     names = [word for word in words if len(word) < 260 and re.search(r"\.[A-Za-z]", word)]
     names = [name for name in names if not (is_address(name) or name.startswith(("//", "\\\\")))]
     names += [path.name + suffix for suffix in (".msk", ".ovr", ".MSK", ".OVR", ".aux.xml")]
-    return [file for name in names if os.path.isfile(file := path.parent / name)]  # noqa: PTH113 (never raises)
+    files = [path.parent / name for name in names]
+    return [file for file in files if os.path.isfile(file)]  # noqa: PTH113 (never raises)
 
 
 @contextmanager
 def offline_vectors() -> Iterator[None]:
+    """Keep pyogrio's GDAL off the network within the block, and restore its settings afterwards."""
     with _ONE_READER:
         before = {name: pyogrio.get_gdal_config_option(name) for name in _VECTOR_OPTIONS}
         pyogrio.set_gdal_config_options(_VECTOR_OPTIONS)

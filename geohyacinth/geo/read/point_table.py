@@ -45,11 +45,13 @@ _PAIR = ColumnSpec("coordinates", (*_PAIRS, *_variants("coordinates", "coords", 
 
 
 class Places(NamedTuple):
+    """A table, and the places that its rows give."""
+
     table: Table
     shapes: geopandas.GeoSeries
-    """One for each row."""
+    """A shape for each row."""
     columns: str
-    """The headings that they were taken from."""
+    """The headings that the shapes were taken from."""
 
 
 def is_table(data: Any) -> bool:
@@ -97,7 +99,12 @@ def _crs_of(xy: np.ndarray, table: Table, source: Layer, water_crs: CRS | None, 
 
 def _shape(text: str) -> shapely.Geometry | None:
     """Read a shape from WKT, GeoJSON or hexadecimal WKB."""
-    read = shapely.from_geojson if text.startswith("{") else shapely.from_wkb if text.isalnum() else shapely.from_wkt
+    if text.startswith("{"):
+        read = shapely.from_geojson
+    elif text.isalnum():
+        read = shapely.from_wkb
+    else:
+        read = shapely.from_wkt
     return read(re.sub(r"(?i)^SRID=\d+;", "", text), on_invalid="ignore")
 
 
@@ -167,7 +174,8 @@ def read_places(source: Layer, also: list[ColumnSpec], warn: Warn, water_crs: CR
                 f'{table.listing()}. Rename them, or write {{ path = "{table.label}", columns.x = "…", '
                 'columns.y = "…" }.'
             )
-        x = y = both
+        x = both
+        y = both
     is_pair = x.heading == y.heading
     taken = f'"{x.heading}"' if is_pair else f'"{x.heading}" and "{y.heading}"'
     if is_pair:

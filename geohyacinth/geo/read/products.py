@@ -16,7 +16,7 @@ class MaskKind:
     """A band that says which pixels can be used."""
 
     is_clear: Callable[[np.ndarray], np.ndarray]
-    """From its codes, as whole numbers."""
+    """Tells from the band's codes, as whole numbers, which pixels can be used."""
     code_for_no_data: int = 0
     """What a pixel without data counts as. Some exports mark the code of a clear sky, 0, as no data."""
     adds_to_others: bool = False
@@ -35,7 +35,7 @@ MASKS = {
     "datamask": MaskKind(lambda has_data: has_data != 0, adds_to_others=True, shows_cloud=False),
     "": MaskKind(lambda cloud: cloud == 0),
 }
-"""By their bands' names, best first. The nameless one is the user's own, in which all but 0 is cloud."""
+"""The kinds of mask by their bands' names, best first. In the user's own, which has no name, all but 0 is cloud."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Product:
     """The names of its red band, best first."""
     nir: tuple[str, ...]
     scale: float | None = 1e-4
-    """None if its numbers are no reflectance."""
+    """The scale, or None if the product's numbers are no reflectance."""
     offset: float = 0
     in_file_name: str = "(?!)"
     """A pattern that the names of its files match."""

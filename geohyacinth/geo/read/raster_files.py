@@ -30,7 +30,7 @@ _SUFFIXES |= {".sdat", ".rst"}
 _SHAPES_OR_TEXT = {".shp", ".geojson", ".json", ".kml", ".kmz", ".gml", ".gpx", ".gdb", ".zip", ".xml", *SUFFIXES}
 _SERVICES = {"WMS", "WMTS", "WCS", "HTTP", "OGCAPI", "EEDA", "EEDAI", "DAAS", "PLMOSAIC", "NGW", "PostGISRaster"}
 _SERVICES |= {"STACIT", "STACTA", "GTI", "GDALG", "KMLSUPEROVERLAY", "MRF", "DERIVED", "MEM", "GeoRaster", "TileDB"}
-"""Drivers whose files stand for data kept elsewhere. So may a VRT, whose sources are checked."""
+"""These drivers' files stand for data kept elsewhere. A VRT may do so too, and so its sources are checked."""
 _DEEPEST_MOSAIC = 4
 
 
@@ -48,6 +48,7 @@ def _gdal() -> Iterator[None]:
 
 
 def opens_as_raster(path: Path) -> bool:
+    """Tell whether GDAL can open a file as a raster, without drawing on anything outside this computer."""
     drivers = [name for name in _drivers() if name != "VRT"]  # opening one can already fetch its sources
     with suppress(RasterioError, OSError, UnicodeError, InputError, ElementTree.ParseError), _gdal():
         _check_sources(path, path.name, set())
@@ -66,20 +67,24 @@ def _is_raster_file(path: Path) -> bool:
     if suffix == ".txt":  # ArcGIS gives that name to its ASCII grids
         with suppress(OSError), path.open("rb") as file:
             return file.read(5).lower() == b"ncols"
-    return suffix in _SUFFIXES or (
-        suffix not in _SHAPES_OR_TEXT | (SIDE_FILES - {".map"}) and path.is_file() and opens_as_raster(path)
-    )
+    if suffix in _SUFFIXES:
+        return True
+    never_rasters = _SHAPES_OR_TEXT | (SIDE_FILES - {".map"})
+    return suffix not in never_rasters and path.is_file() and opens_as_raster(path)
 
 
 def rasters_in(folder: Path) -> list[Path]:
-    """At any depth. Pictures without a world file are the previews that come with a scene."""
+    """List the rasters in a folder, at any depth. A picture without a world file is a preview, and is left out."""
     files = [file for file in sorted(folder.rglob("*")) if not file.name.startswith(".") and _is_raster_file(file)]
     previews = {".png", ".jpg", ".jpeg"}
     return [file for file in files if file.suffix.lower() not in previews or len(with_side_files([file])) > 1]
 
 
 def is_raster(source: Layer) -> bool:
-    """Whether it is a raster or a folder of them. What holds shapes as well counts as shapes, unless layer says not."""
+    """Tell whether a source is a raster or a folder of them.
+
+    A source that holds shapes as well counts as shapes, unless its ``layer`` names something else.
+    """
     path = source.path
     if not isinstance(path, Path):
         return False
@@ -94,13 +99,17 @@ def is_raster(source: Layer) -> bool:
 
 
 def _check_sources(path: Path, label: str, seen: set[Path], depth: int = 0) -> None:
-    """All that a raster draws on must be on this computer. GDAL would read a mosaic's lost source as no-data."""
+    """Refuse a raster that draws on anything but files on this computer. GDAL reads a lost source as no-data.
+
+    ``seen`` holds the files that have been checked, and ``depth`` counts the mosaics that lead to this one.
+    """
     elsewhere = InputError(f"{label} draws on data that is not a file on this computer. Save it as a GeoTIFF.")
     head = head_of(path) if path.is_file() else b""
     if seen and is_raster_service(head):
         raise elsewhere
     seen.add(path.resolve())
-    for element in ElementTree.parse(path).iter() if b"<VRTDataset" in head[:4096] else ():
+    elements = ElementTree.parse(path).iter() if b"<VRTDataset" in head[:4096] else ()
+    for element in elements:
         text = (element.text or "").strip()
         if element.tag != "SRS" and re.search(r"://|/vsi", text):
             raise elsewhere
@@ -120,14 +129,14 @@ def _parts(raster: DatasetReader) -> dict[str, str]:
 
 
 def variables_in(path: Path) -> list[str]:
-    """Those of a NetCDF file that has several rasters."""
+    """List the variables of a NetCDF file that has several rasters. Any other file gives none."""
     with suppress(RasterioError, OSError), _gdal(), DatasetReader(path, driver="netCDF") as raster:
         return list(_parts(raster))
     return []
 
 
 def _part(raster: DatasetReader, source: Layer) -> str:
-    """GDAL's name for one of the rasters in a file that has several."""
+    """Return GDAL's name for the raster that ``layer`` picks from a file that has several."""
     names = _parts(raster)
     if source.layer not in names:
         raise InputError(
@@ -142,12 +151,14 @@ def _opened(source: Layer, stack: ExitStack) -> DatasetReader:
     raster = stack.enter_context(DatasetReader(source.path, driver=_drivers()))
     if not raster.count:
         raster = stack.enter_context(DatasetReader(_part(raster, source), driver=_drivers()))
-    return (raster.driver == "netCDF" and by_its_axes(raster, source, stack)) or raster
+    if raster.driver == "netCDF":
+        return by_its_axes(raster, source, stack) or raster
+    return raster
 
 
 @contextmanager
 def open_raster(source: Layer) -> Iterator[DatasetReader]:
-    """Errors in reading its pixels, within the block, also become ours."""
+    """Open a raster for a ``with`` block. Errors in opening it, or in reading it there, become InputErrors."""
     check_input(source.path)
     if source.where is not None:
         raise InputError(f"where picks shapes, but {source.label} is a raster. Remove where.")
@@ -163,6 +174,7 @@ def open_raster(source: Layer) -> Iterator[DatasetReader]:
 
 
 def raster_crs(raster: DatasetReader, source: Layer, warn: Warn) -> CRS:
+    """Return a raster's coordinate system, from the file or the ``crs`` key. One without a place is refused."""
     if raster.transform.is_identity or raster.transform.is_degenerate:
         raise InputError(
             f"{source.label} has no place on the map. Georeference it in QGIS, or warp it if it has control points."

@@ -24,14 +24,14 @@ from geohyacinth.geo.read.raster_files import open_raster, raster_crs
 from geohyacinth.scenario.sections.base import Layer
 
 Convert = Callable[..., np.ndarray]
-"""From the values of each band to one value for each pixel, or NaN for none."""
+"""A function from the values of each band to one value for each pixel, which is NaN where there is none."""
 FILL_VALUES = (-99999, -32768, -32767, -9999, -3000, -999, -128, -99, 255, 999, 9999, 32767, 65535, 99999)
 """Numbers that often stand for no data in files that do not say so."""
 _NEVER_DATA = 1e30
 _MOST_VALUES = 256
 """Of one read, only so many distinct values are kept to judge a raster by."""
 _BLOCK = 8
-"""Tiles along the side of one read."""
+"""A raster is read in square blocks, with so many tiles along a side."""
 _SIDE = _BLOCK * TILE
 _MAX_PIXELS_PER_CELL_SIDE = 16
 """A finer raster is sampled, so that one read stays small."""
@@ -49,6 +49,7 @@ class PartialField:
     """The share of each cell's water that has a value."""
 
     def filled(self, default: float) -> TileField:
+        """Return the values on all the water, with ``default`` for the part that has none."""
         return self.weighted.combine(self.covered, lambda weighted, covered: weighted + (1 - covered) * default)
 
 
@@ -57,7 +58,8 @@ class _FieldBuilder:
 
     def __init__(self, count: int) -> None:
         self._uniform = np.zeros(count, np.float32)
-        self._tiles, self._planes = [np.empty(0, np.int64)], [np.empty((0, TILE, TILE), np.float32)]
+        self._tiles = [np.empty(0, np.int64)]
+        self._planes = [np.empty((0, TILE, TILE), np.float32)]
         self.bytes = 0
 
     def add(self, tiles: np.ndarray, planes: np.ndarray, wet: np.ndarray) -> None:
@@ -80,7 +82,8 @@ class _Pixels(NamedTuple):
     crs: CRS
 
     def warped_to(self, target: "_Pixels", method: Resampling, empty: float = 0) -> np.ndarray:
-        source, destination = _for_gdal(self.crs), _for_gdal(target.crs)
+        source = _for_gdal(self.crs)
+        destination = _for_gdal(target.crs)
         places = {"src_transform": self.transform, "src_crs": source, "dst_transform": target.transform}
         values = np.full((*self.values.shape[:-2], *target.values.shape), empty, np.float32)
         reproject(self.values, values, dst_crs=destination, resampling=method, init_dest_nodata=False, **places)
@@ -103,17 +106,18 @@ class Band:
     nodata: float | None
 
     def pixel_m(self, grid: Grid) -> float:
-        """The side of a pixel, at the water."""
+        """Return the length of a pixel's side in metres, where the water is."""
         x, y = transform_xy(grid.west, grid.north, grid.crs, self.crs)
         a, b, _, d, e, _ = self.raster.transform[:6]
         xs, ys = transform_xy([x, x + a, x + b], [y, y + d, y + e], self.crs, grid.crs)
         return math.sqrt(abs((xs[1] - xs[0]) * (ys[2] - ys[0]) - (xs[2] - xs[0]) * (ys[1] - ys[0])))
 
     def describe(self, grid: Grid) -> str:
+        """Give the band's number, pixel size and coordinate system, for the account of what was read."""
         return f"band {self.number} of {self.raster.count}, {self.pixel_m(grid):.3g} m pixels in {self.crs.name}"
 
     def _window(self, cells: _Pixels) -> Window | None:
-        """The pixels around these cells, with one to spare."""
+        """Return the window of pixels around these cells, with one to spare, or None if the raster misses them."""
         x, y = cells.transform @ tuple(np.meshgrid(*[np.linspace(0, _SIDE, 3)] * 2))
         x, y = transform_xy(x, y, cells.crs, self.crs)
         if not np.isfinite([x, y]).all():
@@ -126,12 +130,18 @@ class Band:
         return Window.from_slices(row_span, column_span)
 
     def around(self, cells: _Pixels) -> _Pixels | None:
-        """A rim of NaN makes cells on the raster's edge partly covered."""
-        if (window := self._window(cells)) is None:
+        """Read the pixels around a block of cells, or return None if the raster misses the block.
+
+        The pixels get a rim of NaN, so that cells on the raster's edge count as partly covered.
+        """
+        window = self._window(cells)
+        if window is None:
             return None
-        raster, index = self.raster, self.number - 1
+        raster = self.raster
+        index = self.number - 1
         step = math.ceil(max(window.height, window.width) / (_MAX_PIXELS_PER_CELL_SIDE * _SIDE))
-        height, width = math.ceil(window.height / step), math.ceil(window.width / step)
+        height = math.ceil(window.height / step)
+        width = math.ceil(window.width / step)
         stored = raster.read(self.number, window=window, out_shape=(height, width), masked=True)
         valid = ~np.ma.getmaskarray(stored) & (np.abs(stored.data) < np.float64(_NEVER_DATA))
         values = np.full((height + 2, width + 2), np.nan, np.float32)
@@ -145,22 +155,33 @@ class Band:
 
 @contextmanager
 def open_band(source: Layer, number: int | None, nodata: float | None, warn: Warn) -> Iterator[Band]:
+    """Open one band of a raster for a ``with`` block.
+
+    Args:
+        source: The file and its keys.
+        number: The band, counted from 1. It may be None if there is only one.
+        nodata: A value that stands for no data, beside any that the file names.
+        warn: Is told of what is assumed about the coordinate system.
+    """
     with open_raster(source) as raster:
         crs = raster_crs(raster, source, warn)
         if (number is None and raster.count != 1) or (number or 1) > raster.count:
-            scene = "; or, for a satellite's scene, with red and nir" * (raster.count > 1 and hasattr(source, "nir"))
+            may_be_a_scene = raster.count > 1 and hasattr(source, "nir")
+            scene = "; or, for a satellite's scene, with red and nir" if may_be_a_scene else ""
             repair = f"Say which to use with band, counting from 1{scene}."
             raise InputError(f"{source.label} has {raster.count} band(s). {repair}")
         yield Band(source.label, raster, number or 1, crs, nodata)
 
 
 def _blocks(grid: Grid) -> Iterator[tuple[np.ndarray, _Pixels]]:
-    """The tiles of each read, and the share of water in the square of cells that holds them."""
-    mesh, size = grid.mesh, grid.cell_size
+    """Yield the tiles of each block, and the share of water in each of the block's cells."""
+    mesh = grid.mesh
+    size = grid.cell_size
     block = tile_key(mesh.tile_row // _BLOCK, mesh.tile_column // _BLOCK)
     order = np.argsort(block, kind="stable")
     for tiles in np.split(order, np.flatnonzero(np.diff(block[order])) + 1):
-        (top, rows), (left, columns) = divmod(mesh.tile_row[tiles], _BLOCK), divmod(mesh.tile_column[tiles], _BLOCK)
+        top, rows = divmod(mesh.tile_row[tiles], _BLOCK)
+        left, columns = divmod(mesh.tile_column[tiles], _BLOCK)
         place = Affine(size, 0, grid.west, 0, -size, grid.north) @ Affine.translation(left[0] * _SIDE, top[0] * _SIDE)
         water = np.zeros((_BLOCK, TILE, _BLOCK, TILE), np.float32)
         water[rows, :, columns] = mesh.fraction.on(tiles)
@@ -168,16 +189,18 @@ def _blocks(grid: Grid) -> Iterator[tuple[np.ndarray, _Pixels]]:
 
 
 def values_on_water(band: Band, grid: Grid) -> np.ndarray:
-    """Its distinct values, sorted. If they are many, a sample that includes the extremes and any ``FILL_VALUES``."""
+    """Return a band's distinct values on the water, sorted.
+
+    If they are many, this is a sample that includes the extremes and any ``FILL_VALUES``.
+    """
     found = [np.empty(0, np.float32)]
     for _, cells in _blocks(grid):
-        if pixels := band.around(cells):
-            wet = _Pixels(
-                np.pad(cells.values > 0, 1).astype(np.float32), cells.transform @ Affine.translation(-1, -1), cells.crs
-            )
-            values = np.unique(
-                pixels.values[(wet.warped_to(pixels, Resampling.average) > 1e-6) & ~np.isnan(pixels.values)]
-            )
+        pixels = band.around(cells)
+        if pixels:
+            with_rim = np.pad(cells.values > 0, 1).astype(np.float32)
+            wet = _Pixels(with_rim, cells.transform @ Affine.translation(-1, -1), cells.crs)
+            is_on_water = wet.warped_to(pixels, Resampling.average) > 1e-6
+            values = np.unique(pixels.values[is_on_water & ~np.isnan(pixels.values)])
             usual = np.isin(values, FILL_VALUES)
             others = values[~usual]
             found += [values[usual], others[:: len(others) // _MOST_VALUES + 1], others[-1:]]
@@ -185,21 +208,34 @@ def values_on_water(band: Band, grid: Grid) -> np.ndarray:
 
 
 def range_text(values: np.ndarray) -> str:
-    """For sorted, distinct values."""
+    """List a few sorted, distinct values for a message, or give the range of many."""
     if len(values) > 6:
         return f"from {values[0]:.5g} to {values[-1]:.5g}"
     return listing(f"{value:.5g}" for value in values)
 
 
 def average(bands: Sequence[Band], convert: Convert, grid: Grid) -> PartialField:
-    """Convert the valid pixels of the first band, with what the others hold there, and average them onto the grid."""
+    """Convert the pixels of some bands into one value each, and average that onto the grid.
+
+    Args:
+        bands: The first band sets the pixels, and the others are sampled at those.
+        convert: Is given each band's values at the pixels where the first band has data.
+        grid: The water.
+
+    Raises:
+        InputError: If the result would need more memory than is free.
+    """
     mesh = grid.mesh
-    weighted, covered, room = _FieldBuilder(len(mesh)), _FieldBuilder(len(mesh)), free_memory()
+    weighted = _FieldBuilder(len(mesh))
+    covered = _FieldBuilder(len(mesh))
+    room = free_memory()
     for tiles, cells in _blocks(grid):
-        read = [pixels for band in bands if (pixels := band.around(cells))]
+        around = [band.around(cells) for band in bands]
+        read = [pixels for pixels in around if pixels is not None]
         if len(read) < len(bands):
             continue
-        first, valid = read[0], ~np.isnan(read[0].values)
+        first = read[0]
+        valid = ~np.isnan(read[0].values)
         others = [other.warped_to(first, Resampling.nearest, np.nan)[valid] for other in read[1:]]
         values = np.full(valid.shape, np.nan, np.float32)
         values[valid] = convert(first.values[valid], *others)
@@ -207,8 +243,10 @@ def average(bands: Sequence[Band], convert: Convert, grid: Grid) -> PartialField
         means = layers.warped_to(cells, Resampling.average)
         # A raster that is cut at the shore covers all of a shore cell's water, though not all of the cell.
         means = means / np.maximum(np.maximum(cells.values, means[1]), 1e-6)
-        rows, columns = mesh.tile_row[tiles] % _BLOCK, mesh.tile_column[tiles] % _BLOCK
-        planes, wet = means.reshape(2, _BLOCK, TILE, _BLOCK, TILE)[:, rows, :, columns], mesh.fraction.on(tiles) > 0
+        rows = mesh.tile_row[tiles] % _BLOCK
+        columns = mesh.tile_column[tiles] % _BLOCK
+        planes = means.reshape(2, _BLOCK, TILE, _BLOCK, TILE)[:, rows, :, columns]
+        wet = mesh.fraction.on(tiles) > 0
         weighted.add(tiles, planes[:, 0], wet)
         covered.add(tiles, planes[:, 1], wet)
         if _COPIES * (weighted.bytes + covered.bytes) > room:
@@ -228,7 +266,8 @@ def read_raster(
     which counts only if they lie on the water.
     """
     with open_band(source, band, None, warn) as opened:
-        convert(seen := values_on_water(opened, grid))
+        seen = values_on_water(opened, grid)
+        convert(seen)  # refuses values on the water that are not possible
         warn("read", f"{source.label}: {opened.describe(grid)}; values {range_text(seen)}.")
 
         def convert_but_for_the_land(values: np.ndarray) -> np.ndarray:

@@ -77,7 +77,8 @@ def _date_of(path: Path, top: Path) -> datetime.date | None:
         return datetime.date(int(counted[1]), 1, 1) + datetime.timedelta(int(counted[2]) - 1)
     for place in (path, *(folder for folder in path.parents if folder.is_relative_to(top))):
         product = _PRODUCT_DATE.search(place.name)
-        date = date_in_name(Path(f"{product[1] or product[0] if product else place.name}.tif"))
+        text = (product[1] or product[0]) if product else place.name
+        date = date_in_name(Path(f"{text}.tif"))
         if date:
             return date
     return None
@@ -125,7 +126,8 @@ def _in_variables(path: Path, top: Path, keys: CoverKeys) -> list[Picture]:
     with open_raster(keys.model_copy(update={"path": path, "layer": next(iter(variables.values()))})) as raster:
         dates = raster.dates() if isinstance(raster, NetcdfRaster) else []
     scenes = []
-    for number, date in enumerate(dates, 1) if dates else [(None, _date_of(path, top))]:
+    numbered = list(enumerate(dates, 1)) if dates else [(None, _date_of(path, top))]
+    for number, date in numbered:
         bands = {name: BandFile(path, number, variable) for name, variable in variables.items()}
         scene = _scene(path.name, path, top, bands, keys) if keys.band in (None, number) else None
         if scene:

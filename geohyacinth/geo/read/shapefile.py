@@ -22,20 +22,22 @@ from geohyacinth.common.text import decode
 _HEADER = 100
 _MAGIC = struct.pack(">i", 9994)
 _EMPTY_WORDS = 22
-"""The length of a line or polygon without any parts."""
+"""The length of a record that holds a line or polygon without any parts."""
 _KINDS = {1: "Point", 3: "LineString", 5: "Polygon", 8: "Point"}
 _AGAIN = "Get a fresh copy, with all its parts."
 
 
 def declared_kind(path: Path) -> str:
+    """Return the kind of shape that a .shp file's header names: "Point", "LineString", "Polygon" or "Unknown"."""
     with path.open("rb") as file:
         return _KINDS.get(int.from_bytes(file.read(36)[32:], "little") % 10, "Unknown")
 
 
 def _walk(shp: bytes) -> np.ndarray | None:
-    """The offset and length of each record, found without the index; None unless they follow on in order."""
+    """Find the offset and length of each record without the index. Return None unless they follow on in order."""
     records: list[tuple[int, int]] = []
-    at, end = _HEADER, 2 * int.from_bytes(shp[24:28], "big")
+    at = _HEADER
+    end = 2 * int.from_bytes(shp[24:28], "big")
     while at + 8 <= end:
         number, words = struct.unpack_from(">ii", shp, at)
         if words < 2 or number not in (len(records), len(records) + 1):
@@ -46,7 +48,7 @@ def _walk(shp: bytes) -> np.ndarray | None:
 
 
 def _sound(shp: bytes, index: np.ndarray) -> np.ndarray:
-    """Which entries of the index lead to a record of the length they give."""
+    """Return whether each entry of the index leads to a record of the length that the entry gives."""
     words = np.frombuffer(shp, ">u2", len(shp) // 2)
     offset, length = index.T
     inside = (offset >= _HEADER // 2) & (length >= 0) & (offset + 4 + np.maximum(length - 4, 0) <= len(words))
@@ -56,15 +58,17 @@ def _sound(shp: bytes, index: np.ndarray) -> np.ndarray:
 
 
 def _rows(dbf: bytes) -> int | None:
-    """None if the table is not whole."""
+    """Return the number of rows in a .dbf table, or None if the table is not whole."""
     rows, start, size = struct.unpack_from("<IHH", dbf.ljust(12), 4)
     return int(rows) if 32 <= start <= len(dbf) - rows * size else None
 
 
 def _decodable(dbf: bytes, cpg: Path | None) -> tuple[bytes, str | None]:
-    """The table and its encoding, which None leaves to GDAL: the .cpg, else the table's header, else Latin-1.
+    """Return a .dbf table and its encoding.
 
-    Text in a code page is next to never valid UTF-8, so the bytes overrule a .cpg that is missing or wrong.
+    An encoding of None leaves the choice to GDAL, which goes by the .cpg file, then the table's header, and then takes
+    Latin-1. Text in a code page is almost never valid UTF-8, so the bytes overrule a .cpg file that is missing or
+    wrong.
     """
     start = int.from_bytes(dbf[8:10], "little")
     body = dbf[start:]
@@ -80,6 +84,7 @@ def _decodable(dbf: bytes, cpg: Path | None) -> tuple[bytes, str | None]:
 
 
 def _read(staged: Path, **options: Any) -> geopandas.GeoDataFrame:
+    """Read a shapefile with its record numbers as the index. A .prj file that cannot be understood is dropped."""
     try:
         return pyogrio.read_dataframe(staged, fid_as_index=True, **options)
     except CRSError:
@@ -88,7 +93,18 @@ def _read(staged: Path, **options: Any) -> geopandas.GeoDataFrame:
 
 
 def read_shapefile(path: Path, label: str, scratch: Path, warn: Warn, **options: Any) -> geopandas.GeoDataFrame:
-    """GDAL reads a copy in ``scratch``, whose parts are named alike and can be mended."""
+    """Check that a shapefile's parts belong together, and read its features.
+
+    Args:
+        path: The .shp file.
+        label: What messages call it.
+        scratch: An empty folder. GDAL reads a copy there, whose parts are named alike and can be mended.
+        warn: Is told of missing parts and of features that are left out.
+        **options: Are passed to pyogrio.
+
+    Raises:
+        InputError: If the file is damaged, or its parts do not match.
+    """
 
     def damaged(fault: str, repair: str = _AGAIN) -> InputError:
         return InputError(f"{label} is damaged: {fault}. {repair}")
@@ -98,7 +114,8 @@ def read_shapefile(path: Path, label: str, scratch: Path, warn: Warn, **options:
     shp = path.read_bytes()
     if len(shp) < _HEADER or not shp.startswith(_MAGIC):
         raise damaged("it does not begin as a shapefile does")
-    if len(shp) < (size := 2 * int.from_bytes(shp[24:28], "big")):
+    size = 2 * int.from_bytes(shp[24:28], "big")
+    if len(shp) < size:
         raise damaged(f"it is cut short, at {len(shp):,} of {size:,} bytes")
     rows = None
     if ".dbf" not in parts:
@@ -106,18 +123,22 @@ def read_shapefile(path: Path, label: str, scratch: Path, warn: Warn, **options:
             "incomplete",
             f"{label} has no table ({path.stem}.dbf is missing), so its shapes have no names or other columns.",
         )
-    elif (rows := _rows(dbf := parts[".dbf"].read_bytes())) is None:
-        raise damaged(f"its table, {parts['.dbf'].name}, is cut short")
     else:
+        dbf = parts[".dbf"].read_bytes()
+        rows = _rows(dbf)
+        if rows is None:
+            raise damaged(f"its table, {parts['.dbf'].name}, is cut short")
         dbf, options["encoding"] = _decodable(dbf, parts.get(".cpg"))
         (scratch / "layer.dbf").write_bytes(dbf)
 
     def rebuilt() -> np.ndarray:
-        if (records := _walk(shp)) is None or rows not in (None, len(records)):
+        records = _walk(shp)
+        if records is None or rows not in (None, len(records)):
             raise damaged("its shapes, index (.shx) and table (.dbf) do not match")
         return records
 
     def stale() -> tuple[str, str]:
+        """Return the fault and the repair for an index that does not match the shapes."""
         return (
             f"its index, {parts['.shx'].name}, does not match its shapes",
             f"Move that file to another folder, and all {len(rebuilt()):,} shapes will be read without it.",

@@ -35,7 +35,7 @@ _HARMLESS = re.compile(r"measured|several features with id|style|user_version|ap
 
 @contextmanager
 def _reading(path: Path, label: str, warn: Warn) -> Iterator[None]:
-    """GDAL's errors as ours. Its warnings are passed on, because some mean that a shape was changed."""
+    """Turn GDAL's errors within the block into InputErrors, and pass on warnings that may mean a changed shape."""
     try:
         with warnings.catch_warnings(record=True) as caught, offline_vectors():
             warnings.simplefilter("always")
@@ -99,12 +99,13 @@ class StoredLayer:
         return features, notes
 
     def read(self, warn: Warn) -> geopandas.GeoDataFrame:
+        """Return the layer's features, and tell ``warn`` of anything that reading them found."""
         features, notes = self._content
         repeat_warnings(notes.codes, warn)
         return features
 
     def holds(self, kind: str) -> bool:
-        """Whether it has a shape of this kind, or of any kind for ""."""
+        """Tell whether the layer has a shape of a kind such as "Polygon". An empty ``kind`` stands for any."""
         if any(other in self.declared for other in KINDS):
             # A GPX file declares five layers, whether or not it uses them.
             return kind in self.declared and (self._path.suffix.lower() != ".gpx" or len(self._content[0]) > 0)
@@ -113,10 +114,11 @@ class StoredLayer:
 
 
 def _readable(path: Path, label: str, scratch: Path, warn: Warn) -> tuple[Path, Mended]:
-    """The file, or a copy that GDAL can take."""
+    """Return the file itself, or a copy in ``scratch`` that GDAL can take, and what mending it found."""
     if path.is_dir():
         return path, Mended()
-    suffix, size = path.suffix.lower(), path.stat().st_size
+    suffix = path.suffix.lower()
+    size = path.stat().st_size
     if size == 0:
         raise InputError(f"{label} is empty. Download or save it again.")
     if size > MAX_FILE_BYTES:
@@ -141,7 +143,7 @@ def _readable(path: Path, label: str, scratch: Path, warn: Warn) -> tuple[Path, 
 
 
 def _check_lines(path: Path, label: str) -> None:
-    """GDAL skips a broken feature in a GeoJSON sequence without a word."""
+    """Refuse a GeoJSON sequence with a broken feature, which GDAL would skip without a word."""
     data = path.read_bytes()
     for number, record in enumerate(filter(bytes.strip, data.split(b"\x1e" if b"\x1e" in data else b"\n")), 1):
         try:
@@ -163,6 +165,7 @@ def _layers_in(file: Path, label: str, scratch: Path) -> list[StoredLayer]:
 
 
 def _layers_among(files: Iterator[Path], folder: Path, label: str, scratch: Path) -> list[StoredLayer]:
+    """List the layers in the files of a folder or a zip. Layers of the same name are told apart by their paths."""
     found = [
         (file.relative_to(folder).as_posix(), layer)
         for file in sorted(files)
@@ -179,7 +182,11 @@ def _layers_among(files: Iterator[Path], folder: Path, label: str, scratch: Path
 
 @contextmanager
 def open_layers(path: Path) -> Iterator[list[StoredLayer]]:
-    """Every layer of shapes; there is at least one. They can be read until the block ends."""
+    """Yield every layer of shapes in a file, zip or folder. They can be read until the block ends.
+
+    Raises:
+        InputError: If there is no such layer, or the file cannot be read.
+    """
     check_input(path)
     if path.suffix.lower() in SIDE_FILES:
         raise InputError(f"{path.name} is only one part of a layer. Give the main file, such as {path.stem}.shp.")

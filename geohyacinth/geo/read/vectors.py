@@ -29,17 +29,19 @@ _INSTEAD = {"Polygon": "LineString", "LineString": "Polygon"}
 
 
 def _fitting(layers: list[StoredLayer], source: Layer, kind: str, name: str | None) -> list[StoredLayer]:
-    """The one layer that is meant, or every fitting one where the scenario asks for them all."""
+    """Return the one layer that is meant, or every fitting one where the scenario asks for them all."""
     if source.layer not in (None, _EVERY_LAYER):
         found = [layer for layer in layers if layer.name == source.layer]
-        if not (found := found or [layer for layer in layers if layer.name.casefold() == source.layer.casefold()]):
+        found = found or [layer for layer in layers if layer.name.casefold() == source.layer.casefold()]
+        if not found:
             names = listing(repr(layer.name) for layer in layers)
             raise InputError(f"{source.label} has no layer {source.layer!r}. Set layer to one of: {names}.")
         return found[:1]
     if len(layers) == 1:
         return layers
     for held in (kind, _INSTEAD.get(kind, ""), ""):
-        if found := [layer for layer in layers if layer.holds(held)]:
+        found = [layer for layer in layers if layer.holds(held)]
+        if found:
             break
     else:
         return layers[:1]
@@ -59,7 +61,7 @@ def _fitting(layers: list[StoredLayer], source: Layer, kind: str, name: str | No
 def _read_file(
     source: Layer, kind: str, name: str | None, warn: Warn, *, with_islands: bool
 ) -> tuple[geopandas.GeoDataFrame, str]:
-    """The features; and, if the file has several layers, which were taken."""
+    """Return a file's features, and words that say which layers were taken if it has several."""
     if is_raster(source):
         raise InputError(
             f"{source.label} is a raster, and shapes are needed here. Trace it with Polygonize in QGIS; "
@@ -68,8 +70,8 @@ def _read_file(
     with open_layers(source.path) as layers:
         chosen = _fitting(layers, source, kind, name)
         tables = [layer.read(warn) for layer in chosen]
-    for layer in layers if with_islands else ():
-        if names_islands(layer.name) and not any(layer is one for one in chosen):
+    for layer in layers:
+        if with_islands and names_islands(layer.name) and not any(layer is one for one in chosen):
             warn(
                 "left-out",
                 f"The layer {layer.name!r} of {source.label} is not used. If it holds islands that the water does not "
@@ -106,9 +108,11 @@ def _in_memory(source: Layer, bare_crs: CRS | None) -> geopandas.GeoDataFrame:
 def _picked(
     features: geopandas.GeoDataFrame, where: str | None, name: str | None, label: str, *, with_islands: bool
 ) -> geopandas.GeoDataFrame:
+    """Keep the features that meet ``where`` and have ``name``, and with ``with_islands`` the islands on them."""
     picked = np.ones(len(features), bool) if where is None else rows_where(attributes(features), where, label)
     if name is not None:
-        if not (named := rows_named(features[picked], name)).any():
+        named = rows_named(features[picked], name)
+        if not named.any():
             raise no_such_name([features[picked]], name, label)
         picked[picked] = named
     if with_islands and not picked.all():
@@ -123,11 +127,12 @@ def _picked(
 
 
 def east_of_180(shapes: np.ndarray) -> np.ndarray:
-    """With longitudes from 0 to 360."""
+    """Return shapes in degrees with their longitudes running from 0 to 360."""
     return np.asarray(shapely.transform(shapes, lambda xy: xy + np.where(xy[:, :1] < 0, (360, 0), 0)))
 
 
 def _whole_across_180(features: geopandas.GeoDataFrame) -> geopandas.GeoDataFrame:
+    """Shift the longitudes of features that lie on both sides of the 180th meridian, so that they are not torn."""
     west, _, east, _ = features.total_bounds
     shapes = features.geometry.to_numpy()
     if features.crs.is_geographic and west < 0 < east and np.abs(shapely.get_coordinates(shapes)[:, 0]).min() > 160:
@@ -150,12 +155,22 @@ def read_features(
     name: str | None = None,
     with_islands: bool = False,
 ) -> geopandas.GeoDataFrame:
-    """The features that have a shape, in their own coordinate system, which is sure to be set.
+    """Read the features that have a shape, in their own coordinate system, which is sure to be set.
 
-    ``kind`` (such as "Polygon") picks among a file's layers. A shapely geometry is taken to be in ``bare_crs``.
-    With ``name``, only features that have it in some column are taken; and ``with_islands``, the islands on them.
+    Args:
+        source: A file, a table of coordinates or data in memory, with its keys.
+        warn: Is told of what was read, assumed or left out.
+        kind: The kind of shape that is wanted, such as "Polygon". It picks among a file's layers.
+        bare_crs: The coordinate system of a shapely geometry, which has none of its own.
+        name: If given, only features that have this text in some column are taken.
+        with_islands: Whether to keep the features that are called islands and lie on the picked ones.
+
+    Raises:
+        InputError: If no feature with a shape is left.
     """
-    label, where, taken = source.label, source.where, ""
+    label = source.label
+    where = source.where
+    taken = ""
     if is_table(source.path):
         features, taken = table_features(source, warn, bare_crs)
         where = None  # the table has applied it
@@ -163,10 +178,12 @@ def read_features(
         features, taken = _read_file(source, kind, name, warn, with_islands=with_islands)
     else:
         features = _in_memory(source, bare_crs)
-    if held := len(features):
+    held = len(features)
+    if held:
         features = _picked(features, where, name, label, with_islands=with_islands)
     shapes = features.geometry.to_numpy()
-    if (blank := shapely.is_missing(shapes) | shapely.is_empty(shapes)).all():
+    blank = shapely.is_missing(shapes) | shapely.is_empty(shapes)
+    if blank.all():
         picked = " among the features picked" if len(features) and (name or source.where) else ""
         raise InputError(f"{label} holds no shapes{picked}. Open it in QGIS to see what it does hold.")
     if blank.any():
@@ -179,12 +196,12 @@ def read_features(
 
 
 def metres_per_unit(crs: CRS) -> float:
-    """For a system in degrees, along a meridian."""
+    """Return the length of a coordinate system's unit in metres. A degree is measured along a meridian."""
     return crs.axis_info[0].unit_conversion_factor * (GLOBE.a if crs.is_geographic else 1)
 
 
 def moved(shapes: np.ndarray, source: CRS, target: CRS, label: str) -> np.ndarray:
-    """Valid shapes in another system, where they are still valid."""
+    """Reproject valid shapes from ``source`` to ``target``, and mend any that this makes invalid."""
     if source == target:
         return shapes
     shapes = reproject(shapes, source, target)
@@ -196,9 +213,10 @@ def moved(shapes: np.ndarray, source: CRS, target: CRS, label: str) -> np.ndarra
 
 
 def valid_shapes(features: geopandas.GeoDataFrame, crs: CRS, label: str, warn: Warn) -> np.ndarray:
-    """One valid, flat geometry per feature, in ``crs``."""
+    """Return one valid, two-dimensional geometry for each feature, in ``crs``, and warn of any repair."""
     shapes = features.geometry.to_numpy()
-    if (vertices := shapely.get_num_coordinates(shapes).sum()) > MAX_VERTICES:
+    vertices = shapely.get_num_coordinates(shapes).sum()
+    if vertices > MAX_VERTICES:
         raise InputError(
             f"{label} has {vertices:,} vertices; the limit is {MAX_VERTICES:,}. Take only the features you need "
             "with where, or simplify it to half a metre in QGIS."
@@ -206,7 +224,9 @@ def valid_shapes(features: geopandas.GeoDataFrame, crs: CRS, label: str, warn: W
     if not all(map(math.isfinite, shapely.get_coordinates(shapes).sum(axis=0))):
         raise InputError(f"{label} has coordinates that are not numbers. Remove those shapes in QGIS.")
     shapes = shapely.force_2d(shapes)
-    if count := (broken := ~shapely.is_valid(shapes)).sum():
+    broken = ~shapely.is_valid(shapes)
+    count = broken.sum()
+    if count:
         reason = shapely.is_valid_reason(shapes[broken][0]).partition("[")[0].lower()
         warn(
             "repaired",
@@ -214,28 +234,36 @@ def valid_shapes(features: geopandas.GeoDataFrame, crs: CRS, label: str, warn: W
         )
     # A collection is valid even with one polygon inside another.
     for row in np.flatnonzero(broken | (shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION)):
-        if (nested := by_nesting(shapes[row])) is not None:
+        nested = by_nesting(shapes[row])
+        if nested is not None:
             warn("repaired", f"In {label}, rings that lie within another ring of their shape were taken as islands.")
             shapes[row] = nested
         elif broken[row]:
             shapes[row] = shapely.make_valid(shapes[row], method="structure")
-    if flat := (shapely.get_dimensions(shapes) < shapely.get_dimensions(features.geometry.to_numpy())).sum():
+    flat = (shapely.get_dimensions(shapes) < shapely.get_dimensions(features.geometry.to_numpy())).sum()
+    if flat:
         warn("left-out", f"{flat} of the shapes in {label} have no area or no length.")
     return moved(shapes, features.crs, crs, label)
 
 
 def read_shapes(source: Layer, crs: CRS, warn: Warn, kind: str = "") -> np.ndarray:
+    """Read a source as an array of valid geometries in ``crs``. ``kind`` is as in ``read_features``."""
     return valid_shapes(read_features(source, warn, kind, crs), crs, source.label, warn)
 
 
 def area_of(
     features: geopandas.GeoDataFrame, crs: CRS, label: str, warn: Warn, *, is_water: bool = False
 ) -> shapely.MultiPolygon:
-    """The union of the polygons, in ``crs``; without polygons, what closed lines enclose. It may be empty."""
-    shapes, unit = valid_shapes(features, features.crs, label, warn), metres_per_unit(features.crs)
+    """Return the union of the features' polygons in ``crs``, which may be empty.
+
+    Without polygons, it is the area that closed lines enclose. With ``is_water``, islands are cut out of it.
+    """
+    shapes = valid_shapes(features, features.crs, label, warn)
+    unit = metres_per_unit(features.crs)
     if is_water:
         shapes = less_islands(shapes, attributes(features), label, warn)
-    polygons, lines = parts_of(shapes, 2), parts_of(shapes, 1)
+    polygons = parts_of(shapes, 2)
+    lines = parts_of(shapes, 1)
     if len(lines) and len(polygons):
         warn("left-out", f"Only the polygons in {label} were taken; its lines ({len(lines):,}) were left out.")
     elif len(lines):
@@ -245,7 +273,7 @@ def area_of(
 
 
 def read_area(source: Layer, crs: CRS, warn: Warn) -> shapely.MultiPolygon:
-    """The union of a source's polygons."""
+    """Read the union of a source's polygons in ``crs``, or raise an InputError if there are none."""
     area = area_of(read_features(source, warn, "Polygon", crs), crs, source.label, warn)
     if area.is_empty:
         raise InputError(f"{source.label} holds no polygons. Draw the area as polygons.")
