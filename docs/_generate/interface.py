@@ -10,6 +10,7 @@ import typer
 
 from docs._generate.markdown import line, source_of, table
 from geohyacinth.cli import build_app
+from geohyacinth.scenario.sections.base import Section
 
 
 def _is_argument(parameter: Any) -> bool:
@@ -17,7 +18,7 @@ def _is_argument(parameter: Any) -> bool:
 
 
 def _flag(parameter: Any) -> str:
-    """Not as typer prints it, which differs between its versions."""
+    """Spell an option or argument. Typer's own spelling is not used, because it differs between versions."""
     if _is_argument(parameter):
         return parameter.metavar or parameter.name.upper()
     return " ".join(filter(None, [", ".join(parameter.opts), parameter.metavar]))
@@ -26,10 +27,12 @@ def _flag(parameter: Any) -> str:
 def _help(parameter: Any) -> str:
     default = parameter.default
     has_default = default is not None and default is not False and not parameter.required
-    return line(f"{parameter.help or ''} " + f"[default: {default}]" * has_default)
+    text = parameter.help or ""
+    return line(f"{text} [default: {default}]" if has_default else text)
 
 
 def commands(command: Any = None, name: str = "geohyacinth") -> Iterator[str]:
+    """Yield the Markdown blocks for a command called ``name``, or for all in a group. By default it yields them all."""
     command = command or typer.main.get_command(build_app())
     for word, inner in sorted(getattr(command, "commands", {}).items()):
         if not inner.hidden:
@@ -37,7 +40,8 @@ def commands(command: Any = None, name: str = "geohyacinth") -> Iterator[str]:
     if hasattr(command, "commands"):
         return
     yield f"## {name.partition(' ')[2]}"
-    yield f"`{name} {' '.join([*map(_flag, filter(_is_argument, command.params)), '[OPTIONS]'])}`"
+    arguments = [_flag(parameter) for parameter in command.params if _is_argument(parameter)]
+    yield f"`{' '.join([name, *arguments, '[OPTIONS]'])}`"
     for paragraph in inspect.cleandoc(command.help).split("\n\n"):
         is_example = paragraph.startswith("\b")
         yield f"```text\n{textwrap.dedent(paragraph[2:])}\n```" if is_example else line(paragraph)
@@ -58,6 +62,7 @@ def _signature(written: griffe.Function) -> str:
 
 
 def _described(written: griffe.Object) -> Iterator[str]:
+    """Yield a docstring as Markdown blocks, with its arguments as a table."""
     for part in written.docstring.parsed if written.docstring else ():
         if part.kind is griffe.DocstringSectionKind.parameters:
             yield table(["Argument", "Meaning"], ([f"`{entry.name}`", line(entry.description)] for entry in part.value))
@@ -70,13 +75,14 @@ def _described(written: griffe.Object) -> Iterator[str]:
 
 
 def python_name(name: str, thing: Any) -> Iterator[str]:
-    """A function, or a class with its public methods and properties."""
+    """Yield the Markdown blocks for a function, or for a class with its public methods and properties."""
     written = source_of(thing)
     yield f"### {name}"
     if written.is_function:
         yield f"`{written.name}{_signature(written)}`"
     yield from _described(written)
     bases = [base for base in getattr(thing, "__mro__", ()) if base.__module__.startswith("geohyacinth")]
+    bases = [base for base in bases if base is not Section]  # its methods are internal
     members = {key: member for base in reversed(bases) for key, member in source_of(base).members.items()}
     for key, member in members.items():
         if key[0] != "_" and member.docstring and key not in getattr(thing, "model_fields", ()):

@@ -15,22 +15,26 @@ _FILLED_IN = {("Observed", "files"), ("Observed", "dates")}
 
 
 def _parts(annotation: Any) -> Iterator[Any]:
+    """Yield a type and all the types nested in it."""
     yield annotation
     for argument in get_args(annotation):
         yield from _parts(argument)
 
 
 def _section(field: FieldInfo) -> type[BaseModel] | None:
+    """Return the class of the table that a key holds, or None for a plain value."""
     models = (part for part in _parts(field.annotation) if isinstance(part, type) and issubclass(part, BaseModel))
     return next(models, None)
 
 
 def _meaning(model: type[BaseModel], key: str) -> str:
+    """Return a key's choices and its docstring, which may be inherited."""
     written = (source_of(base).members.get(key) for base in model.__mro__ if base.__module__.startswith("geohyacinth"))
     meaning = next(filter(None, map(docstring, written)), "")
     parts = _parts(model.model_fields[key].annotation)
     words = [word for part in parts if get_origin(part) is Literal for word in get_args(part)]
-    return " ".join(filter(None, [", ".join(f"`{json.dumps(word)}`" for word in words) + "." * bool(words), meaning]))
+    choices = ", ".join(f"`{json.dumps(word)}`" for word in words)
+    return f"{choices}. {meaning}".strip() if choices else meaning
 
 
 def _default(field: FieldInfo) -> str:
@@ -42,7 +46,11 @@ def _default(field: FieldInfo) -> str:
 
 
 def key_rows(model: type[BaseModel], prefix: str = "") -> Iterator[list[str]]:
-    """The keys of a section, and of the tables in it. The keys that every file takes are listed once, elsewhere."""
+    """Yield the key, default and meaning for each key of a section and of the tables in it.
+
+    The keys that every file takes are left out, since the reference lists them once. ``prefix`` is the dotted path of a
+    nested table.
+    """
     for key, field in model.model_fields.items():
         common = issubclass(model, Layer) and model is not Layer and key in Layer.model_fields
         if (common and (prefix or key != "path")) or (model.__name__, key) in _FILLED_IN:
@@ -58,18 +66,20 @@ def key_rows(model: type[BaseModel], prefix: str = "") -> Iterator[list[str]]:
 
 
 def key_table(model: type[BaseModel]) -> str:
+    """Return the Markdown table of a section's keys."""
     return table(["Key", "Default", "Meaning"], key_rows(model))
 
 
 def sections(document: type[BaseModel], level: str) -> Iterator[str]:
-    """A heading and a table for each section of a scenario, after the keys that stand outside any."""
+    """Yield a table of the keys outside any section, and then each section under a heading of ``level``, as in "##"."""
     fields = document.model_fields
     plain = [key for key, field in fields.items() if _section(field) is None]
     yield table(["Key", "Default", "Meaning"], ([f"`{k}`", _default(fields[k]), _meaning(document, k)] for k in plain))
     for key, field in fields.items():
-        if section := _section(field):
+        section = _section(field)
+        if section:
             heading = f"[[{key}]]" if get_origin(field.annotation) is list else f"[{key}]"
             yield f"{level} `{heading}`"
             about = _meaning(document, key) if section is Layer else line(section.__doc__ or "")
-            yield about + " Required." * field.is_required()
+            yield f"{about} Required." if field.is_required() else about
             yield "It takes [the keys of any file](scenario.md#files)." if section is Layer else key_table(section)

@@ -51,7 +51,8 @@ def _parameters() -> str:
     headings = ["Name", "Default", "Unit", "Meaning", "Source"]
 
     def cells(row: Parameter, default: float) -> list[str]:
-        return [f"`{row.name}`" + " †" * (row.name in STILL_ONLY), f"{default:g}", row.unit, row.meaning, row.source]
+        mark = " †" if row.name in STILL_ONLY else ""
+        return [f"`{row.name}`{mark}", f"{default:g}", row.unit, row.meaning, row.source]
 
     agents = []
     for agent in shipped_agents():
@@ -59,7 +60,8 @@ def _parameters() -> str:
         agents.append(f"## The {agent.name}, *{agent.species.name}*, under the field formulation")
         agents.append(table(headings, [cells(figure.row, figure.default) for figure in figures]))
     of_thesis = [name for name in TABLE if name not in (*WEED_PARAMETERS, "adult_mortality")]
-    celsius, rates = ([f"{number:g}" for number in row] for row in zip(*defaults["adult_mortality"], strict=True))
+    celsius = [f"{degrees:g}" for degrees, _ in defaults["adult_mortality"]]
+    rates = [f"{rate:g}" for _, rate in defaults["adult_mortality"]]
     return page(
         "Parameters",
         "Change any under `[parameters]`. A rate is 0 at `_low`, rises in a straight line to its default at `_best`, "
@@ -83,10 +85,10 @@ def _variables(group: Mapping[str, variables.Variable], dimensions: str, prefix:
 
 
 def _results() -> str:
-    rows = _variables(variables.map_variables(THESIS_STOCKS), "time, y, x") + _variables(variables.WHOLE_RUN, "y, x")
-    rows += _variables(variables.daily_variables(THESIS_STOCKS), "day") + _variables(
-        variables.RELEASES, "release", "release_"
-    )
+    rows = _variables(variables.map_variables(THESIS_STOCKS), "time, y, x")
+    rows += _variables(variables.WHOLE_RUN, "y, x")
+    rows += _variables(variables.daily_variables(THESIS_STOCKS), "day")
+    rows += _variables(variables.RELEASES, "release", "release_")
     groups = ([", ".join(f"`{key}`" for key in keys.split()), text] for keys, text in variables.SUMMARY.items())
     return page(
         "Result fields",
@@ -114,17 +116,20 @@ def _results() -> str:
 def _python() -> Iterator[str]:
     for module in gh, gh.studies, gh.related:
         yield f"## {module.__name__}"
-        for paragraph in module.__doc__.strip().split("\n\n")[: 1 if module is gh else None]:
+        paragraphs = module.__doc__.strip().split("\n\n")
+        things = {name: getattr(module, name) for name in module.__all__}
+        if module is gh:
+            paragraphs = paragraphs[:1]  # the rest is for help(), and this page says it otherwise
+            things["Shoreline"] = Shoreline  # not exported, but a Waterbody returns one
+        for paragraph in paragraphs:
             yield paragraph.replace("``", "") if paragraph.startswith("    ") else line(paragraph)
-        things = {name: getattr(module, name) for name in module.__all__} | (
-            {"Shoreline": Shoreline} if module is gh else {}
-        )
         for name, thing in things.items():
             if callable(thing):
                 yield from python_name(name, thing)
 
 
 def pages() -> dict[str, str]:
+    """Return the Markdown of each generated page, by its file name under docs/reference."""
     return {
         "scenario.md": _scenario(),
         "related.md": page("Keys of the related models", *_related()),

@@ -31,8 +31,8 @@ def init(
     from geohyacinth.common import area_text
     from geohyacinth.geo.layers.outline import read_outline
     from geohyacinth.geo.layers.shore import Shore
-    from geohyacinth.run.cautions import choose_model
     from geohyacinth.run.limits import check_limits
+    from geohyacinth.run.model_choice import choose_model
     from geohyacinth.scenario.files import relative_to
     from geohyacinth.scenario.loading import data_files
     from geohyacinth.scenario.schema import Scenario

@@ -16,6 +16,7 @@ _T = TypeVar("_T")
 
 
 def _read_species_file(file: Path, check: Callable[[Mapping[str, Any]], _T]) -> _T:
+    """Read a species file and pass it through ``check``. Any error names the file."""
     document = read_toml(file)
     try:
         return check(document)
@@ -51,11 +52,17 @@ def read_parameters(scenario: Scenario, agents: tuple[Agent, ...] | None = None)
     """
     if scenario.model.formulation != "field":
         file = scenario.model.species
-        return resolve(scenario.parameters, None if file is None else _read_species_file(file, _thesis_species))
+        species = None if file is None else _read_species_file(file, _thesis_species)
+        return resolve(scenario.parameters, species)
     overrides = {
         name: value for name, value in scenario.parameters.items() if name in WEED_PARAMETERS or name not in STILL_ONLY
     }
     return with_flights(field_parameters(agents or read_agents(scenario), overrides), scenario)
+
+
+def numbers_of(parameters: Parameters) -> dict[str, Any]:
+    """Return the parameters that a scenario can set, which are all but the name of the species."""
+    return {name: value for name, value in parameters.items() if name != "species"}
 
 
 def with_flights(parameters: Parameters, scenario: Scenario) -> Parameters:

@@ -15,7 +15,7 @@ from geohyacinth.common import Warn
 from geohyacinth.scenario.schema import Scenario
 
 _USUAL_DAILY_RANGE = 12
-"""°C, illustrative. The climates of the field records have means of 8.5 to 15."""
+"""An illustrative range from night to day, in °C. The climates of the field records have means of 8.5 to 15."""
 
 
 def air_maxima(scenario: Scenario, weather: Weather) -> np.ndarray:
@@ -41,10 +41,19 @@ def _minima(scenario: Scenario, weather: Weather, warn: Warn) -> np.ndarray:
     return weather.maximum - _USUAL_DAILY_RANGE
 
 
+def _warn_of_unused_range(scenario: Scenario, weather: Weather, warn: Warn) -> None:
+    """Without a file, ``daily_range`` serves only to give the field formulation the minima that it lacks."""
+    climate = scenario.climate
+    gives_minima = scenario.model.formulation == "field" and weather.minimum is None
+    if climate.daily_range is not None and climate.file is None and not gives_minima:
+        warn("unused", "Not used under [climate], because there is no file: daily_range. Typed values are in °C.")
+
+
 def daily_rates(
     scenario: Scenario, weather: Weather, agents: Sequence[Agent], parameters: Parameters, warn: Warn
 ) -> Any:
     """Return what the scenario's engine needs of the biology: a ``Forcing`` for still mats, or else a ``LifeTable``."""
+    _warn_of_unused_range(scenario, weather, warn)
     formulation = scenario.model.formulation
     if formulation == "field":
         return field_life_table(_minima(scenario, weather, warn), weather.maximum, agents, parameters)

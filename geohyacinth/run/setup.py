@@ -1,4 +1,8 @@
-"""The one set-up of a run: from a scenario to its arrays. After this step no file is read.
+"""The set-up of a run, which turns a scenario into arrays. After this step no file is read.
+
+There are three steps, so that a study can repeat only the later ones: ``load_site`` reads the map, ``RunInputs.read``
+reads everything else, and ``RunInputs.setup`` works out the daily rates and the starting weed. ``prepare`` does all
+three.
 
 ``Site``, ``RunInputs`` and ``Setup`` can all be pickled, so a study can send them to workers that share no disk.
 """
@@ -32,21 +36,22 @@ from geohyacinth.run.cautions import (
     warn_of_drifting_cohort,
     warn_of_formulation,
     warn_of_starting_mats,
-    weed_within_reach,
 )
 from geohyacinth.run.parameters import read_agents, read_parameters
 from geohyacinth.run.rates import air_maxima, daily_rates
+from geohyacinth.run.reach import weed_within_reach
 from geohyacinth.run.site import Site, load_site
 from geohyacinth.scenario.schema import Scenario
 
 _MIN_CAPACITY = 1e-9
 """Stands for a carrying capacity of 0, which the logistic step cannot divide by."""
 _FULL = 0.999
+"""A water with at least this share under mat counts as full."""
 
 
 @dataclass(frozen=True)
 class RunInputs:
-    """All that a run reads from files, but its site. Studies change these between runs."""
+    """All that a run reads from files, apart from its site. Studies change these inputs between runs."""
 
     scenario: Scenario
     weather: Weather
@@ -55,28 +60,36 @@ class RunInputs:
     treatments: list[PlannedTreatment]
     _: KW_ONLY
     agents: tuple[Agent, ...] = ()
-    """Those of the field formulation."""
+    """The agents of the field formulation. The other formulations have none."""
     established: tuple[TileField, ...] = ()
     """For each ``[[established]]``, the share of each cell that has its insects."""
     wind: Wind | None = None
+    """The wind, which only drifting mats have."""
     other_winds: bool = False
     """Whether recorded days too take their wind from other years of the record, as an ensemble's members do."""
     discharge: np.ndarray | None = None
-    """m³/s on each day."""
+    """The discharge on each day in m³/s, if ``[current]`` gives one."""
 
     @classmethod
     def read(cls, scenario: Scenario, site: Site, warn: Warn, weather: Weather | None = None) -> Self:
-        """``weather`` stands in for reading the scenario's."""
+        """Read a scenario's species, weather, wind and discharge, and plan its releases and treatments.
+
+        Args:
+            scenario: The run.
+            site: The scenario's site, from ``load_site``.
+            warn: Receives the warnings.
+            weather: Weather to use in place of the scenario's own, which is then not read.
+        """
         time = scenario.time
         shore = site.shore
+        place = shore.outline.longitude_latitude
         agents = read_agents(scenario)
         parameters = read_parameters(scenario, agents)
         cover = site.infestation.cover
         established = tuple(established_share(section, site.grid, cover, warn) for section in scenario.established)
-        weather = weather or daily_weather(scenario.climate, time, shore.outline.longitude_latitude, warn)
+        weather = weather or daily_weather(scenario.climate, time, place, warn)
         programmes = [plan_programme(section, shore, time, warn) for section in scenario.releases]
         treatments = [plan_treatment(section, site.grid, shore, time, warn) for section in scenario.treatments]
-        place = shore.outline.longitude_latitude
         wind = daily_wind(scenario.wind, scenario.climate, time, place, warn) if scenario.drift else None
         discharge = daily_discharge(scenario.current, time, warn) if scenario.current else None
         return cls(
@@ -92,7 +105,10 @@ class RunInputs:
         )
 
     def setup(self, site: Site, warn: Warn) -> "Setup":
-        scenario, weather, time = self.scenario, self.weather, self.scenario.time
+        """Work out the daily rates and the starting weed on a site, and warn where the model does not suit them."""
+        scenario = self.scenario
+        weather = self.weather
+        time = self.scenario.time
         within_run(np.array([time.day_of(flood.date) for flood in scenario.floods]), time, "floods", warn)
         celsius = air_maxima(scenario, weather)
         problem = _problem(site, self, warn)
@@ -105,7 +121,9 @@ class RunInputs:
         elif self.programmes:
             warn_of_formulation(scenario, problem.forcing, celsius, self.programmes, warn)
         evaporation = open_water_evaporation(weather, site.shore.outline.longitude_latitude[1], warn)
-        reach = weed_within_reach(scenario, site.grid, problem, self.programmes, warn)
+        reach = None
+        if self.programmes and not scenario.drift:
+            reach = weed_within_reach(scenario, site.grid, problem, self.programmes, warn)
         return Setup(self, site, celsius, evaporation, problem, reach)
 
 
@@ -116,27 +134,31 @@ class Setup:
     inputs: RunInputs
     site: Site
     celsius: np.ndarray
-    """The air's daily maxima, as the model uses them."""
+    """The air's daily maxima in °C, as the model uses them."""
     evaporation: np.ndarray | None
-    """Litres per m² of open water on each day; None without a dew point."""
+    """The litres that evaporate from a m² of open water on each day, or None without a dew point."""
     problem: Problem
     within_reach: float | None
     """The share of the weed that the weevils can reach, if there are any and the mats are still."""
 
     @property
     def scenario(self) -> Scenario:
+        """The scenario that is run."""
         return self.inputs.scenario
 
     @property
     def parameters(self) -> Parameters:
+        """The value of every parameter of the run's formulation."""
         return self.inputs.parameters
 
     @property
     def programmes(self) -> list[Programme]:
+        """The planned releases, with one programme for each ``[[releases]]``."""
         return self.inputs.programmes
 
     @property
     def treatments(self) -> list[PlannedTreatment]:
+        """The planned treatments, with one for each ``[[treatments]]``."""
         return self.inputs.treatments
 
     @property
@@ -146,16 +168,25 @@ class Setup:
         return rates.stocks if isinstance(rates, LifeTable) else THESIS_STOCKS
 
     @property
+    def agent_names(self) -> list[str]:
+        """The names of the run's agents, in the order of their stocks."""
+        return list(dict.fromkeys(stock.agent for stock in self.stocks))
+
+    @property
     def title(self) -> str:
+        """The scenario's title, or else the name of the water."""
         return self.scenario.title or self.site.shore.outline.name
 
     @property
     def has_control(self) -> bool:
+        """Whether any release or treatment is planned, so that the run without control differs from this one."""
         return bool(self.programmes or self.treatments)
 
     def site_events(self) -> list[Event]:
-        """New events for what happens with or without control."""
-        scenario, site, time = self.scenario, self.site, self.scenario.time
+        """Return new events for what happens with or without control, such as floods, frost and established insects."""
+        scenario = self.scenario
+        site = self.site
+        time = self.scenario.time
         events: list[Event] = [
             Established(section, share, self.parameters["plant_mass"])
             for section, share in zip(scenario.established, self.inputs.established, strict=True)
@@ -177,11 +208,17 @@ class Setup:
         return events
 
     def treatment_events(self) -> list[Event]:
+        """Return a new event for each planned treatment."""
         return [Treatment(planned, self.scenario.time.days) for planned in self.treatments]
 
     def shapes(self) -> dict[str, shapely.Geometry]:
-        """What a result keeps for drawing. The first four are always there, the others when the scenario has them."""
-        site, shore = self.site, [line for programme in self.programmes for line in programme.shoreline]
+        """Return the shapes that a result keeps for drawing, by name and in the grid's coordinates.
+
+        ``water``, ``accessible_shore``, ``release_points`` and ``treated`` are always there, though they may be empty.
+        The others are there when the scenario has them.
+        """
+        site = self.site
+        shore = [line for programme in self.programmes for line in programme.shoreline]
         shapes = {
             "water": site.grid.water,
             "accessible_shore": lines_of(shapely.GeometryCollection(shore)),
@@ -200,19 +237,26 @@ class Setup:
 
 
 def _problem(site: Site, inputs: RunInputs, warn: Warn) -> Problem:
+    """Build what either engine solves: the daily rates, the starting weed and the habitat."""
     scenario = inputs.scenario
     parameters = inputs.parameters
-    mesh, vigour = site.grid.mesh, None
+    mesh = site.grid.mesh
+    vigour = None
     capacity = mesh.constant(parameters["carrying_capacity"])
-    if capacities := site.habitat.get("carrying_capacity"):
+    capacities = site.habitat.get("carrying_capacity")
+    if capacities:
         capacity = capacities.filled(parameters["carrying_capacity"]).map(lambda kg: kg.clip(_MIN_CAPACITY))
-    if nutrients := site.habitat.get("nutrient_factor"):
-        vigour, parameters = (nutrients.filled(parameters["nutrient_factor"]), {**parameters, "nutrient_factor": 1.0})
+    nutrients = site.habitat.get("nutrient_factor")
+    if nutrients:
+        vigour = nutrients.filled(parameters["nutrient_factor"])
+        parameters = {**parameters, "nutrient_factor": 1.0}
     density = capacity
-    if (drift := scenario.drift) and mesh.total(site.infestation.cover) < _FULL * mesh.area_m2:
+    drift = scenario.drift
+    if drift and mesh.total(site.infestation.cover) < _FULL * mesh.area_m2:
         density = capacity.map(lambda kg: kg.clip(max=drift.mat_density))  # with room to spread, mats are loose
     weed = site.infestation.biomass(density)
-    if not (start_kg := mesh.total(weed)) > 0:
+    start_kg = mesh.total(weed)
+    if not start_kg > 0:
         raise InputError("There is no weed on the water at the start. Check [infestation].")
     excess_kg = mesh.total(weed.combine(capacity, lambda kg, most: (kg - most).clip(0)))
     if excess_kg > 0.02 * start_kg:
@@ -226,6 +270,11 @@ def _problem(site: Site, inputs: RunInputs, warn: Warn) -> Problem:
 
 
 def prepare(scenario: Scenario, warn: Warn) -> Setup:
+    """Read all of a scenario's inputs, and return the run ready for an engine.
+
+    Raises:
+        InputError: If an input cannot be used, or the grid would be too large.
+    """
     read_parameters(scenario)  # a fault in them shows before the grid is built
     site = load_site(scenario, warn)
     return RunInputs.read(scenario, site, warn).setup(site, warn)

@@ -1,7 +1,10 @@
-"""The still engine as a run uses it: an ``EngineAdapter``."""
+"""The ``EngineAdapter`` for still mats."""
+
+from typing import Any
 
 import numpy as np
 
+from geohyacinth.common import Warn
 from geohyacinth.engine.interface import Engine, Event
 from geohyacinth.engine.mesh import CELLS, TILE, index_of, tile_key
 from geohyacinth.engine.still.layout import PLANE_FIELDS, PLANE_SIZE, ROW
@@ -9,9 +12,10 @@ from geohyacinth.engine.still.scheme import history_rows, steps_per_day
 from geohyacinth.engine.still.tiled import TiledEngine
 from geohyacinth.events.flight import Flight
 from geohyacinth.events.releases import Releases
-from geohyacinth.run.cautions import walking_distance_m
 from geohyacinth.run.limits import Estimate, grid_bytes
+from geohyacinth.run.reach import walking_distance_m
 from geohyacinth.run.setup import Setup
+from geohyacinth.scenario.schema import Scenario
 from geohyacinth.storage.output_grid import coarsening
 
 USES_THREADS = True
@@ -21,30 +25,36 @@ _BREEDING_CELL_STEPS_PER_SECOND = 3e8
 _WEED_CELL_STEPS_PER_SECOND = 2e9
 _MAP_CELLS_PER_SECOND = 4e7
 _SHORE_CELLS_PER_SECOND = 2.5e8
-"""Cells of shore tiles averaged into one map. Building a shore tile costs as much as 30 maps."""
+"""The cells of shore tiles that are averaged into a map in a second. Building such a tile costs as much as 30 maps."""
 _LIBRARY_BYTES = 300e6
 
 
 def _tiles_within(setup: Setup, tiles: np.ndarray, distance_m: float) -> int:
-    """About how many tiles of water lie this near to any of these."""
+    """Count, roughly, the tiles that lie within a distance of any of ``tiles``, going through the water."""
     mesh = setup.problem.mesh
     reached = np.zeros(len(mesh), bool)
-    reached[front := np.unique(tiles[tiles >= 0])] = True
+    front = np.unique(tiles[tiles >= 0])
+    reached[front] = True
     for ring in range(round(distance_m / mesh.cell_size / TILE)):
         # Taking the diagonals on every other ring makes the front nearly round.
-        steps = [(r, c) for r in (-1, 0, 1) for c in (-1, 0, 1) if not (r and c and ring % 2)]
+        steps = [(-1, 0), (0, -1), (0, 0), (0, 1), (1, 0)]
+        if ring % 2 == 0:
+            steps += [(-1, -1), (-1, 1), (1, -1), (1, 1)]
         keys = [tile_key(mesh.tile_row[front] + r, mesh.tile_column[front] + c) for r, c in steps]
         found = index_of(mesh.keys, np.unique(np.concatenate(keys)))
-        if not len(front := found[(found >= 0) & ~reached[found]]):
+        front = found[(found >= 0) & ~reached[found]]
+        if not len(front):
             break
         reached[front] = True
     return int(reached.sum())
 
 
 def _breeding_tiles(setup: Setup) -> int:
+    """Estimate how many tiles will hold insects by the end of the run."""
     if not setup.programmes:
         return 0
-    grid, days = setup.site.grid, setup.scenario.time.days
+    grid = setup.site.grid
+    days = setup.scenario.time.days
     xy = np.concatenate([programme.xy for programme in setup.programmes])
     spread_m = walking_distance_m(days, setup.parameters)
     # Near the points, where they stand in their tiles matters; further out, whole tiles will do.
@@ -56,8 +66,11 @@ def _breeding_tiles(setup: Setup) -> int:
 
 
 def _weed_tiles(setup: Setup) -> int:
-    problem, parameters = setup.problem, setup.parameters
-    weed, beside = problem.weed, problem.mesh.neighbours
+    """Estimate how many tiles will hold weed that differs from cell to cell, and so must be stepped cell by cell."""
+    problem = setup.problem
+    parameters = setup.parameters
+    weed = problem.weed
+    beside = problem.mesh.neighbours
     varying = (weed.slot >= 0) | ((beside >= 0) & (weed.uniform[beside] != weed.uniform[:, None])).any(axis=1)
     for field in problem.habitat():
         varying |= field.slot >= 0
@@ -68,10 +81,19 @@ def _weed_tiles(setup: Setup) -> int:
 
 
 def estimate(setup: Setup) -> Estimate:
-    """docs/reference/limits.md compares it with real runs. Flight can spread weevils further than it allows for."""
-    scenario, grid, mesh, forcing = setup.scenario, setup.site.grid, setup.problem.mesh, setup.problem.forcing
-    breeding, weedy, steps = _breeding_tiles(setup), _weed_tiles(setup), steps_per_day(mesh, forcing)
-    factor, frames = (coarsening(grid, scenario.output.cell_size), forcing.days // scenario.output.every_days + 2)
+    """Estimate the memory, disk and time that the run needs.
+
+    docs/reference/limits.md compares the estimate with real runs. Flight can spread weevils further than it allows for.
+    """
+    scenario = setup.scenario
+    grid = setup.site.grid
+    mesh = setup.problem.mesh
+    forcing = setup.problem.forcing
+    breeding = _breeding_tiles(setup)
+    weedy = _weed_tiles(setup)
+    steps = steps_per_day(mesh, forcing)
+    factor = coarsening(grid, scenario.output.cell_size)
+    frames = forcing.days // scenario.output.every_days + 2
     stage_floats = int(history_rows(forcing)[-1]) * ROW + 2 * PLANE_FIELDS * PLANE_SIZE
     state = 4.0 * (breeding * stage_floats + weedy * PLANE_SIZE)
     frame = 4.0 * CELLS * (6 * breeding + weedy) + 32 * len(mesh)
@@ -93,10 +115,29 @@ def estimate(setup: Setup) -> Estimate:
 
 
 def start(setup: Setup, threads: int | None) -> Engine:
+    """Return a new engine on day 0, which uses so many threads, or one for each core."""
     return TiledEngine(setup.problem, threads)
 
 
 def insect_events(setup: Setup) -> list[Event]:
-    flight, grid = setup.scenario.flight, setup.site.grid
+    """Return new events for the flights, if there are any, and for each programme of releases."""
+    flight = setup.scenario.flight
+    grid = setup.site.grid
     releases = [Releases(programme, grid, setup.parameters["cover_threshold"]) for programme in setup.programmes]
-    return [*([Flight(flight, grid, setup.inputs.weather.maximum)] if flight else []), *releases]
+    if flight is None:
+        return [*releases]
+    return [Flight(flight, grid, setup.inputs.weather.maximum), *releases]
+
+
+def summary_entries(setup: Setup) -> dict[str, Any]:
+    """Return no entries, since a summary of still mats has only the common ones."""
+    return {}
+
+
+def warn_of_single_run(warn: Warn) -> None:
+    """Give no warning, since no wind is drawn for still mats."""
+
+
+def chosen_defaults(scenario: Scenario) -> dict[str, Any]:
+    """Return no values, since the defaults of the paper's model do not change between versions."""
+    return {}

@@ -8,39 +8,23 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from geohyacinth.biology.parameters import Parameters
 from geohyacinth.common import Progress, WarningLog, log_warning
 from geohyacinth.common.netcdf import explaining_write_errors
 from geohyacinth.engine.interface import Totals
 from geohyacinth.run.engines import adapter_for, all_events
 from geohyacinth.run.outcome import ProgressObserver, outcome_of, run_without_control
-from geohyacinth.run.parameters import read_parameters
+from geohyacinth.run.parameters import numbers_of
 from geohyacinth.run.setup import Setup
 from geohyacinth.scenario.fingerprint import fingerprint, resolved
 from geohyacinth.scenario.schema import Scenario
-from geohyacinth.scenario.sections.drift import COHORT_DEFAULTS
 from geohyacinth.storage.checkpoints import CheckpointDir, Identity, stored_identity
 from geohyacinth.storage.output_grid import OutputGrid, coarsening
 from geohyacinth.storage.run_writer import Extras, write_run
 
 
 def frame_days(scenario: Scenario) -> list[int]:
+    """Return the days on which a map is kept. They include the first and the last."""
     return [*range(0, scenario.time.days, scenario.output.every_days), scenario.time.days]
-
-
-def _chosen_for_the_user(scenario: Scenario) -> dict[str, Any]:
-    """Return, by dotted key, the values of a drifting run that a later version might choose otherwise."""
-    drift = scenario.drift
-    if drift is None:
-        return {}
-    chosen = {f"drift.{key}": getattr(drift, key) for key in COHORT_DEFAULTS if key not in drift.model_fields_set}
-    if scenario.model.formulation == "field":
-        chosen |= {f"parameters.{name}": value for name, value in _numbers(read_parameters(scenario)).items()}
-    return chosen | {"model.formulation": scenario.model.formulation}
-
-
-def _numbers(parameters: Parameters) -> dict[str, Any]:
-    return {name: value for name, value in parameters.items() if name != "species"}
 
 
 def as_begun(scenario: Scenario, path: Path, *, resume: bool, keeps_checkpoints: bool) -> tuple[Scenario, Identity]:
@@ -56,19 +40,27 @@ def as_begun(scenario: Scenario, path: Path, *, resume: bool, keeps_checkpoints:
     """
     own_fingerprint = fingerprint(scenario) if keeps_checkpoints or resume else ""
     stored = stored_identity(path) if resume else None
-    if scenario.drift is None or stored is None or stored.fingerprint != own_fingerprint:
-        return scenario, Identity(own_fingerprint, _chosen_for_the_user(scenario))
+    adapter = adapter_for(scenario)
+    chosen = adapter.chosen_defaults(scenario)
+    if not chosen or stored is None or stored.fingerprint != own_fingerprint:
+        return scenario, Identity(own_fingerprint, chosen)
     formulation = stored.defaults.get("model.formulation", "cohort")  # version 0.2 had no other, and did not say
     if formulation != scenario.model.formulation:
         scenario = scenario.updated({"model.formulation": formulation})
-    chosen = _chosen_for_the_user(scenario)
+        chosen = adapter.chosen_defaults(scenario)
     changed = {key: stored.defaults[key] for key in chosen if stored.defaults.get(key, chosen[key]) != chosen[key]}
-    return scenario.updated(changed) if changed else scenario, Identity(own_fingerprint, chosen | changed)
+    if changed:
+        scenario = scenario.updated(changed)
+    return scenario, Identity(own_fingerprint, chosen | changed)
 
 
 @contextmanager
 def _without_control(setup: Setup, threads: int | None, progress: Progress) -> Iterator[Callable[[], Totals]]:
-    """Yields what gives the run without control. For an engine that uses one core, another starts on it at once."""
+    """Yield a function that returns the totals of the run without control.
+
+    If the engine uses only one core, that run starts at once on another thread, and is cancelled when the block is
+    left.
+    """
     if adapter_for(setup.scenario).USES_THREADS or threads == 1 or not setup.has_control:
         yield lambda: run_without_control(setup, threads, progress)
         return
@@ -80,9 +72,9 @@ def _without_control(setup: Setup, threads: int | None, progress: Progress) -> I
 
     with futures.ThreadPoolExecutor(1) as pool:
         try:
-            yield pool.submit(
-                run_without_control, replace(setup, site=setup.site.for_thread()), 1, unless_stopped
-            ).result
+            own_setup = replace(setup, site=setup.site.for_thread())
+            future = pool.submit(run_without_control, own_setup, 1, unless_stopped)
+            yield future.result
         finally:
             stop.set()
 
@@ -97,18 +89,31 @@ def run_to_file(
     every_seconds: float,
     progress: Progress,
 ) -> dict[str, Any]:
-    scenario, grid, events = setup.scenario, setup.site.grid, all_events(setup)
-    if scenario.drift:
-        warn(
-            "one-draw",
-            "One run is one draw, and waters differ in how well their insects do. "
-            "Run `geohyacinth ensemble` for the range and the odds.",
-        )
+    """Make a run with and without control, and write its result file.
+
+    Args:
+        setup: The run.
+        path: The NetCDF file to write. Checkpoints are kept in a folder beside it.
+        identity: What the checkpoints record of the scenario, from ``as_begun``.
+        warn: The warnings so far. It receives the run's own, and all are stored in the result.
+        threads: How many threads to use, or None for one for each core.
+        resume: Whether to go on from the checkpoint of an interrupted run.
+        every_seconds: The least time between checkpoints. Infinity turns them off.
+        progress: Is told of each stage and the share of it that is done.
+
+    Returns:
+        The summary that was written.
+    """
+    scenario = setup.scenario
+    grid = setup.site.grid
+    events = all_events(setup)
+    adapter = adapter_for(scenario)
+    adapter.warn_of_single_run(warn)
     checkpoints = CheckpointDir(path, frame_days(scenario), events, identity, every_seconds)
     with explaining_write_errors(path), checkpoints, _without_control(setup, threads, progress) as without_control:
         progress("Starting the engine", 0)
-        engine = adapter_for(scenario).start(setup, threads)
-        # Their warnings concern this attempt, not the result, which must equal that of an unbroken run.
+        engine = adapter.start(setup, threads)
+        # The checkpoints' warnings are only logged, because the result must equal that of an unbroken run.
         if resume:
             checkpoints.resume(engine, log_warning)
         else:
@@ -119,5 +124,5 @@ def run_to_file(
         untreated = without_control() if setup.has_control else totals
         outcome = outcome_of(setup, events, totals, untreated, warn)
         output = OutputGrid(grid, coarsening(grid, scenario.output.cell_size))
-        keys = resolved(scenario, parameters=_numbers(setup.parameters))
+        keys = resolved(scenario, parameters=numbers_of(setup.parameters))
         return write_run(path, output, outcome, checkpoints, progress, extras, keys)

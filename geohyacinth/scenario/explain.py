@@ -17,8 +17,13 @@ _PLAINER = {
 
 
 def _as_typed(value: Any) -> str:
-    """A value as a scenario file spells it, cut to a length that a message can hold."""
-    text = str(value).lower() if isinstance(value, bool) else f'"{value}"' if isinstance(value, str) else str(value)
+    """Spell a value as a scenario file does, cut to a length that a message can hold."""
+    if isinstance(value, bool):
+        text = str(value).lower()
+    elif isinstance(value, str):
+        text = f'"{value}"'
+    else:
+        text = str(value)
     text = " ".join(text.split())
     return text if len(text) <= 80 else f"{text[:79]}…"
 
@@ -31,7 +36,7 @@ def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
 
 
 def _follow(model: type[BaseModel], location: tuple[int | str, ...]) -> tuple[type[BaseModel], str, str | None]:
-    """The innermost table on this path, its heading as the file spells it, and the key within it."""
+    """Follow an error's location. Return the innermost table, its heading as the file spells it, and the key in it."""
     names: list[str] = []
     number = ""
     for part in location:
@@ -54,6 +59,7 @@ def _follow(model: type[BaseModel], location: tuple[int | str, ...]) -> tuple[ty
 
 
 def _home_of(root: type[BaseModel], key: str) -> str | None:
+    """Return the name of the first section that has a key, if any does."""
     for name, field in root.model_fields.items():
         if any(key in inner.model_fields for inner in _models_in(field.annotation)):
             return name
@@ -61,6 +67,12 @@ def _home_of(root: type[BaseModel], key: str) -> str | None:
 
 
 def explain(error: ValidationError, root: type[BaseModel]) -> str:
+    """Return a message that names one fault in a scenario's keys, and its repair.
+
+    Args:
+        error: What pydantic found.
+        root: The class of the scenario or section that was checked.
+    """
     # A misspelt key also makes the right one go missing; the spelling is the cause.
     fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
     model, heading, key = _follow(root, fault["loc"])
@@ -69,7 +81,8 @@ def explain(error: ValidationError, root: type[BaseModel]) -> str:
     advice = _PLAINER.get(fault["type"], advice)
     if fault["type"] == "extra_forbidden" and key:
         hint = did_you_mean(key, model.model_fields)
-        if hint.startswith("Choose") and (home := _home_of(root, key)):
+        home = _home_of(root, key)
+        if hint.startswith("Choose") and home:
             hint = f"It belongs under [{home}]."
         return f"Unknown key {key}{under}. {hint}"
     if fault["type"] == "missing":

@@ -14,6 +14,7 @@ from geohyacinth.scenario.toml_text import parse_toml
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """Read a TOML file as people type it. A file that is missing or not valid raises an InputError."""
     check_input(path)
     try:
         return parse_toml(path)
@@ -22,7 +23,13 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def convert_leaves(value: Any, convert: Callable[[Any, str], Any], name: str = "") -> Any:
-    """Rebuild nested tables and lists with ``convert(leaf, dashed name)`` for each leaf; drop what is None."""
+    """Rebuild nested tables and lists with each plain value converted. Keys whose value is None are dropped.
+
+    Args:
+        value: A table, a list or a plain value.
+        convert: Is given each plain value and its place, such as ``-releases-1-access``, and returns the new value.
+        name: The place of ``value`` itself.
+    """
     if isinstance(value, dict):
         return {key: convert_leaves(item, convert, f"{name}-{key}") for key, item in value.items() if item is not None}
     if isinstance(value, list | tuple):
@@ -31,13 +38,14 @@ def convert_leaves(value: Any, convert: Callable[[Any, str], Any], name: str = "
 
 
 def leaves(value: Any) -> list[Any]:
-    """All the plain values in nested tables and lists."""
+    """Return all the plain values in nested tables and lists."""
     found: list[Any] = []
     convert_leaves(value, lambda leaf, _: found.append(leaf))
     return found
 
 
 def relative_to(path: Path, folder: Path) -> str:
+    """Return a path from a folder, with forward slashes. A path on another drive stays absolute."""
     try:
         return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
     except ValueError:  # on another drive
@@ -45,10 +53,13 @@ def relative_to(path: Path, folder: Path) -> str:
 
 
 def _save_data(data: Any, stem: Path, inputs: list[Path]) -> Path:
+    """Save shapes as a GeoPackage or a table as CSV, and return the file. It never replaces one of ``inputs``."""
     import geopandas
 
     has_shapes = hasattr(type(data), "__geo_interface__")
-    check_output(target := stem.with_name(f"{stem.name}.{'gpkg' if has_shapes else 'csv'}"), inputs)
+    suffix = "gpkg" if has_shapes else "csv"
+    target = stem.with_name(f"{stem.name}.{suffix}")
+    check_output(target, inputs)
     if has_shapes:
         shapes = data if hasattr(data, "to_file") else geopandas.GeoSeries([data])
         write_geopackage(target, {"shapes": shapes if hasattr(shapes, "columns") else shapes.to_frame("geometry")})
@@ -59,7 +70,7 @@ def _save_data(data: Any, stem: Path, inputs: list[Path]) -> Path:
 
 
 def write_toml(path: Path, document: dict[str, Any]) -> None:
-    """Paths become relative to the file, and data in memory is saved beside it."""
+    """Write nested tables as TOML. Paths become relative to the file, and data in memory is saved beside it."""
     inputs = [leaf for leaf in leaves(document) if isinstance(leaf, Path)]
 
     def portable(value: Any, name: str) -> Any:

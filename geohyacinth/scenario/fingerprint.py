@@ -13,6 +13,7 @@ from geohyacinth.scenario.sections.base import in_memory
 
 
 def _as_text(data: Any) -> str:
+    """Return the content of a shape or a table in memory as text, to be hashed."""
     if hasattr(data, "wkt") and not hasattr(data, "to_csv"):
         return str(data.wkt)
     return f"{getattr(data, 'crs', '')}\n{data.to_csv(index=False)}"
@@ -27,12 +28,12 @@ def _for_json(value: Any, name: str) -> Any:
 
 
 def resolved(scenario: Document, **instead: Any) -> dict[str, Any]:
-    """Every key with its value or its default, fit for JSON. ``instead`` replaces whole sections."""
+    """Return every key with its value or its default, in a form fit for JSON. ``instead`` replaces whole sections."""
     return dict(convert_leaves(as_tables(scenario, defaults=True) | instead, _for_json))
 
 
 def fingerprint(scenario: Scenario) -> str:
-    """Changes when a given key or the content of an input does, but not when the folder moves."""
+    """Return a hash of the given keys and of the content of the inputs. It stays the same when the folder moves."""
     digest = hashlib.sha256()
 
     def content(value: Any, name: str) -> Any:
@@ -42,8 +43,11 @@ def fingerprint(scenario: Scenario) -> str:
 
     digest.update(json.dumps(convert_leaves(given_keys(scenario), content), sort_keys=True).encode())
     for path in sorted(set(input_files(scenario)) - {source_file(scenario)}, key=lambda path: (path.name, path)):
-        for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
-            if file.is_file() and ".checkpoint" not in file.parent.name and (file == path or file.suffix != ".nc"):
+        files = sorted(path.rglob("*")) if path.is_dir() else [path]
+        for file in files:
+            # Results and checkpoints may be written into a folder of inputs, and must not count as inputs.
+            is_output = ".checkpoint" in file.parent.name or (file != path and file.suffix == ".nc")
+            if file.is_file() and not is_output:
                 with file.open("rb") as stream:
                     digest.update(hashlib.file_digest(stream, "sha256").digest())
     return digest.hexdigest()

@@ -70,6 +70,7 @@ def _with_defaults(section: _S, defaults: dict[str, Any]) -> _S:
 
 
 def _check_still(scenario: Any) -> None:
+    """Refuse the keys that have no effect on still mats."""
     unused = [name for name in ("drift", "wind", "current", "booms") if getattr(scenario, name)]
     if unused:
         heading = "[[booms]]" if unused[0] == "booms" else f"[{unused[0]}]"
@@ -88,6 +89,7 @@ def _check_still(scenario: Any) -> None:
 
 
 def _check_drifting(scenario: Any) -> None:
+    """Refuse the keys that have no effect on drifting mats."""
     unused = [name for name in scenario.uncertainty or () if name in STILL_ONLY or name.startswith("flight.")]
     if unused:
         raise ValueError(f"{unused[0]} under [uncertainty] has no effect on drifting mats. Remove it.")
@@ -101,6 +103,7 @@ def _check_drifting(scenario: Any) -> None:
 
 
 def _check_field(scenario: Any) -> None:
+    """Refuse the keys that the field formulation does not have."""
     if scenario.drift and scenario.drift.temperature_offset:
         raise ValueError(
             "temperature_offset under [drift] is only for the cohort formulation: the field formulation goes by each "
@@ -114,7 +117,7 @@ def _check_field(scenario: Any) -> None:
 
 
 def _check_prices(scenario: Any) -> None:
-    """Prices by agent may name more agents than the scenario has, so that plans can share them."""
+    """Refuse prices by agent that lack a released agent. They may name further agents, so that plans can share them."""
     prices = scenario.economics.cost_per_insect if scenario.economics else 0
     if not isinstance(prices, dict):
         return
@@ -126,12 +129,14 @@ def _check_prices(scenario: Any) -> None:
 
 
 def _follows_mats(section: ReleasesSection, formulation: str) -> bool:
+    """Return the default of ``follow_mats`` for a programme."""
     if formulation == "cohort":
         return not section.model_fields_set & {"reach", "when_bare"}
     return section.when_bare == "inward"
 
 
 def _drift_for_cohort(scenario: Any) -> DriftSection:
+    """Return the ``[drift]`` section with the cohort formulation's defaults."""
     defaults = dict(COHORT_DEFAULTS)
     biomass = scenario.infestation and scenario.infestation.biomass
     if biomass and LIGHTEST_MAT <= biomass < defaults["mat_density"]:

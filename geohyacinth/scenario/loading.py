@@ -21,7 +21,7 @@ class Document(Section):
     """A whole scenario. It remembers its file, which is one of its inputs."""
 
     title: str | None = None
-    """For pictures and reports."""
+    """The title is shown on pictures and reports."""
     _file: Path | None = PrivateAttr(None)
 
 
@@ -33,9 +33,17 @@ def load(
     file: Path | None = None,
     folder: Path | None = None,
 ) -> _S:
-    """Check keys as a ``kind`` of section, or as the content of an empty one, after some changes by dotted keys.
+    """Check keys, and return them as a scenario or a section.
 
-    Paths are relative to ``folder``: by default that of the ``file`` that the keys came from, or else this one.
+    Args:
+        kind: The class to make, or an empty instance to fill.
+        keys: The keys, as nested tables.
+        changes: New values by dotted key, which are set before the check.
+        file: The file that the keys came from. Errors name it.
+        folder: The folder to which paths are relative. By default it is the file's, or else the working folder.
+
+    Raises:
+        InputError: If a key is unknown, missing or not possible.
     """
     loaded = kind.__new__(kind) if isinstance(kind, type) else kind
     keys = as_tables(dict(keys)) if changes else keys
@@ -52,21 +60,22 @@ def load(
 
 
 def source_file(scenario: Document) -> Path | None:
+    """Return the file that a scenario was read from, or None if it was made in Python."""
     return scenario._file  # noqa: SLF001 (this module's own)
 
 
 def data_files(scenario: Document) -> list[Path]:
-    """The files that its keys name."""
+    """Return the files that a scenario's keys name."""
     return [leaf for leaf in leaves(as_tables(scenario)) if isinstance(leaf, Path)]
 
 
 def input_files(scenario: Document) -> list[Path]:
-    """Every file that a run reads, and so must never write: the scenario, its data and their side files."""
+    """Return every file that a run reads, and so must never write: the scenario, its data and their side files."""
     return [*with_side_files(data_files(scenario)), *filter(None, [source_file(scenario)])]
 
 
 def as_tables(value: Any, *, defaults: bool = False) -> Any:
-    """Sections as plain dicts: the keys that were given, or all of them. Data in memory is not copied."""
+    """Turn sections into plain dicts of the given keys, or of all keys with ``defaults``. Data is not copied."""
     if isinstance(value, BaseModel):
         keys = [key for key in type(value).model_fields if defaults or key in value.model_fields_set]
         return {key: as_tables(getattr(value, key), defaults=defaults) for key in keys}
@@ -78,7 +87,9 @@ def as_tables(value: Any, *, defaults: bool = False) -> Any:
 
 
 def _change_key(table: Any, path: list[str], value: Any, whole_key: str) -> None:
-    key, rest = path[0], path[1:]
+    """Set a value in nested tables, in place. ``path`` holds the parts of ``whole_key`` that are still to follow."""
+    key = path[0]
+    rest = path[1:]
     if isinstance(table, list):
         if not key.isdigit():  # no index: every entry
             for entry in table:

@@ -26,15 +26,18 @@ from geohyacinth.scenario.sections.wind import WindSection
 
 
 class ModelSection(Section):
-    """Which model runs."""
+    """This section says which model runs."""
 
     mats: Literal["still", "drifting"] = "still"
-    """Still as in the paper, or drifting as on real waters. ``formulation = "field"`` implies drifting."""
+    """Mats are still as in the paper, or drift as on real waters. ``formulation = "field"`` implies drifting."""
     formulation: Literal["published", "cohort", "field"] = "published"
-    """For still mats: ``published``, or ``cohort`` wherever the temperature changes. For drifting mats the default is
-    ``field``, unless the scenario uses something that only ``cohort`` has."""
+    """Still mats take ``published``, or ``cohort`` where the temperature changes. For drifting mats the default is
+    ``field``, unless the scenario uses something that only ``cohort`` has.
+    """
     species: File | None = None
-    """A species file in the thesis's form, for ``published`` and ``cohort``. By default *Neochetina eichhorniae*."""
+    """Give a species file in the thesis's form, for ``published`` and ``cohort``. The default is *Neochetina
+    eichhorniae*.
+    """
 
     @model_validator(mode="after")
     def _mats_fit_the_formulation(self) -> Self:
@@ -48,23 +51,32 @@ class ModelSection(Section):
 
 
 class OutputSection(Section):
-    """The result's maps."""
+    """This section says which maps the result keeps."""
 
     every_days: Annotated[Whole, Field(ge=1)] = 30
-    """Days between maps. The first and the last day always have one."""
+    """The maps are so many days apart. The first and the last day always have one."""
     cell_size: Positive | None = None
-    """Metres: a whole multiple of the model's cells. By default the finest that keeps a map near 4 million cells."""
+    """The maps' cells are so many metres wide, which must be a whole multiple of the model's cells. By default they are
+    the finest that keep a map near 4 million cells.
+    """
 
 
 class Scenario(Document):
     """Everything that decides a run. The keys are those of the scenario file.
 
-    >>> Scenario(
-    ...     waterbody="dam.shp",                    # or a Waterbody, a GeoDataFrame, or a dict of keys
+    Each section is a dict, or a list of dicts where the file has double brackets. Wherever a key takes a file, it
+    also takes shapes or a table in memory, and ``waterbody`` takes a ``Waterbody``. The keys are checked at once, and a
+    fault raises an ``InputError``. The files are not read until the run.
+
+    >>> scenario = Scenario(
+    ...     waterbody="dam.shp",
     ...     time={"start": "2026-12-01", "days": 720},
-    ...     climate={"temperature": 26},
-    ...     releases=[{"adults": 1000, "every_days": 28, "spacing": 25, "access": roads}],
+    ...     climate={"temperature": 28, "minimum_temperature": 16},
+    ...     releases=[{"adults": 1000, "every_days": 28, "spacing": 25, "access": "roads.shp"}],
+    ...     model={"formulation": "field"},
     ... )
+    >>> scenario.model.mats
+    'drifting'
     """
 
     waterbody: WaterbodySection
@@ -81,18 +93,19 @@ class Scenario(Document):
     flight: environment.FlightSection | None = None
     frost: environment.FrostSection | None = None
     drift: DriftSection | None = None
-    """Never None when mats drift, and always when they are still."""
+    """This section is always there when the mats drift, and is None when they are still."""
     wind: WindSection | None = None
     current: CurrentSection | None = None
     booms: list[Layer] = []
-    """Lines that drifting mats cannot cross. An end within 10 m of the bank is taken to reach it."""
+    """Booms are lines that drifting mats cannot cross. An end within 10 m of the bank is taken to reach it."""
     economics: EconomicsSection | None = None
     model: ModelSection = Field(default_factory=ModelSection)
     parameters: dict[str, Any] = {}
-    """Other values for the model's parameters, by name."""
+    """This table gives other values for the model's parameters, by name."""
     uncertainty: dict[str, Annotated[list[float], Field(min_length=2, max_length=2)]] | None = None
-    """The low and the high of figures that studies draw from: ``growth_max = [0.07, 0.08]``. ``calibrate`` writes
-    it."""
+    """This table gives the low and the high of figures that studies draw from: ``growth_max = [0.07, 0.08]``.
+    ``calibrate`` writes it.
+    """
     output: OutputSection = Field(default_factory=OutputSection)
 
     def __init__(self, **sections: Any) -> None:
@@ -103,6 +116,7 @@ class Scenario(Document):
     @model_validator(mode="before")
     @classmethod
     def _unpack_waterbody(cls, sections: Any) -> Any:
+        """Replace a ``Waterbody`` by the keys that it was made from, and take its name as the default title."""
         water = sections.get("waterbody")
         keys = dict(water) if isinstance(water, dict) else {"path": water}
         if not hasattr(keys.get("path"), "__scenario_keys__"):
@@ -130,31 +144,62 @@ class Scenario(Document):
 
     @classmethod
     def from_file(cls, path: str | PathLike[str], changes: Mapping[str, Any] | None = None) -> Scenario:
-        """Read a TOML scenario, with ``changes`` as in ``updated``. Paths are relative to the file."""
+        """Read a scenario from a TOML file.
+
+        >>> scenario = Scenario.from_file("data/pond/scenario.toml", {"time.days": 365})
+        >>> scenario.time.days
+        365
+
+        Args:
+            path: The file. The paths in it are relative to its folder.
+            changes: Keys to change, as in ``updated``.
+
+        Returns:
+            The checked scenario.
+        """
         file = expand_home(path).absolute()
         return load(cls, read_toml(file), changes, file=file)
 
     def updated(self, changes: Mapping[str, Any]) -> Scenario:
-        """A copy with some keys changed: ``{"releases.adults": 500, "model.formulation": "cohort"}``.
+        """Return a copy with some keys changed.
 
-        ``releases.adults`` changes every programme and ``releases.0.adults`` only the first. None removes a key.
+        >>> scenario = Scenario.from_file("data/pond/scenario.toml")
+        >>> larger = scenario.updated({"releases.adults": 5000, "model.formulation": "cohort"})
+        >>> larger.releases[0].adults
+        5000.0
+
+        Args:
+            changes: New values by dotted key. ``releases.adults`` changes every programme, and ``releases.0.adults``
+                only the first. None removes a key.
         """
         return load(type(self), given_keys(self), changes, file=self._file)
 
     def to_file(self, path: str | PathLike[str]) -> None:
-        """Write a TOML scenario that runs as this one does. Data held in memory is saved beside it."""
-        check_output(file := expand_home(path).absolute(), data_files(self))
+        """Write a TOML scenario that runs as this one does.
+
+        >>> scenario = Scenario.from_file("data/pond/scenario.toml")
+        >>> scenario.updated({"time.days": 365}).to_file("one-year.toml")
+        >>> Scenario.from_file("one-year.toml").time.days
+        365
+
+        Args:
+            path: The file to write. Paths in it become relative to its folder, and data held in memory is saved beside
+                it.
+        """
+        file = expand_home(path).absolute()
+        check_output(file, data_files(self))
         write_toml(file, given_keys(self))
 
 
 def given_keys(scenario: Scenario) -> dict[str, Any]:
-    """The keys that were given, as plain tables; and the start, whose default moves with today's date."""
+    """Return the given keys as plain tables. The start is always among them, since its default moves with the date."""
     sections = as_tables(scenario)
     sections["time"] = sections.get("time", {}) | {"start": scenario.time.start}
     return dict(sections)
 
 
 def as_scenario(scenario: Scenario | str | PathLike[str]) -> Scenario:
+    """Return a Scenario as it is, or read one from a file. Anything else raises an InputError."""
     if not isinstance(scenario, Scenario | str | PathLike):
         raise InputError("This needs a Scenario or a scenario file. Make one from keys with Scenario(**keys).")
     return scenario if isinstance(scenario, Scenario) else Scenario.from_file(scenario)

@@ -116,15 +116,22 @@ def _parameter_lines(*, drifting: bool, is_field: bool) -> list[str]:
         weevil = agent_parameters(shipped_agents()[:1])
         rows = {name: TABLE[name] for name in WEED_PARAMETERS} | {name: each.row for name, each in weevil.items()}
         defaults |= {name: each.default for name, each in weevil.items()}
-    return [
-        f"{f'# {name} = {json.dumps(defaults[name])}':<38}  # {row.meaning} ({row.unit})"
-        for name, row in rows.items()
-        if not (drifting and name in STILL_ONLY)
-    ]
+    lines = []
+    for name, row in rows.items():
+        if drifting and name in STILL_ONLY:
+            continue
+        setting = f"# {name} = {json.dumps(defaults[name])}"
+        lines.append(f"{setting:<38}  # {row.meaning} ({row.unit})")
+    return lines
 
 
 def commented_scenario(sections: Mapping[str, Any], why: str) -> str:
-    """The template, holding the keys of some sections, and ``why`` its model was chosen."""
+    """Return the text of a new scenario, with the other common keys as comments.
+
+    Args:
+        sections: The keys of ``waterbody``, ``time``, ``climate``, ``infestation``, ``releases`` and ``model``.
+        why: A sentence that says why the model was chosen.
+    """
     drifting = sections["model"]["mats"] == "drifting"
     is_field = sections["model"]["formulation"] == "field"
     parameters = _parameter_lines(drifting=drifting, is_field=is_field)

@@ -48,11 +48,12 @@ def with_literal_paths(text: str) -> str:
 
 
 def _is_legacy(data: bytes) -> bool:
-    """Whether it is in a Windows code page, which a file does not name."""
+    """Whether these bytes are neither UTF-8 nor UTF-16, and so are in some Windows code page."""
     return b"\0" not in data and "\ufffd" in data.decode(errors="replace")
 
 
 def _text_of(path: Path) -> str:
+    """Decode a file, and warn if a value in it may have been decoded wrongly."""
     if path.stat().st_size > _MAX_BYTES:
         raise InputError(f"{path.name} is too large to be a TOML file of settings. Check that it is the right file.")
     data = path.read_bytes()
@@ -76,8 +77,10 @@ def _text_of(path: Path) -> str:
 
 
 def _explained(error: tomllib.TOMLDecodeError, lines: list[str], path: Path) -> InputError:
+    """Turn the parser's error into one that shows the line and suggests a repair."""
     fault, _, place = str(error).rpartition(" (at ")
-    number = int(found[1]) if (found := re.match(r"line (\d+)", place)) else len(lines)
+    found = re.match(r"line (\d+)", place)
+    number = int(found[1]) if found else len(lines)
     line = lines[min(number, len(lines)) - 1].strip()
     if re.search("overwrite|twice|redefine", fault):
         advice = "It is given twice. Keep one."
@@ -90,6 +93,7 @@ def _explained(error: tomllib.TOMLDecodeError, lines: list[str], path: Path) -> 
 
 
 def parse_toml(path: Path) -> dict[str, Any]:
+    """Parse a TOML file, after mending Windows paths and pasted characters. A fault raises an InputError."""
     text = _text_of(path)
     # Text pasted from a web page or a word processor brings no-break spaces and long minus signs.
     mended = re.sub(r"(?m)^[^\"'#\n]+", lambda bare: bare[0].replace("\xa0", " ").replace("−", "-"), text)

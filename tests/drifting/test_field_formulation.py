@@ -12,6 +12,8 @@ from hypothesis import strategies as st
 
 import geohyacinth as gh
 from geohyacinth.analysis.milestones import fall_under, halving_day
+from geohyacinth.common import WarningLog
+from geohyacinth.run.setup import prepare
 from geohyacinth.scenario.fingerprint import resolved
 
 ONE_RELEASE = [{"adults": 500, "count": 4}]
@@ -119,6 +121,17 @@ def test_a_large_release_clears_a_small_warm_pond():
 def test_the_nights_come_from_the_minimum_the_mean_or_the_range(keys):
     growth = Run(LAKE, 2, None, "field", climate={"temperature": 30} | keys).setup.problem.forcing.growth
     assert growth == pytest.approx(0.11 * 0.875 * (27 - 8) / (30 - 8))
+
+
+@pytest.mark.parametrize(
+    ("formulation", "keys", "is_used"),
+    [("field", {}, True), ("field", {"minimum_temperature": 24}, False), ("cohort", {}, False)],
+)
+def test_a_range_beside_typed_temperatures_is_called_unused_only_where_it_is(formulation, keys, is_used):
+    climate = {"temperature": 30, "daily_range": 6} | keys
+    warn = WarningLog(quiet=True)
+    prepare(unnamed(model={"mats": "drifting", "formulation": formulation}, climate=climate), warn)
+    assert ("daily_range" in str(list(warn))) != is_used
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ import geohyacinth as gh
 from geohyacinth.engine.interface import STOCKS, apply_events
 from geohyacinth.engine.mesh import CELLS, TileField
 from geohyacinth.engine.still.twin import Twin
-from geohyacinth.run import engines, outcome, still, to_file
+from geohyacinth.run import engines, outcome, still, summary, to_file
 
 
 class TwinEngine:
@@ -48,9 +48,16 @@ class TwinEngine:
 @pytest.fixture
 def plug_in(monkeypatch):
     adapter = SimpleNamespace(
-        start=TwinEngine, insect_events=still.insect_events, estimate=still.estimate, USES_THREADS=True
+        start=TwinEngine,
+        insect_events=still.insect_events,
+        estimate=still.estimate,
+        summary_entries=still.summary_entries,
+        warn_of_single_run=still.warn_of_single_run,
+        chosen_defaults=still.chosen_defaults,
+        USES_THREADS=True,
     )
-    return lambda: [monkeypatch.setattr(user, "adapter_for", lambda _: adapter) for user in (engines, outcome, to_file)]
+    users = (engines, outcome, summary, to_file)
+    return lambda: [monkeypatch.setattr(user, "adapter_for", lambda _: adapter) for user in users]
 
 
 def test_another_engine_gives_the_same_kind_of_result_and_report(plug_in, tmp_path):

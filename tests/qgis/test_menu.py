@@ -13,7 +13,7 @@ from helpers import EAST, NORTH, placed
 from qgis_harness import layers_in, named, one_window, rendered
 
 import geohyacinth as gh
-from geohyacinth.run.cautions import choose_model
+from geohyacinth.run.model_choice import choose_model
 
 pytestmark = one_window
 

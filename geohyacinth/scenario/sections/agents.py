@@ -25,21 +25,21 @@ _Load = Annotated[Number, Field(ge=0, le=1e6)]
 
 
 class EstablishedSection(Section):
-    """Insects that are breeding on the water on day 0, with their young. Give one of the three counts.
+    """These insects are breeding on the water on day 0, with their young. Give one of the three counts.
 
     They are there in the run without control too, so that run shows what happens without further releases.
     """
 
     agent: AgentKey = WEEVIL
-    """``weevil``, ``planthopper``, or a species file."""
+    """Give ``weevil``, ``planthopper``, or a species file."""
     adults_per_plant: _Load | None = None
-    """A plant is taken to weigh ``plant_mass`` under ``[parameters]``."""
+    """Each plant has so many adults. A plant is taken to weigh ``plant_mass`` under ``[parameters]``."""
     adults_per_m2: _Load | None = None
-    """On a m² of mat."""
+    """Each m² of mat has so many adults."""
     insects_per_m2: _Load | None = None
-    """Adults with their larvae or nymphs, on a m² of mat."""
+    """Each m² of mat has so many insects, counting the adults with their larvae or nymphs."""
     area: Layer | None = None
-    """Polygons. By default all the mats have the insects."""
+    """Only the mats inside these polygons have the insects. By default all the mats do."""
 
     @model_validator(mode="after")
     def _one_count(self) -> Self:

@@ -20,7 +20,8 @@ def _not_a_switch(value: Any) -> Any:
 
 
 def _date(value: Any) -> datetime.date:
-    if not 1700 <= (date := parse_date(value)).year <= 2150:  # so that the longest run ends on a date that pandas holds
+    date = parse_date(value)
+    if not 1700 <= date.year <= 2150:  # so that the longest run ends on a date that pandas holds
         raise ValueError("Give a year from 1700 to 2150.")
     return date
 
@@ -32,9 +33,11 @@ def in_memory(source: Any) -> bool:
 
 
 def _path(value: Any, info: ValidationInfo) -> Path:
+    """Check a file's name, and make it absolute from the scenario's folder. Backslashes serve on every system."""
     if not isinstance(value, str | Path) or not str(value).strip():
         raise ValueError("Give the name of a file, in quotes.")
-    folder, text = (info.context or {}).get("folder", Path.cwd()), str(value)
+    folder = (info.context or {}).get("folder", Path.cwd())
+    text = str(value)
     if is_address(text):
         raise ValueError(ONLY_LOCAL_FILES)
     if "\0" in text or len(text) > 4000:
@@ -64,9 +67,12 @@ Source = Annotated[Any, BeforeValidator(_source)]
 
 
 class Section(BaseModel):
+    """A table of a scenario. It cannot be changed, and it refuses unknown keys and numbers that are not finite."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     def given(self, *keys: str) -> list[str]:
+        """Return those of the keys whose value is not None."""
         return [key for key in keys if getattr(self, key) is not None]
 
 
@@ -74,18 +80,20 @@ class Layer(Section):
     """A file of shapes or a raster. A bare path stands for a table with only ``path``."""
 
     path: Source
-    """The file. In Python, also a GeoDataFrame, a GeoSeries, a DataFrame or a shapely geometry."""
+    """This names the file. In Python, a GeoDataFrame, a GeoSeries, a DataFrame or a shapely geometry also serves."""
     layer: Text | None = None
-    """The layer, sheet, KML folder, NetCDF variable or file in a zip, where there are several. ``"*"`` takes all the
-    layers."""
+    """Name the layer, sheet, KML folder, NetCDF variable or file in a zip, where there are several. ``"*"`` takes all
+    the layers.
+    """
     where: Annotated[str, Field(min_length=1)] | None = None
-    """An SQLite condition that picks features or rows: ``"AREA > 5 AND TYPE = 'lake'"``. Put a column with spaces in
-    double quotes."""
+    """Only features or rows that meet this SQLite condition are read: ``"AREA > 5 AND TYPE = 'lake'"``. Put a column
+    with spaces in double quotes.
+    """
     crs: Any = None
-    """The coordinate system of a file that has none: ``"EPSG:32734"``, or a South African zone such as ``"Lo27"``."""
+    """If the file has no coordinate system, give one: ``"EPSG:32734"``, or a South African zone such as ``"Lo27"``."""
 
     heading: ClassVar[str | None] = None
-    """The section that it is, if it is one rather than the value of a key."""
+    """The name of the section, for a layer that is a whole section and not the value of a key."""
 
     @model_validator(mode="before")
     @classmethod
@@ -94,15 +102,15 @@ class Layer(Section):
 
     @property
     def label(self) -> str:
-        """What messages call it."""
+        """The name of the file, or the kind of data in memory, as messages give it."""
         return self.path.name if isinstance(self.path, Path) else f"the {type(self.path).__name__}"
 
     def or_flag(self, key: str, value: str) -> str:
-        """The end of a repair, for a section whose keys are also flags of the commands."""
+        """Return the end of a repair. It is empty unless the section's keys are also flags of the commands."""
         return ""
 
     def how_to_set(self, key: str, value: str) -> str:
-        """A repair for a message: how to give this key, in the form that the scenario needs here."""
+        """Return the words with which a message tells the user to give this layer a key with this value."""
         if self.heading:
             return f'add {key} = "{value}" under [{self.heading}]{self.or_flag(key, value)}'
         path = f'"{self.path.name}"' if isinstance(self.path, Path) else "…"

@@ -27,7 +27,7 @@ def _listed(value: Any) -> list[Any]:
 
 
 def twelve(value: Any) -> list[Any]:
-    """Give a value for each month, from one or from twelve."""
+    """Return a list with a value for each month, given one value or twelve."""
     values = _listed(value.tolist() if hasattr(value, "tolist") else value)
     if len(values) not in (1, 12):
         raise ValueError(f"Give one value, or twelve from January on; there are {len(values)}.")
@@ -35,6 +35,8 @@ def twelve(value: Any) -> list[Any]:
 
 
 def _monthly(highest: float) -> BeforeValidator:
+    """Make a validator for monthly temperatures, which refuses any above ``highest`` °C as being in another unit."""
+
     def in_celsius(value: Any) -> Any:
         values = twelve(value)
         for degrees in values:
@@ -48,6 +50,7 @@ def _monthly(highest: float) -> BeforeValidator:
 
 
 def _expand(source: Any) -> list[Any]:
+    """Return the files that a file, folder or wildcard stands for. A DataFrame gets its dated index as a column."""
     if not isinstance(source, Path):
         if not hasattr(source, "columns"):
             raise ValueError("Give the name of a file, or a DataFrame.")
@@ -91,10 +94,12 @@ def _place(value: Any) -> Any:
 
 
 class TimeColumns(Section):
+    """The headings of the columns that say when each row was recorded."""
+
     date: Heading | None = None
-    """The dates."""
+    """This column holds the dates."""
     time: Heading | None = None
-    """The times of day, if they stand apart."""
+    """This column holds the times of day, if they stand apart from the dates."""
 
 
 class RecordSection(TableSection):
@@ -104,17 +109,19 @@ class RecordSection(TableSection):
     ROW_KEYS: ClassVar[tuple[str, ...]] = ("sheet", "layer", "where", "place", *TableSection.model_fields)
 
     file: Annotated[list[Source], BeforeValidator(_listed), AfterValidator(_files)] | None = None
-    """A table or NetCDF; or a list, a folder or a wildcard of them, which are joined. In Python, also a DataFrame."""
+    """Give a table or a NetCDF file. A list, a folder or a wildcard gives several, which are joined. In Python, a
+    DataFrame also serves.
+    """
     sheet: Text | None = None
-    """The sheet, when several in a workbook would do."""
+    """Name the sheet when several in a workbook would do."""
     layer: Text | None = None
-    """The same for the layer of a GeoPackage, or the file in a zip."""
+    """Name the layer of a GeoPackage, or the file in a zip, when several would do."""
     columns: TimeColumns | None = None
-    """Headings, numbers of columns or NetCDF variables, for those that lack the usual names."""
+    """Give the heading, number or NetCDF variable of any column that lacks a usual name."""
     where: Annotated[str, Field(min_length=1)] | None = None
-    """An SQLite condition that picks rows: ``"Logger = 'north'"``."""
+    """Only rows that meet this SQLite condition are read: ``"Logger = 'north'"``."""
     place: Annotated[str | list[float], BeforeValidator(_place)] | None = None
-    """A station's name or code, or ``[longitude, latitude]``. By default the place nearest the water."""
+    """Give a station's name or code, or ``[longitude, latitude]``. By default the place nearest the water is taken."""
 
     def key(self, name: str) -> str:
         """Name one of its keys as a message does."""
@@ -129,44 +136,55 @@ class WeatherColumns(TimeColumns):
     """Headings, numbers of columns or NetCDF variables, for those that lack the usual names."""
 
     maximum: Heading | None = None
-    """The daily maximum temperature."""
+    """This column holds the daily maximum temperature."""
     mean: Heading | None = None
-    """The daily mean, or hourly readings."""
+    """This column holds the daily mean temperature, or hourly readings."""
     minimum: Heading | None = None
-    """The daily minimum."""
+    """This column holds the daily minimum temperature."""
     dew_point: Heading | None = None
-    """The dew point."""
+    """This column holds the dew point."""
     humidity: Heading | None = None
-    """Relative humidity."""
+    """This column holds the relative humidity."""
 
 
 class ClimateSection(RecordSection):
     """Give exactly one of ``file``, ``temperature`` and ``preset``.
 
-    Typed values are °C: one, or twelve from January.
+    Typed temperatures are in °C. Give one value for the whole year, or twelve from January.
     """
 
     heading: ClassVar[str] = "climate"
 
     preset: Literal["cape-town"] | None = None
-    """A built-in climate."""
+    """This names a built-in climate."""
     temperature: Annotated[list[Celsius], _monthly(_HOTTEST_MONTH)] | None = None
-    """The mean daily **maximum**, which drives the biology."""
+    """This is the mean daily **maximum**. The field formulation goes by the course of each day from its minimum to
+    this maximum. The other formulations go by the maximum alone.
+    """
     mean_temperature: Annotated[list[Celsius], _monthly(_HOTTEST_MONTH)] | None = None
-    """For the water saved. It takes the place of a file's or a preset's, as the next two do."""
+    """The daily mean is used for the water saved. Without a minimum or a ``daily_range``, the field formulation takes
+    the night to be as far under the mean as the maximum is above it. This key and the next two overrule a file or a
+    preset.
+    """
     minimum_temperature: Annotated[list[Celsius], _monthly(_HOTTEST_MONTH)] | None = None
-    """For ``[frost]``."""
+    """The mean daily minimum sets the nights of the field formulation, and ``[frost]`` needs it. Without a minimum, a
+    mean or a ``daily_range``, that formulation assumes nights 12 °C under the maximum, with a warning.
+    """
     dew_point: Annotated[list[Celsius], _monthly(_WETTEST_AIR)] | None = None
-    """Without one, the water saved is left out."""
+    """The dew point is used for the water saved, which is left out if there is none."""
     elevation: Annotated[Number, Field(ge=-450, le=6000)] | None = None
-    """Metres. By default the file's; else sea level."""
+    """This is the height above sea level in metres. By default it is the file's, or else 0."""
 
     columns: WeatherColumns | None = None
     units: Annotated[Units | None, BeforeValidator(_units)] = None
-    """Of the file's temperatures: ``"C"``, ``"F"``, ``"K"`` or ``"tenths"`` of a °C. Or one for each of the
-    ``columns``: ``{ minimum = "F" }``. It overrules the file."""
+    """The file's temperatures are in ``"C"``, ``"F"``, ``"K"`` or ``"tenths"`` of a °C, whatever the file says. A table
+    gives a unit for each of the ``columns``: ``{ minimum = "F" }``.
+    """
     daily_range: Annotated[Number, Field(ge=0, le=30)] | None = None
-    """°C from minimum to maximum. The maximum is then the file's mean plus half of this."""
+    """This is the usual difference in °C between a day's minimum and its maximum. With a file, the maximum is then the
+    file's mean plus half of this. Where a file or typed temperatures give no minimum, the field formulation takes
+    the maximum less this.
+    """
 
     @model_validator(mode="after")
     def _one_possible_climate(self) -> Self:
@@ -186,4 +204,4 @@ class ClimateSection(RecordSection):
 
     def keys_for_files(self) -> list[str]:
         """List the given keys that only a file can use."""
-        return self.given(*self.ROW_KEYS, "columns", "units", "daily_range")
+        return self.given(*self.ROW_KEYS, "columns", "units")

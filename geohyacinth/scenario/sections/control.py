@@ -16,13 +16,13 @@ class Repeating(Section):
     """Something done on listed dates; or on ``start`` and then every so many days until ``end``."""
 
     dates: list[Date] | None = None
-    """A list of visits, in place of the next three."""
+    """The visits are on these dates. This list takes the place of the next three keys."""
     start: Date | None = None
-    """The first visit. By default day 0."""
+    """The first visit is on this date, or by default on day 0."""
     every_days: Annotated[Whole, Field(ge=0)] = 0
-    """Days between visits; 0 is once."""
+    """The visits are so many days apart. With 0 there is only one."""
     end: Date | None = None
-    """The last possible visit."""
+    """No visit is made after this date."""
 
     @model_validator(mode="after")
     def _one_calendar(self) -> Self:
@@ -34,22 +34,24 @@ class Repeating(Section):
 
 
 class ReleasesSection(Repeating):
-    """A programme of releases. Say where with one of ``spacing``, ``count`` and ``points``."""
+    """Each of these is a programme of releases. Say where with one of ``spacing``, ``count`` and ``points``."""
 
     agent: AgentKey = WEEVIL
-    """``weevil``, ``planthopper``, or a species file. Any but the weevil needs the field formulation."""
+    """Give ``weevil``, ``planthopper``, or a species file. Any but the weevil needs the field formulation."""
     adults: Annotated[NotNegative, Field(le=1e9)] | None = None
-    """At each point on each visit."""
+    """So many adults are released at each point on each visit."""
     spacing: Annotated[Positive, Field(ge=0.1)] | None = None
-    """Metres between points along the accessible shore. Each open stretch gets one at least, and a river's banks are
-    staggered."""
+    """The points are so many metres apart along the accessible shore. Each open stretch gets at least one, and those on
+    a river's two banks are staggered.
+    """
     count: Annotated[Whole, Field(ge=1, le=MAX_POINTS)] | None = None
-    """So many points, evenly spread over the accessible shore."""
+    """So many points are spread evenly over the accessible shore."""
     points: PointsLayer | None = None
-    """A file of points, which may be a dated log of releases."""
+    """This file gives the points. It may be a dated log of releases."""
     access: PointsLayer | None = None
-    """Roads, paths, slipways or polygons. By default all the outer shore is accessible. An island needs access of its
-    own."""
+    """These roads, paths, slipways or polygons give access to the shore. By default all the outer shore is accessible.
+    An island needs access of its own.
+    """
     access_distance: NotNegative = 50
     """Shore within so many metres of ``access`` is accessible. A given point further than this from the water is an
     error."""
@@ -58,13 +60,14 @@ class ReleasesSection(Repeating):
     rotate: Annotated[Whole, Field(ge=1)] = 1
     """With n, each visit serves every n-th point, and the groups take turns."""
     when_bare: Literal["inward", "nearest", "skip"] = "inward"
-    """Where a release goes if its point has no weed: inward, to the nearest weed through the water, or nowhere."""
+    """If a point has no weed, its release moves inward, moves to the nearest weed through the water, or is skipped."""
     reach: Annotated[NotNegative, Field(le=2000)] = 100
-    """Metres that a release may move; if it finds no weed, it is neither made nor paid for."""
+    """A release may move so many metres. If it finds no weed, it is neither made nor paid for."""
     follow_mats: bool | None = None
-    """For drifting mats: whether a crew that finds no weed within ``reach`` tries the rest of its shore, and then
-    waits for the mats. By default it does, unless ``when_bare`` is ``nearest`` or ``skip``. Under ``cohort`` it does
-    only if neither ``when_bare`` nor ``reach`` is given."""
+    """If this is true, a crew that finds no drifting mat within ``reach`` tries the rest of its shore, and then waits
+    for the mats. By default it is true, unless ``when_bare`` is ``nearest`` or ``skip``. Under ``cohort`` it is true
+    only if neither ``when_bare`` nor ``reach`` is given.
+    """
 
     @model_validator(mode="after")
     def _says_where_and_how_many(self) -> Self:
@@ -76,20 +79,20 @@ class ReleasesSection(Repeating):
 
 
 class TreatmentSection(Repeating):
-    """Herbicide or harvesting. The weed goes at once, with the same share of the eggs, larvae and pupae in it."""
+    """A treatment is herbicide or harvesting. The weed goes at once, with the eggs, larvae and pupae in it."""
 
     kind: Literal["herbicide", "removal"]
-    """Removal takes that share of the adults too. Under herbicide they survive."""
+    """Removal takes the same share of the adults too. Under herbicide they survive."""
     efficacy: Share
-    """The share of the weed that goes."""
+    """This share of the weed goes on each visit."""
     area: Layer | None = None
-    """Polygons. By default all the water."""
+    """The water inside these polygons is treated. By default all the water is."""
     shore_strip: Positive | None = None
-    """Only within so many metres of the shore."""
+    """Only water within so many metres of the shore is treated."""
     exclude: Layer | None = None
-    """Polygons that are spared."""
+    """The water inside these polygons is spared."""
     cost_per_hectare: NotNegative | None = None
-    """Each visit pays for the whole area."""
+    """Each visit costs this much for each hectare of the whole area."""
 
 
 _THESIS_PRICES = {
@@ -114,28 +117,32 @@ def _one_or_by_agent(kind: Any) -> BeforeValidator:
 
 
 class EconomicsSection(Section):
-    """Prices and the rearing limit. Water is the only benefit that is counted, and nothing is discounted."""
+    """These are the prices and the rearing limit. Water is the only benefit counted, and nothing is discounted."""
 
     preset: Literal["thesis"] | None = None
-    """The prices of van Schalkwyk (2016), in rand: 0.0018 a litre, 303.40 a trip, 13,728.65 a cycle, and a limit of
-    48,000. A key beside it replaces one."""
+    """This gives the prices of van Schalkwyk (2016), in rand: 0.0018 a litre, 303.40 a trip, 13,728.65 a cycle, and a
+    limit of 48,000 insects. A key beside the preset overrules it.
+    """
     currency: str = ""
-    """Only a label."""
+    """The currency is only a label; nothing is converted."""
     water_value_per_litre: NotNegative | None = None
-    """What the water saved is worth."""
+    """A litre of water saved is worth this much."""
     cost_per_insect: Annotated[Any, _one_or_by_agent(NotNegative)] = 0
-    """For each insect released: one price, or one for each agent, as in ``{ weevil = 2, planthopper = 0.29 }``."""
+    """Each insect released costs this much. Give one price, or one for each agent, as in ``{ weevil = 2, planthopper =
+    0.29 }``.
+    """
     cost_per_trip: NotNegative = 0
-    """For each day with a release."""
+    """Each day with a release costs this much."""
     cost_per_cycle: NotNegative = 0
-    """For each rearing cycle with a release in it. Each agent is reared apart."""
+    """Each rearing cycle with a release in it costs this much. Each agent is reared apart."""
     cycle_days: Annotated[Whole, Field(ge=1)] = 30
-    """Cycles are counted from the start of the run."""
+    """A rearing cycle lasts so many days. Cycles are counted from the start of the run."""
     rearing_limit: Annotated[Any, _one_or_by_agent(Positive | None)] = None
-    """The most insects of an agent within any ``rearing_period_days`` days in a row: one limit, or one for each agent
-    that has any."""
+    """At most so many insects of an agent can be reared within any ``rearing_period_days`` days in a row. Give one
+    limit, or one for each agent that has any.
+    """
     rearing_period_days: Annotated[Whole, Field(ge=1)] = 28
-    """See ``rearing_limit``."""
+    """The ``rearing_limit`` applies to so many days in a row."""
 
     @model_validator(mode="before")
     @classmethod

@@ -20,17 +20,19 @@ def _velocity_units(value: Any) -> Units | None:
 
 
 class DischargeColumns(TimeColumns):
+    """The headings of a table of discharges."""
+
     discharge: Heading | None = None
-    """The discharges."""
+    """This column holds the discharges."""
 
 
 class DischargeTable(TableSection, Layer):
-    """Discharge by date. It is taken to be in m³/s, with a warning, if the table states no unit."""
+    """The table gives the discharge by date. If it states no unit, m³/s is assumed, with a warning."""
 
     columns: DischargeColumns | None = None
-    """Headings or numbers, for columns that lack the usual names."""
+    """Give the heading or number of any column that lacks a usual name."""
     units: Annotated[Units | None, BeforeValidator(_discharge_units)] = None
-    """Such as ``"m3/s"``, ``"l/s"``, ``"cfs"`` or ``"ML/day"``. It overrules the file."""
+    """Give a unit such as ``"m3/s"``, ``"l/s"``, ``"cfs"`` or ``"ML/day"``. It overrules the file."""
 
     def key(self, name: str) -> str:
         """Name one of its keys as a message does."""
@@ -38,18 +40,20 @@ class DischargeTable(TableSection, Layer):
 
 
 class VelocityFile(Layer):
-    """NetCDF, whose mean over time is taken at the surface; or a raster of components, or of speed and direction."""
+    """A NetCDF file is averaged over time at the surface. A raster holds components, or speed and direction."""
 
     east: Text | None = None
-    """The variable, or the band's name or number, of the velocity to the east, if it lacks the usual name."""
+    """Name the variable or band of the velocity to the east, if it lacks a usual name. A band's number also serves."""
     north: Text | None = None
-    """The same, to the north."""
+    """Name the variable or band of the velocity to the north in the same way."""
     units: Annotated[Units | None, BeforeValidator(_velocity_units)] = None
-    """Of the velocities, such as ``"ft/s"``; or ``{ speed = "m/s", direction = "radians" }``. It overrules the file."""
+    """Give the unit of the velocities, such as ``"ft/s"``, or a table such as ``{ speed = "m/s", direction =
+    "radians" }``. It overrules the file.
+    """
     along: Literal["compass", "grid"] | None = None
-    """Whether the components run to true east and north, or along the file's own x and y. By default as it says."""
+    """The components run to true east and north, or along the file's own x and y. By default the file decides."""
     level: Annotated[Whole, Field(ge=1)] | None = None
-    """Which of several levels is the surface, counted from 1, if the file does not say."""
+    """This level is the surface, counted from 1. It is needed if the file has several and does not say."""
 
     def key(self, name: str) -> str:
         """Name one of its keys as a message does."""
@@ -57,24 +61,27 @@ class VelocityFile(Layer):
 
 
 class CurrentSection(Section):
-    """For drifting mats: a flow between an inflow and an outflow, or velocities from a file."""
+    """A current moves drifting mats. Give a flow between an inflow and an outflow, or velocities from a file."""
 
     inflow: Layer | None = None
-    """Lines or points where the water comes in."""
+    """The water comes in at these lines or points."""
     outflow: Layer | None = None
-    """Lines or points where it leaves, and takes along the mats that reach them."""
+    """The water leaves at these lines or points, and takes along the mats that reach them."""
     discharge: Annotated[list[Annotated[NotNegative, Field(le=1e6)]], BeforeValidator(twelve)] | None = None
-    """m³/s: one value, twelve, or a table by date, which takes the keys of ``discharge_table``."""
+    """Give the flow in m³/s as one value, as twelve, or as a table by date, which takes the keys of
+    ``discharge_table``.
+    """
     discharge_table: DischargeTable | None = None
-    """Where ``discharge`` is kept when it is a table."""
+    """A table that is given as ``discharge`` is kept under this key."""
     depth: Annotated[Number, Field(ge=0.05, le=2000)] | None = None
-    """The mean depth, in metres."""
+    """The water's mean depth is so many metres."""
     file: VelocityFile | None = None
-    """Velocities, in place of ``inflow``, ``discharge`` and ``depth``."""
+    """A file of velocities takes the place of ``inflow``, ``discharge`` and ``depth``."""
 
     @model_validator(mode="before")
     @classmethod
     def _table_apart(cls, keys: Any) -> Any:
+        """Move a ``discharge`` that names a table to ``discharge_table``, so that each key has one type."""
         given = keys.get("discharge") if isinstance(keys, dict) else None
         is_number = isinstance(given, str) and given.strip().replace(".", "", 1).isdecimal()
         if (isinstance(given, str | dict | PathLike) and not is_number) or in_memory(given):
@@ -87,7 +94,8 @@ class CurrentSection(Section):
         if self.file is not None and solved:
             raise ValueError(f"file gives the whole current, so {min(solved)} has no use. Remove one of them.")
         lacking = [key for key in ("inflow", "discharge", "depth") if key not in solved]
-        lacking += ["outflow"] * (self.outflow is None)
+        if self.outflow is None:
+            lacking.append("outflow")
         if (solved and lacking) or not (solved or self.given("file", "outflow")):
             raise ValueError(f"Add {' and '.join(lacking)}; or give only a file of velocities, or only an outflow.")
         return self

@@ -11,38 +11,38 @@ from geohyacinth.scenario.sections.base import Celsius, Date, Layer, NotNegative
 
 
 class FloodSection(Section):
-    """A flood, which also frees a held strip."""
+    """A flood takes weed and insects away, and frees the mats of a held strip."""
 
     date: Date
-    """When it comes."""
+    """The flood comes on this date."""
     share: Share
-    """Of the weed and of every stage, that it takes away."""
+    """The flood takes this share of the weed and of every stage of the insects."""
     area: Layer | None = None
-    """Polygons. By default everywhere."""
+    """The flood acts inside these polygons. By default it acts everywhere."""
 
 
 class SeedBankSection(Section):
-    """Seeds along the shore, which never run out."""
+    """Seeds lie along the shore, and never run out."""
 
     shore_strip: Positive
-    """Metres from the shore, islands included."""
+    """The seeds lie within so many metres of the shore, including that of islands."""
     above_temperature: Celsius
-    """They sprout on days whose maximum is above this."""
+    """The seeds sprout on days whose maximum is above so many °C."""
     kg_per_m2_day: Annotated[NotNegative, Field(le=100)]
-    """Weed that is added where the water is open."""
+    """On such a day, so much weed is added where the water is open."""
 
 
 class OpenEndSection(Section):
-    """A stretch of the edge through which weed comes and goes."""
+    """An open end is a stretch of the water's edge through which weed comes and goes."""
 
     stretch: Layer | None = None
-    """Lines or points near it, or polygons around it. By default the edges made by ``clip``."""
+    """Give lines or points near the stretch, or polygons around it. By default the edges made by ``clip`` are open."""
     distance: Positive = 5
-    """The edge within so many metres of its lines or points is open."""
+    """The edge is open within so many metres of those lines or points."""
     loss_per_day: Share = 0
-    """The share of the weed and insects within 1 m of it that leaves each day."""
+    """This share of the weed and insects within 1 m of the stretch leaves each day."""
     inflow_kg_per_m_day: Annotated[NotNegative, Field(le=1e4)] = 0
-    """Weed that comes in, for each metre of it."""
+    """So many kg of weed come in each day through each metre of the stretch."""
 
     @model_validator(mode="after")
     def _does_something(self) -> Self:
@@ -52,14 +52,14 @@ class OpenEndSection(Section):
 
 
 class HabitatLayer(Layer):
-    """A raster, or polygons that do not overlap."""
+    """Give a raster, or polygons that do not overlap."""
 
     column: str | None = None
-    """The polygons' column of values."""
+    """This column of the polygons holds their values."""
     value: NotNegative | None = None
-    """Or one value for them all."""
+    """In place of a column, all the polygons have this value."""
     band: Annotated[Whole, Field(ge=1)] | None = None
-    """Of a raster, counted from 1."""
+    """This band of a raster is read. Bands are counted from 1."""
 
     @model_validator(mode="after")
     def _one_way_to_value_zones(self) -> Self:
@@ -69,39 +69,39 @@ class HabitatLayer(Layer):
 
 
 class HabitatSection(Section):
-    """Maps that replace two parameters. Water that a map leaves out keeps the parameter."""
+    """These maps replace two parameters. Water that a map leaves out keeps the parameter."""
 
     nutrient_factor: HabitatLayer | None = None
-    """Multiplies the weed's growth."""
+    """This map multiplies the weed's growth."""
     carrying_capacity: HabitatLayer | None = None
-    """kg/m²."""
+    """This map gives the most weed that the water can carry, in kg/m²."""
 
 
 class FlightSection(Section):
-    """For still mats.
+    """This section lets the adults on still mats fly.
 
-    Adults fly in groups, since a thin rain of them would never pass the Allee threshold. A group that comes down on
-    land is lost.
+    Adults fly in groups, since single ones would never pass the Allee threshold. A group that comes down on land is
+    lost.
     """
 
     share_per_day: Share
-    """Of the adults."""
+    """This share of the adults flies each day."""
     group_size: Annotated[Positive, Field(ge=1)]
-    """Adults from one tile of 32 × 32 cells, which land in one 1 m square."""
+    """A group has so many adults. They come from one tile of 32 × 32 cells, and land in one 1 m square."""
     mean_distance: Annotated[Positive, Field(le=1e6)]
-    """Metres, in any direction."""
+    """The mean flight is so many metres long, in any direction."""
     kernel: Literal["exponential", "gaussian", "fat-tailed"] = "exponential"
-    """How the distances are spread."""
+    """The lengths of the flights follow this distribution."""
     above_temperature: Celsius
-    """They fly on days whose maximum is above this."""
+    """Adults fly on days whose maximum is above so many °C."""
     seed: Annotated[Whole, Field(ge=0)] = 0
     """The same seed gives the same flights."""
 
 
 class FrostSection(Section):
-    """Frost, for either engine."""
+    """Frost kills weed, on still or drifting mats."""
 
     below_temperature: Celsius
-    """°C: a night whose minimum is under this has frost."""
+    """A night has frost if its minimum is under so many °C."""
     share: Share
-    """Of the weed, with its eggs, larvae and pupae, that is lost on such a night."""
+    """This share of the weed is lost on such a night, with its eggs, larvae and pupae."""

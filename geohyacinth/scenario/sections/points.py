@@ -12,13 +12,13 @@ class PointColumns(Section):
     """Headings or numbers, for columns that lack the usual names. False leaves a column unused."""
 
     x: Heading | None = None
-    """Longitudes or eastings."""
+    """This column holds the longitudes or eastings."""
     y: Heading | None = None
-    """Latitudes or northings."""
+    """This column holds the latitudes or northings."""
     date: Heading | Literal[False] | None = None
-    """The dates of releases."""
+    """This column holds the dates of the releases."""
     adults: Heading | Literal[False] | None = None
-    """The numbers released."""
+    """This column holds the numbers released."""
 
     @model_validator(mode="after")
     def _both_coordinates(self) -> Self:
@@ -28,10 +28,10 @@ class PointColumns(Section):
 
 
 class PointsLayer(TableSection, Layer):
-    """A layer that may also be a table with coordinates in its columns."""
+    """The file may also be a table with coordinates in its columns."""
 
     columns: PointColumns | None = None
-    """Headings or numbers, for columns that lack the usual names."""
+    """Give the heading or number of any column that lacks a usual name."""
 
     def key(self, name: str) -> str:
         """Name one of its keys as a message does."""

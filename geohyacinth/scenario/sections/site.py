@@ -10,20 +10,22 @@ from geohyacinth.scenario.sections.base import Date, File, Layer, Number, Positi
 
 MAX_WIDTH_M = 20_000
 MAX_BIOMASS = 1000
-"""kg/m², the largest carrying capacity that the parameters allow."""
+"""The largest carrying capacity that the parameters allow, in kg/m²."""
 
 
 class OutlineSection(Layer):
     """The area that a model runs on. Lengths are metres."""
 
     name: Text | None = None
-    """Takes the features with this text in any column, whatever its case and accents."""
+    """Only features with this text in some column are taken, whatever its case and accents."""
     clip: Layer | None = None
-    """Polygons. Only what lies inside them is studied, and the edges that they make are not shore."""
+    """Only what lies inside these polygons is studied. The edges that they make are not shore."""
     width: Annotated[Positive, Field(le=MAX_WIDTH_M)] | str | None = None
-    """Metres, or the name of a column of metres. Turns river centrelines into channels."""
+    """A width turns river centrelines into channels. Give metres, or the name of a column of metres."""
     cell_size: Annotated[Number, Field(ge=0.05, le=1000)] = 1.0
-    """Metres, for still mats. Keep it near 1, and coarsen the maps under ``[output]`` instead."""
+    """The cells of still mats are so many metres wide. Keep this near 1, and coarsen the maps under ``[output]``
+    instead.
+    """
 
     parts_noun: ClassVar = "areas"
 
@@ -37,12 +39,13 @@ class OutlineSection(Layer):
 
 
 class WaterbodySection(OutlineSection):
-    """Where the water is. Several separate waters are all taken, unless one is picked."""
+    """This section says where the water is. Several separate waters are all taken, unless one is picked."""
 
     heading: ClassVar = "waterbody"
     parts_noun: ClassVar = "waters"
 
     def or_flag(self, key: str, value: str) -> str:
+        """Return the end of a repair, which offers the command's flag for this key."""
         return f" (or --{key} {for_shell(value)})"
 
 
@@ -53,37 +56,39 @@ class CoverKeys(Layer):
     """A map of the weed and, if it is a raster, what its numbers mean."""
 
     values: Literal["cover", "percent", "biomass", "ndvi"] | None = None
-    """What a raster holds: cover from 0 to 1, from 0 to 100, kg/m², or NDVI. Without it, 0 to 1 is taken as cover, with
-    a warning."""
+    """A raster holds cover from 0 to 1, cover from 0 to 100, kg/m², or NDVI. Without this key, values from 0 to 1 are
+    taken as cover, with a warning.
+    """
     threshold: Number | None = None
-    """For an index: pixels at or beyond it are mats. For NDVI it is 0.1 by default."""
+    """In an index, pixels at or beyond this value are mats. For NDVI it is 0.1 by default."""
     weed_is: Literal["above", "below"] = "above"
-    """On which side of ``threshold`` the mats are."""
+    """The mats are on this side of ``threshold``."""
     classes: Annotated[list[Whole], Field(min_length=1)] | None = None
-    """For a classified map: the classes that are weed."""
+    """In a classified map, these classes are weed."""
     scale: Positive | None = None
     """A stored number stands for number × ``scale`` + ``offset``. An index times 10,000 is recognised, with a
     warning."""
     offset: Number | None = None
-    """See ``scale``."""
+    """This is added to each stored number after ``scale`` has multiplied it."""
     band: _BandNumber | None = None
-    """Counted from 1."""
+    """This band of the raster is read. Bands are counted from 1."""
     nodata: Number | None = None
-    """A value that stands for no data. In an index or classes, values such as 255 and 9999 beyond all others count as
-    that too."""
+    """This value stands for no data. In an index or a classified map, so do values such as 255 and 9999 that lie beyond
+    all others.
+    """
     red: _BandNumber | None = None
-    """The number of the red band, for a scene in one file whose bands have no names."""
+    """Give the number of the red band, for a scene in one file whose bands have no names."""
     nir: _BandNumber | None = None
-    """The same for the near infrared."""
+    """Give the number of the near-infrared band of such a scene."""
     clouds: _BandNumber | None = None
-    """The same for the cloud mask."""
+    """Give the number of the band that holds the cloud mask."""
     cloud_file: File | None = None
-    """A raster that holds the cloud mask of one scene: in its first band, unless ``clouds`` gives another."""
+    """This raster holds the cloud mask of one scene. Its first band is read, unless ``clouds`` gives another."""
     cloud_codes: Literal["scl", "qa_pixel", "qa60", "fmask", "udm2"] | None = None
-    """Which product's codes that mask holds, if its name does not say. Without it, all but 0 is cloud."""
+    """Name the product whose codes the mask holds, if the mask's name does not say. Otherwise all but 0 is cloud."""
 
     where_keys_go: ClassVar[str]
-    """For messages: "under [infestation]"."""
+    """How messages say where these keys belong, such as "under [infestation]"."""
 
     @property
     def raster_keys(self) -> list[str]:
@@ -106,9 +111,9 @@ class CoverKeys(Layer):
             raise ValueError("weed_is needs a threshold. Add one.")
         if len(self.given("red", "nir")) == 1 or (self.red and (self.band or self.red == self.nir)):
             raise ValueError("For a scene, give two different bands as red and nir, and no band.")
-        if (self.clouds and not self.given("red", "cloud_file")) or (
-            self.cloud_codes and not self.given("clouds", "cloud_file")
-        ):
+        clouds_lack_a_file = self.clouds and not self.given("red", "cloud_file")
+        codes_lack_a_mask = self.cloud_codes and not self.given("clouds", "cloud_file")
+        if clouds_lack_a_file or codes_lack_a_mask:
             raise ValueError(
                 "clouds needs red and nir or a cloud_file, and cloud_codes needs one of the two. Add them."
             )
@@ -116,15 +121,16 @@ class CoverKeys(Layer):
 
 
 class InfestationSection(CoverKeys):
-    """The weed on day 0. Without this section the water is full. Where a map has no data, there is no weed."""
+    """This is the weed on day 0. Without this section the water is full. Where a map has no data, there is no weed."""
 
     path: Source = None
-    """Polygons of mats, a raster, or the folder of a satellite's scene."""
+    """Give polygons of mats, a raster, or the folder of a satellite's scene."""
     cover_pct: Annotated[Positive, Field(le=100)] | None = None
-    """The share of the water under weed, in place of a map."""
+    """In place of a map, give the percentage of the water that is under weed."""
     biomass: Annotated[Positive, Field(le=MAX_BIOMASS)] | None = None
-    """kg/m² within the mats. By default the carrying capacity; or ``mat_density``, for drifting mats with open water
-    beside them."""
+    """The mats weigh so many kg/m². By default that is the carrying capacity, or ``mat_density`` for drifting mats with
+    open water beside them.
+    """
 
     heading: ClassVar = "infestation"
     where_keys_go: ClassVar = "under [infestation]"
@@ -146,17 +152,21 @@ def _first_of_next_month() -> datetime.date:
 
 
 class TimeSection(Section):
-    """The dates of the run."""
+    """This section gives the dates of the run."""
 
     start: Date = Field(default_factory=_first_of_next_month)
-    """Day 0. By default the first of next month."""
+    """This date is day 0. By default it is the first of next month."""
     days: Annotated[Whole, Field(ge=1, le=36525)] = 720
-    """Days to step. Totals cover day 0 to this day, both included; nothing is released on the last."""
+    """The run lasts so many days. Totals include both day 0 and this last day, on which nothing is released."""
     month_days: Annotated[Whole, Field(ge=1, le=366)] | None = None
-    """30 gives the calendar of van Schalkwyk (2016). It sets which month's weather a day has; dates stay real."""
+    """The weather changes month after so many days, while the dates stay real. 30 gives the calendar of van Schalkwyk
+    (2016).
+    """
 
     def day_of(self, date: datetime.date) -> int:
+        """Return the day of the run on which a date falls. The start is day 0, and earlier dates are negative."""
         return (date - self.start).days
 
     def date_of(self, day: int) -> datetime.date:
+        """Return the date of a day of the run."""
         return self.start + datetime.timedelta(days=int(day))

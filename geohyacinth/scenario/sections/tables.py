@@ -53,13 +53,13 @@ class TableSection(Section):
     """The keys that every table takes. Each overrules what would be found in the file."""
 
     heading_row: Annotated[Whole, Field(ge=0)] | None = None
-    """The line or row that holds the headings, counted from 1. With 0 there is none, and ``columns`` gives numbers."""
+    """The headings are on this line or row, counted from 1. With 0 there are none, and ``columns`` gives numbers."""
     decimal: Literal[".", ","] | None = None
-    """The decimal mark, for numbers such as 15.250."""
+    """This is the decimal mark, which settles numbers such as 15.250."""
     missing: Annotated[list[float | str], BeforeValidator(_codes)] | None = None
-    """Further numbers or words that stand for a gap: ``[-1, "ice"]``."""
+    """These further numbers or words stand for a gap: ``[-1, "ice"]``."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    """For dates such as 01/02/2026."""
+    """This is the order of day, month and year, which settles dates such as 01/02/2026."""
 
     def key(self, name: str) -> str:
         """Name one of its keys as a message does."""

@@ -34,45 +34,51 @@ class WindColumns(TimeColumns):
     """Headings, numbers of columns or NetCDF variables, for those that lack the usual names."""
 
     speed: Heading | None = None
-    """The speed."""
+    """This column holds the wind speed."""
     direction: Heading | None = None
-    """Where it blows from, in degrees or as NNE."""
+    """This column says where the wind blows from, in degrees or as a point of the compass such as NNE."""
     u: Heading | None = None
-    """The component towards the east."""
+    """This column holds the component towards the east."""
     v: Heading | None = None
-    """The component towards the north."""
+    """This column holds the component towards the north."""
 
 
 class WindSection(RecordSection):
-    """For drifting mats: a record, or typed values.
+    """The wind moves drifting mats. Give a record, or typed values.
 
-    By default the weather file's wind; else 2 m/s from any side (illustrative).
+    By default the weather file's wind is used, or else 2 m/s from any side (illustrative).
     """
 
     heading: ClassVar[str] = "wind"
 
     speed: Annotated[list[Annotated[Number, Field(ge=0)]], BeforeValidator(twelve)] | None = None
-    """In place of a file: one value or twelve, in m/s unless ``units`` is given."""
+    """In place of a file, give one speed or twelve. They are in m/s unless ``units`` is given."""
     direction: Annotated[list[Annotated[Number, Field(ge=0, le=360)]], BeforeValidator(_directions)] | None = None
-    """Degrees clockwise from true north, that the wind blows from."""
+    """The wind blows from so many degrees clockwise of true north."""
     steady: bool = False
-    """Without it, each component varies from day to day by half the typed speed (illustrative)."""
+    """A steady wind is the same every day. Otherwise each component varies from day to day by half the typed speed
+    (illustrative).
+    """
 
     columns: WindColumns | None = None
     units: Annotated[Units | None, BeforeValidator(_units)] = None
-    """Of the speeds, such as ``"km/h"``, ``"knots"`` or ``"0.1 m/s"``; needed if the file names none. Or one for each
-    of the ``columns``: ``{ speed = "m/s", direction = "tens of degrees" }``."""
+    """Give the unit of the speeds, such as ``"km/h"``, ``"knots"`` or ``"0.1 m/s"``, if the file names none. A table
+    gives a unit for each of the ``columns``: ``{ speed = "m/s", direction = "tens of degrees" }``.
+    """
     blowing: Literal["from", "towards"] | None = None
-    """What a file's directions give. By default what the file says, and else where the wind blows from."""
+    """This says what a file's directions mean. By default the file decides, or else the wind blows from them."""
     height: Annotated[Number, Field(ge=0.5, le=200)] | None = None
-    """Metres, if not 10 and not in the heading. Speeds are brought to 10 m by equation 47 of FAO paper 56."""
+    """The wind was measured so many metres up, if not 10 and not in the heading. Speeds are brought to 10 m by equation
+    47 of FAO paper 56.
+    """
     factor: Annotated[Number, Field(gt=0, le=5)] | None = None
-    """Multiplies the speeds. For daily maxima use 0.6: a day's vector mean was 0.65 of its highest hour in Berlin, and
-    0.58 in Minnesota."""
+    """The speeds are multiplied by this. For daily maxima use 0.6: a day's vector mean was 0.65 of its highest hour in
+    Berlin, and 0.58 in Minnesota.
+    """
 
     @property
     def typed_unit_m_s(self) -> float:
-        """The size of the unit in which ``speed`` is typed."""
+        """The size in m/s of the unit in which ``speed`` is typed."""
         text = self.units.get("speed") if isinstance(self.units, dict) else self.units
         unit = parse_unit(text, SPEED) if text else None
         return unit.scale if unit else 1.0

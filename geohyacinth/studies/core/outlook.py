@@ -13,7 +13,7 @@ import shapely
 from geohyacinth.biology.species_file import WEEVIL
 from geohyacinth.common.geopackage import write_geopackage
 from geohyacinth.report.crew.plan import CrewPlan
-from geohyacinth.run.outcome import adds_little
+from geohyacinth.run.summary import adds_little
 from geohyacinth.studies.core.collapse import collapse_figures, halving_text
 from geohyacinth.studies.core.draws import Draws, Stream
 from geohyacinth.studies.core.job import Job, RunOutput
