@@ -61,17 +61,36 @@ def _signature(written: griffe.Function) -> str:
     return f"({', '.join(words)})"
 
 
+def _paragraphs(text: str) -> Iterator[str]:
+    """Yield text as Markdown blocks. A paragraph that is indented, or is a doctest, becomes a block of code."""
+    for paragraph in text.split("\n\n"):
+        is_example = paragraph.startswith((">>>", "    "))
+        yield f"```text\n{textwrap.dedent(paragraph)}\n```" if is_example else line(paragraph)
+
+
 def _described(written: griffe.Object) -> Iterator[str]:
-    """Yield a docstring as Markdown blocks, with its arguments as a table."""
-    for part in written.docstring.parsed if written.docstring else ():
-        if part.kind is griffe.DocstringSectionKind.parameters:
-            yield table(["Argument", "Meaning"], ([f"`{entry.name}`", line(entry.description)] for entry in part.value))
-        elif part.kind is griffe.DocstringSectionKind.returns:
-            yield f"Returns: {line(' '.join(entry.description for entry in part.value))}"
+    """Yield a docstring as Markdown blocks, with its arguments and its attributes as tables."""
+    if written.docstring is None:
+        return
+    kinds = griffe.DocstringSectionKind
+    for part in written.docstring.parsed:
+        if part.kind in (kinds.parameters, kinds.attributes):
+            heading = "Argument" if part.kind is kinds.parameters else "Attribute"
+            yield table([heading, "Meaning"], ([f"`{entry.name}`", line(entry.description)] for entry in part.value))
+        elif part.kind in (kinds.returns, kinds.yields):
+            yield f"{part.kind.value.capitalize()}: {line(' '.join(entry.description for entry in part.value))}"
+        elif part.kind is kinds.raises:
+            for entry in part.value:
+                yield f"Raises `{entry.annotation}`: {line(entry.description)}"
+        elif part.kind is kinds.examples:
+            for _, text in part.value:
+                yield from _paragraphs(text)
+        elif part.kind is kinds.admonition:
+            yield from _paragraphs(part.value.description)
+        elif part.kind is kinds.text:
+            yield from _paragraphs(part.value)
         else:
-            for paragraph in str(part.value).split("\n\n"):
-                is_example = paragraph.startswith((">>>", "    "))
-                yield f"```text\n{textwrap.dedent(paragraph)}\n```" if is_example else line(paragraph)
+            raise ValueError(f"The reference cannot show the {part.kind.value} in the docstring of {written.path}.")
 
 
 def python_name(name: str, thing: Any) -> Iterator[str]:
