@@ -38,12 +38,18 @@ def release_cost(
 
 
 def treatment_cost(treatments: Iterable[PlannedTreatment]) -> float:
-    """Those without a price count as free."""
+    """Return the cost of some treatments, over all their visits. Those without a price count as free."""
     return float(sum((planned.section.cost_per_hectare or 0) * planned.hectares for planned in treatments))
 
 
 def peak_demand(day: np.ndarray, adults: np.ndarray, period_days: int) -> float:
-    """The most insects released in any run of ``period_days`` days."""
+    """Return the most insects that are released in any ``period_days`` days in a row.
+
+    Args:
+        day: The day of each release.
+        adults: The insects in each.
+        period_days: The period to which a rearing limit applies.
+    """
     if not len(day):
         return 0.0
     so_far = np.r_[np.zeros(period_days), np.cumsum(np.bincount(day, adults))]
@@ -91,8 +97,18 @@ def money_figures(
     water_saved_litres: float | None,
     warn: Warn,
 ) -> dict[str, Any]:
-    """None stands for a figure that the scenario gives no prices for."""
-    day, adults = releases["day"], releases["adults"]
+    """Return the summary's figures of cost and worth. None stands for one that the scenario gives no price for.
+
+    Args:
+        prices: The scenario's ``[economics]``, if it has any.
+        releases: The ``day``, ``adults`` and ``agent`` of each release that was made.
+        agents: The names of the run's agents, which ``releases`` gives by number.
+        treatments: The planned treatments.
+        water_saved_litres: Over the whole run, or None if that is unknown.
+        warn: Is told of costs that are left out, and of a rearing limit that is passed.
+    """
+    day = releases["day"]
+    adults = releases["adults"]
     agent = np.array(agents)[releases["agent"]]
     treated = [_treatment_figures(treatment) for treatment in treatments]
     priced = [figures["cost"] for figures in treated if figures["cost"] is not None]

@@ -13,11 +13,18 @@ from geohyacinth.storage.variables import map_variables, stocks_of
 
 
 def map_dates(result: StoredRun) -> list[datetime.date]:
+    """Return the date of each stored map. A map's place in this list is its frame."""
     return list(result.dataset["time"].to_numpy().astype("datetime64[D]").tolist())
 
 
 def frame_of(result: StoredRun, date: Any) -> int:
-    """The map nearest this date; the last for None."""
+    """Return the frame of the stored map nearest to a date, or of the last map for None.
+
+    If there is no map of that very day, a warning says which one stands in.
+
+    Raises:
+        InputError: If ``date`` is no date, or lies outside the run.
+    """
     dates = map_dates(result)
     if date is None:
         return len(dates) - 1
@@ -34,17 +41,30 @@ def frame_of(result: StoredRun, date: Any) -> int:
 
 
 def frames_of(result: StoredRun, dates: Any, most: int | None = None) -> list[int]:
-    """The maps of one date or several. For None, all of them; or ``most``, evenly spread from first to last."""
+    """Return the frames of the maps nearest to some dates, in order and each once.
+
+    Args:
+        result: The run.
+        dates: One date or several. None stands for all the maps.
+        most: If ``dates`` is None, take at most this many maps, evenly spread from the first to the last.
+    """
     if dates is None:
         count = result.dataset.sizes["time"]
         return [round(index) for index in np.linspace(0, count - 1, min(most or count, count))]
     several = isinstance(dates, Iterable) and not isinstance(dates, str) and getattr(dates, "ndim", 1) > 0
-    if not (frames := sorted({frame_of(result, date) for date in (dates if several else [dates])})):
+    frames = sorted({frame_of(result, date) for date in (dates if several else [dates])})
+    if not frames:
         raise InputError("The list of dates is empty. Give at least one.")
     return frames
 
 
 def check_field(result: StoredRun, field: str) -> str:
-    if field not in (mapped := [name for name in map_variables(stocks_of(result.summary)) if name in result.dataset]):
+    """Return a field's name if the result has maps of it.
+
+    Raises:
+        InputError: If it has none. The message suggests the fields that it has.
+    """
+    mapped = [name for name in map_variables(stocks_of(result.summary)) if name in result.dataset]
+    if field not in mapped:
         raise InputError(f"There is no field {field!r}. {did_you_mean(str(field), mapped)}")
     return field

@@ -16,34 +16,53 @@ from geohyacinth.storage.result_file import StoredRun, stored_details
 
 _MAX_WINDOW_VALUES = 5e8
 _MIN_REST = 0.01
-"""For a smaller share of a cell, the patches' rounding would swamp what is left of it."""
+"""If patches leave less than this share of a coarse cell, their rounding would swamp the mean of the rest."""
 
 
 class _Patch(NamedTuple):
+    """A tile that a result stores at the model's own cells.
+
+    Attributes:
+        top: Its first row, in model cells from the corner of the coarse cells that are read.
+        left: Its first column, likewise.
+        biomass: (frames, rows, columns), in kg/m².
+        water: The share of each cell that is water.
+    """
+
     top: int
     left: int
-    """In model cells from the corner of the coarse cells that are read."""
     biomass: np.ndarray
     water: np.ndarray
 
 
 def _patches_on(patches: xr.Dataset, size: float, west: int, north: int, height: int, width: int) -> Iterator[_Patch]:
+    """Yield the patches that touch a window. Its ``west``, ``north`` and size are in cells of ``size`` metres."""
     top = north - np.rint(patches["north"].to_numpy() / size).astype(int)
     left = np.rint(patches["west"].to_numpy() / size).astype(int) - west
-    biomass, water = patches["biomass"].variable, patches["water_fraction"].variable
+    biomass = patches["biomass"].variable
+    water = patches["water_fraction"].variable
     for patch in np.flatnonzero((top > -TILE) & (top < height) & (left > -TILE) & (left < width)):
         rows = slice(patch * TILE, (patch + 1) * TILE)
         yield _Patch(top[patch], left[patch], biomass[:, rows].to_numpy(), water[rows].to_numpy())
 
 
 def _without_patches(coarse: xr.Dataset, factor: int, patches: list[_Patch]) -> np.ndarray:
-    """The mean of the rest of each coarse cell. Its whole mean would smear a patch's clearing beyond the patch."""
-    means, water = coarse["biomass"].to_numpy(), coarse["water_fraction"].to_numpy().astype(float) * factor**2
-    kg, patched = np.zeros(means.shape), np.zeros(water.shape)
+    """Return the mean biomass of the part of each coarse cell that no patch holds.
+
+    The whole cell's mean would smear a patch's clearing over the water beyond the patch. A coarse cell is ``factor``
+    model cells wide.
+    """
+    means = coarse["biomass"].to_numpy()
+    water = coarse["water_fraction"].to_numpy().astype(float) * factor**2
+    kg = np.zeros(means.shape)
+    patched = np.zeros(water.shape)
     for patch in patches:
         rows, columns = ((start + np.arange(TILE)) // factor for start in (patch.top, patch.left))
-        down, across = np.unique(rows.clip(0, len(water) - 1)), np.unique(columns.clip(0, water.shape[1] - 1))
-        in_row, in_column = down[:, None] == rows, columns[:, None] == across
+        down = np.unique(rows.clip(0, len(water) - 1))
+        across = np.unique(columns.clip(0, water.shape[1] - 1))
+        # These two matrices of 0 and 1 sum the patch's cells into the coarse cells that hold them.
+        in_row = down[:, None] == rows
+        in_column = columns[:, None] == across
         kg[:, down[:, None], across] += in_row @ np.nan_to_num(patch.biomass * patch.water) @ in_column
         patched[down[:, None], across] += in_row @ patch.water @ in_column
     shared = (patched > 0) & (water - patched > _MIN_REST * water)
@@ -55,10 +74,15 @@ def _without_patches(coarse: xr.Dataset, factor: int, patches: list[_Patch]) -> 
 def _pieced_together(
     dataset: xr.Dataset, patches: xr.Dataset | None, water: shapely.Geometry, size: float, edges: tuple[int, ...]
 ) -> xr.DataArray:
-    """``edges`` are west, south, east and north, counted in model cells of ``size`` from the map's origin."""
+    """Fill a window with the coarse maps, and then lay the fine patches over it.
+
+    ``edges`` are west, south, east and north, counted in model cells of ``size`` metres from the map's origin.
+    """
     west, south, east, north = edges
-    x, y = (np.arange(west, east) + 0.5) * size, (np.arange(north, south, -1) - 0.5) * size
-    maps, coarse_size = dataset["biomass"], float(dataset["x"][1] - dataset["x"][0])
+    x = (np.arange(west, east) + 0.5) * size
+    y = (np.arange(north, south, -1) - 0.5) * size
+    maps = dataset["biomass"]
+    coarse_size = float(dataset["x"][1] - dataset["x"][0])
     columns = np.rint((x - float(dataset["x"][0])) / coarse_size).astype(int)
     rows = np.rint((float(dataset["y"][0]) - y) / coarse_size).astype(int)
     coarse = dataset.isel(y=slice(rows[0], rows[-1] + 1), x=slice(columns[0], columns[-1] + 1))
@@ -69,15 +93,15 @@ def _pieced_together(
     found = [] if patches is None else list(_patches_on(patches, size, left, top, *span))
     means = _without_patches(coarse, factor, found) if found else coarse["biomass"].to_numpy()
     values = means[:, rows[:, None] - rows[0], columns - columns[0]]
-    if factor > 1:
+    if factor > 1:  # a coarse cell on the shore also spans land
         transform = Affine(size, 0, west * size, 0, -size, north * size)
         near = shapely.box(*(size * np.add(edges, (-1, -1, 1, 1))))
         wet = water.intersection(near).buffer(-1e-3 * size)
-        values[:, True if wet.is_empty else geometry_mask([wet], values.shape[1:], transform, all_touched=True)] = (
-            np.nan
-        )
+        is_land = True if wet.is_empty else geometry_mask([wet], values.shape[1:], transform, all_touched=True)
+        values[:, is_land] = np.nan
     for patch in found:
-        row, column = patch.top - (top - north), patch.left - (west - left)
+        row = patch.top - (top - north)
+        column = patch.left - (west - left)
         if -TILE < row < len(y) and -TILE < column < len(x):
             part = patch.biomass[:, max(-row, 0) : len(y) - row, max(-column, 0) : len(x) - column]
             values[:, max(row, 0) : row + TILE, max(column, 0) : column + TILE] = part
@@ -92,6 +116,11 @@ def _pieced_together(
 
 
 def checked_bounds(result: StoredRun, bounds: Sequence[float]) -> tuple[float, float, float, float]:
+    """Return a window's west, south, east and north edges as numbers, in metres.
+
+    Raises:
+        InputError: If they are not four edges in that order, or the window misses the water.
+    """
     try:
         west, south, east, north = (float(edge) for edge in bounds)
     except (TypeError, ValueError):
@@ -106,12 +135,24 @@ def checked_bounds(result: StoredRun, bounds: Sequence[float]) -> tuple[float, f
 
 
 def read_window(result: StoredRun, bounds: Sequence[float], frames: Sequence[int]) -> xr.DataArray:
-    """Biomass in kg/m² at the model's own cells, within (west, south, east, north)."""
-    size, water, bounds = result.summary["cell_size_m"], result.shapes["water"], checked_bounds(result, bounds)
+    """Read the biomass in a window, at the model's own cells.
+
+    Args:
+        result: The run.
+        bounds: The west, south, east and north edges, in metres.
+        frames: The numbers of the stored maps to read.
+
+    Returns:
+        The biomass in kg/m², with the dimensions (time, y, x), and NaN on land.
+    """
+    size = result.summary["cell_size_m"]
+    water = result.shapes["water"]
+    bounds = checked_bounds(result, bounds)
     west, south = (math.floor(edge / size + 1e-6) for edge in np.maximum(bounds[:2], water.bounds[:2]))
     east, north = (math.ceil(edge / size - 1e-6) for edge in np.minimum(bounds[2:], water.bounds[2:]))
     if (east - west) * (north - south) * len(frames) > _MAX_WINDOW_VALUES:
         raise InputError("That window is too large to hold at the model's cells. Ask for a smaller one.")
-    if (patches := stored_details(result, "patches")) is not None:
+    patches = stored_details(result, "patches")
+    if patches is not None:
         patches = patches.isel(frame=list(frames))
     return _pieced_together(result.dataset.isel(time=list(frames)), patches, water, size, (west, south, east, north))

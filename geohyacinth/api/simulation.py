@@ -22,15 +22,33 @@ def simulate(
     checkpoint_seconds: float = 15,
     progress: Progress | bool | None = None,
 ) -> Result:
-    """Run a scenario, or a scenario file.
+    """Run a scenario, and the same scenario without its releases and treatments to compare it with.
 
     Args:
-        output: The NetCDF file to write. It is replaced only once the new result is whole. Without it
-            the result lies in a temporary file until Python exits; ``Result.to_netcdf`` keeps it.
-        threads: How many to use; by default one per core. The result does not depend on it.
-        resume: Go on from the checkpoint that an interrupted run to ``output`` left.
-        checkpoint_seconds: The least time between checkpoints.
+        scenario: A ``Scenario``, or the path of a scenario file.
+        output: The NetCDF file to write. It is replaced only once the new result is whole. Without it the result lies
+            in a temporary file until Python exits; ``Result.to_netcdf`` keeps it.
+        threads: How many threads to use; by default one per core. The result does not depend on it.
+        resume: Whether to go on from the checkpoint that an interrupted run to ``output`` left.
+        checkpoint_seconds: The least time between checkpoints, in seconds.
         progress: True or False to show or hide the bar, or a function of the stage and its share done.
+
+    Returns:
+        The ``Result``. Print it for its summary.
+
+    Raises:
+        InputError: If a file, key or value cannot be used. The message names the cause and the repair.
+
+    Example:
+        >>> import geohyacinth as gh
+        >>> scenario = gh.Scenario(
+        ...     waterbody={"path": "data/pond/water.geojson"},
+        ...     time={"start": "2027-01-01", "days": 10},
+        ...     climate={"temperature": 28},
+        ...     releases=[{"adults": 500, "count": 4}],
+        ... )
+        >>> gh.simulate(scenario).summary["adults_released"]
+        2000
     """
     scenario = as_scenario(scenario)
     if threads is not None and threads < 1:

@@ -53,6 +53,7 @@ class _Teller(logging.Handler):
         self._told: list[str] = []
 
     def emit(self, record: logging.LogRecord) -> None:
+        """Print one warning now, or keep it for ``finish``."""
         sentence = record.getMessage()
         code = getattr(record, "code", "assumed")
         if _for_a_program():

@@ -40,8 +40,10 @@ def export(
     from geohyacinth.export import folder as exporting
 
     with reading(source) as result, progress_bar(console.progress()) as progress:
-        folder, formats = folder or source.with_name(f"{source.stem}-export"), formats or ["geotiff", "gpkg", "csv"]
+        folder = folder or source.with_name(f"{source.stem}-export")
+        formats = formats or ["geotiff", "gpkg", "csv"]
         files = exporting.export(result, folder, formats, dates or None, fields or ["biomass"], bounds, progress)
+    # A few files of one kind are named, and more are counted.
     counts = Counter(file.suffix for file in files)
     names = [file.name if counts[file.suffix] < 4 else f"{counts[file.suffix]} {file.suffix} files" for file in files]
     print(f"Wrote to {folder}: {', '.join(dict.fromkeys(names))}")

@@ -23,7 +23,8 @@ def _layer(result: StoredRun, shapes: Any, /, **columns: Any) -> geopandas.GeoDa
 
 
 def _site_layers(result: StoredRun) -> Iterator[tuple[str, geopandas.GeoDataFrame]]:
-    shapes, treatments = result.shapes.to_dict(), result.summary["treatments"]
+    shapes = result.shapes.to_dict()
+    treatments = result.summary["treatments"]
     yield "water", _layer(result, [shapes["water"]], name=[result.summary["title"]])
     for name in MARKS:
         if name == "treated" and treatments:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
@@ -13,28 +14,38 @@ from geohyacinth.common import replacing
 from geohyacinth.plotting.style import INK, MARKS, OPEN_WATER, SERIES, WEED, scale_of
 from geohyacinth.storage.result_file import StoredRun
 
-Stop = tuple[float, str, str]
-"""A value, its colour and its label."""
+
+class Stop(NamedTuple):
+    """One step of a raster's colour ramp."""
+
+    value: float
+    colour: str
+    label: str
+
+
 _VERSION = "3.22.0"
-_WATER: list[Stop] = [(0, OPEN_WATER, "land"), (1, OPEN_WATER, "water")]
+_WATER = [Stop(0, OPEN_WATER, "land"), Stop(1, OPEN_WATER, "water")]
 _START_AND_END_FIELDS = "2"
 """QGIS's number for a layer whose features each hold their own dates."""
 
 
 def _stops(result: StoredRun, field: str) -> list[Stop]:
-    """The colours of the pictures and the report, the same on every date."""
+    """Return the colours that the pictures and the report give a field, which are the same on every date."""
     if field == "water_fraction":
         return _WATER
     scale = scale_of(result, field)
-    colours, norm = scale.colours["cmap"], scale.colours["norm"]
+    colours = scale.colours["cmap"]
+    norm = scale.colours["norm"]
     values = sorted({*scale.ticks, float(norm.vmax)})
-    stops = [(value, to_hex(colours(norm(value))), f"{value:.3g}") for value in values]
-    return [(0.999 * values[0], OPEN_WATER, scale.below), *stops] if scale.below else stops
+    stops = [Stop(value, to_hex(colours(norm(value))), f"{value:.3g}") for value in values]
+    return [Stop(0.999 * values[0], OPEN_WATER, scale.below), *stops] if scale.below else stops
 
 
 def write_raster_style(result: StoredRun, field: str, path: Path) -> None:
-    stops, style = _stops(result, field), Element("qgis", version=_VERSION, styleCategories="Symbology")
-    limits = {"classificationMin": str(stops[0][0]), "classificationMax": str(stops[-1][0])}
+    """Write the ``.qml`` file at ``path``, by which QGIS colours a GeoTIFF of this field."""
+    stops = _stops(result, field)
+    style = Element("qgis", version=_VERSION, styleCategories="Symbology")
+    limits = {"classificationMin": str(stops[0].value), "classificationMax": str(stops[-1].value)}
     renderer = SubElement(SubElement(style, "pipe"), "rasterrenderer", limits, type="singlebandpseudocolor", band="1")
     ramp = SubElement(SubElement(renderer, "rastershader"), "colorrampshader", colorRampType="INTERPOLATED")
     for value, colour, label in stops:

@@ -30,38 +30,57 @@ class Coverage:
 
 
 def _ranges(first: np.ndarray, count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """``first[i], first[i] + 1, ...``, ``count[i]`` long, for every i; and the i of each."""
+    """Join ranges of whole numbers end to end. Range i starts at ``first[i]`` and is ``count[i]`` long.
+
+    Returns:
+        The numbers, and the range that each belongs to.
+    """
     owner = np.repeat(np.arange(len(count)), count)
     return first[owner] + np.arange(len(owner)) - (np.cumsum(count) - count)[owner], owner
 
 
 def outline_pieces(polygon: shapely.Geometry) -> tuple[np.ndarray, np.ndarray]:
-    """The middle and the extent (dx, dy) of each piece of the outline."""
+    """Cut a polygon's outline at the whole-numbered grid lines, into straight pieces that each lie in one cell.
+
+    Returns:
+        The middle of each piece, and the step (dx, dy) from its start to its end. Both are (pieces, 2).
+    """
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(polygon)))
     points, ring = shapely.get_coordinates(rings, return_index=True)
     joined = ring[1:] == ring[:-1]
-    start, end = points[:-1][joined], points[1:][joined]
+    start = points[:-1][joined]
+    end = points[1:][joined]
     span = end - start
 
-    segments, along = [np.arange(len(start))] * 2, [np.zeros(len(start)), np.ones(len(start))]
+    # Each segment is cut at its two ends, and at each grid line that it crosses. ``along`` runs from 0 to 1 on it.
+    segments = [np.arange(len(start))] * 2
+    along = [np.zeros(len(start)), np.ones(len(start))]
     for axis in (0, 1):
         first = np.floor(np.minimum(start, end)[:, axis]) + 1
         count = (np.ceil(np.maximum(start, end)[:, axis]) - first).clip(0).astype(np.int64)
         line, crossing = _ranges(first, count)
         segments.append(crossing)
         along.append((line - start[crossing, axis]) / span[crossing, axis])
-    segment, share = np.concatenate(segments), np.concatenate(along)
+    segment = np.concatenate(segments)
+    share = np.concatenate(along)
     order = np.lexsort((share, segment))
-    segment, share = segment[order], share[order]
+    segment = segment[order]
+    share = share[order]
     cuts = start[segment] + share[:, None] * span[segment]
     same = segment[1:] == segment[:-1]
     return ((cuts[1:] + cuts[:-1]) / 2)[same], np.diff(cuts, axis=0)[same]
 
 
 def _carried(tile: np.ndarray, lane: np.ndarray, change: np.ndarray, order: np.ndarray) -> np.ndarray:
-    """How open each row or column is on entering each tile, when tiles are passed in this order.
+    """Return how open each lane, a row or a column of cells, is where it enters each tile.
 
-    Every lane closes again before the next line of tiles starts, so one running sum serves all.
+    Every lane closes again before the next line of tiles starts, so one running sum serves them all.
+
+    Args:
+        tile: The tile of each piece of the outline.
+        lane: The lane of each piece within its tile.
+        change: How much of its lane each piece opens; negative if it closes it.
+        order: The order in which the lanes pass through the tiles.
     """
     net = np.bincount(tile * TILE + lane, change, len(order) * TILE).reshape(-1, TILE)[order]
     carried = np.empty_like(net)
@@ -70,13 +89,18 @@ def _carried(tile: np.ndarray, lane: np.ndarray, change: np.ndarray, order: np.n
 
 
 def coverage(polygon: shapely.Geometry) -> Coverage:
-    """Cover a valid polygon given in cells: x is the column and y the row, both at least 0."""
+    """Work out the share of each cell and face that a valid polygon covers.
+
+    Args:
+        polygon: In cells: x is the column and y the row, and both are at least 0.
+    """
     middle, extent = outline_pieces(polygon)
     column, row = np.floor(middle.clip(0)).astype(np.int64).T
     near = [((row + r).clip(0) // TILE, (column + c).clip(0) // TILE) for r, c in ((0, 0), *STEPS_TO_SIDES)]
     keys = np.unique(np.concatenate([np.unique(tile_key(*position)) for position in near]))
     tile = np.searchsorted(keys, tile_key(row // TILE, column // TILE))
-    opens_row, opens_column = -extent[:, 1], extent[:, 0]
+    opens_row = -extent[:, 1]
+    opens_column = extent[:, 0]
     inside_own_cell = opens_row * (column + 1 - middle[:, 0])
 
     tile_row, tile_column = key_position(keys)
@@ -96,12 +120,14 @@ def coverage(polygon: shapely.Geometry) -> Coverage:
             for values in (opens_row, opens_column, inside_own_cell)
         )
         faces = np.concatenate([from_west[batch, :, None], by_row], axis=2).cumsum(axis=2)
-        west[batch], fraction[batch] = faces, faces[:, :, :-1] + own
+        west[batch] = faces
+        fraction[batch] = faces[:, :, :-1] + own
         north[batch] = np.concatenate([from_north[batch, None, :], by_column], axis=1).cumsum(axis=1)
-    for shares in (fraction, west, north):
+    for shares in (fraction, west, north):  # remove the rounding of the running sums
         shares[shares < 1e-6] = 0
         shares[shares > 1 - 1e-6] = 1
 
+    # A tile whose east side is open leads into tiles that lie wholly inside, up to the next tile of the outline.
     leads_inside = np.flatnonzero(west[:-1, 0, -1] > 0.5)
     inside, _ = _ranges(keys[leads_inside] + 1, keys[leads_inside + 1] - keys[leads_inside] - 1)
     return Coverage(keys, fraction, west, north, inside)

@@ -30,7 +30,13 @@ def _in_cells(geometry: shapely.Geometry, west: float, north: float, cell_size: 
 
 
 def _border(cover: Coverage, step: tuple[int, int], line: tuple[slice | int, ...]) -> np.ndarray:
-    """The fractions just outside each outline tile, on one side."""
+    """Return the water's share of the cells just outside each outline tile, on one side.
+
+    Args:
+        cover: The water's coverage.
+        step: The rows and columns of tiles to the neighbour on that side.
+        line: The index of the neighbour's row or column that touches the tile.
+    """
     row, column = key_position(cover.outline_keys)
     keys = tile_key(row + step[0], column + step[1])
     beside = index_of(cover.outline_keys, keys)
@@ -39,6 +45,7 @@ def _border(cover: Coverage, step: tuple[int, int], line: tuple[slice | int, ...
 
 
 def _cap_faces(cover: Coverage) -> None:
+    """Narrow, in place, each face that is more than ``_FACE_CAP`` times as open as a cell beside it is wet."""
     every = slice(None)
     for faces, axis, before, after in (
         (cover.west_faces, 2, _border(cover, (0, -1), (every, -1)), _border(cover, (0, 1), (every, 0))),
@@ -76,11 +83,23 @@ class Grid:
 
     @classmethod
     def build(cls, water: shapely.Geometry, crs: CRS, cell_size: float, heading: str | None = "waterbody") -> Self:
-        """Rasterise valid polygons whose coordinates are metres. ``heading`` is where ``cell_size`` was given."""
+        """Lay a grid over the water.
+
+        Args:
+            water: Valid polygons whose coordinates are metres.
+            crs: Their coordinate system.
+            cell_size: The side of a cell, in metres.
+            heading: The section of the scenario that gave ``cell_size``, for the error message.
+
+        Raises:
+            InputError: If the water is too small to wet any cell.
+        """
         left, bottom, right, top = (edge / cell_size for edge in water.bounds)
-        first_column, first_row = math.floor(left + _SNAP), math.ceil(top - _SNAP)
+        first_column = math.floor(left + _SNAP)
+        first_row = math.ceil(top - _SNAP)
         shape = first_row - math.floor(bottom + _SNAP), math.ceil(right - _SNAP) - first_column
-        west, north = first_column * cell_size, first_row * cell_size
+        west = first_column * cell_size
+        north = first_row * cell_size
         mesh = _mesh(coverage(_in_cells(water, west, north, cell_size)), cell_size)
         if not len(mesh):
             raise InputError(
@@ -91,27 +110,28 @@ class Grid:
 
     @property
     def cell_size(self) -> float:
+        """The side of a cell, in metres."""
         return self.mesh.cell_size
 
     def to_cells(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Map coordinates as rows and columns, with their fractional parts."""
+        """Turn map coordinates into rows and columns, with their fractional parts."""
         return (self.north - y) / self.cell_size, (x - self.west) / self.cell_size
 
     def in_cells(self, geometry: shapely.Geometry) -> shapely.Geometry:
-        """A shape with its x in columns and its y in rows."""
+        """Return a shape with its x in columns and its y in rows."""
         return _in_cells(geometry, self.west, self.north, self.cell_size)
 
     def centres(self, rows: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The x and y of the middle of cells."""
+        """Return the x and y of the middles of these cells, in metres."""
         return self.west + (columns + 0.5) * self.cell_size, self.north - (rows + 0.5) * self.cell_size
 
     def tile_corners(self, tiles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The x and y of the north-west corner of tiles."""
+        """Return the x and y of the north-west corners of these tiles, in metres."""
         side = TILE * self.cell_size
         return self.west + self.mesh.tile_column[tiles] * side, self.north - self.mesh.tile_row[tiles] * side
 
     def share_inside(self, area: shapely.Geometry) -> TileField:
-        """The share of each cell's water that lies inside valid polygons."""
+        """Return the share of each cell's water, from 0 to 1, that lies inside some valid polygons."""
         mesh = self.mesh
         wet = polygons_of(shapely.intersection(area, self.water))
         if wet.is_empty:
@@ -119,7 +139,8 @@ class Grid:
         cover = coverage(_in_cells(wet, self.west, self.north, self.cell_size))
         uniform = (index_of(cover.inside_keys, mesh.keys) >= 0).astype(np.float32)
         tiles = index_of(mesh.keys, cover.outline_keys)
-        tiles, inside = tiles[tiles >= 0], cover.fraction[tiles >= 0]
+        inside = cover.fraction[tiles >= 0]
+        tiles = tiles[tiles >= 0]
         water = mesh.fraction.on(tiles)
         share = np.divide(inside, water, out=np.zeros_like(water), where=water > 0)
         share[(np.abs(inside - water) < 2e-6) | (water == 0)] = 1

@@ -17,7 +17,15 @@ _BATCH = 256
 
 
 def _gathered(share: np.ndarray, water: np.ndarray) -> np.ndarray:
-    """Which places are covered. All three are (squares, 64); what rounding leaves over passes to the next square."""
+    """Choose the places in each square that are wholly covered, so that the square keeps its area of cover.
+
+    The most covered places are taken first, and among equals those nearest the middle. What rounding leaves over passes
+    to the next square. Both arguments and the result are (squares, 64).
+
+    Args:
+        share: The share of each place that is covered.
+        water: The amount of water in each place.
+    """
     share = np.where(water > 0, share, 0).astype(float)
     order = np.argsort(_FROM_MIDDLE * 1e-5 - share.round(3) + (share == 0), axis=1, kind="stable")
     areas = np.take_along_axis(water, order, axis=1).astype(float)
@@ -28,7 +36,7 @@ def _gathered(share: np.ndarray, water: np.ndarray) -> np.ndarray:
 
 
 def _by_cell(share: np.ndarray, water: np.ndarray) -> np.ndarray:
-    """For planes of (tiles, TILE, TILE)."""
+    """Choose the covered cells, from shares and water that are given as (tiles, TILE, TILE)."""
 
     def in_squares(planes: np.ndarray) -> np.ndarray:
         return planes.reshape(-1, _SQUARES, _SIDE, _SQUARES, _SIDE).swapaxes(2, 3).reshape(-1, _SIDE**2)
@@ -38,18 +46,21 @@ def _by_cell(share: np.ndarray, water: np.ndarray) -> np.ndarray:
 
 
 def _by_tile(share: np.ndarray, tiles: np.ndarray, mesh: Mesh) -> np.ndarray:
-    """For one share to each of ``tiles``."""
-    rows, columns = mesh.tile_row[tiles], mesh.tile_column[tiles]
+    """Choose the covered tiles, from one share for each of ``tiles``."""
+    rows = mesh.tile_row[tiles]
+    columns = mesh.tile_column[tiles]
     _, square = np.unique(tile_key(rows // _SIDE, columns // _SIDE), return_inverse=True)
     place = square, rows % _SIDE * _SIDE + columns % _SIDE
     shares, water = np.zeros((2, square.max() + 1, _SIDE**2))
-    shares[place], water[place] = share, mesh.tile_area_m2[tiles]
+    shares[place] = share
+    water[place] = mesh.tile_area_m2[tiles]
     return np.asarray(_gathered(shares, water)[place])
 
 
 def as_whole_cells(share: TileField, mesh: Mesh) -> TileField:
-    """A field of 0 and 1 that covers as much of the water as ``share`` does, in the same parts of it."""
-    uniform, split = share.uniform.copy(), share.slot >= 0
+    """Return a field of 0 and 1 that covers as much of the water as ``share`` does, in the same parts of it."""
+    uniform = share.uniform.copy()
+    split = share.slot >= 0
     even = np.flatnonzero(~split & (uniform > 0) & (uniform < 1))
     if len(even) > _MOST_SPLIT_TILES:
         uniform[even] = _by_tile(uniform[even], even, mesh)

@@ -13,8 +13,10 @@ from geohyacinth.plotting.style import INK
 
 
 def png_of(figure: Figure, dpi: int = 100) -> bytes:
+    """Return a figure as the bytes of a PNG file, at ``dpi`` dots per inch."""
     with one_font_warning():
-        figure.savefig(buffer := io.BytesIO(), format="png", dpi=dpi)
+        buffer = io.BytesIO()
+        figure.savefig(buffer, format="png", dpi=dpi)
     return buffer.getvalue()
 
 
@@ -25,7 +27,10 @@ class NotebookFigure(Figure):
 
 
 def wrapped(text: str, letters: int) -> str:
-    """At most two lines. Draw users' text with ``parse_math=False``, or a $ in it starts a formula."""
+    """Break a title into at most two lines of so many letters.
+
+    Draw a user's text with ``parse_math=False``, or a $ in it starts a formula.
+    """
     return textwrap.fill(text, letters, max_lines=2, placeholder=" …")
 
 
@@ -35,19 +40,27 @@ def footnote_lines(text: str, inches: float) -> list[str]:
 
 
 def literal(text: object, letters: int = 60) -> str:
-    """A user's words for a label or a legend: shortened, and safe from being read as a formula."""
+    """Make a user's words fit for a label or a legend: at most so many letters, and never read as a formula."""
     words = " ".join(str(text).split())
     return (words if len(words) <= letters else f"{words[: letters - 1]}…").replace("$", r"\$")
 
 
 def titled_figure(title: str, inches: tuple[float, float]) -> Figure:
+    """Return an empty figure of this width and height, with a title that may be the user's own words."""
     figure = NotebookFigure(figsize=inches, layout="constrained")
     figure.suptitle(wrapped(title, int(10.5 * inches[0])), parse_math=False, color=INK)
     return figure
 
 
 def tidy_axes(axes: Axes, x: str = "", y: str = "", *, dates: bool = False) -> None:
-    """Label a chart, and give it a light grid and plain numbers."""
+    """Label a chart, and give it a light grid and plain numbers.
+
+    Args:
+        axes: The chart.
+        x: The label of the x axis. By default the axis keeps its label.
+        y: The label of the y axis, likewise.
+        dates: Whether the x axis holds dates.
+    """
     axes.set(xlabel=x or axes.get_xlabel(), ylabel=y or axes.get_ylabel(), axisbelow=True)
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(alpha=0.25)
@@ -56,5 +69,6 @@ def tidy_axes(axes: Axes, x: str = "", y: str = "", *, dates: bool = False) -> N
             axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 10) + 0.0:,.10g}"))
     if dates:
         axes.margins(x=0)
-        axes.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=7))
+        locator = AutoDateLocator(minticks=3, maxticks=7)
+        axes.xaxis.set_major_locator(locator)
         axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, show_offset=False))

@@ -21,34 +21,48 @@ from geohyacinth.plotting.map_extent import emptiest_corners, is_dry, padded, sc
 from geohyacinth.plotting.style import INK, LAND, MARKS, OPEN_WATER
 
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
+_ON_THE_WATER = ("booms", "inflow", "outflow")
+"""The lines that are drawn over the water. The others follow the shore, and are drawn beneath it."""
+_DASHES = {"treated": "--", "flooded": "-.", "seed_bank": ":"}
 
 
 def path_of(geometry: shapely.Geometry) -> Path:
-    """Polygons, with their holes, or lines."""
-    if len(polygons := parts_of(geometry, 2)):
+    """Return a Matplotlib path of a geometry's polygons with their holes, or else of its lines."""
+    polygons = parts_of(geometry, 2)
+    if len(polygons):
         rings = shapely.get_rings(shapely.orient_polygons(polygons))
         return Path.make_compound_path(*(Path(shapely.get_coordinates(ring), closed=True) for ring in rings))
     return Path.make_compound_path(*(Path(shapely.get_coordinates(line)) for line in parts_of(geometry, 1)))
 
 
 def frame_map(axes: Axes, bounds: Sequence[float]) -> None:
-    """Show (west, south, east, north), true to shape, on a ground of land."""
+    """Make axes show these west, south, east and north edges, true to shape, on a ground of land."""
     axes.set(xlim=bounds[::2], ylim=bounds[1::2], xticks=[], yticks=[], aspect="equal", facecolor=LAND)
     axes.spines[:].set_color("#c9c5ba")
 
 
 def draw_site(axes: Axes, shapes: Mapping[str, shapely.Geometry], *, small: bool = False) -> list[Artist]:
-    """Draw the ``water`` and whichever of ``MARKS`` are given, and return the handles for a legend.
+    """Draw the water and its marks. Add a field afterwards with ``draw_field``.
 
-    The shore is stroked beneath the water, so that it never hides a narrow river. Add a field with ``draw_field``.
+    The shore is stroked beneath the water, so that it never hides a narrow river.
+
+    Args:
+        axes: Axes that ``frame_map`` has set up.
+        shapes: The ``water``, and any shapes that ``MARKS`` names.
+        small: Whether to thin the lines, for one of many small maps.
+
+    Returns:
+        The handles for a legend.
     """
-    scale, water = 0.6 if small else 1.0, path_of(shapes["water"])
+    scale = 0.6 if small else 1.0
+    water = path_of(shapes["water"])
     # add_artist, because add_patch walks every vertex in Python to find limits that are already set.
     axes.add_artist(PathPatch(water, fill=False, ec=INK, lw=1.1 * scale, joinstyle="round", zorder=1))
     axes.add_artist(PathPatch(water, fc=OPEN_WATER, lw=0, zorder=1.5))
     handles: list[Artist] = []
     for name, (label, colour) in MARKS.items():
-        if (shape := shapes.get(name)) is None or shape.is_empty:
+        shape = shapes.get(name)
+        if shape is None or shape.is_empty:
             continue
         style: dict[str, Any]
         if name == "release_points":
@@ -59,29 +73,36 @@ def draw_site(axes: Axes, shapes: Mapping[str, shapely.Geometry], *, small: bool
             style["ms"] = 6
             handles.append(Line2D([], [], label=label, **style))
         elif shapely.get_dimensions(shape) == 1:
-            width = scale * (7 if name == "open_ends" else 4.5 if np.ptp(axes.get_xlim()) < 1000 else 2.4)
+            usual_width = 4.5 if np.ptp(axes.get_xlim()) < 1000 else 2.4
+            width = scale * (7 if name == "open_ends" else usual_width)
             style = {"ec": colour, "lw": width, "joinstyle": "round", "capstyle": "butt"}
             axes.add_artist(PathPatch(path_of(shape), fill=False, zorder=3 if name in _ON_THE_WATER else 0.9, **style))
             handles.append(Line2D([], [], color=colour, lw=3, label=label))
         else:
-            style = {"lw": 1.2 * scale, "ls": _DASHES[name], "color": colour, "path_effects": _HALO[: not small]}
+            style = {"lw": 1.2 * scale, "ls": _DASHES[name], "color": colour, "path_effects": [] if small else _HALO}
             axes.add_artist(PathPatch(path_of(shape), fill=False, zorder=3, **style))
             handles.append(Line2D([], [], label=label, **style))
     return handles
 
 
-_ON_THE_WATER = ("booms", "inflow", "outflow")
-_DASHES = {"treated": "--", "flooded": "-.", "seed_bank": ":"}
-
-
 def _visible(axes: Axes, xy: np.ndarray) -> int:
+    """Count the points that lie within the axes' limits."""
     low, high = axes.viewLim.get_points()
     return int(((xy >= low) & (xy <= high)).all(axis=1).sum())
 
 
 def draw_field(axes: Axes, values: Any, bounds: Sequence[float], water: shapely.Geometry, **colours: Any) -> Any:
-    """An image, north row first, that fills (west, south, east, north) and is cut off at the shoreline."""
-    limits, extent = axes.axis(), (bounds[0], bounds[2], bounds[1], bounds[3])
+    """Draw a field's cells, cut off at the shoreline, and return the image.
+
+    Args:
+        axes: The map.
+        values: The cells, with the north row first.
+        bounds: The west, south, east and north edges of the cells.
+        water: The polygons to which the image is cut.
+        **colours: Passed on to Matplotlib's ``imshow``.
+    """
+    limits = axes.axis()
+    extent = (bounds[0], bounds[2], bounds[1], bounds[3])
     colours.setdefault("interpolation", "nearest")
     image = axes.imshow(values, extent=extent, zorder=2, **colours)
     image.set_clip_path(path_of(water), axes.transData)
@@ -90,12 +111,12 @@ def draw_field(axes: Axes, values: Any, bounds: Sequence[float], water: shapely.
 
 
 def _corner(axes: Any, x: float, y: float) -> Any:
-    """A transform from points, measured from this corner of the axes."""
+    """Return a transform from typographic points that are measured from the axes' corner (x, y), each 0 or 1."""
     return Affine2D().scale(1 / 72) + axes.figure.dpi_scale_trans + ScaledTranslation(x, y, axes.transAxes)
 
 
 def scale_bar(axes: Axes, *, left: bool = True, top: bool = False) -> None:
-    """A bar of a round length in a corner. Call it once the limits are set."""
+    """Draw a bar of a round length in the corner that ``left`` and ``top`` choose. Set the map's limits first."""
     west, east = axes.get_xlim()
     metres, label = scale_length(east - west)
     start = west + 0.04 * (east - west) if left else east - 0.04 * (east - west) - metres
@@ -111,7 +132,7 @@ def scale_bar(axes: Axes, *, left: bool = True, top: bool = False) -> None:
 
 
 def north_arrow(axes: Axes, crs: CRS | None = None, *, left: bool = False) -> None:
-    """An arrow in an upper corner, to true north. Without ``crs`` it points up the grid."""
+    """Draw an arrow to true north in an upper corner. Without ``crs`` it points straight up."""
     bearing = 0 if crs is None else north_bearing(crs, float(np.mean(axes.get_xlim())), float(np.mean(axes.get_ylim())))
     turn = Affine2D().rotate_deg(-bearing).translate(18 if left else -18, -22)
     place = turn + _corner(axes, 0 if left else 1, 1)
@@ -121,12 +142,13 @@ def north_arrow(axes: Axes, crs: CRS | None = None, *, left: bool = False) -> No
 
 
 def add_scale_and_north(axes: Axes, water: shapely.Geometry, crs: CRS | None = None, *, arrow: bool = True) -> None:
-    """A scale bar and a north arrow, each in the corner where it hides less."""
+    """Draw a scale bar and, unless ``arrow`` is false, a north arrow, each in the corner where it hides less water."""
     west, east, south, north = axes.axis()
     bounds = west, south, east, north
     bar_left, arrow_left = emptiest_corners(bounds, water)
-    # A close-up may have water all along its foot. It has no arrow, and its letter is at the top left.
-    if not (arrow or is_dry(bounds, water, left=bar_left, top=False)) and is_dry(bounds, water, left=False, top=True):
+    # A close-up may have water all along its foot. Having no arrow, it can take the bar at its top right instead.
+    is_foot_wet = not is_dry(bounds, water, left=bar_left, top=False)
+    if not arrow and is_foot_wet and is_dry(bounds, water, left=False, top=True):
         scale_bar(axes, left=False, top=True)
     else:
         scale_bar(axes, left=bar_left)
@@ -135,7 +157,7 @@ def add_scale_and_north(axes: Axes, water: shapely.Geometry, crs: CRS | None = N
 
 
 def draw_plan(axes: Axes, shapes: Mapping[str, shapely.Geometry], crs: CRS | None) -> list[Artist]:
-    """A whole map of the water and its marks. Returns the handles for a legend."""
+    """Draw a whole map of the water and its marks, and return the handles for a legend."""
     frame_map(axes, padded(shapes["water"].bounds))
     handles = draw_site(axes, shapes)
     add_scale_and_north(axes, shapes["water"], crs)

@@ -10,7 +10,7 @@ Bounds = tuple[float, float, float, float]
 
 
 def padded(bounds: Sequence[float]) -> Bounds:
-    """With a margin, and wide and tall enough to hold a scale bar and a north arrow however thin the water is."""
+    """Add a margin to some bounds, with room for a scale bar and a north arrow however thin the water is."""
     west, south, east, north = bounds
     longest = max(east - west, north - south)
     dx = max(0.05 * longest, (0.4 * longest - (east - west)) / 2)
@@ -20,7 +20,7 @@ def padded(bounds: Sequence[float]) -> Bounds:
 
 
 def fitted(bounds: Bounds, aspect: float) -> Bounds:
-    """Widened or heightened about the centre until height / width is ``aspect``."""
+    """Widen or heighten some bounds about their centre, until their height over their width is ``aspect``."""
     west, south, east, north = bounds
     dx = max((north - south) / aspect - (east - west), 0) / 2
     dy = max((east - west) * aspect - (north - south), 0) / 2
@@ -28,17 +28,24 @@ def fitted(bounds: Bounds, aspect: float) -> Bounds:
 
 
 def is_dry(bounds: Bounds, water: shapely.Geometry, *, left: bool, top: bool) -> bool:
-    """Whether a scale bar in this corner would lie on land."""
+    """Say whether a scale bar would lie wholly on land, in the corner of a map that ``left`` and ``top`` choose."""
     west, south, east, north = bounds
-    dx, dy = 0.3 * (east - west), 0.1 * (north - south)
-    x, y = west if left else east - dx, north - dy if top else south
+    dx = 0.3 * (east - west)
+    dy = 0.1 * (north - south)
+    x = west if left else east - dx
+    y = north - dy if top else south
     return bool(shapely.clip_by_rect(water, x, y, x + dx, y + dy).is_empty)
 
 
 def emptiest_corners(bounds: Bounds, water: shapely.Geometry) -> tuple[bool, bool]:
-    """Whether the scale bar (below) and the north arrow (above) cover less water on the left than on the right."""
+    """Choose the sides on which the scale bar, below, and the north arrow, above, hide less water.
+
+    Returns:
+        Whether the bar should be on the left, and whether the arrow should.
+    """
     west, south, east, north = bounds
-    dx, dy = (east - west), (north - south) * 0.12
+    dx = east - west
+    dy = (north - south) * 0.12
 
     def wet(left: float, right: float, bottom: float) -> int:
         return round(100 * float(shapely.clip_by_rect(water, left, bottom, right, bottom + dy).area) / (dx * dy))
@@ -50,7 +57,7 @@ def emptiest_corners(bounds: Bounds, water: shapely.Geometry) -> tuple[bool, boo
 
 
 def scale_length(map_width_m: float) -> tuple[float, str]:
-    """The longest round distance within a quarter of the map's width, and its label."""
+    """Return the longest round distance within a quarter of a map's width, in metres, and its label."""
     power = 10.0 ** math.floor(math.log10(map_width_m / 4))
     metres = power * max(step for step in (1, 2, 5) if step == 1 or step * power <= map_width_m / 4)
     return metres, f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"

@@ -21,10 +21,11 @@ _TOPS = np.array([0, 0.25, 0.5, 0.75, 0.999, 1])
 """The most cover in each class: open water, four of partial cover, and whole mats."""
 _COLOURS = ListedColormap([OPEN_WATER, *WEED(np.linspace(0.16, 0.62, 5))])
 _LEAST_IN_KEY = 0.002
-"""Of the water. Cells on the edge of a mat are partly covered too."""
+"""A class gets into the key only with this share of the water, since the edge of every mat is partly covered."""
 
 
 def _key(kind: int, cover: np.ndarray) -> Patch:
+    """Return the legend's entry for one class of cover, given the shares of cover that fall in that class."""
     low, high = (f"{100 * share:.0f}" for share in (cover.min(), cover.max()))
     partial = f"{high if low == high else f'{low} to {high}'}% under weed"
     return Patch(color=_COLOURS(kind), label={0: "open water", len(_TOPS) - 1: "weed at the start"}.get(kind, partial))
@@ -32,7 +33,7 @@ def _key(kind: int, cover: np.ndarray) -> Patch:
 
 @dataclass(frozen=True)
 class Preview:
-    """Shapes are in the grid's coordinate system."""
+    """What a scenario starts with. Its shapes are in the grid's coordinate system."""
 
     grid: Grid
     cover: TileField
@@ -41,18 +42,20 @@ class Preview:
     release_points: shapely.Geometry
 
     def points_on_open_water(self) -> np.ndarray:
-        """(n, 2) the release points whose cell has no weed."""
+        """Return the x and y, as (points, 2), of the release points whose cell has no weed."""
         xy = shapely.get_coordinates(self.release_points)
         rows, columns = (np.floor(place).astype(np.int64) for place in self.grid.to_cells(*xy.T))
         return np.asarray(xy[self.cover.at(*self.grid.mesh.locate(rows, columns)) == 0])
 
     def _draw_weed(self, axes: Axes) -> list[Artist]:
-        grid, step = self.grid, max(max(self.grid.shape) // _SAMPLES, 1)
+        grid = self.grid
+        step = max(max(self.grid.shape) // _SAMPLES, 1)
         rows, columns = np.meshgrid(*(np.arange(0, size, step) for size in grid.shape), indexing="ij")
         # Samples at even steps could all fall on, or all miss, mats that are laid out in a pattern.
         down, across = np.random.default_rng(0).integers(step, size=(2, *rows.shape))
         cells = grid.mesh.locate(rows + down, columns + across)
-        wet, cover = grid.mesh.fraction.at(*cells) > 0, self.cover.at(*cells)
+        wet = grid.mesh.fraction.at(*cells) > 0
+        cover = self.cover.at(*cells)
         kinds = np.searchsorted(_TOPS[:-1], cover.round(4))
         counts = np.bincount(kinds[wet], minlength=len(_TOPS))
         height, width = np.multiply(cover.shape, step * grid.cell_size)
@@ -73,9 +76,10 @@ class Preview:
         return [] if self.access.is_empty else [handle]
 
     def draw(self, axes: Axes) -> list[Artist]:
-        """Returns the handles for a legend."""
+        """Add the preview to a map of the plan, and return the handles for a legend."""
         handles = self._draw_weed(axes) + self._draw_access(axes)
-        if len(xy := self.points_on_open_water()):
+        xy = self.points_on_open_water()
+        if len(xy):
             ring = Line2D(xy[:, 0], xy[:, 1], ls="", marker="o", ms=10, mfc="none", mec=INK, zorder=5)
             ring.set_label("point on open water")
             handles.append(axes.add_artist(ring))

@@ -22,9 +22,12 @@ INSECTS = LinearSegmentedColormap.from_list("insects", ["#fffdf7", "#fdc98a", "#
 
 
 _SOME_COVER = 0.05
+"""A map of cover shows a cell with less than this share under mat as open water."""
 
 
 class Mark(NamedTuple):
+    """How one kind of shape is named in a legend, and its colour."""
+
     label: str
     colour: str
 
@@ -44,7 +47,7 @@ MARKS = {
 
 
 def weed_colours(top: float, cover_threshold: float = 1.0) -> dict[str, Any]:
-    """``cmap`` and ``norm`` for biomass up to ``top``. Too little weed to cover the surface shows as open water."""
+    """Return Matplotlib's ``cmap`` and ``norm`` for weed up to ``top``. Under ``cover_threshold`` it is open water."""
     return {
         "cmap": WEED.with_extremes(under=OPEN_WATER),
         "norm": Normalize(cover_threshold, max(top, 2 * cover_threshold)),
@@ -52,7 +55,15 @@ def weed_colours(top: float, cover_threshold: float = 1.0) -> dict[str, Any]:
 
 
 class Scale(NamedTuple):
-    """How one field of one result is coloured, the same on every date."""
+    """How one field of one result is coloured, the same on every date.
+
+    Attributes:
+        label: The field's name and unit.
+        colours: Matplotlib's ``cmap`` and ``norm``.
+        ticks: The values to mark on the colour bar.
+        below: What a value under the scale means, if anything.
+        exceeded: Whether some values lie above the scale.
+    """
 
     label: str
     colours: dict[str, Any]
@@ -89,17 +100,19 @@ def _insects_label(result: StoredRun, field: str) -> str:
 
 
 def scale_of(result: StoredRun, field: str) -> Scale:
+    """Return the colours of a mapped field: biomass, cover, or a stage of an agent."""
     highest = float(result.dataset[field].attrs["actual_range"][1])
     if field == "cover":
         return Scale("share of the water under mat", weed_colours(1, _SOME_COVER), [_SOME_COVER, 0.5, 1], "open water")
     if field != "biomass":
         top = max(highest, 1)
-        # Square roots, or the crowd at a release point would hide the colony around it.
+        # The scale goes by square roots, or the crowd at a release point would hide the colony around it.
         colours: dict[str, Any] = {"cmap": INSECTS, "norm": PowerNorm(0.5, 0, top)}
         ticks = [0, *(_rounded_down(top * share) for share in (1 / 12, 1 / 3, 1))]
         return Scale(f"{_insects_label(result, field)} per m²", colours, ticks)
     parameters = result.scenario["parameters"]
-    least, uneven = parameters["cover_threshold"], "carrying_capacity" in result.scenario.get("habitat", {})
+    least = parameters["cover_threshold"]
+    uneven = "carrying_capacity" in result.scenario.get("habitat", {})
     colours = weed_colours(highest if uneven else parameters["carrying_capacity"], least)
     top = colours["norm"].vmax
     return Scale("water hyacinth (kg/m²)", colours, _ticks(least, top), "open water", highest > 1.01 * top)

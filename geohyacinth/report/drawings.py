@@ -31,29 +31,37 @@ _MAX_PICTURE_BYTES = 3_500_000
 
 
 def _pairs(xy: Iterable[np.ndarray], joint: str = " ") -> str:
+    """Write points as the coordinates of an SVG path."""
     return joint.join(f"{x:.5g} {y:.5g}" for x, y in np.round(np.asarray(xy), 1).tolist())
 
 
 def _path(shape: shapely.Geometry, place: Callable[[np.ndarray], np.ndarray]) -> str:
+    """Write a shape as an SVG path. ``place`` turns its metres into the drawing's coordinates."""
     shape = shapely.transform(shape, place)
-    if len(points := parts_of(shape, 0)):  # a dot is a very short line with round ends, so that it keeps its size
+    points = parts_of(shape, 0)
+    if len(points):  # a dot is a very short line with round ends, so that it keeps its size
         return "M" + _pairs(np.unique(shapely.get_coordinates(points).round(1), axis=0), "h.01M") + "h.01"
     rings = "".join(f"M{_pairs(shapely.get_coordinates(ring))}Z" for ring in shapely.get_rings(parts_of(shape, 2)))
     return rings + "".join(f"M{_pairs(shapely.get_coordinates(line))}" for line in parts_of(shape, 1))
 
 
 def _picture(values: np.ndarray, scale: Scale, pixels: int) -> str:
-    if (zoom := pixels // max(values.shape)) > 1:  # smooth the weed, not its colours, for a clean edge to open water
+    """Return a field as a PNG address, about ``pixels`` wide, in few colours to keep the report small."""
+    zoom = pixels // max(values.shape)
+    if zoom > 1:  # smoothing the values, and not their colours, gives a clean edge to open water
         size = zoom * values.shape[1], zoom * values.shape[0]
         values = np.asarray(Image.fromarray(values).resize(size, Image.Resampling.BILINEAR))
-    low, high = scale.colours["norm"].vmin, scale.colours["norm"].vmax
-    shade = np.where(values < low, 0, 1 + np.rint(np.clip((values - low) / (high - low), 0, 1) * (_SHADES - 1)))
+    low = scale.colours["norm"].vmin
+    high = scale.colours["norm"].vmax
+    along_ramp = np.clip((values - low) / (high - low), 0, 1)
+    shade = np.where(values < low, 0, 1 + np.rint(along_ramp * (_SHADES - 1)))  # shade 0 is open water
     picture = Image.fromarray(shade.astype(np.uint8))
     picture.putpalette(scale.colours["cmap"](np.r_[-1, np.linspace(0, 1, _SHADES)], bytes=True)[:, :3].tobytes())
     return png_address(picture)
 
 
 def _view_drawing(result: StoredRun, view: View, close_ups: list[View]) -> dict[str, Any]:
+    """Return what the template needs to draw one view: its shapes, close-ups, scale bar and north arrow."""
     west, south, east, north = view.bounds
     per_metre = _UNITS / (east - west)
 
@@ -134,6 +142,7 @@ def _curve_path(curve: Curve, low: float, high: float) -> str:
 
 
 def chart_drawing(chart: Chart) -> dict[str, Any]:
+    """Return a chart with the SVG path of each curve, and how far down each tick stands, in per cent."""
     low, high = chart.ticks[[0, -1]]
     return {
         "chart": chart,

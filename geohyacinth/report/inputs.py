@@ -15,7 +15,7 @@ _NOT_FOR_DRIFT = {("[waterbody]", "cell_size")}
 
 
 def file_name(text: str) -> str:
-    """The last part of a path, whichever system wrote it. Other text stays as it is."""
+    """Return the last part of a path, whichever system wrote it. Other text stays as it is."""
     for path in (PureWindowsPath(text), PurePosixPath(text)):
         if path.is_absolute():
             return path.name
@@ -38,7 +38,7 @@ def _rows(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str
 
 
 def sections(result: StoredRun) -> list[tuple[str, list[tuple[str, str]]]]:
-    """Under the headings of the scenario file."""
+    """Return each heading of the scenario file with its keys and values. Keys that the run ignored are left out."""
     found = []
     for name, section in result.scenario.items():
         if isinstance(section, list):

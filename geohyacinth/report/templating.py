@@ -13,6 +13,7 @@ from geohyacinth.plotting import style
 
 @cache
 def templates() -> jinja2.Environment:
+    """Return the environment that loads the templates, with filters for dates and ticks."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
         autoescape=True,
@@ -26,8 +27,9 @@ def templates() -> jinja2.Environment:
 
 
 def png_address(picture: Image.Image | bytes) -> str:
-    """A picture as a ``data:`` address, which needs no other file."""
+    """Return a picture, or the bytes of a PNG file, as a ``data:`` address, which needs no other file."""
     if isinstance(picture, Image.Image):
-        picture.save(buffer := io.BytesIO(), "png")
+        buffer = io.BytesIO()
+        picture.save(buffer, "png")
         picture = buffer.getvalue()
     return f"data:image/png;base64,{base64.b64encode(picture).decode()}"

@@ -37,6 +37,14 @@ def _folium() -> Any:
 
 
 def explore_site(shapes: Mapping[str, shapely.Geometry], crs: CRS, tiles: str | None, *, fill: bool = True) -> Any:
+    """Return a folium map of a water and its marks.
+
+    Args:
+        shapes: The ``water``, and any shapes that ``MARKS`` names.
+        crs: Their coordinate system.
+        tiles: folium's name for the base map, or None for none.
+        fill: Whether to colour the inside of polygons.
+    """
     folium = _folium()
     web_map = folium.Map(tiles=None, control_scale=True, max_zoom=_DEEPEST_ZOOM)
     if tiles is not None:
@@ -58,7 +66,10 @@ def explore_site(shapes: Mapping[str, shapely.Geometry], crs: CRS, tiles: str | 
 
 
 def _outline_css(water: shapely.Geometry, bounds: Bounds) -> str:
-    """All the rings as one CSS polygon, which goes back to its corner after each and so adds no area between them."""
+    """Return the water within some bounds as one CSS polygon.
+
+    CSS has no polygons with several rings. So the path goes back to one corner after each ring, which adds no area.
+    """
     west, south, east, north = bounds
     rings = shapely.get_rings(parts_of(shapely.clip_by_rect(water, *bounds), 2))
     xy = np.concatenate([[(west, north)], *(np.r_[shapely.get_coordinates(ring), [(west, north)]] for ring in rings)])
@@ -72,17 +83,22 @@ def _transform(bounds: Bounds, cells: np.ndarray) -> Affine:
 
 
 def _add_overlay(group: Any, view: View, frame: int, crs: CRS, scale: Scale, water: shapely.Geometry) -> None:
-    """Web maps stretch a picture between its corners, so it must first be warped to their projection."""
-    folium, values, bounds = _folium(), next(view.read([frame])), transform_bounds(crs, _WEB, *view.cells)
-    width, height = bounds[2] - bounds[0], bounds[3] - bounds[1]
+    """Add a view's picture to a layer. It is first warped to the web map's projection, which the browser cannot do."""
+    folium = _folium()
+    values = next(view.read([frame]))
+    bounds = transform_bounds(crs, _WEB, *view.cells)
+    width = bounds[2] - bounds[0]
+    height = bounds[3] - bounds[1]
     pixel = max(width, height) / (300 if view.name else _PIXELS)
     warped = np.full((max(round(height / pixel), 1), max(round(width / pixel), 1)), np.nan, np.float32)
-    source, target = _transform(view.cells, values), _transform(bounds, warped)
+    source = _transform(view.cells, values)
+    target = _transform(bounds, warped)
     grids = {"src_transform": source, "src_crs": crs, "dst_transform": target, "dst_crs": _WEB}
     reproject(values, warped, dst_nodata=np.nan, resampling=Resampling.bilinear, **grids)
     colours = scale.colours["cmap"](scale.colours["norm"](np.ma.masked_invalid(warped)), bytes=True)
     west, south, east, north = transform_bounds(_WEB, "EPSG:4326", *bounds)
-    picture, name = png_address(Image.fromarray(colours)), f"water{view.name}"
+    picture = png_address(Image.fromarray(colours))
+    name = f"water{view.name}"
     corners = [(south, west), (north, east)]
     folium.raster_layers.ImageOverlay(picture, corners, pixelated=False, class_name=name).add_to(group)
     # The browser cuts the picture off at the shore, so that the edge stays sharp however far one zooms in.
@@ -92,9 +108,13 @@ def _add_overlay(group: Any, view: View, frame: int, crs: CRS, scale: Scale, wat
 
 
 def explore_result(result: StoredRun, field: str, frame: int, tiles: str | None) -> Any:
-    folium, scale, date = _folium(), scale_of(result, field), date_text(map_dates(result)[frame])
+    """Return a folium map of one field on one stored frame, with sharper pictures where control acts."""
+    folium = _folium()
+    scale = scale_of(result, field)
+    date = date_text(map_dates(result)[frame])
     web_map = explore_site(result.shapes.to_dict(), result.crs, tiles, fill=False)
-    group, water = folium.FeatureGroup(scale.label).add_to(web_map), result.shapes[["water"]].to_crs(_WEB).iloc[0]
+    group = folium.FeatureGroup(scale.label).add_to(web_map)
+    water = result.shapes[["water"]].to_crs(_WEB).iloc[0]
     places = enumerate(active_places(result, _MAX_SHARP_PLACES), 1)
     for view in (View(result, field, pixels=_PIXELS), *(View(result, field, box, str(n)) for n, box in places)):
         _add_overlay(group, view, frame, result.crs, scale, water)

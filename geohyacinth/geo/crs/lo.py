@@ -13,15 +13,18 @@ from geohyacinth.common import Warn
 
 _WEST_SOUTH = ("Transverse Mercator (South Orientated)", 9808), ("west", "south")
 _EAST_NORTH = ("Transverse Mercator", 9807), ("east", "north")
-_LATITUDE, _SCALE, _EASTING, _NORTHING = "8801", "8805", "8806", "8807"
+_LATITUDE = "8801"
+_SCALE = "8805"
+_EASTING = "8806"
+_NORTHING = "8807"
 """EPSG's codes for the parameters."""
 _NAMED_LO = re.compile(r"(?<![a-z])(lo|wg)[ _]?\d\d(?!\d)|hartebeesthoek|^cape\b", re.IGNORECASE)
 _SOUTHINGS = (1.8e6, 4e6)
-"""From northern Botswana to Cape Agulhas."""
+"""The metres south of the equator at which Lo systems are used: from northern Botswana to Cape Agulhas."""
 
 
 def _turned(projected: CRS, *, west_south: bool) -> CRS:
-    """The same projection, with a scale of 1 and its axes this way."""
+    """Return the same projection with a scale of 1, and axes that point west and south, or else east and north."""
     crs = {key: value for key, value in projected.to_json_dict().items() if key not in ("id", "ids")}
     crs["name"] = re.sub(r"[ _]?\(E-N\)", "", projected.name) + ("" if west_south else " (E-N)")
     conversion = crs["conversion"]
@@ -37,7 +40,14 @@ def _turned(projected: CRS, *, west_south: bool) -> CRS:
 
 
 def oriented(crs: CRS, y: float, label: str, warn: Warn) -> CRS:
-    """A Lo system with its axes the way that a place at ``y`` needs them; any other system as it is."""
+    """Turn a Lo system's axes the way that the data's coordinates need. Any other system is returned as it is.
+
+    Args:
+        crs: The system that the data is labelled with.
+        y: A y coordinate of the data, whose sign tells which way the axes point.
+        label: The file's name, for the warning.
+        warn: Is told if the coordinates contradict the label.
+    """
     projected = crs.source_crs if crs.is_bound else crs
     operation = projected.coordinate_operation if projected else None
     if projected is None or operation is None or not operation.method_name.startswith("Transverse Mercator"):

@@ -28,11 +28,12 @@ def _could_be_degrees(bounds: Bounds) -> bool:
 
 
 def is_tiny_in_degrees(crs: CRS, bounds: Bounds) -> bool:
-    """Whether an area that is labelled metres or feet would make sense only in degrees."""
+    """Say whether an area that is labelled as metres or feet would make sense only in degrees."""
     return crs.is_projected and _could_be_degrees(bounds) and 0 < max(bounds[2] - bounds[0], bounds[3] - bounds[1]) < 1
 
 
 def _place(crs: CRS, x: float, y: float) -> tuple[float, float] | None:
+    """Return the longitude and latitude of a point, or None if it is not on Earth."""
     try:
         longitude, latitude = to_degrees(x, y, crs)
     except ProjError:
@@ -41,8 +42,10 @@ def _place(crs: CRS, x: float, y: float) -> tuple[float, float] | None:
 
 
 def _at_home(crs: CRS, x: float, y: float, margin: float = _FAR_DEGREES) -> bool:
-    """Whether this is a place on Earth, in or near the area that the system is made for."""
-    if (place := _place(crs, x, y)) is None or (area := crs.area_of_use) is None:
+    """Say whether a point is on Earth, and within ``margin`` degrees of the area that its system is made for."""
+    place = _place(crs, x, y)
+    area = crs.area_of_use
+    if place is None or area is None:
         return place is not None
     width = area.east - area.west + (360 if area.east < area.west else 0)
     # Landsat keeps the south in northern UTM zones.
@@ -51,7 +54,7 @@ def _at_home(crs: CRS, x: float, y: float, margin: float = _FAR_DEGREES) -> bool
 
 
 def _on_earth(crs: CRS | None) -> CRS | None:
-    """None for the placeholders that GeoPackage and CAD files hold when they have no system."""
+    """Return a system in two dimensions, or None for the placeholders in GeoPackage and CAD files that have none."""
     if crs is None or not (crs.is_projected or crs.is_geographic) or crs.name.lower().startswith("undefined"):
         return None
     return crs.to_2d() if len(crs.axis_info) > 2 else crs
@@ -72,8 +75,10 @@ def _has_none(source: Layer, bounds: Bounds) -> InputError:
 
 
 def _check_agreement(own: CRS, given: CRS, source: Layer, bounds: Bounds, warn: Warn) -> None:
+    """Refuse a ``given`` system that contradicts the file's ``own``, unless the file's own is plainly wrong."""
     x, y = _middle(bounds)
-    here, there = _place(own, x, y), _place(given, x, y)
+    here = _place(own, x, y)
+    there = _place(given, x, y)
     if here and there and GLOBE.inv(*here, *there)[2] <= _SAME_PLACE_M:
         return
     if here and _at_home(own, x, y) and not is_tiny_in_degrees(own, bounds):
@@ -88,6 +93,7 @@ def _check_agreement(own: CRS, given: CRS, source: Layer, bounds: Bounds, warn: 
 
 
 def _check_fit(crs: CRS, source: Layer, bounds: Bounds, warn: Warn) -> None:
+    """Refuse coordinates that cannot be in this system, and warn of those that lie far from where it is used."""
     x, y = _middle(bounds)
     if _at_home(crs, x, y) and (crs.is_projected or _could_be_degrees(bounds) or _place(crs, *bounds[2:])):
         return
@@ -103,7 +109,8 @@ def _check_fit(crs: CRS, source: Layer, bounds: Bounds, warn: Warn) -> None:
             f"The coordinates in {source.label} reach {max(map(abs, bounds)):,.0f}, but {claim}. Ask its maker which "
             f"system they are in; for UTM zone 34S, say, {source.how_to_set('crs', 'EPSG:32734')}."
         )
-    if (place := _place(crs, x, y)) is None:
+    place = _place(crs, x, y)
+    if place is None:
         raise InputError(
             f"The coordinates in {source.label} (near {x:.0f}, {y:.0f}) are not on Earth in {crs.name}. "
             f"Find the right system and {source.how_to_set('crs', 'EPSG:…')}."
@@ -115,11 +122,22 @@ def _check_fit(crs: CRS, source: Layer, bounds: Bounds, warn: Warn) -> None:
 
 
 def settle_crs(own: CRS | None, source: Layer, bounds: Bounds, warn: Warn) -> CRS:
-    """The system that data with these bounds is in: its ``own``, or the scenario's ``crs``."""
+    """Decide which coordinate system an input is in.
+
+    Args:
+        own: The system that the file states, if any.
+        source: The input's keys in the scenario, which may give a ``crs``.
+        bounds: The west, south, east and north edges of its data.
+        warn: Is told of a system that was corrected or is doubtful.
+
+    Raises:
+        InputError: If there is no system, the two contradict each other, or the coordinates do not fit.
+    """
     if not all(map(math.isfinite, bounds)):
         raise InputError(f"{source.label} has coordinates that are not numbers. Remove those shapes in QGIS.")
     y = _middle(bounds)[1]
-    if own := _on_earth(own):
+    own = _on_earth(own)
+    if own:
         own = oriented(own, y, source.label, warn if source.crs is None else ignore_warning)
     if source.crs is not None:
         crs = oriented(parse_crs(source.crs), y, source.label, warn)

@@ -32,7 +32,17 @@ def writing_region(
     title: str,
     kind: str,
 ) -> Iterator[MapFile]:
-    """``writing_maps`` at the model's own cells, for an area that need not be water."""
+    """Open a result file for maps at the model's own cells, of an area that need not be water.
+
+    Args:
+        path: The NetCDF file.
+        grid: The model's grid.
+        fields: The variables to map, by name.
+        start: The date of day 0.
+        days: The day of each map.
+        title: The run's title.
+        kind: The model's name, by which a reader tells the file from a hyacinth run.
+    """
     output = OutputGrid(grid, 1)
     # A grid that follows a raster's cells need not lie on multiples of the cell size.
     output.x, output.y = grid.centres(np.arange(len(output.y)), np.arange(len(output.x)))
@@ -49,7 +59,8 @@ class MapResult(StoredResult):
         self, path: Path, describe: Callable[[dict[str, Any]], str], draw: Callable[[MapResult], Figure]
     ) -> None:
         super().__init__(path)
-        self._describe, self._draw = describe, draw
+        self._describe = describe
+        self._draw = draw
 
     @cached_property
     def totals(self) -> pd.DataFrame:
@@ -57,7 +68,7 @@ class MapResult(StoredResult):
         return stored_series(self, self.dataset.data_vars)
 
     def plot(self) -> Figure:
-        """The maps, above the totals over time."""
+        """Return a Matplotlib figure with the maps, above a chart of the totals over time."""
         return self._draw(self)
 
     def __repr__(self) -> str:

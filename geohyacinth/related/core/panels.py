@@ -1,5 +1,6 @@
 """The picture that both spatial models draw: a row of maps above a chart."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,11 @@ _WIDTH_INCHES = 10.5
 
 
 def maps_above_chart(result: MapResult, count: int) -> tuple[Figure, list[Axes], Axes]:
-    west, south, east, north = bounds = padded(stored_shapes(result)["region"].bounds)
+    """Return a figure with ``count`` empty maps of the region; the axes of those maps; and the axes of a chart."""
+    bounds = padded(stored_shapes(result)["region"].bounds)
+    west, south, east, north = bounds
     columns = min(count, _MAPS_IN_A_ROW)
-    rows = -(-count // columns)
+    rows = math.ceil(count / columns)
     height = float(np.clip(_WIDTH_INCHES / columns * (north - south) / (east - west), 1, 4)) + 1.1
     figure = titled_figure(result.summary["title"], (_WIDTH_INCHES, rows * height + 3.2))
     layout = figure.add_gridspec(rows + 1, 1, height_ratios=[*[height - 0.3] * rows, 2.2])
@@ -33,8 +36,10 @@ def maps_above_chart(result: MapResult, count: int) -> tuple[Figure, list[Axes],
 
 
 def draw_cells(axes: Axes, result: MapResult, values: Any, title: str, unit: str = "", **colours: Any) -> None:
-    """Values on the result's own cells. With a unit, they get a colour bar."""
-    x, y, region = result.dataset["x"].to_numpy(), result.dataset["y"].to_numpy(), stored_shapes(result)["region"]
+    """Draw values on the result's own cells. With a ``unit`` they get a colour bar. ``colours`` go to ``imshow``."""
+    x = result.dataset["x"].to_numpy()
+    y = result.dataset["y"].to_numpy()
+    region = stored_shapes(result)["region"]
     half = (x[1] - x[0]) / 2
     image = draw_field(axes, values, (x[0] - half, y[-1] - half, x[-1] + half, y[0] + half), region, **colours)
     axes.add_artist(PathPatch(path_of(region), fill=False, ec=INK, lw=0.7, zorder=3))
@@ -45,5 +50,6 @@ def draw_cells(axes: Axes, result: MapResult, values: Any, title: str, unit: str
 
 
 def draw_map(axes: Axes, result: MapResult, name: str, frame: int, unit: str, **colours: Any) -> None:
+    """Draw one stored map of the variable ``name``, with its date in the title. The rest is as in ``draw_cells``."""
     values = result.dataset[name][frame]
     draw_cells(axes, result, values, f"{name.replace('_', ' ')}, {str(values.time.to_numpy())[:10]}", unit, **colours)

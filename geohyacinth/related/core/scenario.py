@@ -27,6 +27,14 @@ Pair = Annotated[tuple[Number, Number], BeforeValidator(_pair)]
 
 
 def load_related(kind: type[_D], source: ScenarioSource, changes: Mapping[str, Any] | None, model: str) -> _D:
+    """Read and check a related model's scenario.
+
+    Args:
+        kind: The class of that scenario.
+        source: A TOML file, its sections as a dict, or None for the bundled example.
+        changes: Keys to change, by their dotted names.
+        model: The model's name, which is also that of its example.
+    """
     if isinstance(source, Mapping):
         return load(kind, source, changes)
     file = bundled("data") / f"related/{model}/scenario.toml" if source is None else expand_home(source).absolute()

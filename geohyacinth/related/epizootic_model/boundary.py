@@ -18,7 +18,7 @@ KINDS = ("zero", "closed", "outflow")
 
 @dataclass(frozen=True)
 class Edge:
-    """One entry for each piece. A piece is straight and lies in one cell."""
+    """The region's edge, in pieces that are straight and each lie in one cell. Each array has a row for each piece."""
 
     middle: np.ndarray
     extent: np.ndarray
@@ -28,20 +28,24 @@ class Edge:
 
     @property
     def length(self) -> np.ndarray:
+        """The length of each piece, in metres."""
         return np.asarray(np.hypot(*self.extent.T))
 
     @property
     def outward(self) -> np.ndarray:
+        """The unit vector that points out of the region from each piece."""
         return np.asarray(self.extent[:, ::-1] * (1, -1) / self.length[:, None])
 
     def lines(self, kind: str) -> shapely.Geometry:
+        """Return the pieces of one of the ``KINDS`` as lines."""
         chosen = np.select([np.isinf(self.outflow), self.outflow == 0], KINDS[:2], KINDS[2]) == kind
-        middle, half = self.middle[chosen], self.extent[chosen] / 2
+        middle = self.middle[chosen]
+        half = self.extent[chosen] / 2
         return shapely.MultiLineString(list(np.stack([middle - half, middle + half], axis=1)))
 
 
 def _beside(lines: shapely.Geometry, edge: Edge, distance: float) -> np.ndarray:
-    """The pieces within ``distance`` of the lines, but not those beyond a line's end or round a corner from it."""
+    """Say which pieces lie within ``distance`` metres of the lines, but not beyond a line's end or round a corner."""
     middles = shapely.points(edge.middle)
     taken = np.zeros(len(middles), bool)
     for line in parts_of(shapely.line_merge(lines), 1):
@@ -61,13 +65,18 @@ def _beside(lines: shapely.Geometry, edge: Edge, distance: float) -> np.ndarray:
 
 
 def _stretch(section: BoundarySection, edge: Edge, grid: Grid, warn: Warn) -> np.ndarray:
-    label, distance = section.lines.label, section.distance or grid.cell_size
+    """Say which pieces of the edge one of the ``[[boundaries]]`` marks."""
+    label = section.lines.label
+    distance = section.distance or grid.cell_size
     shapes = read_shapes(section.lines, grid.crs, warn, "LineString")
-    if not len(drawn := np.r_[parts_of(shapes, 1), shapely.boundary(parts_of(shapes, 2))]):
+    drawn = np.r_[parts_of(shapes, 1), shapely.boundary(parts_of(shapes, 2))]
+    if not len(drawn):
         raise InputError(f"{label} holds no lines. Draw lines along the stretches of the region's edge.")
-    lines, outline = shapely.union_all(drawn), grid.water.boundary
+    lines = shapely.union_all(drawn)
+    outline = grid.water.boundary
     near = shapely.MultiLineString(list(parts_of(lines.intersection(outline.buffer(distance)), 1)))
-    if not (taken := _beside(near, edge, distance)).any():
+    taken = _beside(near, edge, distance)
+    if not taken.any():
         raise InputError(
             f"No line of {label} runs along the region's edge; the nearest is {lines.distance(outline):,.0f} m from "
             f"it. Draw it along the edge, or raise distance (now {distance:g} m) under [[boundaries]]."
@@ -82,8 +91,12 @@ def _stretch(section: BoundarySection, edge: Edge, grid: Grid, warn: Warn) -> np
 
 
 def read_edge(sections: Sequence[BoundarySection], grid: Grid, warn: Warn) -> Edge:
-    """The edge is closed wherever no line marks it. A later section overrides an earlier one."""
-    corner, size = np.array([grid.west, grid.north]), grid.cell_size
+    """Cut the region's edge into pieces, and give each its outflow.
+
+    The edge is closed wherever no line marks it. A later section overrides an earlier one.
+    """
+    corner = np.array([grid.west, grid.north])
+    size = grid.cell_size
     middle, extent = outline_pieces(shapely.transform(grid.water, lambda xy: (xy - corner) / size))
     real = np.hypot(*extent.T) > 1e-6
     edge = Edge(middle[real] * size + corner, extent[real] * size, np.zeros(real.sum()))

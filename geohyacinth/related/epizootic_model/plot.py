@@ -17,8 +17,10 @@ _STRETCHES = {"zero_edge": ("edge with no animals", SERIES[3]), "outflow_edge": 
 
 
 def draw(result: MapResult) -> Figure:
+    """Return the picture of an epizootic's result."""
     figure, maps, chart = maps_above_chart(result, len(_CLASSES))
-    times, totals = result.dataset["time"].to_numpy(), result.totals
+    times = result.dataset["time"].to_numpy()
+    totals = result.totals
     # Never the first frame, on which nobody has died.
     frame = 1 + int(np.abs(times[1:] - np.datetime64(result.summary["peak_date"])).argmin())
     stretches = {kind: style for kind, style in _STRETCHES.items() if not stored_shapes(result)[kind].is_empty}

@@ -25,18 +25,21 @@ _MIN_CELLS_PER_STEP = 1000
 
 def _read(cells: Cells, source: Layer, band: int | None, warn: Warn, lowest: float = -math.inf) -> np.ndarray:
     def possible(values: np.ndarray) -> np.ndarray:
-        if (wrong := (values < lowest) | (np.abs(values) > 1e15) | (values == -9999)).any():
+        wrong = (values < lowest) | (np.abs(values) > 1e15) | (values == -9999)
+        if wrong.any():
             raise InputError(f"{source.label} holds the value {values[wrong][0]:g}. Correct it, or mark it as no-data.")
         return values
 
     values, covered = (array[cells.inside] for array in cells.ground.raster(source, band, possible, warn))
-    if (share := np.average(covered > 0, weights=cells.fraction)) < 0.999:
+    share = np.average(covered > 0, weights=cells.fraction)
+    if share < 0.999:
         warn("filled", f"{source.label} covers {share:.1%} of the region; the rest is taken as 0.")
     return values
 
 
 def _velocity(cells: Cells, section: AnimalsSection, warn: Warn) -> np.ndarray:
-    if (source := section.drift_raster) is None:
+    source = section.drift_raster
+    if source is None:
         return np.tile(section.drift or (0.0, 0.0), (len(cells.fraction), 1))
     with open_raster(source) as raster:
         if raster.count != 2:
@@ -47,14 +50,16 @@ def _velocity(cells: Cells, section: AnimalsSection, warn: Warn) -> np.ndarray:
 
 
 def _initial(cells: Cells, section: AnimalsSection, default: float, warn: Warn) -> np.ndarray:
-    if (source := section.initial_raster) is not None:
+    source = section.initial_raster
+    if source is not None:
         return _read(cells, source, source.band, warn, lowest=0)
     return np.full(len(cells.fraction), default if section.initial_per_km2 is None else section.initial_per_km2)
 
 
 def _outbreak(cells: Cells, section: OutbreakSection, warn: Warn) -> np.ndarray:
-    """The density that puts exactly ``animals`` in the region at each point."""
-    ground, density = cells.ground, np.zeros(len(cells.fraction))
+    """Return the density in each cell, per km², that puts exactly ``animals`` in the region at each point."""
+    ground = cells.ground
+    density = np.zeros(len(cells.fraction))
     xy = ground.points(section.points, section.at, "[[outbreaks]]", warn)
     nearest = cells.number[ground.nearest_cells(xy, section.points.label if section.points else "[[outbreaks]]")]
     area_km2 = ground.area_m2[cells.inside] / M2_PER_KM2
@@ -69,7 +74,9 @@ def _outbreak(cells: Cells, section: OutbreakSection, warn: Warn) -> np.ndarray:
 
 
 def _rates(scenario: EpizooticScenario) -> Rates:
-    susceptible, infected, contagion = scenario.susceptible, scenario.infected, scenario.contagion
+    susceptible = scenario.susceptible
+    infected = scenario.infected
+    contagion = scenario.contagion
     values = [susceptible.growth, susceptible.capacity_per_km2, susceptible.mortality]
     values += [infected.mortality, infected.disease_mortality]
     values += [contagion.mean, contagion.amplitude, 2 * math.pi / contagion.period_days]
@@ -77,9 +84,14 @@ def _rates(scenario: EpizooticScenario) -> Rates:
 
 
 def check_work(solver: Solver, days: float, warn: Warn | None = None) -> None:
-    """Refuse a run that would take many hours, which a slip of units nearly always causes."""
-    steps, cells = solver.steps_a_day() * days, solver.state.shape[1]
-    if (work := steps * max(cells, _MIN_CELLS_PER_STEP)) < _MANY_CELL_STEPS:
+    """Refuse a run whose remaining ``days`` would take many hours, which a slip of units nearly always causes.
+
+    A run that is merely slow gets a warning, if ``warn`` is given.
+    """
+    steps = solver.steps_a_day() * days
+    cells = solver.state.shape[1]
+    work = steps * max(cells, _MIN_CELLS_PER_STEP)
+    if work < _MANY_CELL_STEPS:
         return
     advice = (
         f"it needs about {steps:.1e} steps of {cells:,} cells. Raise cell_size under [region], or check the units: "
@@ -92,7 +104,9 @@ def check_work(solver: Solver, days: float, warn: Warn | None = None) -> None:
 
 
 def prepare(scenario: EpizooticScenario, warn: Warn) -> tuple[Cells, Edge, Solver]:
-    susceptible, infected = scenario.susceptible, scenario.infected
+    """Read a scenario's inputs. Return the region's cells, its edge, and a solver that stands at day 0."""
+    susceptible = scenario.susceptible
+    infected = scenario.infected
     cells = Cells(DenseGrid(grid_of_polygons(scenario.region, _BYTES_PER_CELL, warn)))
     edge = read_edge(scenario.boundaries, cells.ground.grid, warn)
     start = np.stack(

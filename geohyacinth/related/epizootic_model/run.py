@@ -1,4 +1,4 @@
-"""Epizootic scenario → solver → result file."""
+"""Running the epizootic: from its scenario, through the solver, to a result file."""
 
 import datetime
 from collections.abc import Mapping
@@ -30,7 +30,7 @@ _TOTALS = {
     "other_deaths": "deaths from the environment so far",
     "emigrated": "animals that have left over the edge so far",
 }
-"""The solver's state, and then its flows."""
+"""The daily totals and their meanings, in the order of the solver's state and then of its flows."""
 
 
 def _figures(daily: Mapping[str, np.ndarray], start: datetime.date) -> dict[str, Any]:
@@ -81,13 +81,17 @@ def epizootic(
     Returns:
         An object with ``dataset`` (xarray), ``totals`` (a DataFrame), ``summary``, ``path`` and ``plot()``.
     """
-    loaded, warn = load_related(EpizooticScenario, scenario, changes, "epizootic"), WarningLog()
-    path, title, time = result_path(output, input_files(loaded)), loaded.title or "Epizootic", loaded.time
+    loaded = load_related(EpizooticScenario, scenario, changes, "epizootic")
+    warn = WarningLog()
+    path = result_path(output, input_files(loaded))
+    title = loaded.title or "Epizootic"
+    time = loaded.time
     frames = {day: frame for frame, day in enumerate([*range(0, time.days, loaded.output.every_days), time.days])}
     with progress_bar(progress) as report:
         report("Reading the inputs", 0)
         cells, edge, solver = prepare(loaded, warn)
-        grid, rows = cells.ground.grid, []
+        grid = cells.ground.grid
+        rows = []
         with writing_region(path, grid, _FIELDS, time.start, list(frames), title=title, kind="epizootic") as maps:
             for day in range(time.days + 1):
                 report("Simulating", day / time.days)
@@ -96,7 +100,8 @@ def epizootic(
                 rows.append(np.r_[solver.state @ cells.fraction, solver.flows] * grid.cell_size**2 / M2_PER_KM2)
                 if day in frames:
                     maps.write(frames[day], dict(zip(_FIELDS, map(cells.as_field, solver.state), strict=True)))
-            daily, stretches = dict(zip(_TOTALS, np.transpose(rows), strict=True)), {k: edge.lines(k) for k in KINDS}
+            daily = dict(zip(_TOTALS, np.transpose(rows), strict=True))
+            stretches = {k: edge.lines(k) for k in KINDS}
             summary = {
                 "title": title,
                 "start": time.start.isoformat(),

@@ -25,9 +25,9 @@ class TimeSection(Section):
     """The dates of the run."""
 
     start: Date
-    """Where t is 0."""
+    """The date on which t is 0."""
     days: Annotated[Whole, Field(ge=1, le=36525)]
-    """Days to step."""
+    """How many days to run."""
     longest_step: Positive = 1
     """Days. Shorter steps are taken wherever they are needed."""
 
@@ -40,6 +40,8 @@ class DensityRaster(Layer):
 
 
 class AnimalsSection(Section):
+    """The keys that the susceptible and the infected share."""
+
     diffusion: Quantity
     """k, in m² a day."""
     mortality: Quantity = 0
@@ -51,7 +53,7 @@ class AnimalsSection(Section):
     initial_per_km2: Quantity | None = None
     """By default the susceptible start at their capacity, and the infected at 0."""
     initial_raster: DensityRaster | None = None
-    """Or a raster of that."""
+    """Or a raster of the density at the start."""
 
     @model_validator(mode="after")
     def _one_of_each(self) -> Self:
@@ -62,30 +64,30 @@ class AnimalsSection(Section):
 
 
 class SusceptibleSection(AnimalsSection):
-    """S."""
+    """The healthy animals, S."""
 
     growth: Quantity
-    """λ."""
+    """λ: the rate of growth, per day."""
     capacity_per_km2: PositiveQuantity
-    """K."""
+    """K: the carrying capacity."""
 
 
 class InfectedSection(AnimalsSection):
-    """I."""
+    """The infected animals, I."""
 
     disease_mortality: Quantity
-    """β."""
+    """β: the rate of death from the disease, per day."""
 
 
 class ContagionSection(Section):
     """α(t), in km² per animal a day."""
 
     mean: Quantity
-    """Over the year."""
+    """The mean contagion over the year."""
     amplitude: Number = 0
-    """Of its season."""
+    """How far the contagion swings above and below its mean."""
     period_days: Positive = 365.25
-    """Of its season."""
+    """The length of one such swing."""
 
     @model_validator(mode="after")
     def _never_negative(self) -> Self:
@@ -98,7 +100,7 @@ class OutbreakSection(Section):
     """Infected animals that are added at the start."""
 
     animals: PositiveQuantity
-    """At each point."""
+    """The infected animals at each point."""
     points: Layer | None = None
     """A file of points."""
     at: Pair | None = None
@@ -140,6 +142,8 @@ class OutputSection(Section):
 
 
 class EpizooticScenario(Document):
+    """The sections of an epizootic's scenario file."""
+
     region: RegionSection
     time: TimeSection
     susceptible: SusceptibleSection

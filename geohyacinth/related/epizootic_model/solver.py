@@ -21,12 +21,14 @@ FLOWS = ("net_births", "infections", "other_deaths", "emigrated")
 _MOVING_SHARE = 0.8
 """Of a cell's animals, at most this share moves out in one step."""
 _REACTING_SHARE = 0.02
-"""And at most this share is born, infected or dies. This bound is for accuracy."""
+"""For accuracy, at most this share of a cell's animals is born, infected or killed in one step."""
 _VANISHING = 1e-200
 """Smaller densities become 0, before they turn into the slow denormal numbers."""
 
 
 class Rates(NamedTuple):
+    """The equations' rates, per day. The capacity is in animals per km², and contagion in km² per animal a day."""
+
     growth: float  # λ
     capacity: float  # K
     susceptible_mortality: float  # σS
@@ -39,17 +41,23 @@ class Rates(NamedTuple):
 
 @inlined
 def _at_face(behind: float, here: float, ahead: float) -> float:
-    """The density that drifts from ``here`` to ``ahead``: third order where it is smooth, and never a new extreme."""
-    rise, next_rise = here - behind, ahead - here
+    """Return the density that drifts from the cell ``here`` to the cell ``ahead``.
+
+    This is Koren's limiter: it is third order where the density is smooth, and never makes a new extreme.
+    """
+    rise = here - behind
+    next_rise = ahead - here
     smooth = (rise + 2 * next_rise) / 6
     return here + max(min(rise, next_rise, smooth), 0.0) + min(max(rise, next_rise, smooth), 0.0)
 
 
 @entry_point
 def _move(density: np.ndarray, cells: np.ndarray, diffusion: np.ndarray, drift: np.ndarray, gain: np.ndarray) -> None:
+    """Fill ``gain`` with what each cell gains a day through its faces. The other arrays are as in ``Transport``."""
     gain[:] = 0
     for face in range(len(cells)):
-        first, second = cells[face, 1], cells[face, 2]
+        first = cells[face, 1]
+        second = cells[face, 2]
         flux = diffusion[face] * (density[first] - density[second])
         if drift[face] > 0:
             flux += drift[face] * _at_face(density[cells[face, 0]], density[first], density[second])
@@ -70,12 +78,18 @@ def _euler(
     step: float,
     flows: np.ndarray,
 ) -> None:
-    """Step ``state`` in place, and add half of what flowed to ``flows``: Heun's method takes the mean of two."""
+    """Take one Euler step of ``step`` days, in place in ``state``.
+
+    Half of what flowed is added to ``flows``, because Heun's method takes the mean of two such steps.
+    """
     born = infections = died = left = 0.0
     for cell in range(len(fraction)):
-        susceptible, infected, share = state[0, cell], state[1, cell], fraction[cell]
+        susceptible = state[0, cell]
+        infected = state[1, cell]
+        share = fraction[cell]
         births = rates.growth * susceptible * (1 - (susceptible + infected) / rates.capacity)
-        caught, killed = contagion * susceptible * infected, rates.disease_mortality * infected
+        caught = contagion * susceptible * infected
+        killed = rates.disease_mortality * infected
         dying = rates.susceptible_mortality * susceptible, rates.infected_mortality * infected
         leaving = drain[0, cell] * susceptible, drain[1, cell] * infected
         susceptible += step * (gain[0, cell] / share + births - caught - dying[0] - leaving[0])
@@ -92,20 +106,39 @@ def _euler(
 
 
 class Solver:
-    """``state`` is S, I and M of each cell, and ``flows`` each of ``FLOWS`` so far, as density × cells."""
+    """Steps the densities through time.
+
+    Args:
+        cells: The region.
+        moves: How the susceptible move, and how the infected do.
+        rates: The equations' rates.
+        start: (2, cells): the susceptible and the infected on day 0, per km².
+        longest_step: In days.
+
+    Attributes:
+        state: (3, cells): S, I and M, per km².
+        flows: Each of ``FLOWS`` so far, as a sum of densities over the cells.
+        day: The time that ``state`` is at.
+    """
 
     def __init__(
         self, cells: Cells, moves: tuple[Transport, Transport], rates: Rates, start: np.ndarray, longest_step: float
     ) -> None:
-        self.state, self.flows, self.day = np.vstack([start, np.zeros_like(start[0])]), np.zeros(len(FLOWS)), 0.0
-        self._cells, self._moves, self._rates = cells, moves, rates
-        self._drain, self._gain = np.stack([move.drain for move in moves]), np.empty_like(start)
+        self.state = np.vstack([start, np.zeros_like(start[0])])
+        self.flows = np.zeros(len(FLOWS))
+        self.day = 0.0
+        self._cells = cells
+        self._moves = moves
+        self._rates = rates
+        self._drain = np.stack([move.drain for move in moves])
+        self._gain = np.empty_like(start)
         moving = max(fastest_loss(cells, move) for move in moves)
         self._least_steps_a_day = max(moving / _MOVING_SHARE, 1 / longest_step)
 
     def steps_a_day(self) -> float:
-        """What the present densities call for."""
-        rates, crowd = self._rates, float((self.state[0] + self.state[1]).max())
+        """Return how many steps a day the present densities need, to stay positive and accurate."""
+        rates = self._rates
+        crowd = float((self.state[0] + self.state[1]).max())
         susceptible = rates.growth * max(1, crowd / rates.capacity) + rates.susceptible_mortality
         infected = rates.disease_mortality + rates.infected_mortality
         reacting = max(susceptible, infected) + (rates.contagion + abs(rates.amplitude)) * crowd
@@ -120,9 +153,11 @@ class Solver:
         _euler(state, self._gain, self._drain, self._cells.fraction, rates, contagion, step, self.flows)
 
     def advance(self, until: float) -> None:
+        """Step on to the day ``until``, choosing each step's length afresh."""
         while self.day < until:
             steps = math.ceil((until - self.day) * self.steps_a_day() * (1 - 1e-12))
-            step, ahead = (until - self.day) / steps, self.state.copy()
+            step = (until - self.day) / steps
+            ahead = self.state.copy()
             self._stage(ahead, self.day, step)
             self._stage(ahead, self.day + step, step)
             self.state += ahead

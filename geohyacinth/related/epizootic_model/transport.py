@@ -9,7 +9,7 @@ from geohyacinth.related.epizootic_model.cells import Cells
 from geohyacinth.related.epizootic_model.exits import Exits
 
 _FASTEST_DRAIN = 16
-"""Times the rate at which a cell's animals cross a face. It keeps a sliver from shortening the step."""
+"""A cell drains at most this many times faster than its animals cross a face, lest a sliver shorten the step."""
 
 
 class Transport(NamedTuple):
@@ -23,7 +23,7 @@ class Transport(NamedTuple):
 
 
 def _exit_speed(diffusion: float, outward_drift: np.ndarray, gap: np.ndarray, outflow: np.ndarray) -> np.ndarray:
-    """The flux over the edge per unit of density at ``gap`` metres from it.
+    """Return the flux over the edge, in metres a day, for each unit of density at ``gap`` metres from it.
 
     Across the gap the flux is taken as steady, which gives ``leaving × density − returning × density at the edge``
     exactly (Scharfetter and Gummel). At the edge it equals μ × the density there.
@@ -31,13 +31,23 @@ def _exit_speed(diffusion: float, outward_drift: np.ndarray, gap: np.ndarray, ou
     if diffusion:
         leaving, returning = (diffusion / gap / exprel(sign * outward_drift * gap / diffusion) for sign in (-1, 1))
     else:
-        leaving, returning = outward_drift.clip(0), (-outward_drift).clip(0)
+        leaving = outward_drift.clip(0)
+        returning = (-outward_drift).clip(0)
     return np.asarray(leaving / (1 + returning / outflow))
 
 
 def transport(cells: Cells, exits: Exits, emptied: np.ndarray, diffusion: float, velocity: np.ndarray) -> Transport:
-    """``velocity`` is (cells, 2): metres a day to the east and to the north."""
-    faces, size = cells.faces, cells.ground.grid.cell_size
+    """Work out how one class of animals moves.
+
+    Args:
+        cells: The region.
+        exits: Where animals leave it.
+        emptied: Which cells are kept empty.
+        diffusion: In m² a day.
+        velocity: (cells, 2): the drift to the east and to the north, in metres a day.
+    """
+    faces = cells.faces
+    size = cells.ground.grid.cell_size
     share = faces.share * ~emptied[faces.cells[:, 1:3]].any(axis=1)
     east, north = velocity[faces.cells[:, 1:3]].mean(axis=1).T
     speed = _exit_speed(diffusion, (velocity[exits.cell] * exits.outward).sum(axis=1), exits.gap, exits.outflow)
@@ -51,11 +61,13 @@ def transport(cells: Cells, exits: Exits, emptied: np.ndarray, diffusion: float,
 
 
 def fastest_loss(cells: Cells, moves: Transport) -> float:
-    """A bound on the share of any cell's animals that can leave it in a day.
+    """Return a bound on the share of any cell's animals that can leave it in a day.
 
     The density that drifts through a face is at most twice that of the cell which it leaves.
     """
-    first, second, count = cells.faces.cells[:, 1], cells.faces.cells[:, 2], len(cells.fraction)
+    first = cells.faces.cells[:, 1]
+    second = cells.faces.cells[:, 2]
+    count = len(cells.fraction)
     forward = np.bincount(first, moves.diffusion + 2 * moves.drift.clip(0), count)
     backward = np.bincount(second, moves.diffusion - 2 * moves.drift.clip(None, 0), count)
     return float(((forward + backward) / cells.fraction + moves.drain).max())

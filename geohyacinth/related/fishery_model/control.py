@@ -19,7 +19,10 @@ _MIN_SHARE = 1e-6
 
 
 def _rezoned(under_weed: float, in_open: float, before: float, after: float) -> tuple[float, float]:
-    """Water that is cleared or overgrown keeps its fish. Else clearing the weed would crowd them to death."""
+    """Return the fish under the weed and in open water, once the cover has gone from ``before`` to ``after``.
+
+    Water that is cleared or overgrown keeps its fish. Otherwise clearing the weed would crowd them to death.
+    """
     if after < before:
         return under_weed * after / before, in_open + under_weed * (1 - after / before)
     overgrown = (after - before) / (1 - before)
@@ -27,7 +30,7 @@ def _rezoned(under_weed: float, in_open: float, before: float, after: float) -> 
 
 
 def _zoned(fishery: Fishery, share: float) -> Fishery:
-    """With this share of the lake under weed.
+    """Return the fishery with this share of the lake under weed.
 
     Fish that leave the mats arrive only as far as there is open water to reach. Otherwise the whole lake's migrants
     would crowd into the smallest clearing, and be caught there.
@@ -39,24 +42,40 @@ def _zoned(fishery: Fishery, share: float) -> Fishery:
 
 
 def _under_cover(fishery: Fishery, fish: float, times: np.ndarray, cover: np.ndarray) -> dict[str, np.ndarray]:
+    """Integrate the fishery through each spell of constant cover, and move fish between the zones at each change."""
     shares = cover.clip(_MIN_SHARE, 1 - _MIN_SHARE)
-    stocks, effort, caught = (fish * shares[0], fish * (1 - shares[0])), fishery.effort, 0.0
+    stocks = (fish * shares[0], fish * (1 - shares[0]))
+    effort = fishery.effort
+    caught = 0.0
     columns: dict[str, np.ndarray] = defaultdict(lambda: np.empty(len(times)), cover_pct=100 * cover)
     changes = np.unique(np.r_[0, np.flatnonzero(np.diff(shares)) + 1, len(times) - 1])
     for first, last in pairwise(changes):
-        share, days = shares[first], slice(first, last + 1)
+        share = shares[first]
+        days = slice(first, last + 1)
         spell = replace(_zoned(fishery, share), effort=effort)
         for name, values in trajectory(spell, stocks, times[days]).items():
             columns[name][days] = values + caught * (name == "total_catch")
-        effort, caught = columns["effort"][last], columns["total_catch"][last]
+        effort = columns["effort"][last]
+        caught = columns["total_catch"][last]
         stocks = _rezoned(columns["fish_under_weed"][last], columns["fish_in_open_water"][last], share, shares[last])
     return columns
 
 
 def with_and_without_control(fishery: Fishery, fish: float, path: Path, days_in_unit: float) -> pd.DataFrame:
-    """One row a day. ``fish`` is the whole lake's stock at the start, which is spread evenly."""
+    """Run the fishery under a hyacinth result's cover, and under its cover without control.
+
+    Args:
+        fishery: The equations' parameters.
+        fish: The whole lake's stock at the start, which is spread evenly.
+        path: The result file.
+        days_in_unit: The length of the fishery's unit of time, in days.
+
+    Returns:
+        A row for each day, with the columns of ``trajectory`` for both runs.
+    """
     with open_result(path) as result:
-        daily, area = result.daily, result.summary["water_area_m2"]
+        daily = result.daily
+        area = result.summary["water_area_m2"]
     times = np.arange(len(daily)) / days_in_unit
     columns = {"date": daily.index, "time": times}
     for suffix in ("", "_without_control"):

@@ -15,19 +15,24 @@ _NEGLIGIBLE = 1e-10
 
 
 def _stocks(fishery: Fishery, effort: float, has_weed_fish: bool, has_open_fish: bool) -> tuple[float, float]:
-    """The stocks at rest under this effort (the paper's equations 6 and 7). Either may come out as 0."""
+    """Return the two stocks at rest under this effort (the paper's equations 6 and 7). Either may be 0."""
     weed_rate, open_rate = fishery.growth_when_scarce(effort)
     under_weed = max(weed_rate, 0) * fishery.weed_capacity / fishery.weed_growth if has_weed_fish else 0.0
     if not has_open_fish:
         return under_weed, 0.0
-    crowding, arriving = fishery.open_growth / fishery.open_capacity, fishery.migration * under_weed
+    crowding = fishery.open_growth / fishery.open_capacity
+    arriving = fishery.migration * under_weed
     root = math.sqrt(open_rate**2 + 4 * crowding * arriving)
     # Each form of the quadratic's root is taken where it does not cancel.
     return under_weed, (open_rate + root) / (2 * crowding) if open_rate >= 0 else 2 * arriving / (root - open_rate)
 
 
 def _efforts(fishery: Fishery, present: tuple[bool, bool]) -> Iterator[float]:
-    """The fixed effort; or else none at all, and the one that leaves no profit. Profit falls as effort rises."""
+    """Yield the efforts at which the fishery can rest, with fish ``present`` in these zones.
+
+    A fixed effort is the only one. An effort that follows profit rests at 0, and where it leaves no profit. Profit
+    falls as effort rises, so there is at most one such effort.
+    """
     if not fishery.effort_response:
         yield fishery.effort
         return
@@ -44,8 +49,9 @@ def _efforts(fishery: Fishery, present: tuple[bool, bool]) -> Iterator[float]:
 
 
 def equilibria(fishery: Fishery) -> list[dict[str, Any]]:
-    """Stable ones first."""
-    found, negligible = [], _NEGLIGIBLE * min(fishery.weed_growth, fishery.open_growth)
+    """Return each state of rest, with its stocks, effort, catch rate, stability and eigenvalues; stable ones first."""
+    found = []
+    negligible = _NEGLIGIBLE * min(fishery.weed_growth, fishery.open_growth)
     for present in product((True, False), repeat=2):
         if present == (True, False) and fishery.migration:
             continue  # migrants always stock the open water
@@ -55,13 +61,14 @@ def equilibria(fishery: Fishery) -> list[dict[str, Any]]:
                 continue
             eigenvalues = np.sort_complex(np.linalg.eigvals(fishery.jacobian(under_weed, in_open, effort)))[::-1]
             leading = eigenvalues[0].real
+            stability = "stable" if leading < 0 else "unstable"
             found.append(
                 {
                     "fish_under_weed": under_weed,
                     "fish_in_open_water": in_open,
                     "effort": effort,
                     "catch_rate": effort * fishery.catch_per_effort(under_weed, in_open),
-                    "stability": "marginal" if abs(leading) <= negligible else "stable" if leading < 0 else "unstable",
+                    "stability": "marginal" if abs(leading) <= negligible else stability,
                     "eigenvalues": [[float(value.real), float(value.imag)] for value in eigenvalues],
                 }
             )

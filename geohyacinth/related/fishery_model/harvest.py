@@ -17,13 +17,22 @@ _SIGNS = {"printed": -1, "corrected": 1}
 
 
 def _weed_zone_return(fishery: Fishery, rule: str) -> float:
-    """δ at x = 0."""
+    """Return the discount rate δ at which the best stock under the weed is 0, by the printed or the corrected rule."""
     migrants = _SIGNS[rule] * fishery.migration * (1 - fishery.catch_reduction)
     return fishery.weed_growth + migrants - fishery.migration - fishery.mortality
 
 
 def harvesting_rule(fishery: Fishery, rule: str, discount_rate: float | None) -> dict[str, Any]:
-    """The line (Table 3), the harvest per unit of stock (Table 4), and the point on the line for a discount rate."""
+    """Work out the paper's harvesting rule.
+
+    Args:
+        fishery: The equations' parameters.
+        rule: "printed" or "corrected": the version that gives the optimum.
+        discount_rate: δ, per unit of time; or None for no optimum.
+
+    Returns:
+        The line's coefficients (Table 3), the harvest per unit of stock (Table 4), and the ``optimum`` on the line.
+    """
     weed_slope = 2 * fishery.weed_growth / fishery.weed_capacity
     open_slope = 2 * fishery.open_growth / fishery.open_capacity
     fished = fishery.catchability * fishery.effort

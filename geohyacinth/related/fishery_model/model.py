@@ -40,27 +40,31 @@ class Fishery:
 
     @classmethod
     def of(cls, scenario: FisheryScenario, case: CaseSection | None = None) -> Self:
+        """Take the parameters from a scenario, with the changes to the weed zone that one of its cases makes."""
         weed = scenario.weed_zone.model_copy(update=case.model_dump(exclude_none=True) if case else None)
-        water, fishing = scenario.open_water, scenario.fishing
+        water = scenario.open_water
+        fishing = scenario.fishing
         zones = weed.growth, weed.capacity, water.growth, water.capacity
         effects = weed.catch_reduction, weed.migration, weed.oxygen_mortality + weed.pollution_mortality
         market = fishing.effort_response or 0, fishing.price or 0, fishing.cost or 0
         return cls(*zones, *effects, fishing.catchability, fishing.effort, *market)
 
     def catch_per_effort(self, under_weed: float, in_open: float) -> float:
+        """Return the rate of catch for each unit of effort, given the fish in each zone."""
         return self.catchability * ((1 - self.catch_reduction) * under_weed + in_open)
 
     def profit_per_effort(self, under_weed: float, in_open: float) -> float:
+        """Return the rate of profit for each unit of effort, given the fish in each zone."""
         return self.price * self.catch_per_effort(under_weed, in_open) - self.cost
 
     def growth_when_scarce(self, effort: float) -> tuple[float, float]:
-        """The net rate of each zone's own fish before crowding."""
+        """Return the net rate of growth under the weed and in open water, before crowding and arrivals."""
         fished = self.catchability * effort
         lost = (1 - self.catch_reduction) * fished + self.migration + self.mortality
         return self.weed_growth - lost, self.open_growth - fished
 
     def jacobian(self, under_weed: float, in_open: float, effort: float) -> np.ndarray:
-        """2 × 2 for fixed effort, else 3 × 3."""
+        """Return the equations' Jacobian at a state. It is 2 × 2 for a fixed effort, and otherwise 3 × 3."""
         weed_rate, open_rate = self.growth_when_scarce(effort)
         caught = self.catchability * np.array([1 - self.catch_reduction, 1])
         matrix = np.zeros((3, 3))
@@ -73,11 +77,23 @@ class Fishery:
 
 
 def trajectory(fishery: Fishery, start: tuple[float, float], times: np.ndarray) -> dict[str, np.ndarray]:
-    """Integrate from ``times[0]``.
+    """Integrate the equations.
 
     The unknowns are logarithms, so that a stock or an effort that all but vanishes stays positive and can recover.
+
+    Args:
+        fishery: The equations' parameters.
+        start: The fish under the weed and in open water, at ``times[0]``.
+        times: When to report, in the scenario's unit of time.
+
+    Returns:
+        The two stocks, the effort, the rate of catch and the catch so far, at each time.
+
+    Raises:
+        InputError: If the state swings too fast to follow.
     """
-    scale, calls = fishery.weed_capacity + fishery.open_capacity, count()
+    scale = fishery.weed_capacity + fishery.open_capacity
+    calls = count()
 
     def rates(time: float, state: np.ndarray) -> tuple[float, ...]:
         if next(calls) > _MAX_CALLS:

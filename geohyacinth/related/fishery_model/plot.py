@@ -10,7 +10,9 @@ from geohyacinth.plotting.style import SERIES
 
 
 def draw(table: pd.DataFrame, summary: dict[str, Any]) -> Figure:
-    unit, compared = summary["time_unit"], "date" in table
+    """Return charts of the fish, the catch and the effort, from a ``FisheryResult``'s trajectory and summary."""
+    unit = summary["time_unit"]
+    compared = "date" in table
     panels = {
         "fish": {"fish_under_weed": "under the weed", "fish_in_open_water": "in open water"},
         f"catch per {unit}": {"catch_rate": ""},

@@ -1,4 +1,4 @@
-"""Fishery scenario → trajectory, equilibria and harvesting rule."""
+"""Running the fishery: from its scenario to a trajectory, the equilibria and the harvesting rule."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -27,13 +27,15 @@ _ROWS = 501
 
 @dataclass(frozen=True, repr=False, eq=False)
 class FisheryResult:
+    """A finished run of the fishery. Print it for its equilibria and its harvesting rule."""
+
     trajectory: pd.DataFrame
     """Fish, effort and catch over time."""
     summary: dict[str, Any]
     """The catch, and the equilibria and the harvesting rule of each case."""
 
     def plot(self) -> Figure:
-        """Fish and catch over time."""
+        """Return a Matplotlib figure of the fish and the catch over time."""
         return draw(self.trajectory, self.summary)
 
     def __repr__(self) -> str:
@@ -41,7 +43,8 @@ class FisheryResult:
 
 
 def _trajectory(scenario: FisheryScenario, warn: WarningLog) -> pd.DataFrame:
-    model, start = Fishery.of(scenario), (scenario.weed_zone.start, scenario.open_water.start)
+    model = Fishery.of(scenario)
+    start = (scenario.weed_zone.start, scenario.open_water.start)
     if scenario.hyacinth is None:
         times = np.linspace(0, scenario.time.duration or 0, _ROWS)
         return pd.DataFrame({"time": times, **trajectory(model, start, times)})
@@ -70,11 +73,15 @@ def fishery(
     Returns:
         An object with ``trajectory`` (a DataFrame), ``summary`` (a dict) and ``plot()``.
     """
-    loaded, warn = load_related(FisheryScenario, scenario, changes, "fishery"), WarningLog()
-    if path := None if output is None else expand_home(output):
+    loaded = load_related(FisheryScenario, scenario, changes, "fishery")
+    warn = WarningLog()
+    path = None if output is None else expand_home(output)
+    if path:
         check_named(path, (".csv",), input_files(loaded))
-    table, fishing = _trajectory(loaded, warn), loaded.fishing
-    last, models = table.iloc[-1], [Fishery.of(loaded, case) for case in (None, *loaded.cases)]
+    table = _trajectory(loaded, warn)
+    fishing = loaded.fishing
+    last = table.iloc[-1]
+    models = [Fishery.of(loaded, case) for case in (None, *loaded.cases)]
     summary = {
         "title": loaded.title or "Fishery",
         "time_unit": loaded.time.unit,

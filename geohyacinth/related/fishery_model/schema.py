@@ -17,23 +17,24 @@ class TimeSection(Section):
     """The paper states no units, so name one, and give every rate in it."""
 
     unit: Literal["day", "week", "month", "year"]
-    """Of time."""
+    """The unit of time."""
     duration: Annotated[Positive, Field(le=1e5)] | None = None
-    """How many of them to run. Not used with ``[hyacinth]``."""
+    """How many units of time to run. Not used with ``[hyacinth]``."""
 
 
 class ZoneSection(Section):
     """The fish in open water."""
 
     growth: Annotated[Rate, Field(gt=0)]
-    """r under the weed, and s in open water."""
+    """The rate of growth: r under the weed, and s in open water."""
     capacity: Amount
-    """K under the weed, and L in open water."""
+    """The carrying capacity: K under the weed, and L in open water."""
     initial: Amount | None = None
     """Fish at the start. By default the capacity."""
 
     @property
     def start(self) -> float:
+        """The fish at the start."""
         return self.initial or self.capacity
 
 
@@ -45,28 +46,28 @@ class WeedZoneSection(ZoneSection):
     migration: Rate
     """σ: the rate of leaving for open water."""
     oxygen_mortality: Rate
-    """α: a death rate that the weed causes."""
+    """α: the rate of death from lack of oxygen under the weed."""
     pollution_mortality: Rate
-    """β: another."""
+    """β: the rate of death from pollution under the weed."""
 
 
 class FishingSection(Section):
     """Fish, effort and money may be in any unit."""
 
     effort: NotNegative
-    """E."""
+    """E: the fishing effort."""
     catchability: Positive
-    """q."""
+    """q: the rate at which one unit of effort catches each fish."""
     price: Amount | None = None
-    """p."""
+    """p: the price of a unit of fish."""
     cost: Amount | None = None
-    """c."""
+    """c: the cost of a unit of effort."""
     effort_response: Positive | None = None
     """θ: with it, effort rises with profit and falls with loss."""
     discount_rate: Rate | None = None
     """δ: with it, the summary gives the optimal stocks. One that would be negative is given as 0."""
     rule: Literal["corrected", "printed"] = "corrected"
-    """Which version of the harvesting rule gives them."""
+    """Which version of the harvesting rule gives the optimal stocks."""
 
     @model_validator(mode="after")
     def _profit_is_known(self) -> Self:
@@ -84,13 +85,13 @@ class CaseSection(Section):
     """
 
     catch_reduction: Share | None = None
-    """η."""
+    """η: the share of the catch that the mats prevent."""
     migration: Rate | None = None
-    """σ."""
+    """σ: the rate of leaving for open water."""
     oxygen_mortality: Rate | None = None
-    """α."""
+    """α: the rate of death from lack of oxygen under the weed."""
     pollution_mortality: Rate | None = None
-    """β."""
+    """β: the rate of death from pollution under the weed."""
 
 
 class HyacinthSection(Section):
@@ -101,6 +102,8 @@ class HyacinthSection(Section):
 
 
 class FisheryScenario(Document):
+    """The sections of a fishery's scenario file."""
+
     time: TimeSection
     weed_zone: WeedZoneSection
     open_water: ZoneSection

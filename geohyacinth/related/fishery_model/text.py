@@ -35,7 +35,10 @@ def _rules(cases: list[dict[str, Any]]) -> Iterator[Sequence[str]]:
 
 
 def describe(summary: dict[str, Any]) -> str:
-    cases, catch, untreated = summary["cases"], summary["total_catch"], summary["total_catch_without_control"]
+    """Return a fishery's summary as text, with tables of its equilibria and its harvesting rule."""
+    cases = summary["cases"]
+    catch = summary["total_catch"]
+    untreated = summary["total_catch_without_control"]
     lines = [
         summary["title"],
         f"After {summary['duration']:.4g} {summary['time_unit']}s: x = {summary['final_fish_under_weed']:,.6g} under "
@@ -49,10 +52,9 @@ def describe(summary: dict[str, Any]) -> str:
         aligned(list(_rules(cases)), left=range(7)),
         "  The printed constant follows the paper's equation 30b, which has a slip of sign.",
     ]
-    lines += [
-        f"  Case {number}, {best['rule']} rule, at this discount rate: "
-        f"x = {best['fish_under_weed']:,.6g}, y = {best['fish_in_open_water']:,.6g}"
-        for number, case in enumerate(cases, 1)
-        if (best := case["harvest"]["optimum"])
-    ]
+    for number, case in enumerate(cases, 1):
+        best = case["harvest"]["optimum"]
+        if best:
+            stocks = f"x = {best['fish_under_weed']:,.6g}, y = {best['fish_in_open_water']:,.6g}"
+            lines.append(f"  Case {number}, {best['rule']} rule, at this discount rate: {stocks}")
     return "\n".join(lines)

@@ -27,16 +27,18 @@ class _Polygons(OutlineSection):
 
 
 def _bytes_per_cell(scenario: schema.LatticeScenario) -> int:
-    """Two years of each stage, each habitat and kernel, and transforms that are four times the map."""
+    """Estimate the memory for two years of each stage, each habitat and kernel, and the padded transforms."""
     kernels = sum(1 + bool(section.jump_share) for section in scenario.dispersal)
     return 8 * (3 * len(scenario.stages) + len(scenario.habitats) + 2 * kernels + 32)
 
 
 def _grid_of_raster(section: schema.LandscapeSection, bytes_per_cell: int, warn: Warn) -> Grid:
-    """The raster's own cells where they are square metres on the ground; else cells over its footprint."""
+    """Make a grid of a raster's own cells if they are squares in metres, or else of new cells over its footprint."""
     with open_raster(section) as raster:
         own_crs = raster_crs(raster, section, warn)
-        transform, width, height = raster.transform, raster.width, raster.height
+        transform = raster.transform
+        width = raster.width
+        height = raster.height
     footprint = affine_transform(shapely.box(0, 0, width, height), transform.to_shapely())
     crs = working_crs(own_crs, np.array(footprint.bounds), section, warn)
     square = crs == own_crs.to_2d() and transform.is_rectilinear and math.isclose(abs(transform.a), abs(transform.e))
@@ -53,6 +55,7 @@ def _grid_of_raster(section: schema.LandscapeSection, bytes_per_cell: int, warn:
 
 
 def read_dense_grid(scenario: schema.LatticeScenario, warn: Warn) -> DenseGrid:
+    """Make the grid of a scenario's ``[landscape]``, which is a raster or polygons."""
     section = scenario.landscape
     if is_raster(section):
         return DenseGrid(_grid_of_raster(section, _bytes_per_cell(scenario), warn))
@@ -66,20 +69,24 @@ def read_dense_grid(scenario: schema.LatticeScenario, warn: Warn) -> DenseGrid:
 
 
 def _suitability(values: np.ndarray, section: schema.HabitatSection, label: str) -> np.ndarray:
+    """Turn a raster's values into suitabilities from 0 to 1, by the classes of one of the ``[[habitats]]``."""
     if section.classes is None:
-        if (wrong := (values < 0) | (values > 1)).any():
+        wrong = (values < 0) | (values > 1)
+        if wrong.any():
             raise InputError(
                 f"{label} holds the value {values[wrong][0]:g}, but suitability runs from 0 to 1. If its values are "
                 "kinds of land use, add classes under [[habitats]], such as classes = {1 = 0.5, 2 = 0}."
             )
         return values
     found, where = np.unique(values, return_inverse=True)
-    if (fractional := found != found.round()).any():
+    fractional = found != found.round()
+    if fractional.any():
         raise InputError(
             f"{label} holds the value {found[fractional][0]:g}, which is not a class. If it was resampled, "
             "do that again with nearest neighbour. If it holds suitability, remove classes under [[habitats]]."
         )
-    if section.other is None and (unlisted := [f"{value:.0f}" for value in found if value not in section.classes]):
+    unlisted = [f"{value:.0f}" for value in found if value not in section.classes]
+    if section.other is None and unlisted:
         raise InputError(
             f"{label} holds classes that [[habitats]] leaves out: {', '.join(unlisted[:12])}. "
             "Add them to classes, or give other for all the rest."
@@ -88,8 +95,12 @@ def _suitability(values: np.ndarray, section: schema.HabitatSection, label: str)
 
 
 def read_habitats(scenario: schema.LatticeScenario, ground: DenseGrid, warn: Warn) -> dict[str, np.ndarray]:
-    """c for each stage. Nothing lives where the raster has no data; elsewhere it is 1 unless given."""
-    source, inside = scenario.landscape, (ground.fraction > 0).astype(float)
+    """Return a map of the suitability c, from 0 to 1, for each stage.
+
+    Nothing lives where the raster has no data. Elsewhere the suitability is 1 unless the scenario gives another.
+    """
+    source = scenario.landscape
+    inside = (ground.fraction > 0).astype(float)
 
     def read(section: schema.HabitatSection | None) -> np.ndarray:
         convert = np.ones_like if section is None else lambda values: _suitability(values, section, source.label)
@@ -100,21 +111,24 @@ def read_habitats(scenario: schema.LatticeScenario, ground: DenseGrid, warn: War
     habitats: dict[str, np.ndarray] = {}
     for section in scenario.habitats:
         habitats |= dict.fromkeys(section.stages, read(section))
-    if rest := [stage for stage in scenario.stages if stage not in habitats]:
+    rest = [stage for stage in scenario.stages if stage not in habitats]
+    if rest:
         habitats |= dict.fromkeys(rest, read(None) if is_raster(source) else inside)
     return habitats
 
 
 def read_land_use(scenario: schema.LatticeScenario, ground: DenseGrid) -> LandUse | None:
-    """The classes that the scenario names or gives a suitability. None if it has no classes, or too many to draw."""
+    """Map the classes that the scenario names or gives a suitability. Return None for no classes, or too many."""
     source = scenario.landscape
     classes = sorted({*source.names, *(number for section in scenario.habitats for number in section.classes or ())})
     if not (0 < len(classes) <= _MAX_CLASSES_DRAWN and is_raster(source)):
         return None
-    commonest, largest = np.zeros(ground.fraction.shape, np.uint8), np.zeros(ground.fraction.shape)
+    commonest = np.zeros(ground.fraction.shape, np.uint8)
+    largest = np.zeros(ground.fraction.shape)
     for index, number in enumerate(classes):
         share, _ = ground.raster(source, source.band, partial(_is_class, number), ignore_warning)
-        commonest[share > largest], largest = index, np.maximum(share, largest)
+        commonest[share > largest] = index
+        largest = np.maximum(share, largest)
     names = [source.names.get(number, f"class {number}") for number in classes]
     return LandUse(names, np.ma.masked_where(largest == 0, commonest))
 
@@ -126,12 +140,13 @@ def _is_class(number: int, values: np.ndarray) -> np.ndarray:
 def read_introduction(
     section: schema.IntroductionSection, ground: DenseGrid, habitat: np.ndarray, warn: Warn
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The cells, counted in reading order, and the density that each gains."""
+    """Return the cells that an introduction reaches, counted in reading order, and the density that each gains."""
     if section.density is None:
         xy = ground.points(section.points, section.at, "[[introductions]]", warn)
         places = ground.nearest_cells(xy, section.points.label if section.points else "[[introductions]]")
         cells, counts = np.unique(np.ravel_multi_index(places, ground.fraction.shape), return_counts=True)
-        if barren := int((habitat.flat[cells] == 0).sum()):
+        barren = int((habitat.flat[cells] == 0).sum())
+        if barren:
             warn("no-effect", f"{barren} of the cells where {section.stage} is introduced have no habitat for it.")
         return cells, counts * (section.number or 0) / ground.area_m2.flat[cells]
     share = (habitat > 0).astype(float)

@@ -19,14 +19,16 @@ Densities = Mapping[str, np.ndarray]
 Effect = schema.CrowdingSection | schema.FeedingSection | schema.HostSection
 
 _MAX_DRAWN = 1e12
-"""More jumps than this into one cell are their own mean, to a millionth."""
+"""A count of jumps with a higher mean than this is not drawn: it equals its mean to a millionth."""
 
 
 def kernel_of(section: schema.DispersalSection) -> Kernel:
+    """Return the kernel that one of the ``[[dispersal]]`` describes."""
     return Kernel(section.kernel, section.mean_distance, section.tail_power or 0)
 
 
 def _factor(effect: Effect, densities: Densities) -> np.ndarray:
+    """Return the factor, from 0 to 1 in each cell, by which crowding, feeding or hosts multiply their entries."""
     own = densities[effect.from_stage]
     others = np.sum(
         [densities[name] for name in (effect.on if isinstance(effect, schema.HostSection) else effect.by)], axis=0
@@ -41,9 +43,13 @@ def _factor(effect: Effect, densities: Densities) -> np.ndarray:
 
 
 def _draw_jumps(expected: np.ndarray, generator: np.random.Generator) -> np.ndarray:
-    """Poisson counts. Drawn as a waiting time first, so that runs with one seed have common random numbers."""
+    """Draw a Poisson count of jumps into each cell, given the ``expected`` counts.
+
+    The wait for the first jump is drawn first, so that runs with one seed have common random numbers.
+    """
     wait = generator.exponential(size=expected.shape)
-    counts, drawn = np.where(expected > _MAX_DRAWN, expected, 0), (wait < expected) & (expected <= _MAX_DRAWN)
+    counts = np.where(expected > _MAX_DRAWN, expected, 0)
+    drawn = (wait < expected) & (expected <= _MAX_DRAWN)
     counts[drawn] = 1 + generator.poisson((expected - wait)[drawn])
     return counts
 
@@ -72,13 +78,23 @@ def _flows(scenario: schema.LatticeScenario) -> list[_Flow]:
 
 
 class Lattice:
-    """Steps the densities of all stages, per m², from one year to the next."""
+    """Steps the densities of all stages, per m², from one year to the next.
+
+    Args:
+        scenario: The species, their movement, and their effects on each other.
+        area_m2: The area of each cell that lies in the landscape.
+        cell_size: In metres.
+        habitat: Each stage's map of suitability.
+    """
 
     def __init__(
         self, scenario: schema.LatticeScenario, area_m2: np.ndarray, cell_size: float, habitat: Densities
     ) -> None:
-        self._flows, self._seed = _flows(scenario), scenario.seed
-        self._area_m2, self._cell_size, self._habitat = area_m2, cell_size, habitat
+        self._flows = _flows(scenario)
+        self._seed = scenario.seed
+        self._area_m2 = area_m2
+        self._cell_size = cell_size
+        self._habitat = habitat
         self._spreaders: dict[Kernel, Spreader] = {}
 
     def _spread(self, kernel: Kernel, numbers: np.ndarray) -> np.ndarray:
@@ -99,6 +115,7 @@ class Lattice:
         return section.staying_share * density + landed / self._cell_size**2
 
     def step(self, densities: Densities, year: int) -> dict[str, np.ndarray]:
+        """Return each stage's densities in ``year``, from those of the year before. The year seeds the jumps."""
         following = {stage: np.zeros_like(values) for stage, values in densities.items()}
         for index, flow in enumerate(self._flows):
             if not densities[flow.source].any():

@@ -19,6 +19,8 @@ from geohyacinth.related.core.panels import draw_cells, draw_map, maps_above_cha
 
 @dataclass(frozen=True)
 class LandUse:
+    """The names of the classes of land use, and a map of them."""
+
     names: list[str]
     commonest: np.ma.MaskedArray
     """In each cell, as an index into the names."""
@@ -42,17 +44,21 @@ def _draw_land_use(axes: Axes, result: MapResult, land: LandUse) -> None:
 
 
 def draw(result: MapResult, land: LandUse | None, alone: WithoutAgents | None) -> Figure:
+    """Return the picture of a lattice's result, with the land use and the weed ``alone`` if they are given."""
     stages = [list(species["stages"]) for species in result.summary["species"]]
     figure, maps, chart = maps_above_chart(result, len(stages) + (land is not None) + (alone is not None))
-    panels, one_in_a_cell, totals = iter(maps), result.summary["cell_size_m"] ** -2, result.totals
+    panels = iter(maps)
+    one_in_a_cell = result.summary["cell_size_m"] ** -2
+    totals = result.totals
     most = max(totals.filter(regex="^total_").to_numpy().max(), 10)
     if land is not None:
         _draw_land_use(next(panels), result, land)
     for index, (names, colour) in enumerate(zip(stages, cycle(SERIES[2:3] + SERIES[:2] + SERIES[3:]))):
         top = max(float(result.dataset[names[-1]][-1].max()), 100 * one_in_a_cell)
         colours = (INSECTS if index else WEED).with_extremes(under="white", bad="white")
-        if not index and alone is not None:  # on the same scale as with them
-            top, most = max(top, alone.last_map.max()), max(most, *alone.totals)
+        if not index and alone is not None:  # the weed without agents shares the scale of the weed with them
+            top = max(top, alone.last_map.max())
+            most = max(most, *alone.totals)
             label = f"{names[-1].replace('_', ' ')} without agents"
             draw_cells(
                 next(panels), result, alone.last_map, label, "per m²", cmap=colours, norm=LogNorm(one_in_a_cell, top)

@@ -1,4 +1,4 @@
-"""Lattice scenario → yearly steps → result file."""
+"""Running the lattice: from its scenario, year by year, to a result file."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -33,7 +33,7 @@ from geohyacinth.scenario.loading import input_files
 from geohyacinth.storage.variables import Variable
 
 _DENSEST = 1e37
-"""Maps are stored in single precision."""
+"""The most individuals per m² that a map can hold, since maps are stored in single precision."""
 
 
 def _warn_of_oddities(scenario: LatticeScenario, cell_size: float, warn: Warn) -> None:
@@ -52,7 +52,8 @@ def _warn_of_oddities(scenario: LatticeScenario, cell_size: float, warn: Warn) -
                     f"One of the [[{heading}]] from {section.from_stage} acts only on entries that are 0. "
                     "In a matrix, columns are this year's stages and rows are next year's.",
                 )
-    if late := sum(section.year > scenario.time.years for section in scenario.introductions):
+    late = sum(section.year > scenario.time.years for section in scenario.introductions)
+    if late:
         warn(
             "left-out",
             f"{late} of the [[introductions]] come after the last year, and are not made. year counts from 0.",
@@ -60,7 +61,7 @@ def _warn_of_oddities(scenario: LatticeScenario, cell_size: float, warn: Warn) -
 
 
 def _years(scenario: LatticeScenario, ground: DenseGrid, warn: Warn) -> Iterator[Densities]:
-    """The densities in each year from 0, with that year's introductions."""
+    """Yield the densities in each year from 0, with that year's introductions."""
     habitats = read_habitats(scenario, ground, warn)
     model = Lattice(scenario, ground.area_m2, ground.grid.cell_size, habitats)
     introductions = [
@@ -84,7 +85,7 @@ def _years(scenario: LatticeScenario, ground: DenseGrid, warn: Warn) -> Iterator
 
 
 def _without_agents(scenario: LatticeScenario, ground: DenseGrid) -> WithoutAgents | None:
-    """Agents are the species after the first. None if none is introduced."""
+    """Run the first species alone, without the others, which are its agents. Return None if none is introduced."""
     weed = scenario.species[0].stages
     introductions = [section for section in scenario.introductions if section.stage in weed]
     if not 0 < len(introductions) < len(scenario.introductions):
@@ -96,7 +97,7 @@ def _without_agents(scenario: LatticeScenario, ground: DenseGrid) -> WithoutAgen
 
 
 def _picture(scenario: LatticeScenario, ground: DenseGrid, result: MapResult) -> Figure:
-    """The run without agents takes as long as the run itself, so it is made only for the picture."""
+    """Draw a result. The run without agents takes as long as the run itself, so it is made only now."""
     land = alone = None
     try:
         land = read_land_use(scenario, ground)
@@ -158,20 +159,26 @@ def lattice(
     Returns:
         An object with ``dataset`` (xarray), ``totals`` (a DataFrame), ``summary``, ``path`` and ``plot()``.
     """
-    loaded, warn = load_related(LatticeScenario, scenario, changes, "lattice"), WarningLog()
-    path, title, time = result_path(output, input_files(loaded)), loaded.title or "Lattice", loaded.time
+    loaded = load_related(LatticeScenario, scenario, changes, "lattice")
+    warn = WarningLog()
+    path = result_path(output, input_files(loaded))
+    title = loaded.title or "Lattice"
+    time = loaded.time
     start = pd.Timestamp(time.start)
     days = [(start + pd.DateOffset(years=year) - start).days for year in range(time.years + 1)]
-    fields, variables = {}, {}
+    fields = {}
+    variables = {}
     for species in loaded.species:
         for stage in species.stages:
-            fields[stage] = Variable("m-2", name := f"{species.name}: {stage}", "per m²")
+            name = f"{species.name}: {stage}"
+            fields[stage] = Variable("m-2", name, "per m²")
             variables[f"total_{stage}"] = Variable("1", f"total of {name}", "individuals")
             variables[f"area_{stage}"] = Variable("m2", f"area with one or more in a cell of {name}", "m²")
     with progress_bar(progress) as report:
         report("Reading the inputs", 0)
         ground = read_dense_grid(loaded, warn)
-        grid, series = ground.grid, defaultdict[str, list[float]](list)
+        grid = ground.grid
+        series = defaultdict[str, list[float]](list)
         _warn_of_oddities(loaded, grid.cell_size, warn)
         with writing_region(path, grid, fields, time.start, days, title=title, kind="lattice") as maps:
             for year, densities in enumerate(_years(loaded, ground, warn)):

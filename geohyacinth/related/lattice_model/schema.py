@@ -55,7 +55,7 @@ class LandscapeSection(Layer):
     cell_size: Annotated[Number, Field(ge=0.05, le=100_000)] | None = None
     """Metres. By default the raster's own cells, if they are squares in metres."""
     names: Annotated[dict[int, str], BeforeValidator(_class_numbers)] = Field(default_factory=dict)
-    """Of the classes of land use, for the picture: ``{ 1 = "crops" }``."""
+    """The names of the classes of land use, for the picture: ``{ 1 = "crops" }``."""
 
     heading: ClassVar = "landscape"
 
@@ -64,9 +64,9 @@ class TimeSection(Section):
     """The dates of the run."""
 
     start: Date
-    """Of year 0."""
+    """The date of year 0."""
     years: Annotated[Whole, Field(ge=1, le=200)]
-    """Years to step."""
+    """How many years to run."""
 
     @model_validator(mode="after")
     def _ends_in_time(self) -> Self:
@@ -90,7 +90,8 @@ class SpeciesSection(Section):
 
     @model_validator(mode="after")
     def _square(self) -> Self:
-        if {len(self.matrix), *map(len, self.matrix)} != {size := len(self.stages)}:
+        size = len(self.stages)
+        if {len(self.matrix), *map(len, self.matrix)} != {size}:
             raise ValueError(f"matrix needs a row and a column for each stage, so it must be {size} × {size}.")
         return self
 
@@ -103,7 +104,7 @@ class HabitatSection(Section):
     classes: Annotated[dict[int, Share], BeforeValidator(_class_numbers)] | None = None
     """From 0 to 1 for each class: ``{ 1 = 0.5, 2 = 0 }``. Without it, the raster holds the suitability itself."""
     other: Share | None = None
-    """For the other classes."""
+    """The suitability of the classes that are not listed."""
 
     @model_validator(mode="after")
     def _other_than_what(self) -> Self:
@@ -118,9 +119,10 @@ class Transitions(Section):
     from_stage: str
     """It acts on the entries of the matrix that lead from this stage."""
     to_stages: Stages | None = None
-    """And to these. By default to all."""
+    """It acts only on the entries that lead to these stages. By default it acts on all."""
 
     def covers(self, source: str, target: str) -> bool:
+        """Say whether this section acts on the matrix's entry from the stage ``source`` to the stage ``target``."""
         return source == self.from_stage and (self.to_stages is None or target in self.to_stages)
 
 
@@ -138,7 +140,7 @@ class DispersalSection(Transitions):
     jump_share: Share | None = None
     """This share of the movers jumps at random instead."""
     jump_distance: Distance | None = None
-    """Their mean distance, by an exponential kernel."""
+    """The mean distance of the jumps, in metres, by an exponential kernel."""
     jump_size: Annotated[Number, Field(ge=1e-3)] = 1
     """The individuals in one jump."""
 
@@ -169,9 +171,9 @@ class FeedingSection(Transitions):
     by: Stages
     """The stages whose density is m."""
     eats: NotNegative
-    """Such as 11 seeds for each weevil."""
+    """How many items each feeder destroys, such as 11 seeds for each weevil."""
     out_of: Positive
-    """Such as 200 seeds in a head."""
+    """How many items an individual holds, such as 200 seeds in a head."""
 
 
 class HostSection(Transitions):
@@ -193,7 +195,7 @@ class IntroductionSection(Section):
     year: Annotated[Whole, Field(ge=0)] = 0
     """Counted from 0."""
     number: Annotated[NotNegative, Field(le=1e18)] | None = None
-    """At each point."""
+    """The individuals at each point."""
     points: Layer | None = None
     """A file of points."""
     at: Pair | None = None
@@ -212,8 +214,10 @@ class IntroductionSection(Section):
 
 
 class LatticeScenario(Document):
+    """The sections of a lattice's scenario file."""
+
     seed: Annotated[Whole, Field(ge=0)] = 0
-    """For the jumps. Try several before you conclude anything from one map."""
+    """The seed of the random jumps. Try several before you conclude anything from one map."""
     landscape: LandscapeSection
     time: TimeSection
     species: Annotated[list[SpeciesSection], Field(min_length=1)]
@@ -226,10 +230,11 @@ class LatticeScenario(Document):
 
     @property
     def stages(self) -> list[str]:
+        """The names of the stages of all species, in order."""
         return [stage for species in self.species for stage in species.stages]
 
     def entries(self) -> Iterator[tuple[str, str, float]]:
-        """The source, the target and the rate of each entry of the matrices that is not 0."""
+        """Yield the source stage, the target stage and the rate of each entry of the matrices that is not 0."""
         for species in self.species:
             for target, row in zip(species.stages, species.matrix, strict=True):
                 yield from ((source, target, rate) for source, rate in zip(species.stages, row, strict=True) if rate)
@@ -238,7 +243,8 @@ class LatticeScenario(Document):
     def _names_are_distinct(self) -> Self:
         for names in (self.stages, [species.name for species in self.species]):
             folded = [name.casefold() for name in names]
-            if twice := [name for name in names if folded.count(name.casefold()) > 1]:
+            twice = [name for name in names if folded.count(name.casefold()) > 1]
+            if twice:
                 raise ValueError(f"{twice[0]} is named twice under [[species]]. Give each its own name.")
         return self
 
@@ -257,7 +263,8 @@ class LatticeScenario(Document):
 
     def _check_species(self, section: Transitions, heading: str) -> None:
         own = next(species.stages for species in self.species if section.from_stage in species.stages)
-        if foreign := [name for name in section.to_stages or () if name not in own]:
+        foreign = [name for name in section.to_stages or () if name not in own]
+        if foreign:
             raise ValueError(
                 f"Under [[{heading}]], {section.from_stage} cannot turn into {foreign[0]}, which is of another "
                 f"species. Choose to_stages from: {', '.join(own)}."

@@ -13,14 +13,19 @@ _LARGEST_EXPONENT = 200
 
 
 def growth_rate(matrix: np.ndarray) -> float:
-    """The dominant eigenvalue."""
+    """Return the factor by which a rare species grows in a year: its matrix's dominant eigenvalue."""
     return float(np.abs(np.linalg.eigvals(matrix)).max())
 
 
 def front_speed(species: SpeciesSection, dispersal: Sequence[DispersalSection]) -> float | None:
-    """Metres a year, without jumps: the least of ln ρ(B ∘ M(s)) / s, where M holds the kernels' moments.
+    """Return how fast a species' front moves without jumps, in metres a year.
 
-    None for a fat-tailed kernel, whose front speeds up without end.
+    The speed is the least of ln ρ(B ∘ M(s)) / s over the front's steepness s. There B is the species' matrix, M holds
+    the kernels' moments, and ρ is the dominant eigenvalue.
+
+    Returns:
+        The speed; 0 if the species does not move or grow; or None for a fat-tailed kernel, whose front speeds up
+        without end.
     """
     matrix = np.array(species.matrix)
     kernels = {
