@@ -27,6 +27,8 @@ class Result(StoredRun):
     go of the file.
 
     Example:
+        In the folder that geohyacinth came in:
+
         >>> import geohyacinth as gh
         >>> result = gh.simulate(gh.Scenario.from_file("data/pond/scenario.toml", {"time.days": 10}))
         >>> len(result.daily)  # day 0, and each day after it

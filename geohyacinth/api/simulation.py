@@ -40,6 +40,8 @@ def simulate(
         InputError: If a file, key or value cannot be used. The message names the cause and the repair.
 
     Example:
+        In the folder that geohyacinth came in:
+
         >>> import geohyacinth as gh
         >>> scenario = gh.Scenario(
         ...     waterbody={"path": "data/pond/water.geojson"},

@@ -24,8 +24,8 @@ _QUICKEST_FRAME_MS = 140
 """Drifting mats jump between frames, and would flicker at a quicker pace."""
 _SLOWEST_FRAME_MS = 500
 _LAST_FRAME_MS = 2000
-_COLOURS = 127
-"""The weed's ramp looks smooth with this many, and fewer colours make a smaller file."""
+_COLOURS = 255
+"""A GIF holds 256. The last is left free to mark the pixels that a frame does not change."""
 
 
 def _add_cursor(result: StoredRun, sheet: MapSheet) -> tuple[list[Artist], Callable[[np.datetime64], None]]:

@@ -55,7 +55,8 @@ def seen(page, *places):
 def test_the_answer_comes_first_and_markup_stays_text(opened, managed):
     with opened(managed) as page:
         sections = page.eval_on_selector_all("section", "all => all.map(section => section.id)")
-        assert sections == ["answer", "map", "curves", "money", "inputs", "warnings", "limits"]
+        assert sections == ["answer", "map", "curves", "money", "inputs", "limits"]
+        assert page.locator("#answer .caution li").all_inner_texts() == managed.summary["leading_warnings"]
         expect(page.locator(".headline")).to_be_in_viewport()
         assert page.inner_text("h1") == MARKUP
         assert page.title().startswith(MARKUP)
