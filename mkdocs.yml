@@ -26,6 +26,7 @@ nav:
       - how-to/data.md
       - how-to/releases.md
       - how-to/site.md
+      - how-to/agents.md
       - how-to/share.md
       - how-to/plan.md
       - how-to/uncertainty.md
