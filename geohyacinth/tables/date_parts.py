@@ -10,7 +10,7 @@ from geohyacinth.common.dates import month_number, read_date, split_clock
 from geohyacinth.common.text import compact, plain
 from geohyacinth.tables.names import ColumnSpec
 from geohyacinth.tables.numbered_dates import since_1970, year_and_day
-from geohyacinth.tables.numbers import is_blank, readings
+from geohyacinth.tables.numbers import is_blank, possible_numbers
 from geohyacinth.tables.table import Column, Table, as_text
 
 TYPICAL_YEAR = 2000
@@ -64,7 +64,7 @@ def holds_dates(column: Column, *, expected: bool = False) -> bool:
     if expected and year_and_day(texts) is not None:
         return True
     dates = [text for text in texts if (expected or _LIKE_A_DATE.search(text)) and read_date(text)]
-    all_numbers = all(map(readings, texts))
+    all_numbers = all(map(possible_numbers, texts))
     return len(dates) > len(texts) * (0.9 if all_numbers and not expected else 0.5)
 
 

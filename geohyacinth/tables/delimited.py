@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from geohyacinth.common import InputError
 from geohyacinth.common.dates import read_date, split_clock
-from geohyacinth.tables.numbers import readings
+from geohyacinth.tables.numbers import possible_numbers
 
 _SAMPLE_LINES = 300
 
@@ -16,7 +16,7 @@ _SAMPLE_LINES = 300
 def is_value(text: str) -> bool:
     """Whether this is a number, a date or a time."""
     return bool(re.search("[0-9]", text)) and bool(
-        readings(text) or (";" not in text and "\t" not in text and read_date(text)) or not split_clock(text)[0]
+        possible_numbers(text) or (";" not in text and "\t" not in text and read_date(text)) or not split_clock(text)[0]
     )
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from geohyacinth.common.dates import read_date
-from geohyacinth.tables.numbers import readings
+from geohyacinth.tables.numbers import possible_numbers
 
 _FIRST_S = 315_532_800
 _LAST_S = 4_102_444_800
@@ -24,7 +24,7 @@ def since_1970(texts: Sequence[str]) -> np.ndarray | None:
     sample = texts[:200]
     if 2 * sum(text.startswith(("19", "20")) and read_date(text) is not None for text in sample) > len(sample):
         return None
-    counts = np.array([readings(text).get(".", np.nan) for text in texts])
+    counts = np.array([possible_numbers(text).get(".", np.nan) for text in texts])
     for per_second in (1, 1e3, 1e6, 1e9):
         seconds = counts / per_second
         if _FIRST_S <= seconds.max() < _LAST_S and seconds.min() >= _FIRST_S / 4:

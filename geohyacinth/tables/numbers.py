@@ -21,7 +21,7 @@ def is_blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and tidy(cell).lower() in BLANKS)
 
 
-def readings(cell: str) -> dict[str, float]:
+def possible_numbers(cell: str) -> dict[str, float]:
     """Read text as a number in each way that it can be.
 
     Returns:
@@ -47,7 +47,7 @@ def marks_shown(cells: Iterable[object]) -> set[str]:
     for cell in cells:
         if isinstance(cell, str):
             code = _GAP_CODE.fullmatch(cell)
-            values = [code[1]] if code else list(readings(cell))
+            values = [code[1]] if code else list(possible_numbers(cell))
             marks.update(values if len(values) == 1 else ())
     return marks
 

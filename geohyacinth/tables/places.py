@@ -16,7 +16,7 @@ from geohyacinth.common import InputError, Warn, listing
 from geohyacinth.common.dates import month_number
 from geohyacinth.common.text import compact, plain, words_in
 from geohyacinth.tables.delimited import is_value
-from geohyacinth.tables.numbers import is_blank, readings
+from geohyacinth.tables.numbers import is_blank, possible_numbers
 from geohyacinth.tables.table import Column, Table, as_text
 from geohyacinth.tables.where import names_column
 
@@ -55,7 +55,9 @@ def spelt_alike(texts: Sequence[str]) -> list[str]:
     """Give each name in its first spelling, where others differ only in case, accents or punctuation."""
     first: dict[str, str] = {}
     usual = {
-        text: text if readings(text) else first.setdefault(" ".join(re.findall(r"\w+", plain(text))) or text, text)
+        text: text
+        if possible_numbers(text)
+        else first.setdefault(" ".join(re.findall(r"\w+", plain(text))) or text, text)
         for text in dict.fromkeys(texts)
     }
     return [usual[text] for text in texts]
@@ -132,7 +134,7 @@ def _may_label(column: Column) -> bool:
         return True
     if len(distinct) > max(_MANY, len(column.cells) / 1.5):
         return False
-    values = [readings(text) for text in texts]
+    values = [possible_numbers(text) for text in texts]
     return not all(values) or all(any(number % 1 == 0 for number in one.values()) for one in values)
 
 
@@ -169,8 +171,8 @@ def _judge(labels: _Labels, readings_of_one: np.ndarray | None) -> _Verdict:
     positions = [position.groups() for position in map(_POSITION.fullmatch, names) if position]
     if len(positions) == len(names):
         return _judge_coordinates(labels, np.array(positions, float))
-    if all(map(readings, names)):
-        return _judge_numbers(labels, [min(readings(name).values(), key=abs) for name in names])
+    if all(map(possible_numbers, names)):
+        return _judge_numbers(labels, [min(possible_numbers(name).values(), key=abs) for name in names])
     if _heading_names_places(labels.heading):
         return None if only_seem_names(names) else "places"
     # Times of day are values, and so are measurements with a few words among them.

@@ -3,7 +3,7 @@
 import re
 
 from geohyacinth.common.text import compact
-from geohyacinth.tables.numbers import readings
+from geohyacinth.tables.numbers import possible_numbers
 from geohyacinth.tables.table import Column, Table
 
 _MOST_LINES = 100
@@ -17,7 +17,7 @@ def title_of(table: Table) -> str:
 
 def number_in(text: str) -> float | None:
     """Read a number, taking any lone mark in it for the decimal mark. The result is None for other text."""
-    return min(readings(text).values(), key=abs, default=None)
+    return min(possible_numbers(text).values(), key=abs, default=None)
 
 
 def facts_above(table: Table) -> list[dict[str, str]]:

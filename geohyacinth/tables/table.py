@@ -19,7 +19,7 @@ from geohyacinth.common.dates import ORDERS, Written, possible_orders, read_date
 from geohyacinth.common.table_keys import TableKeys
 from geohyacinth.tables.names import ColumnSpec
 from geohyacinth.tables.numbered_dates import since_1970, year_and_day
-from geohyacinth.tables.numbers import is_blank, marks_shown, readings
+from geohyacinth.tables.numbers import is_blank, marks_shown, possible_numbers
 from geohyacinth.tables.where import rows_where
 
 Cell = str | float | datetime.datetime | None
@@ -108,10 +108,10 @@ class Column:
         if not codes:
             return self
         words = {as_text(code).strip().casefold() for code in codes}
-        numbers = {value for code in codes for value in readings(as_text(code)).values()}
+        numbers = {value for code in codes for value in possible_numbers(as_text(code)).values()}
 
         def is_gap(cell: Cell) -> bool:
-            values = readings(as_text(cell)).values()
+            values = possible_numbers(as_text(cell)).values()
             return as_text(cell).casefold() in words or min(values, key=abs, default=None) in numbers
 
         gaps = set(filter(is_gap, set(self.cells)))
@@ -137,7 +137,9 @@ class Column:
 
     def measurements(self, warn: Warn, *, limit: float = math.inf) -> np.ndarray:
         """Read ``numbers`` from a record with gaps: any word is a gap, and so are a few garbled or flagged numbers."""
-        unread = {cell for cell in set(self.cells) if isinstance(cell, str) and not (is_blank(cell) or readings(cell))}
+        unread = {
+            cell for cell in set(self.cells) if isinstance(cell, str) and not (is_blank(cell) or possible_numbers(cell))
+        }
         if not unread:
             return self.numbers(limit=limit)
         values = replace(self, cells=[None if cell in unread else cell for cell in self.cells]).numbers(limit=limit)
@@ -167,7 +169,7 @@ class Column:
             return math.nan
         if isinstance(cell, float) and math.isfinite(cell):
             return cell
-        values = readings(cell) if isinstance(cell, str) else {}
+        values = possible_numbers(cell) if isinstance(cell, str) else {}
         if not values or not all(map(math.isfinite, values.values())):
             raise self._no_number(self.cells.index(cell))
         keys = self.table.keys

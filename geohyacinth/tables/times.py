@@ -27,7 +27,7 @@ from geohyacinth.tables.date_parts import (
 )
 from geohyacinth.tables.names import ColumnSpec
 from geohyacinth.tables.numbered_dates import since_1970
-from geohyacinth.tables.numbers import readings
+from geohyacinth.tables.numbers import possible_numbers
 from geohyacinth.tables.preamble import utc_offset_s
 from geohyacinth.tables.table import Column, Table
 
@@ -81,7 +81,7 @@ def _share_of_other_days(column: Column, other: Column) -> float:
 
 
 def _holds_fractions(column: Column) -> bool:
-    return any(value % 1 for text in sample_of(column) for value in readings(text).values())
+    return any(value % 1 for text in sample_of(column) for value in possible_numbers(text).values())
 
 
 def find_date_column(table: Table, wanted: ColumnSpec, warn: Warn) -> Column | None:

@@ -16,7 +16,7 @@ from geohyacinth.common.text import compact
 from geohyacinth.scenario.sections.climate import RecordSection
 from geohyacinth.tables import Column, ColumnSpec, Table
 from geohyacinth.tables.headings import is_wanted
-from geohyacinth.tables.numbers import readings
+from geohyacinth.tables.numbers import possible_numbers
 from geohyacinth.tables.places import STATIONS, only_seem_names, spelt_alike
 from geohyacinth.tables.preamble import facts_above, number_in, title_of
 from geohyacinth.tables.series import open_series
@@ -52,7 +52,7 @@ def _angle_in(title: str, name: str, negative_side: str) -> float | None:
 def _height_in(title: str) -> float | None:
     height = _HEIGHT.search(title)
     # Nobody gives a height to the millimetre, so 1,162 m is over a kilometre.
-    sizes = [size for size in readings(height[1]).values() if size <= 20_000] if height else []
+    sizes = [size for size in possible_numbers(height[1]).values() if size <= 20_000] if height else []
     return max(sizes) * (_FOOT_M if _FEET.match(height[2]) else 1) if height and sizes else None
 
 

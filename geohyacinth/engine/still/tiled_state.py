@@ -46,7 +46,7 @@ class TiledState:
         return tiles, self._store.read(ADULTS, tiles).reshape(-1, TILE, TILE)
 
     def add_adults(self, tile: np.ndarray, cell: np.ndarray, density: np.ndarray) -> None:
-        """Add adults per m² to some cells. A cell may be given more than once, and a density may be negative."""
+        """Add adults per m² to some cells. A cell may be given more than once."""
         store = self._store
         store.give_plane(ADULTS, tile)
         # The tiles wake first, so that their histories show the adults from before the release.
