@@ -14,7 +14,7 @@ Distances are in cells and times in days. Velocities point to the east and to th
 """
 
 import math
-from typing import Any
+from typing import Any, Final
 
 import numpy as np
 
@@ -48,8 +48,11 @@ _SLOWEST = f32(1e-12)
 Position = tuple[int, float, float, float]
 """Where a raft is on its way: its piece, its x and y, and the share of the day that is left.
 
-The next line names its items."""
-_PIECE, _X, _Y, _TIME_LEFT = range(4)
+The next lines name its items."""
+_PIECE: Final = 0
+_X: Final = 1
+_Y: Final = 2
+_TIME_LEFT: Final = 3
 
 
 @kernel()
