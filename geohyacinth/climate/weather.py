@@ -80,7 +80,12 @@ def _warn_of_the_impossible(weather: Weather, climate: ClimateSection, warn: War
 
 
 def daily_weather(
-    climate: ClimateSection, time: TimeSection, longitude_latitude: tuple[float, float], warn: Warn
+    climate: ClimateSection,
+    time: TimeSection,
+    longitude_latitude: tuple[float, float],
+    warn: Warn,
+    *,
+    uses_nights: bool = False,
 ) -> Weather:
     """Work out the weather on each day of a run, from typed values, a preset or files.
 
@@ -89,6 +94,7 @@ def daily_weather(
         time: The dates of the run.
         longitude_latitude: The water's place in degrees, which picks among a file's stations or cells.
         warn: Is told of what was read, assumed or filled in.
+        uses_nights: Whether the minima drive the biology, so that their gaps are worth a warning.
     """
     keys = dict(PRESETS[climate.preset]) if climate.preset else {}
     keys |= {key: value for key, value in climate if value is not None}
@@ -112,8 +118,8 @@ def daily_weather(
         around = np.datetime64(time.start) + np.arange(-margin, time.days + margin)
         offset = whole_month_offsets(record, around, months(time, margin), slice(margin, -margin))
         mean = daily_values(record, "mean", *run, warn) if mean is None else mean
-        # Gaps in the minimum are filled without a warning, since only frost and the field formulation use it.
-        minimum = daily_values(record, "minimum", *run, ignore_warning) if minimum is None else minimum
+        if minimum is None:
+            minimum = daily_values(record, "minimum", *run, warn if uses_nights else ignore_warning)
         dew_point = daily_values(record, "dew_point", *run, warn) if dew_point is None else dew_point
         elevation_m = record.elevation_m if elevation_m is None else elevation_m
     elif unused:

@@ -29,9 +29,9 @@ def daily_series(setup: Setup, events: Sequence[Event], totals: Totals, untreate
         "temperature": np.r_[setup.celsius, setup.celsius[-1]],
     }
     for event in events:
-        for name in event.state.keys() & known:
+        for name in sorted(event.state.keys() & known):
             daily[name] = daily.get(name, 0) + np.r_[event.state[name], 0]  # nothing happens on the last day
-    for name in totals.keys() & known:
+    for name in sorted(totals.keys() & known):
         daily[name] = daily.get(name, 0) + totals[name]
     if "weed_lost_kg" in daily:
         daily.setdefault("weed_inflow_kg", np.zeros_like(daily["weed_lost_kg"]))

@@ -49,6 +49,13 @@ _FULL = 0.999
 """A water with at least this share under mat counts as full."""
 
 
+def read_weather(scenario: Scenario, site: Site, warn: Warn) -> Weather:
+    """Return the weather on each day of a scenario, at its water."""
+    place = site.shore.outline.longitude_latitude
+    uses_nights = scenario.model.formulation == "field"
+    return daily_weather(scenario.climate, scenario.time, place, warn, uses_nights=uses_nights)
+
+
 @dataclass(frozen=True)
 class RunInputs:
     """All that a run reads from files, apart from its site. Studies change these inputs between runs."""
@@ -87,7 +94,7 @@ class RunInputs:
         parameters = read_parameters(scenario, agents)
         cover = site.infestation.cover
         established = tuple(established_share(section, site.grid, cover, warn) for section in scenario.established)
-        weather = weather or daily_weather(scenario.climate, time, place, warn)
+        weather = weather or read_weather(scenario, site, warn)
         programmes = [plan_programme(section, shore, time, warn) for section in scenario.releases]
         treatments = [plan_treatment(section, site.grid, shore, time, warn) for section in scenario.treatments]
         wind = daily_wind(scenario.wind, scenario.climate, time, place, warn) if scenario.drift else None

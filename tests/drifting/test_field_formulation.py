@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from drift_helpers import INERT, LAKE, Run, field_scenario, patch, steady
@@ -132,6 +133,14 @@ def test_a_range_beside_typed_temperatures_is_called_unused_only_where_it_is(for
     warn = WarningLog(quiet=True)
     prepare(unnamed(model={"mats": "drifting", "formulation": formulation}, climate=climate), warn)
     assert ("daily_range" in str(list(warn))) != is_used
+
+
+@pytest.mark.parametrize("formulation", ["field", "cohort"])
+def test_gaps_in_the_minima_are_named_where_the_minima_drive_the_insects(formulation):
+    record = pd.DataFrame({"Date": pd.date_range("2026-12-01", periods=30), "Tmax": 30.0, "Tmin": 18.0})
+    record.loc[10:12, "Tmin"] = np.nan
+    run = Run(LAKE, 20, None, formulation, climate={"file": record})
+    assert ("Gaps in the minimum" in str(run.warnings)) == (formulation == "field")
 
 
 @pytest.mark.parametrize(

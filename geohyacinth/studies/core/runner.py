@@ -8,10 +8,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from geohyacinth.climate.weather import Weather, daily_weather
+from geohyacinth.climate.weather import Weather
 from geohyacinth.common import Progress, Warn, WarningLog, ignore_warning, progress_bar
 from geohyacinth.report.crew.plan import CrewPlan
 from geohyacinth.run.parameters import read_parameters
+from geohyacinth.run.setup import read_weather
 from geohyacinth.run.site import load_site
 from geohyacinth.scenario.schema import Scenario
 from geohyacinth.studies.core.job import Job, RunOutput
@@ -88,7 +89,7 @@ class Runner:
         time = scenario.time
         key = time.start, time.days
         if key not in self._weather:
-            self._weather[key] = daily_weather(scenario.climate, time, self.site.shore.outline.longitude_latitude, warn)
+            self._weather[key] = read_weather(scenario, self.site, warn)
         return self._weather[key]
 
     def job(self, scenario: Scenario, warn: Warn) -> Job:
