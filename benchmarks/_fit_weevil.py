@@ -3,8 +3,8 @@
 For each of a few values of crowding, laying and feeding are fitted by least squares to Batamote's four covers and its
 count of adults, by the median of some runs. These members are not those that ``validate`` reports.
 
-Batamote alone hardly tells the values of crowding apart. But with much of it, the weed escapes the weevils and fills
-the water again, which none of Sinaloa's three waters did. So the last column counts the runs in which that happens.
+Batamote hardly tells the values of crowding apart. The last column checks that the weed does not escape the weevils
+and fill the water again, which none of Sinaloa's three waters did.
 """
 
 import os

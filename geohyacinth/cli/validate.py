@@ -27,7 +27,7 @@ def validate(
 ) -> None:
     """Set the model beside what was seen in the field, failures included.
 
-    All the records take about five minutes. For a quick look, or to try another value under [drift]:
+    All the records take about three minutes. For a quick look, or to try another value under [drift]:
 
     \b
       geohyacinth validate --only hilda --members 3 --set drift.mat_density=30
