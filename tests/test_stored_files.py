@@ -102,3 +102,17 @@ def test_a_stored_drifting_result_opens_and_its_checkpoint_resumes_to_it(stored)
     # Another processor may round differently, and rafts then drift otherwise; their totals hardly do.
     for name in ("total_biomass", "total_old_larvae", "cover_area"):
         np.testing.assert_allclose(resumed.daily[name], earlier.daily[name], rtol=0.05)
+
+
+def test_a_stored_result_with_two_agents_opens_and_its_checkpoint_resumes_to_it(stored):
+    folder, shares = stored / "field", []
+    earlier = gh.open_result(folder / "result.nc")
+    assert set(earlier.releases["agent"]) == {"planthopper"}
+    earlier.report(folder / "report.html")
+    resumed = gh.simulate(
+        folder / "scenario.toml", folder / "unfinished.nc", resume=True, progress=lambda *told: shares.append(told)
+    )
+    assert min(done for stage, done in shares if stage == "Simulating") == 0.5
+    assert resumed.scenario["parameters"].items() >= earlier.scenario["parameters"].items()
+    for name in ("total_biomass", "total_adults", "total_planthopper_nymphs"):
+        np.testing.assert_allclose(resumed.daily[name], earlier.daily[name], rtol=0.05)
