@@ -1,5 +1,8 @@
 """Small scenarios that the tests of the studies share."""
 
+import html
+import re
+
 import shapely
 from helpers import placed, scenario
 
@@ -47,3 +50,21 @@ def lake(days=120, **sections):
         "releases": [{"adults": 20_000, "count": 3}],
     }
     return scenario(days=days, **keys | sections)
+
+
+def field_lake(days, **sections):
+    """A full, warm lake of 2.4 ha under the field formulation, in so few cells that a run of years is quick."""
+    keys = {
+        "waterbody": placed(shapely.box(0, 0, 200, 120)),
+        "model": {"mats": "drifting"},
+        "drift": {"cell_size": 50},
+        "climate": {"temperature": 31, "minimum_temperature": 22},
+        "releases": [{"adults": 250, "count": 2}],
+    }
+    return scenario(days=days, **keys | sections)
+
+
+def words_of(page):
+    """The text of a page, as a reader sees it."""
+    body = page.read_text(encoding="utf-8").partition("<main>")[2]
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", body)).split())

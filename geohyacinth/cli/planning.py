@@ -84,6 +84,10 @@ def optimise(
     study: StudyFlags,
     aim: dict[str, Any],
     source: Source,
+    agent: Annotated[
+        str | None,
+        typer.Option(help="Whose releases to plan: weevil, planthopper, or a species file. The others go on."),
+    ] = None,
     budget: Annotated[float | None, typer.Option(help="The most that the plan may cost.")] = None,
     max_insects: Annotated[float | None, typer.Option(help="The most insects over the whole plan.")] = None,
     max_points: Annotated[
@@ -99,7 +103,9 @@ def optimise(
         typer.Option(help="Roads or banks to choose places from.  [default: the scenario's shore or points]"),
     ] = None,
     access_distance: Annotated[float | None, typer.Option(help="Metres from --access.  [default: 50]")] = None,
-    runs: Annotated[int | None, typer.Option(help="Plans to try.  [default: 160 to 640, by the water's size]")] = None,
+    runs: Annotated[
+        int | None, typer.Option(help="Plans to try.  [default: 20 to 640, by the model and the water]")
+    ] = None,
     draws: Annotated[
         int | None, typer.Option(help="Fresh draws that give the odds.  [default: 20 to 200, by the water's size]")
     ] = None,
@@ -113,11 +119,10 @@ def optimise(
 
     \b
       geohyacinth optimise scenario.toml --budget 100000
-      geohyacinth optimise scenario.toml --target 50 --by 2027-12-01
+      geohyacinth optimise scenario.toml --target-cover 10 --by 2029-12-01
     """
     limits = {"budget": budget, "max_insects": max_insects, "max_points": max_points, "min_spacing": min_spacing}
     goal = {**aim, "chance": chance, "objective": objective}
     shore = {"access": access and access.absolute(), "access_distance": access_distance}
-    study.run(
-        "optimise", source, **limits, **goal, **shore, runs=runs, draws=draws, temperature_sd=temperature_sd, seed=seed
-    )
+    search = {"runs": runs, "draws": draws, "temperature_sd": temperature_sd, "seed": seed}
+    study.run("optimise", source, agent=agent and _agent(agent), **limits, **goal, **shore, **search)

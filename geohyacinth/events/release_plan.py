@@ -7,7 +7,7 @@ import numpy as np
 
 from geohyacinth.biology.agents import agent_name
 from geohyacinth.biology.species_file import WEEVIL
-from geohyacinth.common import InputError, Warn, WarningLog, distance_text, ignore_warning
+from geohyacinth.common import InputError, Warn, WarningLog, counted, distance_text, ignore_warning, listing
 from geohyacinth.events.calendar import visit_days, within_run
 from geohyacinth.geo.layers.release_points import GivenPoints, read_points
 from geohyacinth.geo.layers.shore import Shore, spread_along
@@ -15,6 +15,7 @@ from geohyacinth.geo.read.point_table import is_table
 from geohyacinth.scenario.sections.control import MAX_POINTS, ReleasesSection
 from geohyacinth.scenario.sections.points import PointsLayer
 from geohyacinth.scenario.sections.site import TimeSection
+from geohyacinth.tables.agent_names import agent_in
 
 MAX_RELEASES = 5_000_000
 _ELSEWHERE_M = 10_000
@@ -91,11 +92,49 @@ def _read_given(
     return read_points(source, shore.crs, warn, adults_known=section.adults is not None, undated_run=run)
 
 
+def _of_own_agent(given: GivenPoints, section: ReleasesSection, label: str, warn: Warn) -> GivenPoints:
+    """Keep the rows that are of the programme's agent, where a file says which agent each row is of.
+
+    Raises:
+        InputError: If the programme names no agent and the file has others than the weevil, or no row is left.
+    """
+    if given.agents is None:
+        return given
+    own = agent_name(section.agent)
+    named = {text: agent_in(text, [own]) for text in dict.fromkeys(given.agents)}
+    unknown = [text for text, agent in named.items() if text and agent is None]
+    # Beside rows that do name this agent, a name that is not known is another agent's. Alone, it may be this one's.
+    if own in named.values():
+        named |= dict(zip(unknown, unknown, strict=True))
+    elif unknown:
+        warn(
+            "suspect",
+            f'The agent "{unknown[0]:.40}" in {label} is not known, and is released as the {own}. If it is another, '
+            "give its species file as agent under [[releases]].",
+        )
+    others = list(dict.fromkeys(agent for agent in named.values() if agent not in (own, None)))
+    if not others:
+        return given
+    kept = np.array([named[text] in (own, None) for text in given.agents])
+    if "agent" not in section.model_fields_set or not kept.any():
+        raise InputError(
+            f"{label} has releases of: {listing(others)}, and its [[releases]] is of the {own}. Give each agent a "
+            f'[[releases]] of its own, with this file as points and a line such as agent = "{others[0]:.40}".'
+        )
+    warn(
+        "left-out",
+        f"The [[releases]] of the {own} leaves out {counted((~kept).sum(), 'row')} of {label}, which are of: "
+        f"{listing(others)}. Each agent needs a [[releases]] of its own.",
+    )
+    dates, adults = (None if values is None else values[kept] for values in (given.dates, given.adults))
+    return replace(given, xy=given.xy[kept], row=given.row[kept], dates=dates, adults=adults, agents=None)
+
+
 def _from_points(section: ReleasesSection, shore: Shore, time: TimeSection, warn: Warn) -> Programme:
     """Plan the releases at the points of a file, on the file's own dates if it has any."""
     assert section.points is not None
     label = section.points.label
-    given = _read_given(section.points, section, shore, time, warn)
+    given = _of_own_agent(_read_given(section.points, section, shore, time, warn), section, label, warn)
     if len(given.xy) > (MAX_POINTS if given.dates is None else MAX_RELEASES):
         raise InputError(f"{label} holds {len(given.xy):,} points; the limit is {MAX_POINTS:,}. Use fewer.")
     if section.access is not None or section.exclude is not None:

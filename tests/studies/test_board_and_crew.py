@@ -1,4 +1,3 @@
-import html
 import re
 import shutil
 
@@ -9,7 +8,7 @@ import pytest
 import shapely
 from helpers import REPOSITORY, command, local, outcome_of, placed, points, scenario
 from matplotlib.text import Annotation, Text
-from study_helpers import pond
+from study_helpers import pond, words_of
 
 import geohyacinth as gh
 from geohyacinth.cli.report import report
@@ -19,11 +18,6 @@ from geohyacinth.report.crew.plan import CrewPlan
 from geohyacinth.studies import compare, ensemble, optimise
 
 pytestmark = pytest.mark.xdist_group("pages")
-
-
-def words_of(page):
-    body = page.read_text(encoding="utf-8").partition("<main>")[2]
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", body)).split())
 
 
 @pytest.fixture(scope="module")

@@ -58,9 +58,9 @@ def test_if_no_plan_is_sure_enough_the_best_odds_are_given():
 
 
 def test_an_ensemble_s_chance_of_a_target_by_a_date_is_the_share_of_its_members_that_get_there():
-    study = ensemble(pond(), {"damage_max": (0.05, 0.12)}, members=8, temperature_sd=0, target_pct=70, by="2027-03-01")
+    study = ensemble(pond(), {"damage_max": (0.05, 0.12)}, members=8, temperature_sd=0, target_pct=80, by="2027-03-01")
     alone = [outcome_of(pond(parameters={"damage_max": most})) for most in study.members["damage_max"]]
-    share = np.mean([run.daily["total_biomass"][:91].min() <= 0.7 * run.daily["total_biomass"][0] for run in alone])
+    share = np.mean([run.daily["total_biomass"][:91].min() <= 0.8 * run.daily["total_biomass"][0] for run in alone])
     assert 0 < study.summary["chance"] == share < 1
     assert study.table["chance_by_date"][90] == share
     assert study.summary["own_run"]["mean_biomass_pct"] == outcome_of(pond()).summary["mean_biomass_pct"]

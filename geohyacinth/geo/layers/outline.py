@@ -118,8 +118,8 @@ def _say_how_many(count: int, features: geopandas.GeoDataFrame, section: Outline
     )
 
 
-def _unclipped(section: OutlineSection, warn: Warn) -> tuple[shapely.MultiPolygon, CRS, CRS]:
-    """Return the water before any clip, the model's coordinate system in which it lies, and the file's own system."""
+def _unclipped(section: OutlineSection, warn: Warn) -> tuple[shapely.MultiPolygon, CRS, CRS, str | None]:
+    """Return the water before any clip, the model's coordinate system, the file's own, and any name that it gives."""
     label = section.label
     width = section.width
     features = read_features(
@@ -140,7 +140,7 @@ def _unclipped(section: OutlineSection, warn: Warn) -> tuple[shapely.MultiPolygo
         raise _no_water(features, section)
     if len(water.geoms) > 1 and section.clip is None:
         _say_how_many(len(water.geoms), features, section, warn)
-    return water, crs, features.crs
+    return water, crs, features.crs, example_name(features) if len(features) == 1 and not section.name else None
 
 
 @dataclass(frozen=True)
@@ -155,6 +155,8 @@ class Outline:
     crs: CRS
     file_crs: CRS
     """The coordinate system of the file that the water came from."""
+    feature_name: str | None = None
+    """The name that the file gives the water, if it holds only one."""
 
     @cached_property
     def longitude_latitude(self) -> tuple[float, float]:
@@ -170,9 +172,9 @@ def read_outline(section: OutlineSection, warn: Warn) -> Outline:
         InputError: If the file holds no water, or the clip misses it.
     """
     name = section.name or (section.path.stem if isinstance(section.path, Path) else "Waterbody")
-    whole, crs, file_crs = _unclipped(section, warn)
+    whole, crs, file_crs, feature_name = _unclipped(section, warn)
     if section.clip is None:
-        return Outline(name, whole, whole, None, crs, file_crs)
+        return Outline(name, whole, whole, None, crs, file_crs, feature_name)
     clip = read_area(section.clip, crs, warn)
     water = polygons_of(shapely.intersection(whole, clip))
     if water.is_empty:
@@ -180,4 +182,4 @@ def read_outline(section: OutlineSection, warn: Warn) -> Outline:
             f"The clip area in {section.clip.label} misses the water by {whole.distance(clip):,.0f} m. "
             "Check its place and its coordinate system."
         )
-    return Outline(name, water, whole, clip, crs, file_crs)
+    return Outline(name, water, whole, clip, crs, file_crs, feature_name)

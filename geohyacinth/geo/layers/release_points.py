@@ -18,6 +18,7 @@ from geohyacinth.geo.read.vectors import read_features, valid_shapes
 from geohyacinth.scenario.sections.points import PointsLayer
 from geohyacinth.scenario.sections.site import TimeSection
 from geohyacinth.tables import Column, ColumnSpec, Table
+from geohyacinth.tables.agent_names import agent_column
 from geohyacinth.tables.times import columns_of_dates, find_times
 
 _MAX_ADULTS = 1e9
@@ -57,6 +58,8 @@ class GivenPoints:
     """Each point's date as datetime64[D], if the source gives dates."""
     adults: np.ndarray | None
     """The adults released at each point, if the source gives them."""
+    agents: list[str] | None = None
+    """What a column of agents, if there is one, says of each point."""
 
     def place(self, point: int) -> str:
         """Say where a point stands in its file, for a message."""
@@ -186,4 +189,6 @@ def read_points(
             "read",
             f"{source.label}: {counted(len(xy), 'release' if dates is not None else 'point')}; {'; '.join(taken)}.",
         )
-    return GivenPoints(xy, row, table, dates, adults)
+    column = None if named.agent is False else agent_column(table, named.agent or None, "points.columns.agent")
+    agents = None if column is None else np.array(column.text())[row].tolist()
+    return GivenPoints(xy, row, table, dates, adults, agents)

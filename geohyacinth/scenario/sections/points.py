@@ -19,6 +19,8 @@ class PointColumns(Section):
     """This column holds the dates of the releases."""
     adults: Heading | Literal[False] | None = None
     """This column holds the numbers released."""
+    agent: Heading | Literal[False] | None = None
+    """This column says which agent each row is of."""
 
     @model_validator(mode="after")
     def _both_coordinates(self) -> Self:

@@ -16,7 +16,7 @@ from geohyacinth.common.dates import month_number
 from geohyacinth.scenario.files import convert_leaves, read_toml
 from geohyacinth.scenario.loading import load, source_file
 from geohyacinth.scenario.schema import Scenario, given_keys
-from geohyacinth.studies.comparison.agents import releases_of, without_absent_agents
+from geohyacinth.studies.core.agents import releases_of, without_absent_agents
 from geohyacinth.studies.core.plan_table import NO_CONTROL
 
 _MAX_PLANS = 10_000

@@ -176,7 +176,7 @@ class Outlook:
         """
         best = ranked[0]
         others = (name for name, job in self.jobs.items() if job is not self.jobs[best])
-        names = dict.fromkeys([*ranked, *others])
+        names = dict.fromkeys([*ranked, *others, NO_CONTROL])
         plans = {"final_cover_pct": best, "final_cover_without_control_pct": NO_CONTROL} if self.waters.shapes else {}
         covers = {key: mean_final_cover(self.runs[name]) for key, name in plans.items()}
         return {

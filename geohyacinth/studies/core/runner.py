@@ -70,6 +70,17 @@ class Runner:
         other._load(self._scenario.updated({"drift.cell_size": metres}), ignore_warning)  # noqa: SLF001 (its own kind)
         return other
 
+    @property
+    def needs_its_cells(self) -> bool:
+        """Whether the site has a current, a boom or a held strip, which coarser cells would blur."""
+        scenario = self._scenario
+        return bool(scenario.current or scenario.booms or (scenario.drift and scenario.drift.held_strip))
+
+    @property
+    def title(self) -> str:
+        """The scenario's title; or else the water's name, as its file gives it."""
+        return self._scenario.title or self.site.shore.outline.feature_name or self.setup.title
+
     def for_draws(self) -> "Runner":
         """Return the runner for a study's many draws, which is on cells twice as wide where that is safe.
 
@@ -79,8 +90,7 @@ class Runner:
         scenario = self._scenario
         if not is_field(scenario) or scenario.drift is None or self.site.waterway is None:
             return self
-        needs_its_cells = scenario.drift.cell_size or scenario.drift.held_strip or scenario.current or scenario.booms
-        if needs_its_cells or len(self.site.waterway.pieces) < _FEWEST_TO_COARSEN:
+        if scenario.drift.cell_size or self.needs_its_cells or len(self.site.waterway.pieces) < _FEWEST_TO_COARSEN:
             return self
         return self.on_cells_of(min(2 * self.site.grid.cell_size, 5000))
 
@@ -98,9 +108,7 @@ class Runner:
 
     def crew_plan(self, job: Job) -> CrewPlan:
         """Return a job's releases as a crew sees them."""
-        return CrewPlan.planned(
-            self.setup.title, job.setup(self.site, ignore_warning).shapes(), self.site.grid.crs, job
-        )
+        return CrewPlan.planned(self.title, job.setup(self.site, ignore_warning).shapes(), self.site.grid.crs, job)
 
     def expect(self, runs: float) -> None:
         """Say how many runs the study will ask for, to scale its progress."""
@@ -146,7 +154,7 @@ class Runner:
         """Return a study's summary: its own figures, among those that every study gives."""
         scenario = self._scenario
         return {
-            "title": self.setup.title,
+            "title": self.title,
             "formulation": scenario.model.formulation,
             "mats": scenario.model.mats,
             "start": scenario.time.start.isoformat(),

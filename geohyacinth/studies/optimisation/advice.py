@@ -9,16 +9,36 @@ from geohyacinth.common import decimals_for, money_text
 from geohyacinth.report.crew.plan import CrewPlan
 from geohyacinth.studies.core.odds import clearly_positive, odds_text
 from geohyacinth.studies.core.outlook import Outlook
-from geohyacinth.studies.core.plan_table import BEST, CHEAPER, EVEN, NO_CONTROL, OWN, TREATMENTS_ALONE
+from geohyacinth.studies.core.plan_table import (
+    BEST,
+    CHEAPER,
+    EVEN,
+    NO_CONTROL,
+    NOT_WORTH_IT,
+    OTHERS_ALONE,
+    OWN,
+    TREATMENTS_ALONE,
+    idle_text,
+)
 from geohyacinth.studies.optimisation.finals import NEGLIGIBLE
+
+_WORTH_SAVING = 0.9
+"""A plan that does no better than the user's own is still a gain if it costs under this share of it."""
 
 
 @dataclass(frozen=True)
 class Adviser:
+    """Puts the fresh draws into words.
+
+    Attributes:
+        outlook: The fresh draws of the table's plans.
+        crews: Each plan's releases of the agent that was planned, by the plan's name.
+        chance: The required probability of meeting the target.
+    """
+
     outlook: Outlook
     crews: Mapping[str, CrewPlan]
     chance: float
-    """That was asked for."""
 
     def _figure(self, value: float) -> str:
         outlook = self.outlook
@@ -33,11 +53,11 @@ class Adviser:
 
     @property
     def _idle(self) -> str:
-        """The plan without releases."""
-        return TREATMENTS_ALONE if TREATMENTS_ALONE in self.outlook.runs else NO_CONTROL
+        """The name of the plan without these releases."""
+        return next(name for name in (OTHERS_ALONE, TREATMENTS_ALONE, NO_CONTROL) if name in self.outlook.runs)
 
     def _effect(self, name: str) -> float:
-        """Of its releases."""
+        """Return the mean gain from a plan's releases."""
         return float(self.outlook.gains(name, self._idle).mean())
 
     def _clearly_beats(self, name: str, other: str) -> bool:
@@ -48,13 +68,17 @@ class Adviser:
         return odds_text(self.outlook.columns(name), self.outlook.draws)
 
     def reaches(self, name: str) -> bool:
+        """Tell whether a plan meets the target with the required chance."""
         return self.outlook.columns(name)["chance"] >= self.chance
 
     def placing_matters(self) -> bool | None:
+        """Tell whether the best plan clearly beats evenly spaced points; None if that was not tried."""
         return self._clearly_beats(BEST, EVEN) if EVEN in self.outlook.runs else None
 
     def _best_for_objective(self) -> str:
-        outlook, label = self.outlook, self.outlook.measure.label
+        outlook = self.outlook
+        label = outlook.measure.label
+        idle = idle_text(bool(outlook.jobs[BEST].scenario.established))
         if not self._insects(BEST):
             finding = f"No plan that was tried improves the {label}, so the best is to release nothing."
             slow = " Weevils thin the weed long before they open the water: try a longer run, or judge by biomass."
@@ -62,7 +86,7 @@ class Adviser:
         own = f" and {self._mean(OWN)} with the scenario's own plan" if OWN in outlook.runs else ""
         finding = (
             f"The best plan found is {self.crews[BEST].in_words()}. Its {label} is {self._mean(BEST)}, "
-            f"against {self._mean(NO_CONTROL)} with no control{own}."
+            f"against {self._mean(NO_CONTROL)} with {idle}{own}."
         )
         if outlook.exact:
             return finding
@@ -72,7 +96,9 @@ class Adviser:
         return finding if clear else f"{finding} That is within the noise of releasing nothing."
 
     def _best_for_target(self) -> str:
-        target, plan, odds = self.outlook.target, self.crews[BEST].in_words(), self.outlook.columns(BEST)
+        target = self.outlook.target
+        plan = self.crews[BEST].in_words()
+        odds = self.outlook.columns(BEST)
         aim = f"{target}" if self.outlook.exact else f"{target} with a chance of {self.chance:.0%}"
         assert target is not None
         final = self._figure(np.median([run.arrays[target.curve][-1] for run in self.outlook.runs[BEST]]))
@@ -91,17 +117,49 @@ class Adviser:
             f"{self._odds(BEST)}, and typically ends the run at {final}."
         )
 
+    def _not_worth_it(self) -> str:
+        def mean_cover(name: str) -> str:
+            return f"{np.mean([run.summary['mean_cover_pct'] for run in self.outlook.runs[name]]):.1f}%"
+
+        finding = (
+            "Further releases add next to nothing, so none is recommended: the insects that are there already do as "
+            f"much. The best found, {self.crews[NOT_WORTH_IT].in_words()}, gives a mean cover of "
+            f"{mean_cover(NOT_WORTH_IT)}, against {mean_cover(BEST)} without it."
+        )
+        if self.outlook.target is None:
+            return finding
+        return f"{finding} Without it, the weed is down to {self.outlook.target} {self._odds(BEST)}."
+
+    def _own_plan_is_better(self) -> bool:
+        if self.outlook.target is not None and self.reaches(BEST):
+            return self.reaches(OWN) and self._insects(OWN) < self._insects(BEST)
+        return self._clearly_beats(OWN, BEST)
+
+    def ties_own_plan(self) -> bool:
+        """Tell whether the best plan does no better than the scenario's own, and saves no tenth of its cost."""
+        if OWN not in self.outlook.runs or not self._insects(BEST):
+            return False
+        own, best = (self.outlook.runs[name][0].summary for name in (OWN, BEST))
+        effort = "cost" if own["release_cost"] else "adults_released"
+        if best[effort] < _WORTH_SAVING * own[effort]:
+            return False
+        if self.outlook.target is not None and self.reaches(BEST):
+            return self.reaches(OWN) and self._insects(BEST) >= _WORTH_SAVING * self._insects(OWN)
+        return not self._clearly_beats(BEST, OWN)
+
     def finding(self) -> str:
-        sentences = [self._best_for_objective() if self.outlook.target is None else self._best_for_target()]
-        if OWN in self.outlook.runs:
-            better = self._clearly_beats(OWN, BEST)
-            if self.outlook.target is not None and self.reaches(BEST):
-                better = self.reaches(OWN) and self._insects(OWN) < self._insects(BEST)
-            if better:
-                sentences.append("The scenario's own plan does better still. If it is within your limits, keep it.")
-        return " ".join(sentences)
+        """Say which plan is best, and what it does."""
+        if NOT_WORTH_IT in self.outlook.runs:
+            return self._not_worth_it()
+        finding = self._best_for_objective() if self.outlook.target is None else self._best_for_target()
+        if OWN in self.outlook.runs and self._own_plan_is_better():
+            return f"{finding} The scenario's own plan does better still. If it is within your limits, keep it."
+        if self.ties_own_plan():
+            return f"{finding} That only ties with the scenario's own plan, so you may as well keep yours."
+        return finding
 
     def placing(self) -> list[str]:
+        """Say whether the places of the points matter."""
         outlook = self.outlook
         if EVEN not in outlook.runs or (outlook.jobs[EVEN] is outlook.jobs[BEST] and len(self.crews[BEST].points) == 1):
             return []
@@ -114,6 +172,7 @@ class Adviser:
         return [f"Placing {'matters' if self.placing_matters() else 'gives no clear gain'} here. {even}."]
 
     def cheaper(self) -> list[str]:
+        """Say what a much cheaper plan would do, if one was found."""
         if CHEAPER not in self.outlook.runs or not self._effect(BEST) > 0:
             return []
         summary = self.outlook.runs[CHEAPER][0].summary

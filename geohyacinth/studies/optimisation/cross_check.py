@@ -21,15 +21,23 @@ _MAX_DRAWS = 40
 
 @dataclass(frozen=True)
 class CrossCheck:
+    """What the other formulation says.
+
+    Attributes:
+        formulation: Its name.
+        runs: The runs of the table's plans under it, in the scenario's own weather.
+        changes: Whether the advice changes.
+        verdict: That in words.
+    """
+
     formulation: str | None
     runs: dict[str, RunOutput]
-    """Of the table's plans, in the scenario's own weather."""
     changes: bool | None
     verdict: list[str]
 
 
 NO_OTHER = CrossCheck(None, {}, None, [])
-"""Drifting mats have one formulation."""
+"""For drifting mats, whose plans are not checked under another formulation."""
 
 
 def _under_other(job: Job) -> Job:
@@ -39,7 +47,8 @@ def _under_other(job: Job) -> Job:
 
 def _of_target(runner: Runner, outlook: Outlook, goal: Goal, draws: Draws) -> tuple[bool, str]:
     assert goal.target is not None
-    job, count = _under_other(outlook.jobs[BEST]), min(outlook.draws, _MAX_DRAWS)
+    job = _under_other(outlook.jobs[BEST])
+    count = min(outlook.draws, _MAX_DRAWS)
     records = runner.all((draws.job(job, number, Stream.FRESH) for number in range(count)), _STAGE)
     odds = odds_of([goal.target.met(record) for record in records], outlook.exact)
     misses = odds["chance_high"] < goal.chance <= outlook.columns(BEST)["chance_high"]
@@ -49,7 +58,8 @@ def _of_target(runner: Runner, outlook: Outlook, goal: Goal, draws: Draws) -> tu
 def _of_objective(
     runner: Runner, there: Mapping[str, RunOutput], rivals: Sequence[Job], goal: Goal
 ) -> tuple[bool, str]:
-    decimals, currency = decimals_for(map(goal.value, there.values())), there[BEST].summary["currency"]
+    decimals = decimals_for(map(goal.value, there.values()))
+    currency = there[BEST].summary["currency"]
     finding = f"the {goal.measure.label} with this plan is "
     finding += goal.measure.text(goal.value(there[BEST]), decimals, currency)
     idle = there.get(TREATMENTS_ALONE, there[NO_CONTROL])
@@ -65,6 +75,7 @@ def _of_objective(
 
 
 def cross_check(runner: Runner, outlook: Outlook, rivals: Sequence[Job], goal: Goal, draws: Draws) -> CrossCheck:
+    """Run the table's plans under the other formulation, and see whether the best one still leads its ``rivals``."""
     there = dict(zip(outlook.jobs, runner.all(map(_under_other, outlook.jobs.values()), _STAGE), strict=True))
     if goal.target is None:
         changes, finding = _of_objective(runner, there, rivals, goal)

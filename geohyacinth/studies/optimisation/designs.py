@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from geohyacinth.analysis.economics import peak_demand, release_cost
+from geohyacinth.biology.species_file import WEEVIL
 from geohyacinth.events.release_plan import Programme
 from geohyacinth.scenario.sections.control import EconomicsSection
 from geohyacinth.scenario.sections.site import TimeSection
@@ -22,7 +23,7 @@ _FRIDAY = 4
 
 
 def round_adults(wanted: float, most: int) -> int:
-    """The nearest round number from 1 to ``most``."""
+    """Return the nearest round number from 1 to ``most``."""
     wanted = max(min(wanted, most), 1)
     step = next(step for under, step in _ROUND_STEPS if wanted < under)
     return step * min(round(wanted / step), most // step)
@@ -30,16 +31,24 @@ def round_adults(wanted: float, most: int) -> int:
 
 @dataclass(frozen=True)
 class Design:
-    """What the search varies. ``load`` is the insects wanted on each visit; infinity is all that is allowed."""
+    """What the search varies.
+
+    Attributes:
+        places: Which of the ``Places`` get releases.
+        load: The insects wanted on each visit. Infinity stands for all that the limits allow.
+        every_days: Between visits, or 0 for one visit. These are whole weeks, so every visit has the same weekday.
+        first_day: Of the first visit.
+        visits: The most visits to make.
+        skipped: The visits that are left out, counted from 0.
+        rotate: Into how many groups the places fall, which take turns.
+    """
 
     places: tuple[int, ...]
     load: float = math.inf
     every_days: int = 0
-    """Whole weeks, so that every visit falls on the weekday of the first."""
     first_day: int = 0
     visits: int = 10**6
     skipped: frozenset[int] = frozenset()
-    """Visits that are left out, counted from 0."""
     rotate: int = 1
 
 
@@ -53,10 +62,12 @@ class ReleaseSchedule:
     rotate: int = 1
 
     def served(self) -> list[np.ndarray]:
+        """Return, for each visit, which of the places it serves."""
         return [np.arange(visit % self.rotate, len(self.places), self.rotate) for visit in range(len(self.days))]
 
     @property
     def insects(self) -> int:
+        """How many it releases in all."""
         return self.adults * sum(map(len, self.served()))
 
     @property
@@ -66,6 +77,7 @@ class ReleaseSchedule:
         return gaps.pop() if len(gaps) == 1 else None
 
     def programme(self, places: Places, when_bare: str, reach_m: float) -> Programme:
+        """Return its releases as a run takes them."""
         # Points are moved off the shore a second time, just as when the saved plan is read back.
         xy, inward = places.shore.off_shore(places.release_xy(self.places))
         served = self.served()
@@ -74,7 +86,7 @@ class ReleaseSchedule:
         return Programme(xy, inward, day, np.concatenate(served), adults, when_bare, reach_m, np.empty(0, object))
 
     def keys(self, time: TimeSection) -> dict[str, Any]:
-        """As keys of ``[[releases]]``, but for the points."""
+        """Return the keys of its ``[[releases]]``, but for the points."""
         dates = [time.date_of(day) for day in self.days]
         if len(dates) > 2 and self.every_days:
             calendar: dict[str, Any] = {"start": dates[0], "every_days": self.every_days, "end": dates[-1]}
@@ -85,34 +97,60 @@ class ReleaseSchedule:
 
 @dataclass(frozen=True)
 class Limits:
-    """What a plan may use."""
+    """What a plan may use.
+
+    Attributes:
+        prices: The scenario's prices and rearing limits.
+        budget: What is left for these releases once the rest of the plan is paid for.
+        insects: The most in all.
+        points: The most places.
+        last_day: The last on which a release can still do any good.
+        first_weekday: That of day 0; Monday is 0.
+        apart: Leaves out the places that are too near to others.
+        agent: Whose price and rearing limit apply.
+        least_adults: The fewest to release at one point on one visit.
+    """
 
     prices: EconomicsSection
     budget: float
-    """What is left for releases once the treatments are paid for."""
     insects: float
     points: int
     last_day: int
-    """The last on which a release can still do any good."""
     first_weekday: int = 0
-    """Of day 0; Monday is 0."""
     apart: Callable[[tuple[int, ...]], tuple[int, ...]] = tuple
-    """Leaves out the places that are too near to others."""
+    agent: str = WEEVIL
+    least_adults: int = 1
 
-    def _affordable(self, days: np.ndarray, points: np.ndarray) -> int:
-        """The most adults at each point, for visits that serve so many points."""
-        prices = self.prices
+    @property
+    def price(self) -> float:
+        """The cost of one insect."""
+        return self.prices.price_of(self.agent)
+
+    @property
+    def rearing_limit(self) -> float | None:
+        """The most insects in one rearing period, if there is a limit."""
+        return self.prices.limit_of(self.agent)
+
+    def _affordable(self, schedule: ReleaseSchedule) -> int:
+        """Return the most adults that a schedule's points can each get on a visit."""
+        days = np.array(schedule.days)
+        points = np.array([len(group) for group in schedule.served()], float)
         most = min(MAX_ADULTS, self.insects / points.sum())
-        if prices.rearing_limit is not None:
-            most = min(most, prices.rearing_limit / peak_demand(days, points, prices.rearing_period_days))
-        if (left := self.budget - release_cost(prices, days, np.zeros(1))) < -1e-6:
+        if self.rearing_limit is not None:
+            most = min(most, self.rearing_limit / peak_demand(days, points, self.prices.rearing_period_days))
+        left = self.budget - release_cost(self.prices, days, np.zeros(1), self.agent)
+        if left < -1e-6:
             return 0
-        if prices.cost_per_insect:
-            most = min(most, max(left, 0) / prices.cost_per_insect / points.sum())
+        if self.price:
+            most = min(most, max(left, 0) / self.price / points.sum())
         return math.floor(most + 1e-9)
 
+    def allows(self, schedule: ReleaseSchedule) -> bool:
+        """Tell whether a schedule keeps to the limits."""
+        return not schedule.adults or schedule.adults <= self._affordable(schedule)
+
     def days(self, design: Design) -> np.ndarray:
-        """Before any visit is skipped or cut for its cost."""
+        """Return the days of a design's visits, before any is skipped or cut for its cost."""
         first = self._working_day(min(design.first_day, self.last_day))
         last = max(first, self.last_day)
         return np.arange(first, last + 1, design.every_days or last + 1)[: design.visits]
@@ -122,18 +160,29 @@ class Limits:
         past_friday = (self.first_weekday + day) % 7 - _FRIDAY
         if past_friday <= 0:
             return day
-        monday, friday = day + 3 - past_friday, day - past_friday
+        monday = day + 3 - past_friday
+        friday = day - past_friday
         return friday if monday > self.last_day and friday >= 0 else monday
 
     def fit(self, design: Design) -> ReleaseSchedule:
-        """Drop the last visits until they can be paid for, and then cut the number of adults."""
-        days, places = self.days(design), self.apart(design.places)
+        """Cut a design to the limits.
+
+        Its last visits are dropped until the rest can be paid for. Then its adults are cut, and if that leaves too few
+        at each point, some points are dropped.
+        """
+        places = self.apart(design.places)
+        days = self.days(design)
         days = days[[visit not in design.skipped for visit in range(len(days))]]
         while len(days) and places:
             rotate = min(design.rotate, len(places), len(days))
             schedule = ReleaseSchedule(places, tuple(days.tolist()), 0, rotate)
-            points = np.array([len(group) for group in schedule.served()], float)
-            if (most := self._affordable(days, points)) >= 1:
-                return replace(schedule, adults=round_adults(design.load / points.max(), most))
-            days = days[:-1]
+            most = self._affordable(schedule)
+            if most >= self.least_adults:
+                wanted = max(design.load / math.ceil(len(places) / rotate), self.least_adults)
+                return replace(schedule, adults=round_adults(wanted, most))
+            if most and len(places) > 1:
+                kept = max(len(places) * most // self.least_adults, 1)
+                places = tuple(places[i * len(places) // kept] for i in range(kept))
+            else:
+                days = days[:-1]
         return ReleaseSchedule()

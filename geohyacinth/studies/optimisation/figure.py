@@ -20,7 +20,7 @@ from geohyacinth.studies.core.figures import (
     new_figure,
 )
 from geohyacinth.studies.core.measures import Measure
-from geohyacinth.studies.core.plan_table import BEST, CHEAPER, EVEN, NO_CONTROL, OWN
+from geohyacinth.studies.core.plan_table import BEST, CHEAPER, EVEN, NO_CONTROL, OWN, shown_name
 from geohyacinth.studies.core.study import Study
 
 _STYLES = {
@@ -34,29 +34,41 @@ _STYLES = {
 
 @dataclass(frozen=True)
 class Drawing:
+    """What the figure needs, beside the study's table.
+
+    Attributes:
+        measure: What the plans are judged by.
+        effort: The column against which plans are set: their cost or their insects.
+        tried: The effort and the estimated score of each plan in the search.
+        front: The same for those that no plan of less effort beats.
+        scores: Those of the table's plans in the fresh draws, by name.
+        courses: The bands of the table's plans, by date.
+    """
+
     measure: Measure
     effort: str
-    """The column against which plans are set: their cost or their insects."""
     tried: Sequence[tuple[float, float]]
     front: Sequence[tuple[float, float]]
-    """The effort and the estimated score of each plan in the search, and of those that none beats."""
     scores: Mapping[str, float]
-    """Of the table's plans, in the fresh draws."""
     courses: pd.DataFrame
 
 
 def plot_optimisation(study: Study, crew: CrewPlan, drawing: Drawing) -> Figure:
-    summary, measure, effort = study.summary, drawing.measure, drawing.effort
+    """Draw the plans by their effort and effect, the course of the best, and its map."""
+    summary = study.summary
+    measure = drawing.measure
+    effort = drawing.effort
     figure = new_figure(study, "the best plan found", (11.5, 9.5))
     panels = figure.subplot_mosaic([["costs", "course"], ["map", "map"]], height_ratios=(1, 1.35))
-    costs, course = panels["costs"], panels["course"]
+    costs = panels["costs"]
+    course = panels["course"]
     costs.plot(*np.transpose(drawing.tried), ".", color="#cccccc", ms=4, label="plans tried")
     costs.step(*np.transpose(drawing.front), where="post", color="black", lw=1, label="the front")
     for _, row in study.table.iterrows():
         colour, marker = _STYLES.get(row["plan"], (SERIES[4], "v"))
         size = 13 if marker == "*" else 12 if marker == "^" else 8  # the best often lies on its even twin
         costs.plot(np.nan_to_num(row[effort]), drawing.scores[row["plan"]], marker, color=colour, mec="white", ms=size)
-        costs.lines[-1].set_label(row["plan"])
+        costs.lines[-1].set_label(shown_name(row["plan"], summary))
     if summary["target_pct"] is not None:
         costs.axhline(summary["target_pct"], color="black", lw=1, ls="--")
     currency = summary["currency"]
@@ -71,7 +83,8 @@ def plot_optimisation(study: Study, crew: CrewPlan, drawing: Drawing) -> Figure:
     draw_bands(course, drawing.courses, curve, shown)
     course.set_title("medians, and nine draws in ten" if summary["draws"] else "", size="medium")
     handles = costs.get_legend_handles_labels()[0] + draw_target(course, summary, curve)
-    if len(visits := crew.visits()["date"]):
+    visits = crew.visits()["date"]
+    if len(visits):
         low = course.get_xaxis_transform()
         handles += course.plot(visits, [0.02] * len(visits), "|", color=SERIES[0], ms=9, transform=low, label="visits")
     figure.legend(handles=handles, loc="outside lower center", ncols=5, frameon=False)

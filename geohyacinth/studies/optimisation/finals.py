@@ -21,21 +21,29 @@ _FIRST_DRAWS = 2
 
 @dataclass(frozen=True)
 class Finalists:
+    """The winners of a search.
+
+    Attributes:
+        best: The plan to recommend.
+        even: The same dates, insects and number of points, and so the same cost, but evenly along the shore.
+        cheaper: The cheapest plan with nine tenths of the effect, if that saves much.
+    """
+
     best: Trial
     even: Trial
-    """The same dates, insects and number of points, so the same cost, but evenly along the shore."""
     cheaper: Trial | None
-    """The cheapest plan with nine tenths of the effect, if that saves much."""
 
 
 def spaced_out(trials: Sequence[Trial], most: int) -> list[Trial]:
-    """At most so many, from the first to the last."""
+    """Pick at most so many plans, evenly from the first to the last."""
     return [trials[index] for index in np.unique(np.linspace(0, len(trials) - 1, most).round().astype(int)) if trials]
 
 
 def _variations(trial: Trial, mutations: Mutations, shares: Sequence[float]) -> Iterator[Design]:
-    """Fewer points or visits and a regular round; and then these shares of the insects."""
-    design, points, visits = trial.design, len(trial.schedule.places), len(trial.schedule.days)
+    """Yield a plan as a regular round, with fewer visits, with fewer points, and with these shares of its insects."""
+    design = trial.design
+    points = len(trial.schedule.places)
+    visits = len(trial.schedule.days)
     regular = replace(design, rotate=1, skipped=frozenset(), visits=visits)
     yield regular
     for fewer in (1, 2, 3, visits // 2, visits - 1):
@@ -47,7 +55,9 @@ def _variations(trial: Trial, mutations: Mutations, shares: Sequence[float]) -> 
 
 
 def _shortlist(search: Race, mutations: Mutations, size: int) -> list[Design]:
-    goal, leader = search.goal, search.leader
+    """Return the designs for the finals: variations of the leader, the next best, and some cheaper or surer ones."""
+    goal = search.goal
+    leader = search.leader
     trials = [trial for trial in search.trials.values() if trial.insects]
     if goal.target is None:
         others = [trial for trial in front(trials, attrgetter("price")) if _share_of(trial, leader, search) > 0.8]
@@ -61,14 +71,17 @@ def _shortlist(search: Race, mutations: Mutations, size: int) -> list[Design]:
 
 
 def _share_of(trial: Trial, best: Trial, race: Race) -> float:
-    """Of the best plan's effect."""
+    """Return the share of the best plan's effect that another plan has."""
     effect = race.idle.loss - best.loss
     return (race.idle.loss - trial.loss) / effect if effect > 0 else 0.0
 
 
 class _Judge:
+    """Chooses among the plans of a race that do about as well as its leader."""
+
     def __init__(self, race: Race, mutations: Mutations) -> None:
-        self._race, self._mutations = race, mutations
+        self._race = race
+        self._mutations = mutations
 
     def enter(self, designs: Sequence[Design], draws: int = _FIRST_DRAWS) -> list[Trial]:
         return self._race.enter({self._mutations.limits.fit(design): design for design in designs}, draws)
@@ -78,8 +91,13 @@ class _Judge:
         return self.enter([replace(trial.design, places=places)])[0] if trial.insects else trial
 
     def _as_good(self, trial: Trial) -> bool:
-        """By the one-standard-error rule."""
-        race, leader = self._race, self._race.leader
+        """Tell whether a plan does about as well as the leader.
+
+        With a target, it must meet that with at most a tenth more insects. Otherwise it must cost no more, and its mean
+        loss must lie within one standard error of the leader's, or within 1% of the leader's effect.
+        """
+        race = self._race
+        leader = race.leader
         if race.goal.met(leader.loss):
             return race.goal.met(trial.loss) and trial.insects <= _ONE_STEP_MORE * leader.insects
         noise = max(race.standard_error(trial), NEGLIGIBLE * (race.idle.mean - leader.mean))
@@ -87,6 +105,7 @@ class _Judge:
         return affordable and trial.mean <= leader.mean + noise and bool(trial.insects) == bool(leader.insects)
 
     def _complexity(self, trial: Trial) -> tuple[float, ...]:
+        """Return a key that sorts plans from the simplest for a crew."""
         plan = trial.schedule
         irregular = (plan.every_days is None) + (plan.rotate > 1)
         uneven = plan.places != self._mutations.places.evenly(len(plan.places))
@@ -101,8 +120,25 @@ class _Judge:
         return min(good, key=lambda trial: (trial.price, self._complexity(trial)), default=None)
 
 
+def pick_winners(race: Race, mutations: Mutations) -> Finalists:
+    """Pick the simplest plan that does about as well as a race's leader, without any further finals."""
+    judge = _Judge(race, mutations)
+    best = race.settle(judge.simplest, 2 * race.count) or race.leader
+    cheaper = None
+    if race.goal.target is None:
+        cheaper = race.settle(lambda trials: judge.cheaper_than(best, trials), race.count)
+    return Finalists(best, best, cheaper)
+
+
 def hold_finals(race: Race, search: Race, mutations: Mutations, size: int) -> Finalists:
-    """``race`` is new. ``size`` is how many plans of each kind go on to it from the ``search``."""
+    """Race the best plans of a search again, and pick the simplest that does about as well as the leader.
+
+    Args:
+        race: A new race, with its own draws.
+        search: The race of the search.
+        mutations: Makes variations of the leader.
+        size: How many of the search's best plans go on, and also how many of its cheaper or surer ones.
+    """
     judge = _Judge(race, mutations)
     judge.enter([search.leader.design], race.count)
     judge.enter(_shortlist(search, mutations, size))

@@ -1,7 +1,7 @@
 """The first population of the evolutionary search, and the mutations that turn a good plan into new ones."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +12,18 @@ from geohyacinth.studies.optimisation.places import Places
 _INTERVALS = (28, 0, 84, 56, 14, 168, 7, 42, 112, 364, 21, 70, 140)
 """Days between visits, the most usual first. Whole weeks keep a crew on the same weekday."""
 _MAX_GROUPS = 4
+WEIGHTS = {
+    "change_load": 3,
+    "change_interval": 2,
+    "change_start": 1,
+    "change_length": 1.5,
+    "skip": 2,
+    "change_rotation": 0.5,
+    "spread_anew": 2.5,
+    "nudge_points": 2.5,
+    "swap_points": 1.5,
+    "even_out": 1,
+}
 
 
 @dataclass
@@ -31,9 +43,9 @@ class Mutations:
         """The thesis's 7.5 m between points, as far as the insects go at about a thousand each."""
         metres = sum(line.length for line in self.places.lines)
         count = metres / 7.5 if metres else len(self.places)
-        supply = min(self.limits.insects, self.limits.prices.rearing_limit or math.inf)
-        if self.limits.prices.cost_per_insect:
-            supply = min(supply, self.limits.budget / self.limits.prices.cost_per_insect)
+        supply = min(self.limits.insects, self.limits.rearing_limit or math.inf)
+        if self.limits.price:
+            supply = min(supply, self.limits.budget / self.limits.price)
         return self._count(min(count, max(supply / 1000, 4)))
 
     def _count(self, wanted: float) -> int:
@@ -79,21 +91,10 @@ class Mutations:
 
     def near(self, design: Design) -> Design:
         """One change, or now and then several."""
-        moves: list[tuple[Callable[[Design], Design], float]] = [
-            (self._change_load, 3),
-            (self._change_interval, 2),
-            (self._change_start, 1),
-            (self._change_length, 1.5),
-            (self._skip, 2),
-            (self._change_rotation, 0.5),
-            (self._spread_anew, 2.5),
-            (self._nudge_points, 2.5),
-            (self._swap_points, 1.5),
-            (self._even_out, 1),
-        ]
-        chances = np.array([weight for _, weight in moves])
+        moves = [getattr(self, f"_{name}") for name in WEIGHTS]
+        chances = np.array(list(WEIGHTS.values()))
         for choice in self.random.choice(len(moves), self.random.geometric(0.65), p=chances / chances.sum()):
-            design = moves[choice][0](design)
+            design = moves[choice](design)
         return design
 
     def _change_load(self, design: Design) -> Design:

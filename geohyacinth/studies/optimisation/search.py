@@ -17,7 +17,17 @@ from geohyacinth.studies.optimisation.race import Race, Trial, front
 
 _BATCH = 16
 _TRIMS = np.array([0.96, 0.9, 0.8, 0.65, 0.5, 0.38, 0.25])
+"""Shares of its insects with which a plan that meets the target is tried again."""
 _TRIM_COUNT = len(_TRIMS)
+_FROM_THE_FRONT = 0.15
+"""The share of parents that are taken from the front of cost and effect, so that cheap plans improve too."""
+_FROM_OTHER_RHYTHMS = 0.6
+"""At first this share of parents are the best plan for their interval between visits, so that one leader cannot take
+over. The share falls to nothing as the search goes on, and the rest of the parents are the best plans of all."""
+_TAKE_THE_NEXT = 0.3
+"""The chance of stopping at each plan, going down a list of parents from the best."""
+_MADE_SMALLER = 0.7
+"""Once a target is met, this share of new plans is cut to fewer insects than the leader has."""
 RUNS_PER_PLAN = 2.5
 """On average: each plan has one draw, and the rest go to those that look best."""
 
@@ -26,11 +36,15 @@ class Search:
     """An evolutionary search, whose plans are judged in a race."""
 
     def __init__(self, race: Race, mutations: Mutations) -> None:
-        self._race, self._goal, self._mutations = race, race.goal, mutations
-        self.trials, self.idle = race.trials, race.idle
+        self._race = race
+        self._goal = race.goal
+        self._mutations = mutations
+        self.trials = race.trials
+        self.idle = race.idle
 
     @property
     def best(self) -> Trial:
+        """The leader of the race."""
         return self._race.leader
 
     def attempt(self, designs: Iterable[Design], most: int = _BATCH) -> int:
@@ -38,7 +52,8 @@ class Search:
         race = self._race
         new: dict[ReleaseSchedule, Design] = {}
         for design in islice(designs, 30 * most):  # a small space runs out of new plans
-            if (schedule := self._mutations.limits.fit(design)) not in self.trials:
+            schedule = self._mutations.limits.fit(design)
+            if schedule not in self.trials:
                 new.setdefault(schedule, replace(design, places=schedule.places))
                 if len(new) == most:
                     break
@@ -54,27 +69,29 @@ class Search:
         return sorted(trials, key=self._goal.order)
 
     def _offspring(self, share_done: float) -> Iterator[Design]:
-        random, leaders = self._mutations.random, self._leaders()
+        """Yield mutations of good plans, without end."""
+        random = self._mutations.random
+        leaders = self._leaders()
         frontier = [trial for trial in front(self.trials.values(), lambda trial: trial.price) if trial.insects]
-        # Niching: the best plan for each interval between visits is a parent too, so that one leader cannot take over.
         by_rhythm: dict[int, Trial] = {}
         for trial in leaders:
             by_rhythm.setdefault(trial.design.every_days if len(trial.schedule.days) > 1 else 0, trial)
-        rhythms, best = list(by_rhythm.values()), self.best
+        rhythms = list(by_rhythm.values())
+        best = self.best
         while True:
             draw = random.random()
-            if draw < 0.15 and frontier:
+            if draw < _FROM_THE_FRONT and frontier:
                 parent = frontier[random.integers(len(frontier))]
             else:
-                pool = rhythms if draw < 0.6 * (1 - share_done) + 0.15 else leaders
-                parent = pool[min(random.geometric(0.3) - 1, len(pool) - 1)]
+                pool = rhythms if draw < _FROM_OTHER_RHYTHMS * (1 - share_done) + _FROM_THE_FRONT else leaders
+                parent = pool[min(random.geometric(_TAKE_THE_NEXT) - 1, len(pool) - 1)]
             design = self._mutations.near(parent.design)
-            if self._goal.met(best.loss) and random.random() < 0.7:
+            if self._goal.met(best.loss) and random.random() < _MADE_SMALLER:
                 design = self._with_fewer(design, best.insects)
             yield design
 
     def _with_fewer(self, design: Design, insects: int) -> Design:
-        """Only a plan with fewer insects than the best can beat it."""
+        """Cut a design to somewhat fewer than so many insects, because only then can it beat the leader."""
         schedule = self._mutations.limits.fit(design)
         wanted = insects * math.exp(-abs(self._mutations.random.normal(0, self._mutations.random.choice([0.05, 0.3]))))
         return self._mutations.scaled(design, schedule, wanted / max(schedule.insects, 1))
@@ -84,26 +101,33 @@ class Search:
         self.attempt(self._mutations.scaled(trial.design, trial.schedule, share) for share in shares)
 
     def _find_the_scale(self, runs: int) -> None:
-        """First guesses use all that is allowed, which can be a thousand times what a target needs."""
-        enough = [trial for trial in self.trials.values() if self._goal.met(trial.loss)]
-        by_count = {
-            len(t.schedule.places): t for t in sorted(enough, key=lambda t: (len(t.schedule.days), t.loss))[::-1]
-        }
-        for trial in sorted(by_count.values(), key=lambda t: (len(t.schedule.days), t.loss))[: max(runs // 80, 1)]:
-            self._scale_down(
-                trial, np.geomspace(0.5, 1 / max(trial.schedule.adults / 8, 4), min(runs // 8, _TRIM_COUNT))
-            )
+        """Try the simplest plans that meet the target with far fewer insects.
+
+        The first guesses use all that is allowed, which can be a thousand times what a target needs.
+        """
+
+        def simplicity(trial: Trial) -> tuple[int, float]:
+            return len(trial.schedule.days), trial.loss
+
+        enough = sorted((trial for trial in self.trials.values() if self._goal.met(trial.loss)), key=simplicity)
+        simplest_by_points = {len(trial.schedule.places): trial for trial in reversed(enough)}
+        for trial in sorted(simplest_by_points.values(), key=simplicity)[: max(runs // 80, 1)]:
+            least_share = 1 / max(trial.schedule.adults / 8, 4)
+            self._scale_down(trial, np.geomspace(0.5, least_share, min(runs // 8, _TRIM_COUNT)))
 
     def run(self, seeds: Sequence[Design], runs: int) -> None:
+        """Try so many plans, starting from the scenario's own as ``seeds``. A quarter of them are first guesses."""
         if self._goal.met(self.idle.loss):
             return
         self.attempt([*seeds, *self._mutations.plain()], max(runs // 4, 2))
         self.attempt(iter(self._mutations.guess, None), max(runs // 4 - len(self.trials), 1))
         self._find_the_scale(runs)
         trimmed = None
-        while (left := runs - len(self.trials)) > 0:
+        while len(self.trials) < runs:
+            left = runs - len(self.trials)
             if self._goal.met(self.best.loss) and self.best is not trimmed:
-                self._scale_down(trimmed := self.best, _TRIMS[:left])
+                trimmed = self.best
+                self._scale_down(trimmed, _TRIMS[:left])
                 if self.best is trimmed:  # this shape of plan can do with no fewer, but a plainer one may
                     self.attempt(
                         self._mutations.plainer(trimmed.design, 0.9 * trimmed.insects), max(left - _TRIM_COUNT, 0)

@@ -44,7 +44,7 @@ def _bins(ranks: np.ndarray) -> np.ndarray:
     return np.digitize(ranks, BIN_EDGES[1:-1])
 
 
-def _weights(log_prior: np.ndarray, log_likelihood: np.ndarray) -> tuple[np.ndarray, bool]:
+def posterior_weights(log_prior: np.ndarray, log_likelihood: np.ndarray) -> tuple[np.ndarray, bool]:
     """Return weights that sum to 1, and whether the surveys had to be given less say."""
     fewest = min(_FEWEST_EFFECTIVE, len(log_prior) / 4)
     say = 1.0
@@ -91,7 +91,7 @@ class Candidates:
 
     def weights_on(self, day: int, evidence: Evidence) -> np.ndarray:
         """Return the weights as they were on a day, given only the surveys until then."""
-        return _weights(self.log_prior, evidence.log_likelihood(self.modelled, day))[0]
+        return posterior_weights(self.log_prior, evidence.log_likelihood(self.modelled, day))[0]
 
     def resample(self, count: int, lowest_rank: float = 0, highest_rank: float = 1) -> list[int]:
         """Pick so many candidates between two ranks, each about as often as its weight says: systematic resampling."""
@@ -122,7 +122,7 @@ def weigh(runner: Runner, drawer: Drawer, evidence: Evidence, per_round: int) ->
         rounds.append(bin_shares)
         modelled = evidence.modelled(records)
         log_prior = np.log(_BIN_CHANCES / np.mean(rounds, axis=0))[_bins(ranks)]
-        weights, is_softened = _weights(log_prior, evidence.log_likelihood(modelled))
+        weights, is_softened = posterior_weights(log_prior, evidence.log_likelihood(modelled))
         found = np.convolve(np.bincount(_bins(ranks), weights, len(_BIN_CHANCES)), [0.15, 0.7, 0.15], "same")
         bin_shares = found / found.sum()
     return Candidates(ranks, modelled, log_prior, weights, is_softened)
