@@ -8,6 +8,7 @@ from typing import Any
 
 
 def classFactory(iface: Any) -> Any:
+    """Return the plugin. QGIS calls this by its name, with its interface."""
     from .plugin import Plugin
 
     return Plugin(iface)

@@ -24,7 +24,6 @@ ANY_SHAPES = _moved("Qgis.ProcessingSourceType.VectorAnyGeometry", "QgsProcessin
 TABLES = _moved("Qgis.ProcessingSourceType.Vector", "QgsProcessing.SourceType.TypeVector")
 INTEGER = _moved("Qgis.ProcessingNumberParameterType.Integer", "QgsProcessingParameterNumber.Type.Integer")
 DOUBLE = _moved("Qgis.ProcessingNumberParameterType.Double", "QgsProcessingParameterNumber.Type.Double")
-DATE = _moved("Qgis.ProcessingDateTimeParameterDataType.Date", "QgsProcessingParameterDateTime.Type.Date")
 FOLDER = _moved("Qgis.ProcessingFileParameterBehavior.Folder", "QgsProcessingParameterFile.Behavior.Folder")
 ADVANCED = _moved("Qgis.ProcessingParameterFlag.Advanced", "QgsProcessingParameterDefinition.Flag.FlagAdvanced")
 UNCHECKED_SHAPES = _moved(
@@ -36,8 +35,39 @@ SECONDS = _moved("Qgis.TemporalUnit.Seconds", "QgsUnitTypes.TemporalUnit.Tempora
 DAYS = _moved("Qgis.TemporalUnit.Days", "QgsUnitTypes.TemporalUnit.TemporalDays")
 IRREGULAR = _moved("Qgis.TemporalUnit.IrregularStep", "QgsUnitTypes.TemporalUnit.TemporalIrregularStep")
 ANIMATED = _moved("Qgis.TemporalNavigationMode.Animated", "QgsTemporalNavigationObject.NavigationMode.Animated")
+RASTER_PICTURE = _moved("Qgis.PictureFormat.Raster", "QgsLayoutItemPicture.Format.FormatRaster")
+HIDDEN_IN_LEGEND = _moved("Qgis.LegendComponent.Hidden", "QgsLegendStyle.Style.Hidden")
+LEGEND_TEXTS = [
+    _moved(f"Qgis.LegendComponent.{name}", f"QgsLegendStyle.Style.{name}") for name in ("Subgroup", "SymbolLabel")
+]
 ONE_LAYER_ANIMATES = hasattr(core.QgsRasterLayerTemporalProperties, "setFixedRangePerBand")
 """From QGIS 3.38. Before that, each date needs a layer of its own."""
+
+
+def _text_format(font: QtGui.QFont) -> Any:
+    text_format = core.QgsTextFormat.fromQFont(font)
+    text_format.setSize(font.pointSizeF())
+    return text_format
+
+
+def set_label_font(label: Any, font: QtGui.QFont) -> None:
+    """Set the font of a label in a layout. From QGIS 3.24 that takes a text format."""
+    if hasattr(label, "setTextFormat"):
+        label.setTextFormat(_text_format(font))
+    else:
+        label.setFont(font)
+
+
+def set_legend_font_size(legend: Any, part: Any, points: int) -> None:
+    """Set the size of one of the ``LEGEND_TEXTS`` of a legend in a layout. From QGIS 3.30 that takes a text format."""
+    font = QtGui.QFont()
+    font.setPointSize(points)
+    style = legend.style(part)
+    if hasattr(style, "setTextFormat"):
+        style.setTextFormat(_text_format(font))
+    else:
+        style.setFont(font)
+    legend.setStyle(part, style)
 
 
 def keep_worker_threads() -> None:

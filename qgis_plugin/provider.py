@@ -1,4 +1,4 @@
-"""The plugin's entry in the Processing toolbox."""
+"""The plugin's entry in the Processing toolbox, and its settings there."""
 
 from processing.core.ProcessingConfig import ProcessingConfig, Setting
 from qgis.core import QgsProcessingProvider
@@ -11,12 +11,18 @@ from .algorithms.report import Report
 from .algorithms.setup import SetUp
 from .algorithms.shoreline import Shoreline
 from .algorithms.simulate import Simulate, SimulateScenario
+from .algorithms.studies import Compare, Ensemble, Update
+from .algorithms.weather import Weather
 from .engine.finding import SETTING
+from .panel.work import MEMBERS_SETTING
 
-ALGORITHMS = (Shoreline, Simulate, SimulateScenario, Optimise, Load, Report, SetUp)
+ALGORITHMS = (Shoreline, Weather, Simulate, SimulateScenario, Ensemble, Compare, Optimise, Update, Load, Report, SetUp)
+"""In the order of the menu."""
 
 
 class Provider(QgsProcessingProvider):
+    """The group "geohyacinth" of the toolbox."""
+
     def id(self) -> str:
         return "geohyacinth"
 
@@ -27,15 +33,18 @@ class Provider(QgsProcessingProvider):
         return QIcon(ICON)
 
     def load(self) -> bool:
-        label = "Python of the engine's environment (filled in by Set up the engine)"
+        engine = "Python of the engine's environment (filled in by Set up the engine)"
+        members = "Draws for the range of a forecast in the panel (0 leaves it to the engine)"
         ProcessingConfig.settingIcons[self.name()] = self.icon()
-        ProcessingConfig.addSetting(Setting(self.name(), SETTING, label, "", valuetype=Setting.FILE))
+        ProcessingConfig.addSetting(Setting(self.name(), SETTING, engine, "", valuetype=Setting.FILE))
+        ProcessingConfig.addSetting(Setting(self.name(), MEMBERS_SETTING, members, 0, valuetype=Setting.INT))
         ProcessingConfig.readSettings()
         self.refreshAlgorithms()
         return True
 
     def unload(self) -> None:
         ProcessingConfig.removeSetting(SETTING)
+        ProcessingConfig.removeSetting(MEMBERS_SETTING)
 
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:

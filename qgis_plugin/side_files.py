@@ -27,19 +27,24 @@ _FIELD_TYPES = {int: ogr.OFTInteger, float: ogr.OFTReal, str: ogr.OFTString}
 
 
 def stamp(result: Path) -> str:
-    """Differs between runs, and survives copying: the file's start holds the time of writing, and its summary."""
+    """Return a text that differs between runs, and survives copying.
+
+    The start of the file is enough for that, since it holds the time of writing and the summary.
+    """
     with result.open("rb") as file:
         return f"{result.stat().st_size}-{hashlib.sha256(file.read(1 << 20)).hexdigest()}"
 
 
 def folders(result: Path) -> tuple[Path, Path]:
-    """Beside the result; and in the user's profile, for when that cannot be written."""
+    """Return the folder beside a result, and the one in the user's profile for when that cannot be written."""
     key = hashlib.sha256(bytes(result)).hexdigest()[:16]
     return result.with_name(f"{result.name}.layers"), Path(QgsApplication.qgisSettingsDirPath(), "geohyacinth", key)
 
 
 def _write_features(path: Path, crs_wkt: str, features: Iterable[tuple[ogr.Geometry, dict[str, Any]]]) -> None:
-    file = layer = None
+    """Write shapes with their attributes. If there are none, no file is made."""
+    file = None
+    layer = None
     for shape, values in features:
         if layer is None:
             file = ogr.GetDriverByName("FlatGeobuf").CreateDataSource(str(path))
@@ -54,6 +59,7 @@ def _write_features(path: Path, crs_wkt: str, features: Iterable[tuple[ogr.Geome
 
 
 def _parts(wkb: bytes) -> Iterable[tuple[ogr.Geometry, dict[str, Any]]]:
+    """Yield each part of a shape, with its number as its attribute."""
     shape = ogr.CreateGeometryFromWkb(wkb)
     many = shape.GetGeometryName().startswith(("MULTI", "GEOMETRY"))
     for number, part in enumerate(shape if many else [shape], 1):
@@ -83,7 +89,7 @@ def _places_of_releases(result: ResultFile) -> Iterable[tuple[ogr.Geometry, dict
 
 
 def _write_model_cells(path: Path, result: ResultFile) -> None:
-    """A sparse GeoTIFF with a band for each date: only the tiles that hold a patch take room."""
+    """Write the patches as a sparse GeoTIFF with a band for each date. Only the tiles that hold a patch take room."""
     west, north, size, side = result.patches
     columns = np.rint((west - west.min()) / size).astype(int)
     rows = np.rint((north.max() - north) / size).astype(int)
@@ -110,7 +116,9 @@ def _write_model_cells(path: Path, result: ResultFile) -> None:
 
 
 def _fill(folder: Path, result: ResultFile) -> None:
-    wanted, record = stamp(result.path), folder / _STAMP
+    """Write the side files, unless the folder's record shows that they are there, and are of this very run."""
+    wanted = stamp(result.path)
+    record = folder / _STAMP
     made = record.read_text(encoding="utf-8", errors="replace").split() if record.is_file() else []
     if made[:1] == [wanted] and all((folder / name).is_file() for name in made[1:]):
         return
@@ -124,13 +132,12 @@ def _fill(folder: Path, result: ResultFile) -> None:
         _write_features(folder / f"{name}.fgb", result.crs_wkt, each)
     if result.patches:
         _write_model_cells(folder / MODEL_CELLS, result)
-    record.write_text(
-        "\n".join([wanted, *(file.name for file in folder.iterdir() if file.suffix in (".fgb", ".tif"))]), "utf-8"
-    )
+    written = [file.name for file in folder.iterdir() if file.suffix in (".fgb", ".tif")]
+    record.write_text("\n".join([wanted, *written]), "utf-8")
 
 
 def side_files(result: ResultFile, warn: Warn) -> Path:
-    """The folder of this result's side files, brought up to date."""
+    """Bring a result's side files up to date, and return their folder. ``warn`` is told if it is not the usual one."""
     beside, in_profile = folders(result.path)
     with quiet_gdal():
         try:

@@ -35,7 +35,8 @@ _INSECTS = (
     ("#f0f0f0", "#bdbdbd", "#737373", "#252525"),
 )
 """The stocks of a run take these ramps in turn. None is green or blue, which are the weed and the water."""
-_SHARES = ("cover", "time_covered")
+SHARES = ("cover", "time_covered", "chance_clear")
+"""The fields that a file holds from 0 to 1, and that are shown in percent."""
 
 SHAPES = {
     "release_points": ("Release points", "#d81b60"),
@@ -51,22 +52,25 @@ SHAPES = {
     "water": ("Edge of the water", "#26302b"),
     "region": ("Study area", "#26302b"),
 }
-"""From the top of the map down."""
+"""The name and the colour of each kind of shape, from the top of the map down."""
 HIDDEN_SHAPES = ("releases_made", "flooded", "seed_bank")
 
 
 class Stop(NamedTuple):
+    """One colour of a ramp, with the value that it stands for and its line in the legend."""
+
     value: float
     colour: str
     label: str
 
 
 def number_text(value: float) -> str:
+    """Return a number to three figures, or whole from 100 up."""
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
 def _rounded_up(value: float) -> float:
-    """To two figures, forgiving float32's last digit: 70.00001 is 70."""
+    """Round up to two figures, forgiving float32's last digit: 70.00001 is 70."""
     if not value:
         return 0.0
     step = 10 ** (math.floor(math.log10(value)) - 1)
@@ -78,16 +82,19 @@ def _quarters(low: float, high: float) -> list[float]:
 
 
 def ramp(field: Variable, result: ResultFile) -> list[Stop]:
+    """Return the colours of one of a result's fields, from its lowest value to its highest."""
+
     def stops(values: Iterable[float], colours: Iterable[str]) -> list[Stop]:
         return [Stop(v, colour, f"{number_text(v)} {field.unit}".strip()) for v, colour in zip(values, colours)]
 
     if result.kind == "ensemble" and field.name.startswith("chance"):
-        return stops(_quarters(0, 1), _CHANCE)
-    if field.name in _SHARES:
+        return [Stop(chance, colour, f"{chance:.0%}") for chance, colour in zip(_quarters(0, 1), _CHANCE)]
+    if field.name in SHARES:
         shares = (0.01, 0.25, 0.5, 0.75, 1)
         return [Stop(0, _OPEN_WATER, "open water"), *(Stop(v, c, f"{v:.0%} covered") for v, c in zip(shares, _WEED))]
     low, high = (value if math.isfinite(value) else 0 for value in field.attributes.get("actual_range", (0, 1)))
-    low, high = -_rounded_up(max(-low, 0)), _rounded_up(max(high, 0)) or 1
+    low = -_rounded_up(max(-low, 0))
+    high = _rounded_up(max(high, 0)) or 1
     if result.kind == "hyacinth" and field.name == "biomass":
         cover = result.scenario.get("parameters", {}).get("cover_threshold") or 1
         open_water = Stop(cover * 0.999 - 1e-9, _OPEN_WATER, "open water")
@@ -102,7 +109,9 @@ def ramp(field: Variable, result: ResultFile) -> list[Stop]:
 
 
 def colour_raster(layer: QgsRasterLayer, band: int, stops: list[Stop]) -> None:
-    low, high = stops[0].value, stops[-1].value
+    """Draw one band of a layer, counted from 1, with a ramp."""
+    low = stops[0].value
+    high = stops[-1].value
     colours = QgsColorRampShader(low, high)
     colours.setColorRampItemList(
         [QgsColorRampShader.ColorRampItem(stop.value, QColor(stop.colour), stop.label) for stop in stops]
@@ -120,6 +129,7 @@ def colour_raster(layer: QgsRasterLayer, band: int, stops: list[Stop]) -> None:
 
 
 def shape_symbol(layer: QgsVectorLayer, name: str) -> QgsSymbol:
+    """Return the symbol for a layer that holds the shapes of this name, such as "booms"."""
     colour = SHAPES[name][1] if name in SHAPES else "#0050b2"
     kind = QgsWkbTypes.displayString(layer.wkbType())
     if "Point" in kind:
@@ -132,5 +142,6 @@ def shape_symbol(layer: QgsVectorLayer, name: str) -> QgsSymbol:
 
 
 def colour_shapes(layer: QgsVectorLayer, name: str) -> None:
+    """Give a layer the label and the symbol of the shapes of this name."""
     layer.setName(SHAPES[name][0] if name in SHAPES else name.replace("_", " ").capitalize())
     layer.renderer().setSymbol(shape_symbol(layer, name))

@@ -10,6 +10,7 @@ from .styles import number_text
 
 Rows = List[Tuple[str, str]]
 """The name and the text of each row."""
+_MOST_LEADING = 3
 
 
 def area_text(m2: float) -> str:
@@ -106,3 +107,23 @@ def summary_rows(result: ResultFile) -> Rows:
             name = name.replace("_pct", " (%)").replace("_", " ").capitalize()
             rows.append((name, number_text(value) if isinstance(value, float) else str(value)))
     return rows
+
+
+def leading_and_notes(summaries: list[dict[str, Any]], has_range: bool = False) -> tuple[list[str], list[str]]:
+    """Return the warnings of some summaries as those that lead and the notes, by the engine's own ranking.
+
+    Args:
+        summaries: The weightiest first. One from before the engine ranked its warnings has only leading ones.
+        has_range: Whether a range is shown, so that the advice to make one can go.
+    """
+    everything = []
+    leading = []
+    for summary in summaries:
+        codes = summary.get("warning_codes", {})
+        own = [text for text in summary.get("warnings", ()) if not (has_range and codes.get(text) == "one-draw")]
+        everything += own
+        leading += summary.get("leading_warnings", own)
+    leading = list(dict.fromkeys(leading))
+    if all("leading_warnings" in summary for summary in summaries):
+        leading = leading[:_MOST_LEADING]
+    return leading, [text for text in dict.fromkeys(everything) if text not in leading]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, Sequence
 
 import numpy as np
@@ -13,16 +14,17 @@ from .errors import Warn
 from .result_file import ResultFile
 
 MOST_DATES = 130
-"""Where each date needs a layer of its own. More make QGIS slow to load and to save."""
+"""The most dates to load in a QGIS that needs a layer for each. More make it slow to load and to save."""
 _DAY = 86400
 _WIDGET = "TemporalControllerWidget"
 
 
 def frames_to_show(result: ResultFile, warn: Warn) -> list[int]:
+    """Return the numbers of the maps to load. If they are not all, ``warn`` is told."""
     count = len(result.times)
     if compat.ONE_LAYER_ANIMATES or count <= MOST_DATES:
         return list(range(count))
-    stride = -(-(count - 1) // (MOST_DATES - 1))
+    stride = math.ceil((count - 1) / (MOST_DATES - 1))
     warn(
         f"{result.path.name} has maps for {count:,} dates. This QGIS needs a layer for each, so one in {stride} "
         "is loaded, and the last. QGIS 3.38 and newer show them all."
@@ -31,7 +33,12 @@ def frames_to_show(result: ResultFile, warn: Warn) -> list[int]:
 
 
 class Timeline:
-    """Each map shows from its own date until the next one's."""
+    """When some of a result's maps show: each from its own date until the next one's.
+
+    Attributes:
+        ranges: The time during which each map shows, by its number.
+        extent: The time from the first map to the end of the last.
+    """
 
     def __init__(self, result: ResultFile, frames: Sequence[int]) -> None:
         starts = np.rint(result.times[list(frames)])
@@ -44,9 +51,11 @@ class Timeline:
             for frame, start, end in zip(frames, starts, ends)
         }
         self.extent = QgsDateTimeRange(result.date(starts[0]), result.date(ends[-1]))
-        self._even, self._usual_seconds = not np.ptp(steps), float(np.sort(steps)[len(steps) // 2])
+        self._even = not np.ptp(steps)
+        self._usual_seconds = float(np.sort(steps)[len(steps) // 2])
 
     def _step(self, project: QgsProject) -> tuple[float, Any]:
+        """Return the length of one frame of the animation, and its unit."""
         # For uneven dates QGIS can step through the layers' own ranges. But it merges those that overlap, which
         # leaves a single frame when the project has other maps on other dates.
         if not self._even:
@@ -57,7 +66,7 @@ class Timeline:
         return (seconds, compat.SECONDS) if seconds % _DAY else (seconds / _DAY, compat.DAYS)
 
     def save_in(self, project: QgsProject) -> None:
-        """The settings from which QGIS sets the controller up when it opens the project."""
+        """Store the settings from which QGIS sets the controller up when it opens the project."""
         step, unit = self._step(project)
         settings = project.timeSettings()
         settings.setTemporalRange(self.extent)
@@ -68,6 +77,7 @@ class Timeline:
             project.writeEntry(_WIDGET, key, moment.toString(Qt.DateFormat.ISODateWithMs))
 
     def drive(self, controller: Any) -> None:
+        """Set the Temporal Controller up to play these maps, and rewind it."""
         controller.pause()
         controller.setNavigationMode(compat.ANIMATED)
         controller.setTemporalRangeCumulative(False)

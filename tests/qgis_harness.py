@@ -14,7 +14,7 @@ import numpy as np
 import psutil
 import pytest
 import shapely
-from helpers import SHARED, missing
+from helpers import SHARED, missing, placed
 from PIL import Image
 
 PLUGIN = "geohyacinth_qgis"
@@ -67,7 +67,7 @@ class Home:
 
 
 class Window:
-    """``window.name(...)`` calls that function of inside/actions.py in the QGIS application."""
+    """``window.name(...)`` calls that function of inside/actions.py or inside/panel_actions.py in QGIS."""
 
     def __init__(self, home):
         self.home = home
@@ -120,6 +120,13 @@ class Window:
 
 
 one_window = pytest.mark.xdist_group("qgis")
+
+
+def add_shape(window, name, *shapes):
+    """Add a layer of shapes that are given in local metres, and return its id."""
+    return window.add_memory_layer(
+        name, f"{shapes[0].geom_type}?crs=EPSG:32734", list(placed(*shapes).geometry.to_wkt())
+    )
 
 
 def named(nodes, name):

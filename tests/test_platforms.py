@@ -2,13 +2,16 @@
 
 import json
 import os
+import runpy
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 import shapely
-from helpers import command, scenario
+from helpers import REPOSITORY, command, scenario
 
 import geohyacinth as gh
 from geohyacinth.common import ascii_paths
@@ -80,3 +83,23 @@ def test_a_stop_file_ends_a_run_and_leaves_nothing(tmp_path):
         process.communicate()
     assert process.returncode == 130
     assert list(folder.iterdir()) == []
+
+
+@pytest.mark.skipif(
+    not Path(sys.base_prefix, "sqlite3.dll").is_file(), reason="it rearranges the embeddable Python for Windows"
+)
+def test_set_up_finds_the_sqlite_of_a_python_that_is_laid_out_as_qgis_lays_out_its_own(tmp_path):
+    pythons = runpy.run_path(str(REPOSITORY / "qgis_plugin/engine/pythons.py"))
+    home = tmp_path / "QGIS é/apps/Python312"
+    shutil.copytree(sys.base_prefix, home, ignore=shutil.ignore_patterns("libraries", "sqlite3.dll", "*._pth"))
+    python = home / "python.exe"
+    [archive] = home.glob("python3*.zip")
+    archive.with_suffix("._pth").write_text(f"{archive.name}\n.\n")
+    assert "sqlite3" in pythons["fault_of"](python)
+
+    (tmp_path / "QGIS é/bin").mkdir()
+    shutil.copy(Path(sys.base_prefix, "sqlite3.dll"), tmp_path / "QGIS é/bin")
+    assert pythons["fault_of"](python).startswith("lacks venv and ensurepip"), "which only this kind of Python does"
+    (tmp_path / "sqlite.pth").write_text(pythons["startup_line"](python), encoding="ascii")
+    code = "import site, sys; site.addsitedir(sys.argv[1]); import sqlite3; sqlite3.connect(':memory:')"
+    subprocess.run([python, "-c", code, tmp_path], check=True, stdin=subprocess.DEVNULL, capture_output=True)

@@ -139,7 +139,8 @@ def pages() -> dict[str, str]:
             "Commands",
             "Progress, warnings and errors go to standard error. The exit status is 0; or 2 for bad input, 130 when "
             "interrupted and 1 otherwise. With `GEOHYACINTH_MESSAGES=json` in the environment, each message is a line "
-            "of JSON with `warning`, `error`, `note`, or `stage` and `progress`.",
+            "of JSON with `warning`, `error`, `note`, or `stage` and `progress`. With `json-ranked`, only the "
+            "leading warnings are sent as such, and the others as a note.",
             *commands(),
         ),
         "python.md": page(

@@ -5,6 +5,7 @@ it arises, so that a long study can be stopped. The rest wait until the command 
 
 With ``GEOHYACINTH_MESSAGES=json`` each message is one line of JSON, for the QGIS plugin and other programs:
 ``{"warning": ...}``, ``{"error": ...}``, ``{"note": ...}`` or ``{"stage": ..., "progress": 0 to 1}``.
+With ``json`` it gets every warning as it arises; with ``json-ranked``, the warnings and notes that a person gets.
 Such a program cancels a command by making the file that ``GEOHYACINTH_STOP_FILE`` names.
 """
 
@@ -30,7 +31,7 @@ _ABOUT_THE_WAIT = ("checkpoint", "slow")
 
 
 def _for_a_program() -> bool:
-    return os.environ.get("GEOHYACINTH_MESSAGES") == "json"
+    return os.environ.get("GEOHYACINTH_MESSAGES") in ("json", "json-ranked")
 
 
 def tell(kind: str, sentence: str) -> None:
@@ -56,7 +57,7 @@ class _Teller(logging.Handler):
         """Print one warning now, or keep it for ``finish``."""
         sentence = record.getMessage()
         code = getattr(record, "code", "assumed")
-        if _for_a_program():
+        if os.environ.get("GEOHYACINTH_MESSAGES") == "json":
             tell("warning", sentence)
         elif code in _ABOUT_THE_WAIT:
             tell("note", sentence)

@@ -9,9 +9,9 @@ import typer
 from geohyacinth.cli import options
 from geohyacinth.common import InputError, WarningLog, check_input, check_output, check_suffix, for_shell, replacing
 
-_FIVE_YEARS = 1826
+FIVE_YEARS = 1826
 """Weevils take two to four years to clear a water."""
-_FIELD_PLAN = {"adults": 250, "every_days": 0}
+FIELD_PLAN = {"adults": 250, "every_days": 0}
 """Illustrative: one release of the size that is on record."""
 
 
@@ -63,8 +63,8 @@ def init(
     sections["model"], why = choose_model(changing, **sections["model"])
     scenario = scenario.updated({"model": sections["model"]})
     if scenario.model.formulation == "field":
-        scenario = scenario.updated({"time.days": _FIVE_YEARS})
-        sections["releases"] |= _FIELD_PLAN
+        scenario = scenario.updated({"time.days": FIVE_YEARS})
+        sections["releases"] |= FIELD_PLAN
     # These are mended by editing the scenario, so they do not stop it being written.
     try:
         check_limits(scenario, lake.water)

@@ -1,6 +1,7 @@
-"""``geohyacinth plugin install`` and ``geohyacinth plugin zip``"""
+"""``geohyacinth plugin install`` and ``zip``, and ``describe``, which the plugin itself calls."""
 
 import configparser
+import json
 import os
 import re
 import shutil
@@ -11,6 +12,7 @@ from typing import Annotated
 
 import typer
 
+from geohyacinth.cli import init, options
 from geohyacinth.cli.wheel import WHEEL_NAME, build_wheel, files_in, zipped
 from geohyacinth.common import InputError, bundled, check_named, did_you_mean, replacing
 from geohyacinth.version import __version__
@@ -22,6 +24,7 @@ _ENGINE_SETTING = b"Configuration\\GEOHYACINTH_ENGINE="
 
 
 def _plugin_files() -> dict[str, bytes]:
+    """Return the contents of the plugin's folder by file name, with this version and this engine's wheel."""
     files = files_in(bundled("qgis_plugin"))
     files.pop("ruff.toml", None)
     files["metadata.txt"] = files["metadata.txt"].replace(b"version=source", f"version={__version__}".encode())
@@ -29,8 +32,9 @@ def _plugin_files() -> dict[str, bytes]:
 
 
 def _profile_folders() -> list[Path]:
-    """Where each QGIS on this computer keeps its profiles. QGIS 4 has a folder of its own."""
-    if custom := os.environ.get("QGIS_CUSTOM_CONFIG_PATH"):
+    """Return where each QGIS on this computer keeps its profiles. QGIS 4 has a folder of its own."""
+    custom = os.environ.get("QGIS_CUSTOM_CONFIG_PATH")
+    if custom:
         return [Path(custom, "profiles")]
     home = Path.home()
     if sys.platform == "win32":
@@ -44,24 +48,28 @@ def _profile_folders() -> list[Path]:
 
 
 def _usual_profile(folder: Path) -> str:
+    """Return the name of the profile that QGIS starts with, among those in a folder."""
     settings = configparser.ConfigParser(interpolation=None, strict=False)
     try:
         settings.read_string((folder / "profiles.ini").read_text(encoding="utf-8-sig", errors="replace"))
     except (OSError, configparser.Error):
         return "default"
-    policy = settings.get("core", "selectionPolicy", fallback="0")  # 0: the profile that was closed last
-    names = [settings.get("core", key, fallback="") for key in ("lastProfile", "defaultProfile")[policy != "0" :]]
+    starts_with_last = settings.get("core", "selectionPolicy", fallback="0") == "0"
+    keys = ("lastProfile", "defaultProfile") if starts_with_last else ("defaultProfile",)
+    names = [settings.get("core", key, fallback="") for key in keys]
     # Qt 5 quotes some names, and writes letters such as é as \xe9.
     names = [re.sub(r"\\x([0-9a-f]{1,4})", lambda code: chr(int(code[1], 16)), name.strip('"')) for name in names]
     return next((name for name in names if name and (folder / name).is_dir()), "default")
 
 
 def _profiles(name: str | None, profiles_path: Path | None) -> list[Path]:
+    """Return the folders of the profiles to install in: those of this name, or else each QGIS's usual one."""
     folders = [profiles_path / "profiles"] if profiles_path else _profile_folders()
     if name is None:
         return [folder / _usual_profile(folder) for folder in folders]
     known = [path for folder in folders if folder.is_dir() for path in folder.iterdir() if path.is_dir()]
-    if not (found := [path for path in known if path.name == name]) and name != "default":
+    found = [path for path in known if path.name == name]
+    if not found and name != "default":
         advice = did_you_mean(name, sorted({path.name for path in known} | {"default"}))
         raise InputError(f"QGIS has no profile named {name!r}. {advice}")
     return found or [folders[0] / name]
@@ -70,8 +78,11 @@ def _profiles(name: str | None, profiles_path: Path | None) -> list[Path]:
 def _enable(settings: Path) -> None:
     """Switch the plugin on, and drop any engine chosen before. Every other byte of Qt's own INI dialect stays."""
     text = settings.read_bytes() if settings.exists() else b""
-    newline, heading, key = b"\r\n" if b"\r\n" in text else b"\n", b"[PythonPlugins]", f"{_FOLDER}=".encode()
-    lines, section = [], b""
+    newline = b"\r\n" if b"\r\n" in text else b"\n"
+    heading = b"[PythonPlugins]"
+    key = f"{_FOLDER}=".encode()
+    lines = []
+    section = b""
     for line in text.splitlines():
         section = line.strip() if line.startswith(b"[") else section
         if not line.startswith(_ENGINE_SETTING) and not (section == heading and line.startswith(key)):
@@ -88,13 +99,15 @@ def _enable(settings: Path) -> None:
 
 
 def _install_in(profile: Path) -> Path:
+    """Put the plugin in a profile, in place of any earlier one, and switch it on. Return the plugin's folder."""
     target = profile / "python" / "plugins" / _FOLDER
     target.parent.mkdir(parents=True, exist_ok=True)
     # sys.executable is not resolved: in a virtual environment it is a link to a Python that lacks the engine.
     files = _plugin_files() | {"engine.txt": sys.executable.encode()}
     with tempfile.TemporaryDirectory(dir=profile) as staging:
         for name, content in files.items():
-            (path := Path(staging, "new", name)).parent.mkdir(parents=True, exist_ok=True)
+            path = Path(staging, "new", name)
+            path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content)
         if target.exists() or target.is_symlink():
             target.rename(Path(staging, "old"))
@@ -134,3 +147,22 @@ def build_zip(
     with replacing(output) as temporary:
         temporary.write_bytes(zipped({f"{_FOLDER}/{name}": content for name, content in _plugin_files().items()}))
     print(f"Wrote {output}. In QGIS: Plugins > Manage and Install Plugins > Install from ZIP.")
+
+
+@group.command(hidden=True)
+def describe(scenarios: Annotated[list[Path] | None, typer.Argument(help="Scenario files to read.")] = None) -> None:
+    """Print, as one line of JSON, what the plugin's forms need to know.
+
+    That is the shipped agents, the keys that a new dam and new releases start with, and the keys of some files. The
+    files are not checked, so that a form can open one that needs mending.
+    """
+    from geohyacinth.biology.species_file import SHIPPED
+    from geohyacinth.scenario.files import read_toml
+
+    facts = {
+        "agents": SHIPPED,
+        "new_scenario": {"time": {"days": init.FIVE_YEARS}, "model": {"formulation": "field"}},
+        "new_releases": {"adults": init.FIELD_PLAN["adults"], "count": options.ILLUSTRATIVE_PLAN["count"]},
+        "files": [read_toml(file) for file in scenarios or []],
+    }
+    print(json.dumps(facts, default=str))

@@ -20,14 +20,16 @@ _EXTRA = "studies"
 
 
 def files_in(folder: Path, prefix: str = "") -> dict[str, bytes]:
-    """By their names below the folder, without caches and hidden files."""
+    """Return a folder's files by their relative names after a prefix, without caches and hidden files."""
     names = (path.relative_to(folder) for path in sorted(folder.rglob("*")) if path.is_file())
     kept = (name for name in names if not any(part.startswith((".", "__pycache__", "_bundled")) for part in name.parts))
     return {prefix + name.as_posix(): (folder / name).read_bytes() for name in kept}
 
 
 def zipped(files: Mapping[str, bytes]) -> bytes:
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+    """Return a zip archive of some contents, given by file name."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
         for name, content in files.items():
             entry = zipfile.ZipInfo(name)  # without a date, so that builds are identical
             entry.external_attr = 0o100644 << 16
@@ -36,6 +38,7 @@ def zipped(files: Mapping[str, bytes]) -> bytes:
 
 
 def _description() -> dict[str, bytes]:
+    """Return the files of the wheel's .dist-info folder, but for its RECORD."""
     project = tomllib.loads(bundled("pyproject.toml").read_text(encoding="utf-8"))["project"]
     texts = {
         "METADATA": [
@@ -60,6 +63,7 @@ def _record_line(name: str, content: bytes) -> str:
 
 
 def build_wheel() -> bytes:
+    """Return the wheel of the package as it is installed here, with its data and its plugin."""
     files = files_in(Path(__file__).parents[1], "geohyacinth/")
     for folder in ("data", "qgis_plugin"):
         files |= files_in(bundled(folder), f"geohyacinth/_bundled/{folder}/")

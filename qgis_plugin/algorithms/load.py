@@ -8,7 +8,7 @@ from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessing
 
 from ..loader import load_result
 from ..result_file import ResultFile
-from ..summary import summary_rows
+from ..summary import leading_and_notes, summary_rows
 from .base import RESULT_FILES, Algorithm, Parameters, existing_file, may_touch_project
 
 
@@ -19,7 +19,8 @@ class Load(Algorithm):
     lake's finest maps are unpacked into a folder beside the result; keep that folder with a saved project.
     """
 
-    NAME, TITLE = "load", "Load a result"
+    NAME = "load"
+    TITLE = "Load a result"
     NEEDS_ENGINE = False
 
     def initAlgorithm(self, _: Any = None) -> None:
@@ -35,8 +36,12 @@ class Load(Algorithm):
         result = ResultFile(self._path)
         for name, text in summary_rows(result):
             feedback.pushInfo(f"{name}: {text}")
-        for sentence in result.summary.get("warnings", ()):
-            feedback.pushWarning(sentence)
+        reword = self.wording()
+        leading, notes = leading_and_notes([result.summary])
+        for sentence in notes:
+            feedback.pushInfo(f"Note: {reword(sentence)}")
+        for sentence in leading:
+            feedback.pushWarning(reword(sentence))
         return {}
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> Parameters:

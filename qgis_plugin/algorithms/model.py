@@ -18,8 +18,9 @@ from qgis.core import (
 from .. import compat
 from ..errors import PluginError
 from ..summary import area_text
-from .base import Algorithm, number, shapes, whole
-from .site import Inputs
+from .base import Algorithm
+from .inputs import Inputs
+from .parameters import number, shapes, whole
 
 FIELDS = {
     "model.mats": "MOVEMENT",
@@ -34,7 +35,7 @@ _CHOOSE = "choose for me"
 _MOVEMENTS = [_CHOOSE, "still", "drifting"]
 _FORMULATIONS = ["published", "cohort", _CHOOSE, "field"]
 _COHORT_DRIFTS_ABOVE_M2 = 20_000
-_DRIFTING_ONLY = ("WIND", "WIND_SPEED", "BOOMS", "MAX_COVER_PCT", "TEMPERATURE_OFFSET", "SEED")
+_DRIFTING_ONLY = ("WIND", "WIND_UNITS", "WIND_SPEED", "BOOMS", "MAX_COVER_PCT", "TEMPERATURE_OFFSET", "SEED")
 
 
 def add_movement(algorithm: Algorithm) -> None:

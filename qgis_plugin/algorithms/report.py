@@ -14,10 +14,12 @@ class Report(Algorithm):
     """Writes a forecast as one web page, with its answer, maps, curves, plan and warnings. The page needs neither
     QGIS nor the internet, so it can be printed or sent on.
 
-    It is saved beside the result, under the same name. The Report button of the panel does this and opens the page.
+    It is saved beside the result, under the same name. For a forecast without a range, the Report button of the
+    panel does this and opens the page.
     """
 
-    NAME, TITLE = "report", "Write a report"
+    NAME = "report"
+    TITLE = "Write a report"
 
     def initAlgorithm(self, _: Any = None) -> None:
         self.add(QgsProcessingParameterFile("INPUT", "Result", fileFilter=RESULT_FILES), "The NetCDF file of a run.")
@@ -27,5 +29,6 @@ class Report(Algorithm):
         self, values: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Parameters:
         result = existing_file(self.parameterAsFile(values, "INPUT", context))
-        run_engine(["report", result, "--output", result.with_suffix(".html")], feedback)
-        return {"REPORT": str(result.with_suffix(".html"))}
+        page = result.with_suffix(".html")
+        run_engine(["report", result, "--output", page], feedback, self.wording())
+        return {"REPORT": str(page)}

@@ -10,7 +10,8 @@ from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessing
 
 from ..engine.finding import SETTING
 from ..engine.installing import install_engine, remove_engines_but
-from .base import Algorithm, Parameters, any_file, folder
+from .base import Algorithm, Parameters
+from .parameters import any_file, folder
 
 
 class SetUp(Algorithm):
@@ -21,7 +22,8 @@ class SetUp(Algorithm):
     before stays in use until the new one works, and is then removed.
     """
 
-    NAME, TITLE = "setup", "Set up the engine"
+    NAME = "setup"
+    TITLE = "Set up the engine"
     NEEDS_ENGINE = False
 
     def initAlgorithm(self, _: Any = None) -> None:
@@ -38,7 +40,8 @@ class SetUp(Algorithm):
     def processAlgorithm(
         self, values: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Parameters:
-        python, wheels = (self.given(self.parameterAsFile, values, name, context) for name in ("PYTHON", "WHEELS"))
+        python = self.given(self.parameterAsFile, values, "PYTHON", context)
+        wheels = self.given(self.parameterAsFile, values, "WHEELS", context)
         self._engine = install_engine(python and Path(python), wheels and Path(wheels).resolve(), feedback)
         return {"ENGINE": str(self._engine)}
 

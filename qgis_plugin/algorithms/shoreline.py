@@ -13,17 +13,19 @@ from .. import compat
 from ..engine.commands import flags, run_engine
 from . import site
 from .base import Algorithm, Parameters
-from .saving import copy_to_sink
+from .inputs import Inputs
+from .outputs import copy_to_sink
 
 
 class Shoreline(Algorithm):
     """Finds the shore that a crew can reach, and spreads release points along it, half a metre into the water.
 
-    Both outputs are ordinary layers. Move, add or delete points, and then give the layer to Simulate releases.
-    A column named adults gives each point its own number of weevils.
+    Both outputs are ordinary layers. Move, add or delete points, and then give the layer to a plan.
+    A column named adults gives each point its own number of insects.
     """
 
-    NAME, TITLE = "shoreline", "Accessible shoreline and release points"
+    NAME = "shoreline"
+    TITLE = "Accessible shoreline and release points"
     FIELDS = site.FIELDS
 
     def initAlgorithm(self, _: Any = None) -> None:
@@ -40,10 +42,11 @@ class Shoreline(Algorithm):
     ) -> Parameters:
         folder = Path(tempfile.mkdtemp(prefix="geohyacinth-"))
         try:
-            inputs = site.Inputs(self, values, context, feedback, folder)
-            keys, output = {**inputs.water(), **inputs.placing()}, folder / "output" / "shoreline.gpkg"
+            inputs = Inputs(self, values, context, feedback, folder)
+            keys = {**site.waterbody(inputs), **site.placing(inputs)}
+            output = folder / "output" / "shoreline.gpkg"
             water = keys.pop("path")
-            printed = run_engine(["shoreline", water, "--output", output, *flags(keys)], feedback, self.reword)
+            printed = run_engine(["shoreline", water, "--output", output, *flags(keys)], feedback, self.wording())
             feedback.pushInfo(printed.rpartition("\nWrote ")[0])
             return {
                 name: copy_to_sink(self, f"{output}|layername={layer}", name, values, context)

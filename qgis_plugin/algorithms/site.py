@@ -1,26 +1,28 @@
-"""The parameters that say where the water is and where weevils can be released."""
+"""The parameters that say where the water is, and where insects can be released."""
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingContext, QgsProcessingFeedback
-
 from .. import compat
-from ..errors import PluginError
-from .base import Algorithm, Parameters, number, shapes, whole
-from .saving import save_features
+from .base import Algorithm
+from .inputs import Inputs
+from .parameters import number, shapes, whole
 
 FIELDS = {
+    "waterbody.path": "WATER",
     "waterbody.width": "WIDTH",
     "waterbody.clip": "CLIP",
-    **{f"releases.{name.lower()}": name for name in ("COUNT", "SPACING", "ACCESS", "ACCESS_DISTANCE", "EXCLUDE")},
-    "access_distance": "ACCESS_DISTANCE",
+    "releases.count": "COUNT",
+    "releases.spacing": "SPACING",
+    "releases.access": "ACCESS",
+    "releases.access_distance": "ACCESS_DISTANCE",
+    "releases.exclude": "EXCLUDE",
 }
 
 
 def add_water(algorithm: Algorithm) -> None:
+    """Add the outline, with a river's width and the part to study."""
     algorithm.add(
         shapes("WATER", "Dam or river", compat.POLYGONS, compat.LINES, optional=False),
         "The outline of the water, in any coordinate system. To use one dam of many, select it first and tick "
@@ -35,6 +37,7 @@ def add_water(algorithm: Algorithm) -> None:
 
 
 def add_placing(algorithm: Algorithm, advanced_access: bool = False) -> None:
+    """Add the number of points and the shore that they may use. With ``advanced_access``, the roads are advanced."""
     algorithm.add(
         whole("COUNT", "Number of release points", 20, 1),
         "Spread evenly along the accessible shore. The default is illustrative.",
@@ -57,51 +60,18 @@ def add_placing(algorithm: Algorithm, advanced_access: bool = False) -> None:
     )
 
 
-class Inputs:
-    """Reads an algorithm's parameters as scenario keys, saving layers in ``folder`` on the way."""
+def waterbody(inputs: Inputs) -> dict[str, Any]:
+    """Return the keys of ``[waterbody]``."""
+    return {"path": inputs.layer("WATER"), "width": inputs.read("Double", "WIDTH"), "clip": inputs.layer("CLIP")}
 
-    def __init__(
-        self,
-        algorithm: Algorithm,
-        values: Parameters,
-        context: QgsProcessingContext,
-        feedback: QgsProcessingFeedback,
-        folder: Path,
-    ) -> None:
-        self._algorithm, self._values, self._context = algorithm, values, context
-        self.feedback, self.folder = feedback, folder
 
-    def read(self, kind: str, name: str) -> Any:
-        """``kind`` completes the name of a ``parameterAs...`` method. None stands for a parameter left empty."""
-        return self._algorithm.given(getattr(self._algorithm, f"parameterAs{kind}"), self._values, name, self._context)
-
-    def is_given(self, name: str) -> bool:
-        return bool(self._algorithm.given(lambda *_: True, self._values, name, self._context))
-
-    def label(self, name: str) -> str:
-        return f"“{self._algorithm.parameterDefinition(name).description()}”"
-
-    def date(self, name: str) -> str | None:
-        moment = self.read("DateTime", name)
-        if moment is not None and not moment.isValid():
-            raise PluginError(f"{self.label(name)} is not a date. Write it as year-month-day, such as 2026-12-01.")
-        return None if moment is None else moment.toString("yyyy-MM-dd")
-
-    def layer(self, name: str) -> Path | None:
-        source = self.read("Source", name)
-        if source is None and self._values.get(name):
-            raise PluginError(self._algorithm.invalidSourceError(self._values, name))
-        return None if source is None else save_features(source, self.folder, self._context, self.feedback)
-
-    def water(self) -> dict[str, Any]:
-        return {"path": self.layer("WATER"), "width": self.read("Double", "WIDTH"), "clip": self.layer("CLIP")}
-
-    def placing(self) -> dict[str, Any]:
-        spacing = self.read("Double", "SPACING")
-        return {
-            "spacing": spacing,
-            "count": self.read("Int", "COUNT") if spacing is None else None,
-            "access": self.layer("ACCESS"),
-            "access_distance": self.read("Double", "ACCESS_DISTANCE"),
-            "exclude": self.layer("EXCLUDE"),
-        }
+def placing(inputs: Inputs) -> dict[str, Any]:
+    """Return the keys of ``[[releases]]`` that spread its points along the shore."""
+    spacing = inputs.read("Double", "SPACING")
+    return {
+        "spacing": spacing,
+        "count": inputs.read("Int", "COUNT") if spacing is None else None,
+        "access": inputs.layer("ACCESS"),
+        "access_distance": inputs.read("Double", "ACCESS_DISTANCE"),
+        "exclude": inputs.layer("EXCLUDE"),
+    }

@@ -1,18 +1,26 @@
-"""The parameters for the weather and the wind."""
+"""geohyacinth:weather, and the parameters of other forms for the weather and the wind."""
 
 from __future__ import annotations
 
-import math
 import re
+import tempfile
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingParameterBoolean, QgsProcessingParameterString
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterFileDestination,
+)
 
+from .. import typed
 from ..engine.commands import flags, run_engine, show_printed
 from ..errors import PluginError
-from .base import Algorithm, any_file, existing_file, number
-from .site import Inputs
+from . import site
+from .base import Algorithm, Parameters
+from .inputs import Inputs
+from .parameters import any_file, number, text
 
 FIELDS = {
     "climate.temperature": "TEMPERATURE",
@@ -22,23 +30,21 @@ FIELDS = {
     "climate.mean_temperature": "MEAN_TEMPERATURE",
     "climate.elevation": "ELEVATION",
     "wind.file": "WIND",
+    "wind.units": "WIND_UNITS",
     "wind.speed": "WIND_SPEED",
     "wind.direction": "WIND_DIRECTION",
 }
-
-
-def _text(name: str, label: str) -> QgsProcessingParameterString:
-    return QgsProcessingParameterString(name, label, optional=True)
+_ONE_OR_TWELVE = "One value for the whole year, or twelve from January on, such as 26, 27, 26, 23 and so on."
 
 
 def add_climate(algorithm: Algorithm) -> None:
+    """Add the three ways to give the temperatures: typed, as a file, or downloaded."""
     algorithm.add(
-        _text("TEMPERATURE", "Mean daily maximum temperature (°C)"),
-        "One value for the whole year, or twelve from January on, such as 26, 27, 26, 23 and so on.",
+        text("TEMPERATURE", "Mean daily maximum temperature (°C; one, or twelve from January)"), _ONE_OR_TWELVE
     )
     algorithm.add(
-        _text("MINIMUM_TEMPERATURE", "Mean daily minimum temperature (°C)"),
-        "One value or twelve, as above. Cool nights slow the insects.",
+        text("MINIMUM_TEMPERATURE", "Mean daily minimum temperature (°C; one, or twelve from January)"),
+        f"Cool nights slow the insects. {_ONE_OR_TWELVE}",
     )
     algorithm.add(
         any_file("WEATHER", "Or a weather file"),
@@ -51,87 +57,103 @@ def add_climate(algorithm: Algorithm) -> None:
 
 
 def add_wind(algorithm: Algorithm) -> None:
+    """Add the wind, as a file or typed."""
     for parameter, explanation in (
         (
             any_file("WIND", "Wind file"),
             "Hourly or daily speed and direction. By default the weather file's wind, or else a light, variable one.",
         ),
+        (text("WIND_UNITS", "Unit of that file's speeds"), "Such as m/s, km/h or knots, if the file names none."),
         (number("WIND_SPEED", "Or a mean wind speed (m/s)", None, 0), "At 10 m. The days vary around it."),
-        (_text("WIND_DIRECTION", "Direction that this wind blows from"), "Degrees from north, or a point such as SW."),
+        (text("WIND_DIRECTION", "Direction that this wind blows from"), "Degrees from north, or a point such as SW."),
     ):
         algorithm.add(parameter, explanation, advanced=True)
 
 
 def add_evaporation(algorithm: Algorithm) -> None:
+    """Add what only the water saved depends on."""
     for parameter, explanation in (
-        (_text("DEW_POINT", "Dew point (°C)"), "One value or twelve. Needed for the water saved."),
-        (_text("MEAN_TEMPERATURE", "Mean temperature (°C)"), "One value or twelve. Improves the water saved."),
+        (text("DEW_POINT", "Dew point (°C)"), f"Needed for the water saved. {_ONE_OR_TWELVE}"),
+        (text("MEAN_TEMPERATURE", "Mean temperature (°C)"), f"Improves the water saved. {_ONE_OR_TWELVE}"),
         (number("ELEVATION", "Height above sea level (m)", None, -450), "Improves the water saved."),
     ):
         algorithm.add(parameter, explanation, advanced=True)
 
 
-def _celsius(text: str | None, what: str) -> float | list[float] | None:
-    """Typed with commas or spaces between values, or pasted from a spreadsheet, which may use decimal commas."""
-    if text is None:
-        return None
-    bare = re.sub(r"[°º]?\s*[cC]\b|°", "", text).replace("−", "-").strip("[] \t\r\n")
-    words = re.split(r"[;\s]+", bare)
-    if len(words) == 12 and not any(word.endswith(",") for word in words):
-        words = [word.replace(",", ".") for word in words]
-    elif re.fullmatch(r"-?\d+,\d", bare):
-        words = [bare.replace(",", ".")]
-    else:
-        words = re.split(r"[,;\s]+", bare)
-    try:
-        values = [float(word) for word in words if word]
-    except ValueError:
-        values = []
-    if len(values) not in (1, 12) or not all(map(math.isfinite, values)):
-        raise PluginError(f'The {what} "{text}" is not one number of °C, or twelve from January on. Correct it.')
-    return values[0] if len(values) == 1 else values
+def _celsius(inputs: Inputs, name: str, what: str) -> float | list[float] | None:
+    typed_text = inputs.read("String", name)
+    return None if typed_text is None else typed.monthly(typed_text, what)
 
 
 def typed_climate(inputs: Inputs) -> dict[str, Any]:
-    """With neither ``temperature`` nor ``file`` if the weather is still to be downloaded."""
-    temperature, weather = _celsius(inputs.read("String", "TEMPERATURE"), "temperature"), inputs.read("File", "WEATHER")
-    if (temperature is not None) + (weather is not None) + bool(inputs.read("Boolean", "DOWNLOAD_WEATHER")) != 1:
+    """Return the keys of ``[climate]``. Both ``temperature`` and ``file`` are None if a download is still to come."""
+    temperature = _celsius(inputs, "TEMPERATURE", "temperature")
+    ways = [temperature is not None, inputs.is_given("WEATHER"), bool(inputs.read("Boolean", "DOWNLOAD_WEATHER"))]
+    if sum(ways) != 1:
         raise PluginError(
             "Give either a temperature (the mean daily maximum, °C) or a weather file, or tick the box that "
             "downloads the weather; only one of the three."
         )
     return {
         "temperature": temperature,
-        "minimum_temperature": _celsius(inputs.read("String", "MINIMUM_TEMPERATURE"), "minimum temperature"),
-        "file": weather and existing_file(weather),
-        "dew_point": _celsius(inputs.read("String", "DEW_POINT"), "dew point"),
-        "mean_temperature": _celsius(inputs.read("String", "MEAN_TEMPERATURE"), "mean temperature"),
+        "minimum_temperature": _celsius(inputs, "MINIMUM_TEMPERATURE", "minimum temperature"),
+        "file": inputs.file("WEATHER"),
+        "dew_point": _celsius(inputs, "DEW_POINT", "dew point"),
+        "mean_temperature": _celsius(inputs, "MEAN_TEMPERATURE", "mean temperature"),
         "elevation": inputs.read("Double", "ELEVATION"),
     }
 
 
-def download(inputs: Inputs, water: dict[str, Any]) -> Path:
-    record = inputs.folder / "weather.csv"
+def download(water: dict[str, Any], record: Path, feedback: QgsProcessingFeedback) -> Path:
+    """Download NASA POWER's record for the keys of a ``[waterbody]`` to a new CSV file, and return that file."""
     options = flags({"output": record, "clip": water["clip"], "width": water["width"]})
-    inputs.feedback.setProgressText("Downloading the weather")
-    printed = run_engine(["weather", water["path"], *options], inputs.feedback)
-    show_printed(re.sub(r"(?m)^Give it as .*$", "Next time, choose it as the weather file.", printed), inputs.feedback)
+    feedback.setProgressText("Downloading the weather")
+    printed = run_engine(["weather", water["path"], *options], feedback)
+    show_printed(re.sub(r"(?m)^Give it as .*$", "Next time, choose it as the weather file.", printed), feedback)
     return record
 
 
 def temperature_changes(climate: dict[str, Any]) -> bool:
+    """Tell whether the keys of a ``[climate]`` give it seasons. A file is taken to have them."""
     temperature = climate["temperature"]
     return temperature is None or (isinstance(temperature, list) and len(set(temperature)) > 1)
 
 
 def wind(inputs: Inputs) -> dict[str, Any]:
-    file, speed = inputs.read("File", "WIND"), inputs.read("Double", "WIND_SPEED")
+    """Return the keys of ``[wind]``."""
+    file = inputs.file("WIND")
+    speed = inputs.read("Double", "WIND_SPEED")
     direction = inputs.read("String", "WIND_DIRECTION")
+    units = inputs.read("String", "WIND_UNITS")
     if file and (speed is not None or direction):
         raise PluginError("Give either a wind file or a typed speed and direction, but not both.")
     if direction and speed is None:
         raise PluginError("The wind has a direction but no speed. Give its speed too, under Advanced Parameters.")
-    if direction:
-        degrees = re.fullmatch(r"\s*(\d+(?:\.\d+)?)\s*[°º]?\s*", direction)
-        direction = float(degrees.group(1)) if degrees else direction.strip()
-    return {"file": file and existing_file(file), "speed": speed, "direction": direction}
+    if units and speed is not None:
+        raise PluginError(f"A typed wind speed is in m/s. Clear {inputs.label('WIND_UNITS')}.")
+    return {"file": file, "units": units, "speed": speed, "direction": direction and typed.direction(direction)}
+
+
+class Weather(Algorithm):
+    """Downloads twenty years of daily temperatures and wind for a water, from the POWER project of NASA's Langley
+    Research Center. Give the file to a forecast as its weather file.
+
+    This sends the water's position, to about 1 km, to NASA. Credit the POWER project where you publish.
+    """
+
+    NAME = "weather"
+    TITLE = "Download the weather"
+
+    def initAlgorithm(self, _: Any = None) -> None:
+        site.add_water(self)
+        self.add(QgsProcessingParameterFileDestination("OUTPUT", "Weather file", "Tables (*.csv)"), "A new file.")
+
+    def processAlgorithm(
+        self, values: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Parameters:
+        record = Path(self.parameterAsFileOutput(values, "OUTPUT", context))
+        if record.exists():
+            raise PluginError(f"{record} already exists, and forecasts may rest on it. Give another name.")
+        with tempfile.TemporaryDirectory(prefix="geohyacinth-") as scratch:
+            water = site.waterbody(Inputs(self, values, context, feedback, Path(scratch)))
+            return {"OUTPUT": str(download(water, record, feedback))}

@@ -9,8 +9,9 @@ from qgis.core import QgsProcessingParameterEnum, QgsProcessingParameterNumber, 
 
 from .. import compat
 from ..errors import PluginError
-from .base import Algorithm, folder, number, shapes
-from .site import Inputs
+from .base import Algorithm
+from .inputs import Inputs
+from .parameters import folder, number, shapes
 
 FIELDS = {
     "infestation.cover_pct": "COVER_PCT",
@@ -27,6 +28,7 @@ _RASTER_VALUES = {
 
 
 def add_share(algorithm: Algorithm) -> None:
+    """Add the weed as a percentage of the water."""
     algorithm.add(
         number("COVER_PCT", "Weed at the start (% of the water)", None, 0, most=100),
         "Left empty, the whole water is covered, unless you give a map or a satellite scene under Advanced Parameters.",
@@ -34,6 +36,7 @@ def add_share(algorithm: Algorithm) -> None:
 
 
 def add_maps(algorithm: Algorithm) -> None:
+    """Add the weed as polygons, a raster or a scene, all as advanced parameters."""
     for parameter, explanation in (
         (shapes("MATS", "Mats of weed at the start", compat.POLYGONS), "The rest of the water starts open."),
         (
@@ -57,8 +60,11 @@ def add_maps(algorithm: Algorithm) -> None:
 
 
 def infestation(inputs: Inputs) -> dict[str, Any]:
-    share, scene = inputs.read("Double", "COVER_PCT"), inputs.read("File", "SCENE")
-    mats, raster = inputs.layer("MATS"), inputs.read("RasterLayer", "COVER")
+    """Return the keys of ``[infestation]``, or raise ``PluginError`` if the weed is given in several ways."""
+    share = inputs.read("Double", "COVER_PCT")
+    scene = inputs.read("File", "SCENE")
+    mats = inputs.layer("MATS")
+    raster = inputs.read("RasterLayer", "COVER")
     if sum(way is not None for way in (share, scene, mats, raster)) > 1:
         raise PluginError("Give the weed at the start in one way only: a percentage, mats, a raster or a scene.")
     keys = {"cover_pct": share, "path": mats, "threshold": inputs.read("Double", "NDVI_THRESHOLD")}

@@ -22,13 +22,16 @@ _POINTER = PLUGIN_FOLDER / "engine.txt"
 
 
 def _version_in(text: str, prefix: str) -> tuple[int, ...]:
-    """Empty if there is none, as in a plugin that is run from its source."""
+    """Return the version that follows a prefix. It is empty if there is none, as in a plugin run from its source."""
     found = re.search(rf"^{prefix}(\d+(?:\.\d+)*)", text, re.MULTILINE)
     return tuple(map(int, found.group(1).split("."))) if found else ()
 
 
 def _program() -> str:
-    """By the setting, which Set up writes too; else the one that installed the plugin; else from the PATH."""
+    """Return the engine's program, or an empty text.
+
+    The setting comes first, which Set up writes too; then the Python that installed the plugin; then the PATH.
+    """
     program = os.path.expanduser(str(ProcessingConfig.getSetting(SETTING) or "").strip().strip('"'))  # noqa: PTH111
     if not program and _POINTER.is_file():
         program = _POINTER.read_text(encoding="utf-8").strip()
@@ -36,12 +39,13 @@ def _program() -> str:
 
 
 def _command(program: str) -> list[str]:
+    """Return the command for a program that is either the engine's own script or a Python."""
     return [program] if Path(program).stem.lower() == "geohyacinth" else [program, "-m", "geohyacinth"]
 
 
 @lru_cache(maxsize=None)
 def _check_version(program: str) -> None:
-    """Only a pass is remembered, since a failure raises."""
+    """Raise ``PluginError`` unless a program starts an engine that is new enough. Only a pass is cached."""
     try:
         printed = subprocess.run(
             [*_command(program), "--version"],
@@ -66,7 +70,7 @@ def _check_version(program: str) -> None:
 
 
 def engine_fault() -> str | None:
-    """A sentence, if there is no engine that this plugin can use."""
+    """Return a sentence that says why there is no engine that this plugin can use, or None if there is one."""
     program = _program()
     if not program:
         return "The geohyacinth engine is not set up yet."
@@ -80,7 +84,7 @@ def engine_fault() -> str | None:
 
 
 def find_engine() -> list[str]:
-    """The command that starts the engine."""
+    """Return the command that starts the engine, or raise ``PluginError``."""
     fault = engine_fault()
     if fault:
         raise PluginError(f"{fault} {HOW_TO_GET_ONE}")

@@ -13,7 +13,7 @@ from qgis.core import QgsApplication, QgsProcessingFeedback
 from ..errors import PluginError
 from .finding import PLUGIN_FOLDER
 from .process import Process
-from .pythons import NoPython, find_python, python_in
+from .pythons import NoPython, find_python, python_in, startup_line
 
 _PREFIX = "engine-"
 _LIBRARIES = 70
@@ -37,8 +37,9 @@ def _home() -> Path:
 
 
 def _run(command: Sequence[Any], feedback: QgsProcessingFeedback) -> str | None:
-    """What it printed, if it failed."""
-    printed, collected = [], 0
+    """Run a program, with pip's progress on the bar. Return what it printed if it failed, and else None."""
+    printed = []
+    collected = 0
     scratch = tempfile.TemporaryDirectory(prefix="geohyacinth-")  # a cancelled pip leaves its downloads
     with scratch, Process(command, dict.fromkeys(("TMPDIR", "TEMP", "TMP"), scratch.name)) as process:
         for line in process.lines(feedback):
@@ -58,6 +59,7 @@ def _last_line(printed: str) -> str:
 
 
 def _explain(printed: str, python: str, wheels: Path | None) -> str:
+    """Return the cause and the repair, given what a failed pip printed."""
     for pattern, cause in _CAUSES.items():
         if re.search(pattern, printed):
             return cause
@@ -73,6 +75,7 @@ def _explain(printed: str, python: str, wheels: Path | None) -> str:
 
 
 def _fill(folder: Path, python: str, wheels: Path | None, feedback: QgsProcessingFeedback) -> None:
+    """Make an environment in a folder, install the engine in it, and try that engine."""
     wheel = next(PLUGIN_FOLDER.glob("geohyacinth-*.whl"), None)
     if wheel is None:
         raise PluginError("This copy of the plugin carries no engine. Install it again from geohyacinth_qgis.zip.")
@@ -81,6 +84,9 @@ def _fill(folder: Path, python: str, wheels: Path | None, feedback: QgsProcessin
     failure = _run([python, "-m", "venv", folder], QgsProcessingFeedback())
     if failure is not None:
         raise PluginError(f"{python} could not make an environment in {folder}: {_last_line(failure)}")
+    if startup_line(python):
+        for packages in folder.glob("[Ll]ib/**/site-packages"):
+            (packages / "geohyacinth_sqlite.pth").write_text(f"{startup_line(python)}\n", encoding="ascii")
     feedback.setProgressText("Reading the libraries" if wheels else "Downloading the libraries")
     feedback.setProgress(10)
     options = ["--only-binary=:all:", "--no-input", "--disable-pip-version-check", "--progress-bar=off", "--retries=2"]
@@ -96,7 +102,19 @@ def _fill(folder: Path, python: str, wheels: Path | None, feedback: QgsProcessin
 
 
 def install_engine(python: Path | None, wheels: Path | None, feedback: QgsProcessingFeedback) -> Path:
-    """The new engine's Python. After a failure or a cancel, nothing of it is left."""
+    """Set a new engine up. After a failure or a cancel, nothing of it is left.
+
+    Args:
+        python: The Python to build on. By default the first that fits.
+        wheels: A folder to take the libraries from, in place of the internet.
+        feedback: The log and the progress bar.
+
+    Returns:
+        The new engine's Python.
+
+    Raises:
+        PluginError: With the cause and the repair.
+    """
     feedback.setProgressText("Looking for Python")
     try:
         base = find_python(python and [python])
@@ -115,7 +133,7 @@ def install_engine(python: Path | None, wheels: Path | None, feedback: QgsProces
 
 
 def remove_engines_but(python: Path) -> None:
-    """Those that earlier set-ups made."""
+    """Remove the engines that earlier set-ups made, and keep the one with this Python."""
     for folder in _home().glob(f"{_PREFIX}*"):
         if folder not in python.parents:
             shutil.rmtree(folder, ignore_errors=True)

@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QLabel, QProgressBar, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QVBoxLayout, QWidget
 
 from ..background import Job
+from ..widgets import plain_label
 
 _OFFER = (
     "Forecasts are made by a separate program, the engine. Set up downloads its libraries (about 250 MB) and "
@@ -16,16 +17,13 @@ _OFFER = (
 )
 
 
-def _label(text: str) -> QLabel:
-    label = QLabel(text)
-    label.setTextFormat(Qt.TextFormat.PlainText)
-    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-    label.setWordWrap(True)
-    return label
-
-
 class Offer(QDialog):
-    """It is accepted once the engine works. ``fault`` says why there is none that can be used."""
+    """The offer. It is accepted once the engine works.
+
+    Args:
+        fault: A sentence that says why there is no engine that can be used.
+        parent: QGIS's window.
+    """
 
     def __init__(self, fault: str, parent: QWidget) -> None:
         super().__init__(parent)
@@ -33,7 +31,8 @@ class Offer(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(480)
         self._job: Job | None = None
-        self._status, self._bar = _label(fault), QProgressBar()
+        self._status = plain_label(fault)
+        self._bar = QProgressBar()
         self._status.setStyleSheet("font-weight: bold")
         self._bar.hide()
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -41,7 +40,7 @@ class Offer(QDialog):
         buttons.accepted.connect(self._start)
         buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
-        for widget in (self._status, _label(_OFFER), self._bar, buttons):
+        for widget in (self._status, plain_label(_OFFER), self._bar, buttons):
             layout.addWidget(widget)
 
     def _start(self) -> None:
@@ -57,7 +56,8 @@ class Offer(QDialog):
         self._bar.setValue(int(percent))
 
     def _finish(self, _: dict[str, Any], error: str | None) -> None:
-        cancelled, self._job = self._job.isCanceled(), None
+        cancelled = self._job.isCanceled()
+        self._job = None
         if error is None:
             self.accept()
         elif cancelled:

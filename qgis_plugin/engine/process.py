@@ -18,6 +18,7 @@ _TIDY_SECONDS = 5
 
 
 def _queue_lines(stream: IO[str], lines: queue.Queue[str | None]) -> None:
+    """Put each line of a stream on a queue, and then None."""
     with stream:
         for line in stream:
             lines.put(line.rstrip())
@@ -25,7 +26,13 @@ def _queue_lines(stream: IO[str], lines: queue.Queue[str | None]) -> None:
 
 
 class Process:
-    """Use it in a ``with`` block, at whose end the program has stopped. ``stop_file`` asks it to do so tidily."""
+    """A running program. Use it in a ``with`` block, at whose end the program has stopped.
+
+    Args:
+        command: The program and its arguments.
+        environment: Variables to add to QGIS's own, less those that would break another Python.
+        stop_file: A file whose making asks the program to stop tidily. Without one, it is just ended.
+    """
 
     def __init__(self, command: Sequence[Any], environment: dict[str, str], stop_file: Path | None = None) -> None:
         self._stop_file = stop_file
@@ -42,9 +49,11 @@ class Process:
 
     @property
     def status(self) -> int:
+        """The exit status. Asking for it waits for the program's end."""
         return self._process.wait()
 
     def lines(self, feedback: QgsProcessingFeedback) -> Iterator[str]:
+        """Yield the lines that the program prints, and raise ``PluginError`` as soon as ``feedback`` is cancelled."""
         lines: queue.Queue[str | None] = queue.Queue()
         threading.Thread(target=_queue_lines, args=(self._process.stdout, lines), daemon=True).start()
         while not feedback.isCanceled():
@@ -61,6 +70,7 @@ class Process:
         return self
 
     def __exit__(self, *_: Any) -> None:
+        # Each way is harsher than the last, and is tried only if the program still runs.
         ask = [self._stop_file.touch] if self._stop_file else []
         for stop in (*ask, self._process.terminate, self._process.kill):
             if self._process.poll() is None:

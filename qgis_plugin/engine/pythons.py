@@ -29,24 +29,41 @@ print(json.dumps([sys.version_info[:2], sysconfig.get_platform(), sys.maxsize > 
 
 
 class NoPython(Exception):
-    """Its message is for the user."""
+    """No Python fits. The message says what to install."""
 
 
 def clean_environment() -> dict[str, str]:
+    """Return the environment variables for starting another Python from within QGIS."""
     kept = {name: value for name, value in os.environ.items() if not name.upper().startswith(_QGIS_ONLY)}
     # PYTHONSAFEPATH keeps the working folder off the import path. Unlike -I, it lets `pip install --user` work.
     return {**kept, "PYTHONSAFEPATH": "1", "PYTHONUTF8": "1", "PYTHONUNBUFFERED": "1"}
 
 
 def python_in(environment: Path) -> Path:
+    """Return the Python of a virtual environment."""
     return environment / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
+def startup_line(python: str | Path) -> str:
+    """Return a line of code that a Python must run before it can import sqlite3, or an empty text if it needs none.
+
+    QGIS's own Python on Windows, ROOT/apps/Python312/python.exe, takes SQLite from ROOT/bin. It finds that folder
+    through a start-up file which a new environment does not run. Only this one library is loaded, so that QGIS's GDAL
+    and PROJ stay out of the engine's way. The line is plain ASCII, since Python reads a .pth file in the code page.
+    """
+    apps = Path(python).absolute().parent.parent
+    library = apps.parent / "bin" / "sqlite3.dll"
+    if apps.name.lower() != "apps" or not library.is_file():
+        return ""
+    return f"import ctypes; ctypes.CDLL({str(library)!a})"
+
+
 def fault_of(python: str | Path) -> str | None:
-    """Why this Python cannot hold the engine, as words that follow its name."""
+    """Return why a Python cannot hold the engine, as words that follow its name, or None if it can."""
     try:
         printed = subprocess.check_output(
-            [str(python), "-S", "-c", _PROBE],  # -S: a new environment will not see its site-packages either
+            # With -S it does without its site-packages, which a new environment will not see either.
+            [str(python), "-S", "-c", startup_line(python) + _PROBE],
             stdin=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             env=clean_environment(),
@@ -67,7 +84,11 @@ def fault_of(python: str | Path) -> str | None:
 
 
 def _places() -> Iterator[Path | str | None]:
-    """Inside QGIS ``sys.executable`` may be QGIS itself, and on macOS the PATH is not the terminal's."""
+    """Yield the usual places of a Python, the most promising first.
+
+    Inside QGIS ``sys.executable`` may be QGIS itself, and on macOS the PATH is not the terminal's. QGIS's own Python
+    on macOS is passed over, since environments that are made from it do not work.
+    """
     if os.name == "nt":
         homes = [Path(os.environ.get("LOCALAPPDATA", ""), "Programs/Python"), Path(os.environ.get("PROGRAMFILES", ""))]
         yield from (home / f"Python{number.replace('.', '')}/python.exe" for number in _PREFERRED for home in homes)
@@ -84,7 +105,7 @@ def _places() -> Iterator[Path | str | None]:
 
 
 def find_python(candidates: Iterable[Path | str] | None = None) -> str:
-    """The first that fits: of these, or of those in the usual places."""
+    """Return the first Python that fits, of some candidates or else of the usual places; or raise ``NoPython``."""
     faults = []
     found = candidates or (place for place in _places() if place and os.path.lexists(place))
     for python in dict.fromkeys(map(str, found)):

@@ -1,8 +1,7 @@
-"""The panel beside the map: a result's summary, its curves, and the curve of the place last clicked."""
+"""The panel beside the map: the dam and its plans, and under them the findings and the curves of one result."""
 
 from __future__ import annotations
 
-import html
 import json
 from contextlib import contextmanager
 from functools import partial
@@ -13,21 +12,28 @@ from qgis.core import QgsCoordinateTransform, QgsCsException, QgsLayerTreeGroup,
 from qgis.gui import QgsDockWidget, QgsMapToolPan, QgsVertexMarker
 from qgis.PyQt.QtCore import Qt, QTimer, QUrl, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QDesktopServices
-from qgis.PyQt.QtWidgets import QPushButton, QTextBrowser
+from qgis.PyQt.QtWidgets import QTextBrowser
 
 from ..background import Job
+from ..dam.fields import panel_wording
 from ..errors import PluginError, warn_in_bar
-from ..loader import STAMP, WARNINGS, load_result, loaded_results
+from ..loader import STAMP, WARNINGS, load_result, loaded_results, remove_result, show_only
+from ..printing import make_layout
+from ..ranges import Range, range_of
 from ..result_file import ResultFile
 from ..side_files import stamp
-from ..summary import summary_rows
 from ..timeline import Timeline, frames_to_show
+from ..widgets import button, choices, column, refill, row
+from ..wording import Wording
 from .curves import Curves
-from .widgets import choices, column, refill, row
+from .findings import findings_html
+from .plans import Plans, WithEngine
+
+_NOTHING_YET = "A forecast will show here. To open one that was made elsewhere, choose Load a result in the menu."
 
 
 class PickTool(QgsMapToolPan):
-    """Dragging pans as usual; a click picks a place."""
+    """Dragging pans as usual, and a click emits ``picked`` with the place."""
 
     picked = pyqtSignal(QgsPointXY)
 
@@ -39,60 +45,89 @@ class PickTool(QgsMapToolPan):
             self.picked.emit(event.mapPoint())
 
 
-class ResultDock(QgsDockWidget):
-    """``with_engine`` calls a function once there is an engine, which it may have to offer first."""
+class Dock(QgsDockWidget):
+    """The plugin's one panel.
 
-    def __init__(self, iface: Any, with_engine: Callable[[Callable[[], None]], None]) -> None:
-        super().__init__("Water hyacinth forecast", iface.mainWindow())
+    Args:
+        iface: QGIS's interface.
+        with_engine: Calls a function once there is an engine, which it may have to offer first.
+    """
+
+    def __init__(self, iface: Any, with_engine: WithEngine) -> None:
+        super().__init__("Water hyacinth", iface.mainWindow())
         self.setObjectName("geohyacinth")
-        self._iface, self._canvas, self._project = iface, iface.mapCanvas(), QgsProject.instance()
+        self._iface = iface
+        self._canvas = iface.mapCanvas()
+        self._project = QgsProject.instance()
         self._with_engine = with_engine
         self._result: ResultFile | None = None
+        self._range: Range | None = None
         self._place: QgsPointXY | None = None  # in the result's coordinates
+        self._shows_notes = False
         self._marker = QgsVertexMarker(self._canvas)
         self._marker.setColor(QColor("black"))
         self._marker.setPenWidth(2)
         self._marker.hide()
         self._tool = PickTool(self._canvas)
         self._build()
-        # Layers go in the middle of a reload too, so look once things have settled.
+        # Layers are removed in the middle of a reload too, so the panel looks again once things have settled.
         self._settled = QTimer(self)
         self._settled.setSingleShot(True)
         self._connections = [
             (self._settled.timeout, self._list_results),
             (self._project.layersRemoved, self._look_again),
-            (self._project.readProject, self._look_again),
+            (self._project.cleared, self.plans.leave_project),
+            (iface.projectRead, self.enter_project),
             (self._canvas.temporalRangeChanged, self._mark_date),
             (self._tool.picked, self._pick),
         ]
         for signal, slot in self._connections:
             signal.connect(slot)
-        self._list_results()
 
     def _build(self) -> None:
-        self.results, self.summary, self.curves = choices("The results in this project"), QTextBrowser(), Curves()
-        reload_button, self.report_button = QPushButton("Reload"), QPushButton("Report")
-        reload_button.setToolTip("Load the file again, after it was written outside QGIS")
-        self.report_button.setToolTip("Write this forecast as a web page beside its file, and open that")
+        self.plans = Plans(self._iface.mainWindow(), self._with_engine)
+        self.results = choices("The results in this project. Only the one that is chosen shows on the map.")
+        self.summary = QTextBrowser()
+        self.summary.setOpenLinks(False)
+        self.summary.setMinimumHeight(3 * self.fontMetrics().height())
+        self.curves = Curves()
+        self.reload_button = button("Reload", "Load the file again, after it was written outside QGIS", self._reload)
+        self.report_button = button("Report", "Open this forecast as a web page, to print or send on", self._report)
+        self.print_button = button("Print map", "Make a print layout of the date that is on the map", self._print)
         self._tool.setButton(self.curves.pick_button)
-        self.setWidget(column(row(self.results, reload_button, self.report_button), self.summary, self.curves))
+        choosing = row(self.results, self.reload_button, self.report_button, self.print_button, wide=self.results)
+        self.setWidget(column(self.plans, choosing, self.summary, self.curves))
         self.widget().layout().setStretchFactor(self.summary, 1)
         self.widget().layout().setStretchFactor(self.curves, 1)
-        self.results.activated.connect(lambda _: self._switch())
-        reload_button.clicked.connect(lambda _: self._reload())
-        self.report_button.clicked.connect(lambda _: self._with_engine(self._write_report))
+        self.plans.chosen.connect(self._switch_to)
+        self.plans.deleted.connect(lambda path: remove_result(path, self._project))
+        self.results.activated.connect(lambda _: self._switch_to(Path(self.results.currentData())))
+        self.summary.anchorClicked.connect(lambda _: self._fold_notes())
         self.curves.pick_button.clicked.connect(self._use_tool)
         self.curves.failed.connect(self.summary.setPlainText)
 
     def detach(self) -> None:
         """Let go of QGIS, before the plugin is unloaded."""
+        self.plans.leave_project()
         for signal, slot in self._connections:
             signal.disconnect(slot)
         self._canvas.unsetMapTool(self._tool)
         self._canvas.scene().removeItem(self._marker)
 
+    def enter_project(self) -> None:
+        """Show the open project's dam, and the result that is on its map."""
+        self.plans.enter_project()
+        shown = [path for path, group in loaded_results(self._project).items() if group.isVisible()]
+        self._list_results(str(shown[0]) if shown else None)
+        if shown:
+            self.plans.follow(shown[0])
+        if self.plans.dam:
+            self.setUserVisible(True)
+
     def show_result(self, path: Path) -> None:
+        """Open the panel on a result that has just been loaded."""
         self.curves.start_afresh()
+        self.plans.follow(path)
         self._list_results(str(path))
         self.setUserVisible(True)
         if self._canvas.mapTool() is None or type(self._canvas.mapTool()) is QgsMapToolPan:
@@ -100,7 +135,7 @@ class ResultDock(QgsDockWidget):
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
-        """The file may have been moved or damaged since it was loaded."""
+        """Show an error in place of the findings. The file may have been moved or damaged since it was loaded."""
         try:
             yield
         except PluginError as error:
@@ -116,14 +151,20 @@ class ResultDock(QgsDockWidget):
         self._settled.start(0)
 
     def _list_results(self, wanted: str | None = None) -> None:
+        """Read the chosen result afresh, and show it. ``wanted`` is the path of another one to choose."""
         groups = loaded_results(self._project)
-        refill(self.results, [(group.name(), str(path)) for path, group in groups.items()], wanted)
-        before, self._result = self._result, None
-        self.summary.setPlainText("Run Simulate releases or Load a result, under Plugins > geohyacinth.")
+        refill(self.results, [(self._label_of(path, group), str(path)) for path, group in groups.items()], wanted)
+        before = self._result
+        self._result = None
+        self._range = None
+        self.summary.setPlainText(_NOTHING_YET)
+        self.reload_button.setVisible(False)
         if groups:
             path = Path(self.results.currentData())
+            self.reload_button.setVisible(True)
             with self._reporting():
                 self._result = ResultFile(path)
+                self._range = range_of(self._result)
                 self._describe(groups[path])
         elif self._canvas.mapTool() is self._tool:
             self._use_tool(False)
@@ -131,47 +172,100 @@ class ResultDock(QgsDockWidget):
         if not (before and result and before.crs_wkt == result.crs_wkt):
             self._place = None
             self._marker.hide()
-        self.report_button.setEnabled(bool(result and result.kind == "hyacinth"))
-        self.curves.show_result(result, self._place)
+        self.report_button.setEnabled(bool(self._range or (result and result.kind == "hyacinth")))
+        self.print_button.setEnabled(result is not None)
+        self.curves.show_result(result, self._range, self._place)
         self._mark_date()
 
-    def _describe(self, group: QgsLayerTreeGroup) -> None:
-        outdated = stamp(self._result.path) != group.customProperty(STAMP)
-        reworded = None if outdated else group.customProperty(WARNINGS)
-        sentences = json.loads(reworded) if reworded else self._result.summary.get("warnings", ())
-        rows = "".join(
-            f'<tr><td style="white-space:pre"><b>{html.escape(name)}</b>&nbsp;</td><td>{html.escape(text)}</td></tr>'
-            for name, text in summary_rows(self._result)
-        )
-        warnings = "".join(f"<p>Warning: {html.escape(text)}</p>" for text in sentences)
-        notice = "<p><b>This file has changed since it was loaded. Press Reload.</b></p>" if outdated else ""
-        self.summary.setHtml(f"{notice}<table>{rows}</table>{warnings}")
+    def _label_of(self, path: Path, group: QgsLayerTreeGroup) -> str:
+        """Return what the list of results calls one. A plan's goes by the plan's name alone, for lack of room."""
+        plan = self.plans.dam and self.plans.dam.plan_of(path)
+        return plan.name if plan else group.name()
 
-    def _switch(self) -> None:
+    def _wording_for(self, group: QgsLayerTreeGroup) -> Callable[[str], str]:
+        """Return the function that puts the result's warnings in the words of the form that made it."""
+        if self.plans.dam and self.plans.dam.plan_of(self._result.path):
+            return panel_wording()
+        stored = json.loads(group.customProperty(WARNINGS) or "[]")
+        reworded = dict(zip(self._result.summary.get("warnings", ()), stored))
+        return lambda sentence: Wording()(reworded.get(sentence, sentence))
+
+    def _describe(self, group: QgsLayerTreeGroup) -> None:
+        plan = self.plans.dam and self.plans.dam.plan_of(self._result.path)
+        is_outdated = stamp(self._result.path) != group.customProperty(STAMP)
+        notice = ""
+        if is_outdated:
+            notice = "This file has changed since it was loaded. Press Reload."
+        elif plan and self.plans.has_changed(plan):
+            notice = "The plan or the dam has changed since this forecast. Press Forecast."
+        reword = Wording() if is_outdated else self._wording_for(group)
+        self.reload_button.setVisible(is_outdated or not plan)
+        self.summary.setHtml(findings_html(self._result, self._range, reword, notice, self._shows_notes))
+
+    def _fold_notes(self) -> None:
+        self._shows_notes = not self._shows_notes
+        position = self.summary.verticalScrollBar().value()
         self._list_results()
-        if self._result:
-            timeline = Timeline(self._result, frames_to_show(self._result, lambda _: None))
+        self.summary.verticalScrollBar().setValue(position)
+
+    def _switch_to(self, path: Path) -> None:
+        """Show one result on the map and in the panel, and hide the others. The date stays if the result has it."""
+        path = path.resolve()
+        if path not in loaded_results(self._project):
+            if path.is_file():  # a plan's forecast, whose layers were removed
+                self._load(path)
+            return
+        show_only(path, self._project)
+        self.plans.follow(path)
+        before = self._result
+        self._list_results(str(path))
+        result = self._result
+        has_same_dates = (
+            before and result and (before.origin, list(before.times)) == (result.origin, list(result.times))
+        )
+        if result and not has_same_dates:
+            timeline = Timeline(result, frames_to_show(result, lambda _: None))
             timeline.save_in(self._project)
             timeline.drive(self._canvas.temporalController())
 
+    def _load(self, path: Path) -> None:
+        with self._reporting():
+            load_result(path, self._project, partial(warn_in_bar, self._iface))
+
     def _reload(self) -> None:
-        if self.results.count():
-            with self._reporting():
-                load_result(Path(self.results.currentData()), self._project, partial(warn_in_bar, self._iface))
+        self._load(Path(self.results.currentData()))
+
+    def _report(self) -> None:
+        if self._range:
+            self._open_page(str(self._range.page))
+        else:
+            self._with_engine(self._write_report)
 
     def _write_report(self) -> None:
         if self._result:
             self.report_button.setEnabled(False)
             self.report_button.setText("Writing…")
-            Job("report", {"INPUT": str(self._result.path)}, self._open_report).start()
+            Job("report", {"INPUT": str(self._result.path)}, self._end_report).start()
 
-    def _open_report(self, outputs: dict[str, Any], error: str | None) -> None:
+    def _end_report(self, outputs: dict[str, Any], error: str | None) -> None:
         self.report_button.setText("Report")
         self._list_results()
         if error:
             warn_in_bar(self._iface, error)
-        elif not QDesktopServices.openUrl(QUrl.fromLocalFile(outputs["REPORT"])):
-            warn_in_bar(self._iface, f"No browser could be started. Open {outputs['REPORT']} yourself.")
+        else:
+            self._open_page(outputs["REPORT"])
+
+    def _open_page(self, path: str) -> None:
+        if not QDesktopServices.openUrl(QUrl.fromLocalFile(path)):
+            warn_in_bar(self._iface, f"No browser could be started. Open {path} yourself.")
+
+    def _print(self) -> None:
+        self._canvas.temporalController().pause()
+        show_only(self._result.path, self._project)
+        group = loaded_results(self._project)[self._result.path]
+        chart = self.curves.whole_chart
+        layout = make_layout(self._canvas, self._result, group, chart, self.curves.series.currentText(), self._range)
+        self._iface.openLayoutDesigner(layout)
 
     def _pick(self, point: QgsPointXY) -> None:
         if self._result:

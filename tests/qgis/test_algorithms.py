@@ -10,7 +10,7 @@ import pytest
 import rasterio
 import shapely
 from helpers import EAST, NORTH, command, needs_shared, placed, scenario
-from qgis_harness import DAMS, ROADS, one_window
+from qgis_harness import DAMS, ROADS, layers_in, named, one_window
 
 import geohyacinth as gh
 
@@ -33,12 +33,35 @@ def summary_of(path):
 
 def test_the_zip_gives_every_algorithm_with_help_for_itself_and_each_parameter(qgis):
     algorithms = qgis.algorithms()
-    assert set(algorithms) == {"shoreline", "simulate", "simulatescenario", "optimise", "load", "report", "setup"}
+    released = {"shoreline", "simulate", "simulatescenario", "optimise", "load", "report", "setup"}
+    assert set(algorithms) == released | {"ensemble", "compare", "update", "weather"}
     for algorithm in algorithms.values():
         assert len(algorithm["help"]) > 200
         assert all(explanation for _, explanation in algorithm["parameters"].values())
     labels = {name: label for name, (label, _) in algorithms["simulate"]["parameters"].items()}
     assert all(unit in labels[name] for name, unit in {"SPACING": "(m)", "DAYS": "(days)", "DEW_POINT": "°C"}.items())
+    assert "twelve from January" in labels["TEMPERATURE"]
+
+
+@pytest.mark.parametrize("kind", ["QDate", "QDateTime", "date"])
+def test_a_script_may_give_the_first_day_as_a_date_of_qt_or_python(qgis, pond, tmp_path, kind):
+    assert 'start = "2027-03-04"' in qgis.scenario_from_form(tmp_path, kind, WATER=pond, TEMPERATURE="30")
+
+
+def test_ensemble_maps_its_chances_with_its_range_and_compare_ranks_a_grid(qgis, tmp_path):
+    file = tmp_path / "pond.toml"
+    scenario(shapely.box(0, 0, 10, 10), 30, releases=[{"adults": 5, "count": 1}]).to_file(file)
+    outcome = qgis.run("ensemble", SCENARIO=file, MEMBERS=3, TARGET=50, BY="2026-12-20", FOLDER=tmp_path / "range")
+    assert outcome["ok"], outcome["errors"]
+    assert len(pd.read_csv(tmp_path / "range/members.csv")) == 3
+    [group] = qgis.tree()
+    assert layers_in(named(group["children"], "Chance"))[0]["legend"] == ["0%", "25%", "50%", "75%", "100%"]
+    assert named(group["children"], "Release points")
+    assert qgis.dock()["bands"]["9 draws in 10"][1] == list(pd.read_csv(outcome["outputs"]["TABLE"])["cover_pct_q95"])
+    assert qgis.press_report() == outcome["outputs"]["REPORT"]
+
+    outcome = qgis.run("compare", SCENARIO=file, ADULTS="5, 900", DRAWS=0, FOLDER=tmp_path / "ranks")
+    assert list(pd.read_csv(outcome["outputs"]["TABLE"])["plan"][1:]) == ["900 adults", "5 adults"]
 
 
 @needs_shared
@@ -102,7 +125,7 @@ def test_errors_warnings_and_progress_arrive_as_the_command_line_gives_them(qgis
     file = tmp_path / "pond.toml"
     file.write_text('waterbody = "pond.gpkg"\ntime.days = 5\nclimate.temperature = 30\n')
     outcome = qgis.run("simulatescenario", SCENARIO=file, OUTPUT=tmp_path / "pond.nc", LOAD=False)
-    assert outcome["warnings"] == summary_of(tmp_path / "pond.nc")["warnings"] != []
+    assert outcome["warnings"] == summary_of(tmp_path / "pond.nc")["leading_warnings"] != []
     assert "Simulating" in outcome["stages"]
     assert max(outcome["progress"]) == 100
     assert qgis.tree() == []
@@ -129,6 +152,9 @@ def test_errors_warnings_and_progress_arrive_as_the_command_line_gives_them(qgis
         ({"TEMPERATURE_OFFSET": -4, "FORMULATION": 3}, "only for the cohort formulation"),
         ({"COVER_PCT": 0}, "0.0 as “Weed at the start (% of the water)” in the form is not possible"),
         ({"START": "1 Dec"}, "year-month-day"),
+        ({"START": "01/02/2027"}, "year-month-day"),
+        ({"START": "2027-02-30"}, "is not a date"),
+        ({"SETTINGS": "colder nights"}, "is not like climate.units = F"),
         ({"selected": ["WATER"]}, "Select some"),
         ({"ACCESS": "no-such-roads.shp"}, "no-such-roads.shp"),
     ],

@@ -1,6 +1,7 @@
 """Loading results: the layers, the animation, saved projects and the dock."""
 
 import shutil
+import sys
 import sysconfig
 
 import geopandas
@@ -129,11 +130,36 @@ def test_a_moved_project_reopens_whole_and_plays_without_the_plugin(qgis, tmp_pa
 def test_a_second_result_on_other_dates_still_plays_after_reopening(qgis, pond, tmp_path):
     gh.simulate(pond_scenario(time={"start": "2026-12-15", "days": 70}, releases=[]), tmp_path / "later.nc")
     qgis.run("load", INPUT=tmp_path / "later.nc")
-    qgis.show("Pond <i>& (pond.nc)", False)
     qgis.save_project(tmp_path / "both.qgz")
     qgis.open_project(tmp_path / "both.qgz")
     on_top = [maps[0] for _, maps in qgis.press_play()]
     assert on_top == ["2026-12-15", "2027-01-14", "2027-02-23"]
+
+
+def test_choosing_one_of_two_runs_of_the_same_name_takes_the_other_off_the_map(qgis, pond, tmp_path):
+    treated = picture(qgis, -1)
+    gh.simulate(pond_scenario(releases=[]), tmp_path / "pond.nc")
+    qgis.run("load", INPUT=tmp_path / "pond.nc")
+    assert (picture(qgis, -1) != treated).any()
+    assert qgis.dock()["results"] == [f"Pond <i>& ({tmp_path.name}/pond.nc)", "Pond <i>& (pond.nc)"]
+    qgis.choose_result(1)
+    assert [group["shown"] for group in qgis.tree()] == [False, True]
+    assert (picture(qgis, -1) == treated).all()
+
+
+def test_a_layout_of_the_users_own_gets_the_date_on_screen_and_a_short_legend(qgis, pond):
+    qgis.go_to_frame(1)
+    layout = qgis.lay_out_by_hand()
+    assert layout["dates_drawn"] == [DATES[1]]
+    assert "open water" in layout["legend"]
+    assert not any("Band" in line or "2026-" in line or "larvae" in line for line in layout["legend"])
+    assert layout["off_the_page"] == []
+
+
+def test_a_list_of_rasters_offers_each_map_once_and_no_dates(qgis, pond):
+    qgis.choose_engine(sys.executable)
+    insects = ["Adult weevils (per m²)", "Old larvae (per m²)", "Young larvae (per m²)"]
+    assert sorted(qgis.rasters_on_offer("Simulate releases", "COVER")) == sorted([BIOMASS, *insects])
 
 
 def test_running_again_to_the_same_file_shows_the_new_result_and_keeps_the_users_layers(qgis, pond, tmp_path):
@@ -177,7 +203,7 @@ def test_the_dock_gives_the_summary_the_daily_curves_and_the_curve_of_a_clicked_
     dock = qgis.dock()
     assert dock["visible"]
     assert f"{summary['final_biomass_pct']:.0f}% of the start" in dock["summary"]
-    assert all(sentence in dock["summary"] for sentence in summary["warnings"])
+    assert all(sentence in dock["summary"] for sentence in summary["leading_warnings"])
     assert dock["whole_curves"] == {
         "total": list(daily["total_biomass"]),
         "without control": list(daily["total_biomass_without_control"]),

@@ -1,8 +1,6 @@
 """Each entry of the Plugins menu by the route that a user takes: the menu, the form, a click on Run, the map."""
 
-import threading
 import tomllib
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import numpy as np
 import pandas as pd
@@ -10,7 +8,7 @@ import pytest
 import rasterio
 import shapely
 from helpers import EAST, NORTH, placed
-from qgis_harness import layers_in, named, one_window, rendered
+from qgis_harness import add_shape, layers_in, named, one_window, rendered
 
 import geohyacinth as gh
 from geohyacinth.run.model_choice import choose_model
@@ -20,10 +18,6 @@ pytestmark = one_window
 UTM = "EPSG:32734"
 SHORT = {"START": "2026-12-01", "DAYS": 30, "COUNT": 2}
 SEASONS = "26, 27, 26, 23, 20, 18, 18, 18, 19, 21, 24, 25"
-
-
-def add_shape(qgis, name, shape):
-    return qgis.add_memory_layer(name, f"{shape.geom_type}?crs={UTM}", [placed(shape).geometry[0].wkt])
 
 
 def summary_of(path):
@@ -51,6 +45,7 @@ def test_from_points_on_the_shore_to_a_forecast_its_report_and_the_best_plan(qgi
     assert summary["adults_released"] == 4 * 1000 * 4
     assert summary["cost"] == pytest.approx(16_000 * 0.025 + 4 * 100)
     assert [node["name"] for node in qgis.tree()[2:]] == [f"{title} (pond.nc)", title], "under the points and the shore"
+    qgis.unfold_notes()
     for text in (log, qgis.dock()["summary"]):
         assert "Add “Dew point (°C)” under Advanced Parameters" in text
         assert "[climate]" not in text
@@ -59,21 +54,31 @@ def test_from_points_on_the_shore_to_a_forecast_its_report_and_the_best_plan(qgi
 
     road = shapely.LineString([(0, -3), (20, -3)])
     limits = {"MAX_INSECTS": 3000, "RUNS": 8, "ACCESS": add_shape(qgis, "road", road), "ACCESS_DISTANCE": 4}
-    log = run(qgis, "Optimise", **limits, MIN_SPACING=8, FOLDER=tmp_path / "plan")
+    outcome = qgis.run_from_menu("Optimise", **limits, MIN_SPACING=8, FOLDER=tmp_path / "plan")
+    log = outcome["log"]
+    assert outcome["ok"], log
+    bar = [percent for percent in outcome["progress"] if percent]  # QGIS empties it at the very end
+    assert bar[-1] == 100
+    assert max(percent for percent in bar if percent < 95) > 45, "the search fills most of the bar"
     assert all(page in log and (tmp_path / "plan" / page).is_file() for page in ("optimise.html", "crew.html"))
     best, places = summary_of(tmp_path / "plan/best.nc"), qgis.features(qgis.tree()[0]["id"])
     assert qgis.tree()[0]["name"] == "Points of the best plan"
+    assert qgis.tree()[0]["source"].startswith(str(tmp_path / "plan/best-points.gpkg"))
     assert all(placed(road).geometry[0].distance(shapely.from_wkt(place["wkt"])) < 4.6 for place in places)
     assert 0 < best["adults_released"] == pd.read_csv(tmp_path / "plan/schedule.csv")["adults"].sum() <= 3000
     assert best["release_points"] == len(places) <= 3
     assert named(qgis.tree(), f"{title} (best.nc)")
 
     moved = (folder / "pond-scenario").rename(tmp_path / "moved")
-    run(qgis, "Simulate a scenario file", SCENARIO=moved / "scenario.toml", OUTPUT=tmp_path / "again.nc")
+    log = run(qgis, "Simulate a scenario file", SCENARIO=moved / "scenario.toml", OUTPUT=tmp_path / "again.nc")
     assert summary_of(tmp_path / "again.nc") == summary
+    assert "Add “Dew point (°C)” under Advanced Parameters of “Simulate releases”" in log
     assert named(qgis.tree(), f"{title} (again.nc)")
 
+    assert qgis.form_as_it_opens("Optimise")["values"]["SCENARIO"] == str(moved / "scenario.toml")
     qgis.new_project()
+    for form in ("Optimise", "Simulate a scenario file"):
+        assert not qgis.form_as_it_opens(form)["values"]["SCENARIO"], "another project has another dam"
     run(qgis, "Load a result", INPUT=folder / "pond.nc")
     assert named(qgis.tree(), f"{title} (pond.nc)")
 
@@ -101,10 +106,13 @@ def test_a_dam_drifts_before_the_wind_against_its_boom_and_is_shown_by_its_cover
     summary, dock = summary_of(tmp_path / "dam.nc"), qgis.dock()
     assert (summary["mats"], summary["seed"]) == ("drifting", 7)
     lines = [line.strip() for line in dock["summary"].splitlines() if line.strip()]
+    lines = lines[lines.index("Cover at start") :]
     assert lines[:10:2] == ["Cover at start", "Lowest", "Mean", "At the end", "Under 10%"]
     assert lines[1] == "13%"
     assert "Give “Mean daily minimum temperature" in log
     assert dock["whole_curves"]["total"][-1] == pytest.approx(summary["final_cover_pct"])
+    qgis.click_map(EAST + 185, NORTH + 50)
+    assert qgis.dock()["place_curve"][-1] == pytest.approx(100, abs=5), "in percent, as the key is"
 
 
 @pytest.mark.parametrize(
@@ -141,29 +149,11 @@ def test_a_rivers_area_is_that_of_its_width_within_the_part_studied(qgis, tmp_pa
     assert "has 1.5 ha" in qgis.scenario_from_form(tmp_path, **river, CLIP=reach, TEMPERATURE="28")
 
 
-class Power(BaseHTTPRequestHandler):
-    """Answers as NASA POWER's manual describes."""
-
-    def do_GET(self):
-        top = "-BEGIN HEADER-\nNASA/POWER Daily Data\n-END HEADER-\nYEAR,DOY,T2M_MAX,T2M_MIN,T2M,T2MDEW,WS10M,WD10M\n"
-        body = top + "".join(f"2025,{day},28.5,15,21,12,3,270\n" for day in range(1, 366))
-        self.send_response(200)
-        self.send_header("Content-Length", str(len(body)))
-        self.end_headers()
-        self.wfile.write(body.encode())
-
-    def log_message(self, *_):
-        pass
-
-
+@pytest.mark.usefixtures("power")
 def test_downloaded_weather_and_a_share_of_cover_reach_the_engine(qgis, tmp_path):
     pond = add_shape(qgis, "pond", shapely.box(0, 0, 20, 10))
-    with HTTPServer(("127.0.0.1", 0), Power) as server:
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        qgis.set_environment(GEOHYACINTH_POWER_URL=f"http://127.0.0.1:{server.server_port}/point")
-        fields = {"DOWNLOAD_WEATHER": True, "COVER_PCT": 40, "MOVEMENT": 1, "LOAD": False}
-        run(qgis, "Simulate releases", WATER=pond, **SHORT, **fields, OUTPUT=tmp_path / "pond.nc")
-        server.shutdown()
+    fields = {"DOWNLOAD_WEATHER": True, "COVER_PCT": 40, "MOVEMENT": 1, "LOAD": False}
+    run(qgis, "Simulate releases", WATER=pond, **SHORT, **fields, OUTPUT=tmp_path / "pond.nc")
     with gh.open_result(tmp_path / "pond.nc") as result:
         assert set(result.daily["temperature"]) == {28.5}
         assert result.summary["start_biomass_kg"] == pytest.approx(200 * 0.4 * 70, rel=0.02)
@@ -182,15 +172,24 @@ def test_a_satellite_scene_gives_the_weed_at_the_start(qgis, tmp_path):
     assert summary_of(tmp_path / "pond.nc")["start_cover_pct"] == pytest.approx(25, abs=1)
 
 
-def test_an_error_about_a_key_that_the_form_lacks_keeps_the_scenario_to_edit(qgis, tmp_path):
+def test_an_error_about_a_key_that_the_form_lacks_is_answered_under_other_settings(qgis, tmp_path):
     days = pd.date_range("2026-12-01", periods=31)
     stations = pd.DataFrame({"station": ["North"] * 31 + ["South"] * 31, "date": [*days, *days], "tmax": 25.0})
     stations.to_csv(tmp_path / "two.csv", index=False)
-    pond = add_shape(qgis, "pond", shapely.box(0, 0, 20, 10))
-    [error] = qgis.run("simulate", WATER=pond, **SHORT, WEATHER=tmp_path / "two.csv", OUTPUT=tmp_path / "a.nc")[
-        "errors"
-    ]
-    scenario = tmp_path / "a-scenario/scenario.toml"
-    assert "place under [climate]" in error
-    assert f"Edit {scenario}" in error
-    assert scenario.is_file()
+    fields = SHORT | {"WATER": add_shape(qgis, "pond", shapely.box(0, 0, 20, 10)), "WEATHER": tmp_path / "two.csv"}
+    [error] = qgis.run("simulate", **fields, OUTPUT=tmp_path / "a.nc")["errors"]
+    assert "“climate.place” under Advanced Parameters > Other settings" in error
+    saved = tomllib.loads(
+        qgis.scenario_from_form(tmp_path, **fields, SETTINGS="climate.place = South\nreleases.reach=7")
+    )
+    assert (saved["climate"]["place"], saved["releases"][0]["reach"]) == ("South", 7)
+
+
+def test_the_form_opens_with_room_for_its_fields_and_never_changes_a_typed_date(qgis, tmp_path):
+    form = qgis.form_as_it_opens("Simulate releases")
+    assert not form["scrolls_sideways"]
+    assert form["height"] > 700
+    fields = {"WATER": add_shape(qgis, "pond", shapely.box(0, 0, 20, 10)), "TEMPERATURE": "28"}
+    outcome = qgis.type_and_run("Simulate releases", "START", "1/3/27", **fields, OUTPUT=tmp_path / "a.nc")
+    assert not outcome["ok"]
+    assert 'is not a date: "1/3/27"' in outcome["log"]

@@ -1,31 +1,17 @@
-"""The maps of ensembles and of the related models load as a run's do."""
+"""The maps of the related models, and stored files, load as a run's do."""
 
 import shutil
 
-import netCDF4
 import pytest
-import shapely
 import xarray
-from helpers import REPOSITORY, scenario
+from helpers import REPOSITORY
 from pyproj import CRS
-from qgis_harness import layers_in, named, one_window
+from qgis_harness import layers_in, one_window
 
 import geohyacinth.related
-import geohyacinth.studies
 
 pytestmark = one_window
 STORED = REPOSITORY / "tests" / "stored"
-
-
-def test_an_ensembles_chance_has_a_ramp_from_0_to_1_whatever_it_reached(qgis, tmp_path):
-    plan = scenario(shapely.box(0, 0, 10, 10), 10, releases=[{"adults": 5, "count": 1}])
-    geohyacinth.studies.ensemble(plan, [], members=2, output=tmp_path, threads=1)
-    with netCDF4.Dataset(tmp_path / "ensemble.nc") as file:
-        assert file["chance_clear"].actual_range[1] == 0
-    assert qgis.run("load", INPUT=tmp_path / "ensemble.nc")["errors"] == []
-    [group] = qgis.tree()
-    assert layers_in(named(group["children"], "Chance"))[0]["legend"] == ["0", "0.25", "0.5", "0.75", "1"]
-    assert named(group["children"], "Release points")
 
 
 @pytest.mark.parametrize(("kind", "unit"), [("epizootic", "per km²"), ("lattice", "per m²")])

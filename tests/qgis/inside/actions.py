@@ -12,10 +12,21 @@ import pyplugin_installer
 from osgeo import gdal
 from processing.core.ProcessingConfig import ProcessingConfig
 from qgis import core, utils
-from qgis.PyQt.QtCore import QEventLoop, QObject, QSize, Qt, QTimer, QUrl, QVariant, pyqtSlot
+from qgis.PyQt.QtCore import QDate, QDateTime, QEventLoop, QObject, QSize, Qt, QTimer, QUrl, QVariant, pyqtSlot
 from qgis.PyQt.QtGui import QColor, QDesktopServices
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAbstractButton, QDialog, QDockWidget, QLabel, QMessageBox, QTextEdit
+from qgis.PyQt.QtWidgets import (
+    QAbstractButton,
+    QComboBox,
+    QDialog,
+    QDockWidget,
+    QGroupBox,
+    QLabel,
+    QMessageBox,
+    QProgressBar,
+    QScrollArea,
+    QTextEdit,
+)
 
 PLUGIN = "geohyacinth_qgis"
 iface, project = utils.iface, core.QgsProject.instance()
@@ -88,6 +99,8 @@ def _windows():
 
 def new_project():
     close_windows()
+    for designer in iface.openLayoutDesigners():
+        designer.close()
     for layer in project.mapLayers().values():
         if layer.isEditable():
             layer.rollBack()
@@ -158,7 +171,7 @@ def sample(layer_id, x, y, band):
 class Feedback(core.QgsProcessingFeedback):
     def __init__(self):
         super().__init__()
-        self.seen = {"errors": [], "warnings": [], "stages": [], "progress": []}
+        self.seen = {"errors": [], "warnings": [], "notes": [], "stages": [], "progress": []}
         self.progressChanged.connect(self.seen["progress"].append, Qt.DirectConnection)
 
     def reportError(self, text, fatal=False):
@@ -166,6 +179,9 @@ class Feedback(core.QgsProcessingFeedback):
 
     def pushWarning(self, text):
         self.seen["warnings"].append(text)
+
+    def pushInfo(self, text):
+        self.seen["notes"].append(text)
 
     def setProgressText(self, text):
         self.seen["stages"].append(text)
@@ -206,8 +222,10 @@ def run(name, **parameters):
     return finish()
 
 
-def scenario_from_form(folder, **parameters):
-    """The text of the scenario that Simulate releases saves, which is not run."""
+def scenario_from_form(folder, first_day=None, **parameters):
+    """The text of the scenario that Simulate releases saves, which is not run. ``first_day`` names a class of date."""
+    days = {"QDate": QDate(2027, 3, 4), "QDateTime": QDateTime(2027, 3, 4, 0, 0), "date": datetime.date(2027, 3, 4)}
+    parameters |= {"START": days[first_day]} if first_day else {}
     simulate = sys.modules[f"{PLUGIN}.algorithms.simulate"].Simulate
     with mock.patch.object(simulate, "simulate"):
         outcome = run("simulate", **parameters, LOAD=False, OUTPUT=f"{folder}/unused.nc")
@@ -256,7 +274,8 @@ def run_from_menu(title, **parameters):
 
 def fill_in_and_run(**parameters):
     [form] = _windows()
-    finished = []
+    finished, progress = [], []
+    form.findChild(QProgressBar).valueChanged.connect(progress.append)
     form.algorithmFinished.connect(lambda ok, _: finished.append(ok))
     form.mainWidget().setParameters(parameters)
     QTest.mouseClick(form.runButton(), Qt.LeftButton)
@@ -265,7 +284,50 @@ def fill_in_and_run(**parameters):
         pause(50)
     log = form.findChild(QTextEdit, "txtLog").toPlainText()
     form.close()
-    return {"ok": finished[0], "log": log}
+    return {"ok": finished[0], "log": log, "progress": progress}
+
+
+def _unfold_advanced(form):
+    for group in form.mainWidget().findChildren(QGroupBox):
+        assert group.setProperty("collapsed", False)
+
+
+def form_as_it_opens(title):
+    """Its first values, and whether it needs scrolling sideways once Advanced Parameters is unfolded."""
+    [form] = _open_from_menu(title)
+    _unfold_advanced(form)
+    pause(100)
+    wrappers = form.mainWidget().wrappers
+    facts = {
+        "values": {name: wrapper.parameterValue() or None for name, wrapper in wrappers.items()},
+        "scrolls_sideways": form.mainWidget().findChild(QScrollArea).horizontalScrollBar().maximum() > 0,
+        "height": form.height(),
+    }
+    form.close()
+    return facts
+
+
+def type_and_run(title, field, text, **parameters):
+    """Like ``run_from_menu``, with one field typed key by key and then left."""
+    [form] = _open_from_menu(title)
+    form.mainWidget().setParameters(parameters)
+    box = form.mainWidget().wrappers[field].wrappedWidget()
+    QTest.keyClicks(box, text)
+    QTest.keyClick(box, Qt.Key_Tab)
+    return fill_in_and_run()
+
+
+def rasters_on_offer(title, field):
+    """The rows that a form's list of layers shows when it is clicked."""
+    [form] = _open_from_menu(title)
+    _unfold_advanced(form)
+    box = form.mainWidget().wrappers[field].wrappedWidget().findChild(QComboBox)
+    core.QgsApplication.setActiveWindow(form)  # there is no window manager to do it
+    box.setFocus()
+    pause(50)
+    names = [box.itemText(row).partition(" [")[0] for row in range(box.count()) if not box.view().isRowHidden(row)]
+    form.close()
+    return list(filter(None, names))
 
 
 def _node(node):
@@ -411,10 +473,13 @@ def dock():
     panel = utils.plugins[PLUGIN].dock
     for chart in (panel.curves.whole_chart, panel.curves.place_chart):
         chart.grab()  # paints it
+    whole = panel.curves.whole_chart.curves
     return {
         "visible": panel.isVisible(),
         "summary": panel.summary.toPlainText(),
         "place": panel.curves.place_label.text(),
+        "results": [panel.results.itemText(row) for row in range(panel.results.count())],
+        "bands": {curve.label: [edge.tolist() for edge in curve.band] for curve in whole if curve.band},
         "whole_curves": {curve.label: curve.values.tolist() for curve in panel.curves.whole_chart.curves},
         "place_curve": [value for curve in panel.curves.place_chart.curves for value in curve.values.tolist()],
     }

@@ -19,9 +19,10 @@ def answer():
         os._exit(0)
     try:
         import actions
+        import panel_actions
 
         name, arguments, keywords = json.loads(line)
-        value = getattr(actions, name)(*arguments, **keywords)
+        value = (getattr(panel_actions, name, None) or getattr(actions, name))(*arguments, **keywords)
         actions.settle()
     except Exception:
         errors.append(traceback.format_exc())
