@@ -26,6 +26,7 @@ QUICK = {
     "optimise": "--runs 8 --draws 2 --threads 1",
     "compare": "--draws 0 --threads 1 --set time.days=200",
     "ensemble": "--members 3 --threads 1",
+    "update": "--members 2 --threads 1 --set time.days=600",
     "validate": "--only louisiana --members 1 --set drift.cell_size=40",
     "weather": "--start 2025-01-01 --end 2025-01-02",
 }

@@ -75,6 +75,7 @@ with_study_flags = flag_group("study", _FLAGS | {"threads": options.Threads}, St
 
 
 def run_study(name: str, output: Path, flags: StudyFlags, **arguments: Any) -> None:
+    """Run the study of this name into a folder, and print its findings or its JSON."""
     from geohyacinth import studies
     from geohyacinth.studies.core.study import possible_files
 
@@ -84,6 +85,7 @@ def run_study(name: str, output: Path, flags: StudyFlags, **arguments: Any) -> N
     study = getattr(studies, name)(**arguments, **where, progress=console.progress())
     names = [name for name in possible_files(type(study)) if (output / name).exists()]
     written = textwrap.fill(f"Wrote {', '.join(names)} in", 110, break_on_hyphens=False) + f" {output}"
-    if pages := [name for name in names if name.endswith(".html")]:
+    pages = [name for name in names if name.endswith(".html")]
+    if pages:
         written += f"\nOpen {pages[0]} there in a browser."
     print(json.dumps(study.summary) if flags.as_json else f"{study}\n\n{written}")

@@ -23,7 +23,7 @@ def test_members_cover_the_spread_between_waters_and_their_range_leads(tmp_path)
     assert halved.iloc[-1] < study.summary["halved_dates"]["q50"] < halved.iloc[0]
     assert study.summary["ranges"] == []
     assert "expected to halve" in study.summary["advice"][0]
-    assert "if the weevils thrive here. On 4 of the 10 waters" in words_of(tmp_path / "ensemble.html")
+    assert "hold if the weevils thrive here. On 4 of the 10 waters" in words_of(tmp_path / "ensemble.html")
 
 
 def test_a_range_of_the_user_s_own_replaces_the_spread_and_none_leaves_it_out():

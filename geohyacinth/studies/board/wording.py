@@ -204,7 +204,9 @@ def of_plans(summary: Summary) -> Wording:
         compared = counted(len(summary["plans"]) - 1, "plan")
         paragraphs.insert(0, f"The plan is “{plans.best['plan']}”, of {compared} compared.")
     if summary.get("ties_own_plan"):
-        paragraphs.insert(0, "This does no better than the plan that you already have, so you may as well keep that.")
+        paragraphs.insert(
+            0, "The best plan found does no better than the plan that you already have, so you may as well keep that."
+        )
     if summary.get("placing_matters") is False:
         paragraphs.append("Where along the shore the points lie makes no clear difference here.")
 

@@ -78,9 +78,11 @@ class MappedObservations(Observations):
     area: np.ndarray
 
     def job(self, base: Job) -> Job:
+        """Return a job that asks for the maps of the observed days."""
         return replace(base, curves=("cover_pct",), map_days=tuple(self.seen))
 
     def modelled(self, record: RunOutput) -> np.ndarray:
+        """Return a run's cover in each block that was seen."""
         parts = [
             _block_means(self.blocks, record.cover(day).combine(cells, np.multiply))[used] / shown
             for day, (cells, used, shown) in self.seen.items()
@@ -88,6 +90,7 @@ class MappedObservations(Observations):
         return 100 * np.concatenate(parts).astype(float)
 
     def by_date(self, values: np.ndarray) -> pd.Series:
+        """Return the mean on each day of some figures, weighted by their blocks' water."""
         return super().by_date(values * self.area) / super().by_date(self.area)
 
 
@@ -99,9 +102,11 @@ class WholeMaps(Observations):
     shown: dict[int, TileField]
 
     def job(self, base: Job) -> Job:
+        """Return a job that asks for the maps of the observed days."""
         return replace(base, curves=("cover_pct",), map_days=tuple(self.shown))
 
     def modelled(self, record: RunOutput) -> np.ndarray:
+        """Return a run's cover on as much of the water as each map shows."""
         total = self.mesh.total
         shown = self.shown.items()
         return np.array(

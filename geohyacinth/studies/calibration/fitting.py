@@ -11,7 +11,7 @@ import numpy as np
 from scipy import optimize, stats
 
 Residuals = Callable[[np.ndarray], np.ndarray]
-"""From (sets, parameters) to (sets, observations)."""
+"""A function from (sets, parameters) values to their (sets, observations) misses."""
 
 _SCREEN_PER_PARAMETER = 16
 _STARTS = 3
@@ -27,16 +27,25 @@ _MIN_ERROR = 0.5
 
 @dataclass(frozen=True)
 class Fit:
+    """A finished fit. Each parameter's values are shares of the way through its range.
+
+    Attributes:
+        best: The values that fit best.
+        low: The lower end of each parameter's 95% interval.
+        high: Its upper end.
+        has_effect: Whether each parameter changes what was observed.
+        partner: For each parameter, the index of another that can make up for it, or None.
+    """
+
     best: np.ndarray
     low: np.ndarray
     high: np.ndarray
-    """The 95% interval of each parameter."""
     has_effect: np.ndarray
     partner: list[int | None]
-    """For each parameter, another that can make up for it."""
 
 
 def most_runs(parameters: int) -> int:
+    """Return about how many runs a fit of so many parameters takes."""
     per_round = 2 * parameters + len(_STRIDES)
     profile = 2 * parameters * _PROFILE_ROUNDS * (1 + (parameters > 1) * len(_PROFILE_STEPS) * (per_round - 2))
     return _screen_size(parameters) + _STARTS * len(_STEPS) * per_round + profile // 2
@@ -47,7 +56,7 @@ def _screen_size(parameters: int) -> int:
 
 
 class _Model:
-    """Remembers every set of parameters that it has run."""
+    """The residuals of a model, which remembers every set of parameters that it has run."""
 
     def __init__(self, residuals: Residuals) -> None:
         self._residuals = residuals
@@ -55,21 +64,24 @@ class _Model:
 
     def __call__(self, points: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:
         keys = [tuple(np.clip(point, 0, 1).round(9).tolist()) for point in points]
-        if new := [key for key in dict.fromkeys(keys) if key not in self.seen]:
+        new = [key for key in dict.fromkeys(keys) if key not in self.seen]
+        if new:
             self.seen |= zip(new, self._residuals(np.array(new)), strict=True)
         return np.array([self.seen[key] for key in keys], float)
 
     def errors(self, points: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:
+        """Return the sum of squares at each point."""
         return np.asarray((self(points) ** 2).sum(axis=1))
 
     def ranked(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return all the points that have been run and their sums of squares, from the best."""
         points = np.array(list(self.seen))
         errors = np.concatenate([self.errors([point]) for point in points])  # singly, as maps make residuals long
         order = np.argsort(errors, kind="stable")
         return points[order], errors[order]
 
     def slopes(self, points: np.ndarray, free: np.ndarray, step: float) -> list[np.ndarray]:
-        """(observations, free parameters) at each point."""
+        """Return the (observations, free parameters) slopes at each point, taken over this step."""
         nudges = [step * np.eye(points.shape[1])[mask] for mask in free]
         ends = [
             ((point + nudge).clip(0, 1), (point - nudge).clip(0, 1))
@@ -92,7 +104,7 @@ class _Model:
 
 
 def _allowance(residuals: np.ndarray, parameters: int) -> float:
-    """How much worse than the best a fit can be and still lie within the 95% interval."""
+    """Return how much worse than the best a fit can be, and still lie within the 95% interval."""
     error = float(residuals @ residuals)
     # On a full or a clear water a survey can err only one way, so up to half of them agree exactly with the model.
     # Counting those would understate the scatter.
@@ -109,9 +121,11 @@ def _profile(model: _Model, best: np.ndarray, worst_error: float, guide: np.ndar
     ``guide`` is the covariance that the slopes suggest, in units of the allowance.
     """
     size = len(best)
-    which, sign = np.tile(np.arange(size), 2), np.repeat([-1, 1], size)
+    which = np.tile(np.arange(size), 2)
+    sign = np.repeat([-1, 1], size)
     room = np.where(sign < 0, best[which], 1 - best[which])
-    inside, outside = np.zeros(2 * size), np.full(2 * size, np.inf)
+    inside = np.zeros(2 * size)
+    outside = np.full(2 * size, np.inf)
     anchor = np.repeat(best[None], 2 * size, axis=0)
     first = np.sqrt(guide.diagonal())[which].clip(0.02, 0.25)
     for _ in range(_PROFILE_ROUNDS):
@@ -128,14 +142,26 @@ def _profile(model: _Model, best: np.ndarray, worst_error: float, guide: np.ndar
             free = np.arange(size) != which[going[unsettled], None]
             starts[unsettled] = model.descend(starts[unsettled], free, _PROFILE_STEPS)
         fits = model.errors(starts) <= worst_error
-        inside[going[fits]], anchor[going[fits]] = reach[going[fits]], starts[fits]
+        inside[going[fits]] = reach[going[fits]]
+        anchor[going[fits]] = starts[fits]
         outside[going[~fits]] = reach[going[~fits]]
     ends = best[which] + sign * np.minimum((inside + outside) / 2, room)
     return ends[:size], ends[size:]
 
 
 def fit(residuals: Residuals, start: np.ndarray, seed: int) -> Fit:
-    model, size = _Model(residuals), len(start)
+    """Fit parameters by least squares, and find their 95% intervals.
+
+    A scatter of points over the ranges is tried first. The best few are improved by Gauss-Newton steps. Then each
+    parameter is pushed both ways, with the others refitted, until the fit is significantly worse.
+
+    Args:
+        residuals: Runs the model.
+        start: The scenario's own values, from 0 to 1.
+        seed: Decides the scatter.
+    """
+    model = _Model(residuals)
+    size = len(start)
     model([start, *stats.qmc.Sobol(size, seed=seed).random(_screen_size(size))])
     model.descend(model.ranked()[0][:_STARTS], np.ones((_STARTS, size), bool), _STEPS)
     best = model.ranked()[0][0]
@@ -151,5 +177,6 @@ def fit(residuals: Residuals, start: np.ndarray, seed: int) -> Fit:
     spread = np.sqrt(guide.diagonal())
     likeness = np.abs(guide / np.outer(spread, spread)) - np.eye(size)
     partner = [int(row.argmax()) if row.max() > 0.8 else None for row in likeness]
-    best = np.where(has_effect := moved > 1e-3, points[0], start)  # a parameter without effect keeps its value
+    has_effect = moved > 1e-3
+    best = np.where(has_effect, points[0], start)  # a parameter without effect keeps its value
     return Fit(best, np.minimum(low, allowed.min(axis=0)), np.maximum(high, allowed.max(axis=0)), has_effect, partner)

@@ -11,7 +11,8 @@ from geohyacinth.studies.core.factors import Factor
 
 _WIDEST_PINNED = 0.5
 """An interval that fills more of the range than this has hardly narrowed it."""
-_ALWAYS_FITS, _NEVER_FITS = 5, 15
+_ALWAYS_FITS = 5
+_NEVER_FITS = 15
 """Points of cover. Satellite maps of one dam that are days apart differ by about the first."""
 
 
@@ -25,8 +26,9 @@ def fits(misses: np.ndarray) -> bool:
 
 
 def _doubt(factors: Sequence[Factor], found: Fit, i: int, any_fits: bool) -> str:
-    """Why the data do not pin this parameter down; empty if they do."""
-    factor, partner = factors[i], found.partner[i]
+    """Say why the data do not pin a parameter down, or return an empty text if they do."""
+    factor = factors[i]
+    partner = found.partner[i]
     if not found.has_effect[i]:
         return "it makes no difference to what was observed on these dates"
     if not any_fits:
@@ -48,6 +50,7 @@ def _doubt(factors: Sequence[Factor], found: Fit, i: int, any_fits: bool) -> str
 
 
 def parameter_table(factors: Sequence[Factor], found: Fit, any_fits: bool) -> pd.DataFrame:
+    """Return a row for each parameter: its fitted value, its interval, and any doubt that it is pinned down."""
     table = pd.DataFrame(factors).rename(columns={"name": "parameter"})
     for name, shares in (("fitted", found.best), ("interval_low", found.low), ("interval_high", found.high)):
         table[name] = [factor.at(share) for factor, share in zip(factors, shares, strict=True)]
@@ -56,6 +59,7 @@ def parameter_table(factors: Sequence[Factor], found: Fit, any_fits: bool) -> pd
 
 
 def advise(table: pd.DataFrame, errors: dict[str, float | None], any_fits: bool) -> list[str]:
+    """Say how far the fit is off, and which parameters the data cannot pin down."""
     fitted, before, held, held_before = errors.values()
     advice = [f"On the fitted dates the cover is off by {fitted:.2f} points (root mean square); it was {before:.2f}."]
     if held is None or held_before is None or fitted is None:

@@ -52,7 +52,8 @@ def advise(table: pd.DataFrame, outlook: Outlook, pair: tuple[int, int] | None, 
             else "Every plan needs more insects than can be reared."
         )
     if pair is not None:
-        together, alone = table.loc[pair[0]], table.loc[pair[1]]
+        together = table.loc[pair[0]]
+        alone = table.loc[pair[1]]
         advice.append(
             f'The best integrated plan, "{together["plan"]}", gives {figure(together)}; '
             f'its releases alone ("{alone["plan"]}") give {figure(alone)}.'

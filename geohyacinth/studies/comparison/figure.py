@@ -21,8 +21,9 @@ def _label(row: pd.Series) -> str:
 
 
 def _draw_ranking(axes: Axes, study: Study, measure: Measure) -> None:
-    """A row for each plan, so that plans of equal cost or effect do not hide each other."""
-    rows, currency = study.table[: _MAX_ROWS + 1], study.summary["currency"]
+    """Draw a row for each plan, so that plans of equal cost or effect do not hide each other."""
+    rows = study.table[: _MAX_ROWS + 1]
+    currency = study.summary["currency"]
     colours = [MUTED, *SERIES[:_MAX_NAMED], *["#aaaaaa"] * _MAX_ROWS][: len(rows)]
     place = np.arange(len(rows))
     axes.hlines(place, rows["expected_low"], rows["expected_high"], colours, lw=7, alpha=0.3)
@@ -40,16 +41,19 @@ def _draw_ranking(axes: Axes, study: Study, measure: Measure) -> None:
 
 
 def plot_comparison(study: Study, courses: pd.DataFrame, curve: str, measure: Measure) -> Figure:
+    """Draw each plan's ``courses`` of one curve, beside the plans in their order by a measure."""
     table = study.table
     figure = new_figure(study, f"plans ranked by {measure.label}", (13, 5.2))
     curves, ranking = figure.subplots(1, 2, width_ratios=(1.25, 1))
-    leaders, rest = table[: _MAX_NAMED + 1], table[_MAX_NAMED + 1 :]
+    leaders = table[: _MAX_NAMED + 1]
+    rest = table[_MAX_NAMED + 1 :]
     for name, colour in zip(leaders["plan"], (MUTED, *SERIES), strict=False):
         curves.plot(courses[name], color=colour, ls="--" if name == NO_CONTROL else "-")
     if len(rest):
         curves.plot(courses[rest["plan"][:200]], color="#cccccc", lw=0.6, zorder=1)
     tidy_axes(curves, "days from the start", CURVE_LABELS[curve])
     _draw_ranking(ranking, study, measure)
-    if (more := len(table) - 1 - _MAX_ROWS) > 0:
+    more = len(table) - 1 - _MAX_ROWS
+    if more > 0:
         ranking.set_title(f"and {more:,} more in the table", size="medium")
     return figure

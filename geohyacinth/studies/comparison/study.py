@@ -187,6 +187,15 @@ def compare(
 
     Raises:
         InputError: If a plan cannot be run. The message names the plan.
+
+    Example:
+        In the folder that geohyacinth came in:
+
+        >>> import geohyacinth as gh
+        >>> from geohyacinth.studies import compare
+        >>> pond = gh.Scenario.from_file("data/pond/scenario.toml", {"time.days": 60})
+        >>> list(compare(pond, grid={"adults": [10, 1000]}, draws=0, progress=False).table["plan"])
+        ['No control', '1000 adults', '10 adults']
     """
     scenario = as_scenario(scenario)
     rank_by = rank_by or mats_of(scenario).usual_measure

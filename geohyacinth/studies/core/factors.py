@@ -51,7 +51,7 @@ _OTHER_BOUNDS: dict[str, tuple[float, float]] = {
     **_SCENARIO_KEYS,
 }
 _TEMPERATURE_SPREAD = 2.0
-"""°C either way: a share of a temperature would mean nothing."""
+"""A temperature varies by this many °C either way, because a share of a temperature would mean nothing."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class Factor:
     high: float
 
     def at(self, share: Any) -> Any:
-        """The value that lies this share of the way through the range."""
+        """Return the value that lies this share of the way through the range."""
         return self.low + share * (self.high - self.low)
 
 
@@ -90,6 +90,7 @@ def _parameter_rows(job: Job) -> dict[str, Parameter]:
 
 
 def _base(name: str, job: Job) -> float:
+    """Return the value that a job has for a figure."""
     prices = job.scenario.economics
     if name == "release_factor" and not job.programmes:
         raise InputError("release_factor needs [[releases]] in the scenario. Add them, or leave it out.")
@@ -105,7 +106,8 @@ def _base(name: str, job: Job) -> float:
             raise InputError(f"{name} is the weevil's, and this run has no weevil. Leave it out.")
         return float(job.parameters[name.replace("drift.", "adult_")])
     section, key = name.split(".")
-    if not (given := getattr(job.scenario, section)):
+    given = getattr(job.scenario, section)
+    if not given:
         raise InputError(f"The scenario has no {section}, so {name} cannot vary. Add them, or leave it out.")
     values = {getattr(entry, key) for entry in (given if isinstance(given, list) else [given])}
     if len(values) > 1:
@@ -116,9 +118,9 @@ def _base(name: str, job: Job) -> float:
 def _usual_range(name: str, base: float, span: tuple[float, float]) -> tuple[float, float]:
     if name in ("temperature_shift", "drift.temperature_offset") or name.endswith(("_low", "_best", "_high")):
         return base - _TEMPERATURE_SPREAD, base + _TEMPERATURE_SPREAD
-    if name == "allee_threshold":  # nobody has measured it, so the thesis tries 1 to 5 around its 3
+    if name == "allee_threshold":  # it is unmeasured, so the thesis tries 1 to 5 around its value of 3
         span = min(span[0], 1 / 3), max(span[1], 5 / 3)
-    if name.startswith("drift.flight"):  # nor these, and the field records hardly narrow them
+    if name.startswith("drift.flight"):  # flights are unmeasured too, and the field records hardly narrow them
         span = min(span[0], 0.5), max(span[1], 2)
     return base * span[0], base * span[1]
 
@@ -159,7 +161,16 @@ def _factor(name: str, given: Any, job: Job, span: tuple[float, float]) -> Facto
 
 
 def find_factors(ranges: Ranges, job: Job, span: tuple[float, float] = (0.8, 1.2)) -> list[Factor]:
-    """A name without a range varies between these multiples of its value; the default is the thesis's."""
+    """Check the figures that a study is to vary, and give each its range.
+
+    Args:
+        ranges: Their names, with or without a (low, high) for each.
+        job: Gives their own values.
+        span: A name without a range varies between these multiples of its value. The default is the thesis's.
+
+    Raises:
+        InputError: If the job's model has no such figure, or a range is not possible.
+    """
     pairs = ranges if isinstance(ranges, Mapping) else dict.fromkeys([ranges] if isinstance(ranges, str) else ranges)
     factors = [_factor(str(name), given, job, span) for name, given in pairs.items()]
     for factor in factors:  # so that a range which upsets the order of low, best and high fails before any run
@@ -184,7 +195,7 @@ def usual_names(job: Job) -> list[str]:
 
 
 def warmer(weather: Weather, celsius: float | np.ndarray) -> Weather:
-    """The dew point moves too, so the air stays about as dry."""
+    """Return the weather warmer by so many °C. The dew point moves too, so the air stays about as dry."""
     series = {name: getattr(weather, name) for name in ("maximum", "mean", "minimum", "dew_point")}
     return replace(weather, **{name: values + celsius for name, values in series.items() if values is not None})
 
@@ -217,7 +228,8 @@ def varied(job: Job, values: Mapping[str, float]) -> Job:
     keys = {
         name: values[name] for name in _SCENARIO_KEYS if name in values and getattr(job.scenario, name.split(".")[0])
     }
-    if (factor := values.get("water_value_factor")) is not None:
+    factor = values.get("water_value_factor")
+    if factor is not None:
         keys["economics.water_value_per_litre"] = factor * job.scenario.economics.water_value_per_litre  # type: ignore[union-attr, operator]
     scenario = job.scenario.updated(keys) if keys else job.scenario
     if job.agents and any(name.startswith("drift.flight") for name in keys):
@@ -234,5 +246,5 @@ def varied(job: Job, values: Mapping[str, float]) -> Job:
 
 
 def in_ranges(job: Job, factors: Sequence[Factor], shares: Iterable[float]) -> Job:
-    """With each factor at its share of the way through its range."""
+    """Return a job with each factor at its share of the way through its range."""
     return varied(job, {factor.name: factor.at(share) for factor, share in zip(factors, shares, strict=True)})

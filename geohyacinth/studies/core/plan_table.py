@@ -42,7 +42,7 @@ def shown_name(plan: str, summary: dict[str, Any]) -> str:
     return idle_text(summary.get("established", False)).capitalize() if plan == NO_CONTROL else plan
 
 
-def _within_rearing_limits(job: Job) -> bool | None:
+def within_rearing_limits(job: Job) -> bool | None:
     """Tell whether each agent's releases keep to its rearing limit. None stands for a scenario without any limit."""
     prices = job.scenario.economics
     if prices is None or prices.rearing_limit is None:
@@ -67,7 +67,7 @@ def plan_row(job: Job, record: RunOutput) -> dict[str, Any]:
         "visits": len(np.unique(day)),
         "first_visit": job.scenario.time.date_of(day.min()).isoformat() if len(day) else None,
         "adults_planned": float(adults.sum()),
-        "within_rearing_limit": _within_rearing_limits(job),
+        "within_rearing_limit": within_rearing_limits(job),
         **{name: math.nan if record.summary[name] is None else record.summary[name] for name in _FIGURES},
     }
 

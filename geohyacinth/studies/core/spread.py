@@ -38,9 +38,9 @@ FAILED = 4
 """The waters on record where weevils cleared the weed, and where they did not. They are no random sample."""
 
 IF_THEY_THRIVE = (
-    f"This holds if the weevils thrive here. On {FAILED} of the {THRIVED + FAILED} waters on record they did not: "
-    "Hartbeespoort, the Sacramento Delta, Florida and West Java. Weevils lived on in all four, and the weed stayed. "
-    "The model cannot tell such a water beforehand, so count the weevils after the release."
+    f"The dates and odds hold if the weevils thrive here. On {FAILED} of the {THRIVED + FAILED} waters on record "
+    "they did not: Hartbeespoort, the Sacramento Delta, Florida and West Java. Weevils lived on in all four, "
+    "and the weed stayed. The model cannot tell such a water beforehand, so count the weevils after the release."
 )
 
 

@@ -10,6 +10,10 @@ from geohyacinth.studies.core.collapse import month_text
 _DAYS_A_MONTH = 30.44
 
 
+def _rough_cost(cost: float, currency: str) -> str:
+    return money_text(float(f"{cost:.3g}"), currency, decimals=0)
+
+
 def with_months_gained(rows: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
     """Add ``months_gained`` to some plans, in order of size, against the first whose ``halved_date`` is not None."""
     dates = [row["halved_date"] and datetime.date.fromisoformat(row["halved_date"]) for row in rows]
@@ -26,7 +30,7 @@ def time_for_money_rows(summary: Mapping[str, Any]) -> list[list[str]]:
     rows = [["Insects", "Cost", "Cover halves", "Months gained"]]
     for plan in plans:
         insects = f"{plan['insects']:,.0f}" + (" (this plan)" if plan["is_recommended"] else "")
-        cost = money_text(plan["cost"], summary["currency"], decimals=0) if plan["cost"] else ""
+        cost = _rough_cost(plan["cost"], summary["currency"]) if plan["cost"] else ""
         date = month_text(plan["halved_date"]) if plan["halved_date"] else "not in this run"
         rows.append([insects, cost, date, "" if plan["months_gained"] is None else f"{plan['months_gained']:z.0f}"])
     is_priced = any(plan["cost"] for plan in plans)
@@ -42,6 +46,6 @@ def time_for_money_text(plans: Sequence[Mapping[str, Any]], currency: str) -> li
     other = dated[-2] if best is dated[-1] else dated[-1]
     months = round(other["months_gained"] - best["months_gained"])
     change = f"{counted(abs(months), 'month')} {'sooner' if months > 0 else 'later'}" if months else "at the same time"
-    cost = f", for {money_text(other['cost'], currency, decimals=0)}" if other["cost"] else ""
+    cost = f", for {_rough_cost(other['cost'], currency)}" if other["cost"] else ""
     beyond = "" if other["within_limits"] else " That is beyond your limits."
     return [f"With {other['insects']:,.0f} insects{cost}, the cover would halve {change}.{beyond}"]

@@ -18,27 +18,29 @@ _LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
 
 def named_waters(water: shapely.Geometry) -> dict[str, shapely.Geometry]:
-    """From the largest down; none if there is only one. Those for which no letter is left stand together."""
+    """Letter the separate waters from the largest down. A single water gets none, and any after Z stand together."""
     parts = sorted(parts_of(water, 2), key=lambda part: -part.area)
     named = dict(zip(_LETTERS, parts, strict=False)) if len(parts) > 1 else {}
-    if rest := parts[len(_LETTERS) :]:
+    rest = parts[len(_LETTERS) :]
+    if rest:
         named[f"{len(rest):,} smaller"] = shapely.MultiPolygon(rest)
     return named
 
 
 @dataclass(frozen=True)
 class Waters:
-    """Empty for a layer of one water."""
+    """The separate waters of a site by their letters. There are none if the site is one water."""
 
     grid: Grid
     shapes: dict[str, shapely.Geometry]
 
     @classmethod
     def of(cls, grid: Grid) -> Self:
+        """Find the separate waters of a grid."""
         return cls(grid, named_waters(grid.water))
 
     def rows(self, crew: CrewPlan, **covers: TileField) -> list[dict[str, Any]]:
-        """Each water's name and area, what is released on it, and its percentage of each of these maps of cover."""
+        """Return each water's name, area and releases, and its per cent of each of these maps of cover."""
         if not self.shapes:
             return []
         nearest = shapely.STRtree(list(self.shapes.values())).nearest(crew.points.geometry.to_numpy())
@@ -55,8 +57,9 @@ class Waters:
         ]
 
     def _means(self, shape: shapely.Geometry, covers: dict[str, TileField]) -> dict[str, float | None]:
-        """None for a water too small to have a cell."""
-        mesh, inside = self.grid.mesh, self.grid.share_inside(shape)
+        """Return a water's per cent of each map, or None if it is too small to have a cell."""
+        mesh = self.grid.mesh
+        inside = self.grid.share_inside(shape)
         area = mesh.total(inside)
         return {
             name: min(100 * mesh.total(inside.combine(cover, np.multiply)) / area, 100.0) if area else None
@@ -65,5 +68,6 @@ class Waters:
 
 
 def mean_final_cover(runs: Sequence[RunOutput]) -> TileField:
+    """Return the mean of some runs' maps of cover on their last day."""
     covers = (run.cover(run.summary["days"]) for run in runs)
     return reduce(lambda total, cover: total.combine(cover, np.add), covers).map(lambda total: total / len(runs))

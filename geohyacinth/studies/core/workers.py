@@ -25,6 +25,7 @@ _TILES_THAT_ALWAYS_FIT = 32
 
 
 def needs_extra(what: str, library: str) -> InputError:
+    """Return the error for a feature whose optional library is not installed."""
     return InputError(f'{what} needs {library}. In the geohyacinth folder, run: pip install ".[studies]"')
 
 
@@ -39,19 +40,21 @@ class _Stopper(threading.Event):
 
 
 class Cores:
-    """Threads, because the kernels release the GIL: they share one grid and one compiled engine."""
+    """Runs jobs on this computer. It uses threads, because the kernels release the GIL and can then share one grid."""
 
     def __init__(self, threads: int | None) -> None:
-        self._stop, self._memory = _Stopper(), free_memory()
+        self._stop = _Stopper()
+        self._memory = free_memory()
         self._threads = threads or getattr(os, "process_cpu_count", os.cpu_count)() or 1
         self._pool = futures.ThreadPoolExecutor(self._threads, "geohyacinth")
 
     def room(self, site: Site, job: Job) -> int:
-        """How many jobs like this one to have under way at once."""
+        """Return how many jobs like this one to have under way at once."""
         fits = self._threads
         if len(site.grid.mesh) > _TILES_THAT_ALWAYS_FIT:
             needs = estimate_needs(job.setup(site, ignore_warning)).further_bytes
-            if not (fits := int(self._memory // needs)):
+            fits = int(self._memory // needs)
+            if not fits:
                 raise InputError(
                     f"One run of this study needs about {bytes_text(needs)} of memory, and {bytes_text(self._memory)} "
                     "is free. Use fewer release points (max_points, for optimise) or days, or clip the water."
@@ -60,13 +63,15 @@ class Cores:
         return 2 * self._threads if fits >= self._threads else fits
 
     def submit(self, site: Site, job: Job, conditions: str) -> Any:
+        """Start a job, and return its future. See ``execute`` for the ``conditions``."""
         return self._pool.submit(execute, site, job, conditions, [self._stop])
 
     def finished(self, pending: Collection[Any]) -> dict[Any, RunOutput]:
-        """Wait a moment, and return what is done; perhaps nothing."""
+        """Wait a moment, and return the outputs of those futures that are done. There may be none."""
         return {done: done.result() for done in futures.wait(pending, _POLL_SECONDS, futures.FIRST_COMPLETED).done}
 
     def close(self) -> None:
+        """Cancel the runs under way."""
         self._stop.set()
         self._pool.shutdown(cancel_futures=True)
 
@@ -80,14 +85,15 @@ def _on_worker(version: str, site: Site, zones: list[Zone], packed: bytes, condi
 
 
 class Cluster:
-    """Everything travels through the scheduler, so workers need no shared disk."""
+    """Runs jobs on a Dask cluster. Everything travels through the scheduler, so workers need no shared disk."""
 
     def __init__(self, scheduler: Any, warn: Warn) -> None:
         try:
             import distributed
         except ImportError:
             raise needs_extra("A scheduler", "Dask") from None
-        self._dask, self._warn = distributed, warn
+        self._dask = distributed
+        self._warn = warn
         self._shared: dict[int, tuple[Any, Any]] = {}
         self._room = 0
         self._borrowed = isinstance(scheduler, distributed.Client)
@@ -122,6 +128,7 @@ class Cluster:
         return threads
 
     def room(self, site: Site, job: Job) -> int:
+        """Return how many jobs to have under way at once."""
         self._room = self._room or max(4 * self._threads(), 64)  # enough for workers that join later
         return self._room
 
@@ -134,17 +141,19 @@ class Cluster:
             raise self._lost(error) from error
 
     def _share(self, value: Any) -> Any:
-        """Send something large once. Dask can redo a task if its worker dies, but loses scattered data."""
+        """Send something large once, as a task. Dask can redo a task if its worker dies, but loses scattered data."""
         if id(value) not in self._shared:
             self._shared[id(value)] = value, self._submit(pickle.loads, pickle.dumps(value))
         return self._shared[id(value)][1]
 
     def submit(self, site: Site, job: Job, conditions: str) -> Any:
+        """Send a job to the cluster, and return its future."""
         zones = [self._share(planned.zone) for planned in job.treatments]
         light = replace(job, treatments=[replace(t, zone=None) for t in job.treatments])  # type: ignore[arg-type]
         return self._submit(_on_worker, __version__, self._share(site), zones, pickle.dumps(light), conditions)
 
     def finished(self, pending: Collection[Any]) -> dict[Any, RunOutput]:
+        """Wait a moment, and return the outputs of those futures that are done. There may be none."""
         try:
             with self._client.as_current():
                 done = self._dask.wait(list(pending), 4 * _POLL_SECONDS, "FIRST_COMPLETED").done
@@ -158,6 +167,7 @@ class Cluster:
             raise self._lost(error) from error
 
     def close(self) -> None:
+        """Let go of what was sent, and close the client unless it is the user's own."""
         self._shared.clear()
         if not self._borrowed:
             self._client.close()
@@ -167,5 +177,6 @@ Workers = Cores | Cluster
 
 
 def start_workers(scheduler: Any, threads: int | None, warn: Warn) -> Workers:
+    """Return the cluster of a scheduler or, without one, so many of this computer's cores."""
     threads = None if threads is None else check_whole("threads", threads, 1, 4096)
     return Cores(threads) if scheduler is None else Cluster(scheduler, warn)

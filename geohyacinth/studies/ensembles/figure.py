@@ -23,9 +23,10 @@ _WEED_TO_WATER = LinearSegmentedColormap.from_list("clear", [*map(to_hex, WEED([
 
 
 def _dense(grid: Grid, field: TileField) -> tuple[np.ma.MaskedArray, tuple[float, ...]]:
-    """A field at about the size of a picture, and its bounds."""
+    """Return a field as an array of about the size of a picture, and its bounds in map metres."""
     output = OutputGrid(grid, math.ceil(max(grid.shape) / _MAP_PIXELS))
-    values, half = np.full((len(output.y), len(output.x)), -1.0), output.cell_size / 2
+    values = np.full((len(output.y), len(output.x)), -1.0)
+    half = output.cell_size / 2
     for chunk in output.chunks:
         values[chunk.rows, chunk.columns] = output.means(chunk, field)
     bounds = output.x[0] - half, output.y[-1] - half, output.x[-1] + half, output.y[0] + half
@@ -33,7 +34,11 @@ def _dense(grid: Grid, field: TileField) -> tuple[np.ma.MaskedArray, tuple[float
 
 
 def plot_ensemble(study: Study, setup: Setup, chance: TileField) -> Figure:
-    table, summary, dates, grid = study.table, study.summary, run_dates(study), setup.site.grid
+    """Draw the bands of cover and biomass, above the map of the ``chance`` that each cell is clear."""
+    table = study.table
+    summary = study.summary
+    dates = run_dates(study)
+    grid = setup.site.grid
     figure = new_figure(study, f"{summary['members']:,} possible courses", (11.5, 8.6))
     curves = sorted(CURVE_LABELS, key=lambda curve: curve != leading_curve(summary))
     panels = figure.subplot_mosaic([[*curves], ["map", "map"]], height_ratios=(1, 1.3))

@@ -219,6 +219,16 @@ def ensemble(
 
     Raises:
         InputError: If the scenario or an argument cannot be used.
+
+    Example:
+        In the folder that geohyacinth came in:
+
+        >>> import geohyacinth as gh
+        >>> from geohyacinth.studies import ensemble
+        >>> pond = gh.Scenario.from_file("data/pond/scenario.toml", {"time.days": 60})
+        >>> study = ensemble(pond, members=4, target_pct=1, progress=False)
+        >>> len(study.members), study.summary["chance"]  # two months are far too few
+        (4, 0.0)
     """
     scenario = able_to_vary(as_scenario(scenario), vary)
     count = member_count(scenario, members)

@@ -19,6 +19,7 @@ from geohyacinth.studies.core.plan_table import (
     OWN,
     TREATMENTS_ALONE,
     idle_text,
+    within_rearing_limits,
 )
 from geohyacinth.studies.optimisation.finals import NEGLIGIBLE
 
@@ -130,6 +131,9 @@ class Adviser:
             return finding
         return f"{finding} Without it, the weed is down to {self.outlook.target} {self._odds(BEST)}."
 
+    def _has_rearable_own_plan(self) -> bool:
+        return OWN in self.outlook.runs and within_rearing_limits(self.outlook.jobs[OWN]) is not False
+
     def _own_plan_is_better(self) -> bool:
         if self.outlook.target is not None and self.reaches(BEST):
             return self.reaches(OWN) and self._insects(OWN) < self._insects(BEST)
@@ -137,7 +141,7 @@ class Adviser:
 
     def ties_own_plan(self) -> bool:
         """Tell whether the best plan does no better than the scenario's own, and saves no tenth of its cost."""
-        if OWN not in self.outlook.runs or not self._insects(BEST):
+        if not self._has_rearable_own_plan() or not self._insects(BEST):
             return False
         own, best = (self.outlook.runs[name][0].summary for name in (OWN, BEST))
         effort = "cost" if own["release_cost"] else "adults_released"
@@ -152,7 +156,7 @@ class Adviser:
         if NOT_WORTH_IT in self.outlook.runs:
             return self._not_worth_it()
         finding = self._best_for_objective() if self.outlook.target is None else self._best_for_target()
-        if OWN in self.outlook.runs and self._own_plan_is_better():
+        if self._has_rearable_own_plan() and self._own_plan_is_better():
             return f"{finding} The scenario's own plan does better still. If it is within your limits, keep it."
         if self.ties_own_plan():
             return f"{finding} That only ties with the scenario's own plan, so you may as well keep yours."

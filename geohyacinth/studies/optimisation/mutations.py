@@ -70,7 +70,8 @@ class Mutations:
                 yield self.scaled(plain, schedule, insects / max(schedule.insects, 1))
 
     def guess(self) -> Design:
-        random, last = self.random, self.limits.last_day
+        random = self.random
+        last = self.limits.last_day
         count = self._count(self._usual_count() * self._between(0.2, 4))
         design = Design(
             self.places.spread(count, phase=random.random(), weed_bias=random.choice([0, 1, 3, 8])),
@@ -149,14 +150,16 @@ class Mutations:
         return round(self._between(1, max(len(design.places) / 3, 1.1)))
 
     def _nudge_points(self, design: Design) -> Design:
-        places, gap = np.array(design.places, float), len(self.places) / len(design.places)
+        places = np.array(design.places, float)
+        gap = len(self.places) / len(design.places)
         moved = self.random.choice(len(places), self._some(design), replace=False)
         places[moved] += self.random.normal(0, max(gap * self._between(0.1, 0.6), 1), len(moved))
         return self._with(design, places)
 
     def _swap_points(self, design: Design) -> Design:
         """Take some points away, add some where there is weed and no point near, or both."""
-        places, kind = np.array(design.places), self.random.integers(3)
+        places = np.array(design.places)
+        kind = self.random.integers(3)
         if kind != 0 and len(places) > 1:
             places = np.delete(places, self.random.choice(len(places), self._some(design), replace=False))
         if kind != 1 and len(places) < self.limits.points:

@@ -140,6 +140,16 @@ def optimise(
 
     Raises:
         InputError: If there is nothing to aim for, or the limits leave no room for a release.
+
+    Example:
+        In the folder that geohyacinth came in:
+
+        >>> import geohyacinth as gh
+        >>> from geohyacinth.studies import optimise
+        >>> pond = gh.Scenario.from_file("data/pond/scenario.toml", {"time.days": 60})
+        >>> plan = optimise(pond, max_insects=2000, runs=8, draws=2, temperature_sd=0, progress=False)
+        >>> 0 < int(plan.schedule["adults"].sum()) <= 2000
+        True
     """
     scenario, planned = with_agent(as_scenario(scenario), agent)
     seed = check_whole("seed", seed, 0, 2**32 - 1)

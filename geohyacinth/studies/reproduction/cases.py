@@ -16,7 +16,8 @@ from geohyacinth.scenario.schema import Scenario
 RAND_PER_LITRE = 0.0018
 """The thesis states R0.00235, but its tables fit this figure, which it quotes for 2011."""
 
-_CRS, _CORNER = "EPSG:32734", (284_000, 6_235_000)
+_CRS = "EPSG:32734"
+_CORNER = (284_000, 6_235_000)
 """In Cape Town, whose latitude sets the evaporation."""
 _ANY_YEAR = 2016
 
@@ -53,13 +54,14 @@ class Case:
         return self.width_m, self.height_m, self.mat_m
 
     def points(self) -> np.ndarray:
-        """Half a metre off the shore, at each multiple of the spacing but the corners."""
+        """Return the release points: half a metre off the shore, at each multiple of the spacing but the corners."""
         along, up = (np.arange(self.spacing_m, side - 1e-9, self.spacing_m) for side in (self.width_m, self.height_m))
         edges = [[(x, y) for x in along] for y in (0.5, self.height_m - 0.5)]
         edges += [[(x, y) for y in up] for x in (0.5, self.width_m - 0.5)]
         return np.concatenate(edges[: self.edges])
 
     def scenario(self, formulation: str) -> Scenario:
+        """Return the case as a scenario under a formulation."""
         constant = {"temperature": self.celsius, "dew_point": 13, "elevation": PRESETS["cape-town"]["elevation"]}
         changed = {"allee_threshold": self.allee_threshold, "damage_max": self.damage_max}
         sections: dict[str, Any] = {
@@ -86,4 +88,5 @@ class Example:
     site: str
 
     def scenario(self, formulation: str) -> Scenario:
+        """Return the example's scenario under a formulation."""
         return Scenario.from_file(bundled("data") / self.site / "scenario.toml", {"model.formulation": formulation})

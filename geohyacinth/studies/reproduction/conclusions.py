@@ -11,6 +11,8 @@ _CONDITIONS = ("width_m", "height_m", "days", "month", "edges", "spacing_m", "ev
 
 
 class Conclusion(NamedTuple):
+    """A conclusion of the thesis in words, with the column in which its pairs of rows differ."""
+
     words: str
     differs: str
     favours: Callable[[pd.Series, pd.Series, pd.Series], pd.Series]
@@ -29,7 +31,7 @@ CONCLUSIONS = (
 
 
 def _pairs(table: pd.DataFrame, conclusion: Conclusion) -> pd.DataFrame:
-    """The favoured row's columns keep their names; the other's end in ``_other``."""
+    """Return the pairs of rows that test a conclusion. The columns of the unfavoured row end in ``_other``."""
     plans = table[table["month"].notna()]
     visits = (28 / plans["every_days"]).where(plans["every_days"] > 0, 1)
     plans = plans.assign(effort=plans["adults"] * plans["points"] * visits)
@@ -43,10 +45,12 @@ def _pairs(table: pd.DataFrame, conclusion: Conclusion) -> pd.DataFrame:
 
 
 def check_conclusions(table: pd.DataFrame, solvers: Sequence[str]) -> pd.DataFrame:
-    """For each conclusion and yardstick: its pairs, and in how many it holds. A tie or a divergence does not hold."""
-    lines, sources = [], ["printed", *solvers]
+    """Count each conclusion's pairs, and those in which it holds. With a tie or a divergence it does not hold."""
+    lines = []
+    sources = ["printed", *solvers]
     for conclusion in CONCLUSIONS:
-        if len(pairs := _pairs(table, conclusion)):
+        pairs = _pairs(table, conclusion)
+        if len(pairs):
             weed = {source: pairs[source] < pairs[f"{source}_other"] for source in sources}
             water = {
                 source: pairs[f"{source}_water_value"] > pairs[f"{source}_water_value_other"] for source in sources

@@ -26,7 +26,8 @@ class Elements:
         self.shape = width_m + 1, height_m + 1
         mesh = skfem.MeshTri.init_tensor(*(np.arange(nodes, dtype=float) for nodes in self.shape))
         basis = skfem.Basis(mesh, skfem.ElementTriP1())
-        self._mass, self._stiffness = mass.assemble(basis), laplace.assemble(basis)
+        self._mass = mass.assemble(basis)
+        self._stiffness = laplace.assemble(basis)
         self.area_m2 = np.asarray(self._mass.sum(axis=1)).ravel()
         """What each node stands for, so that ``field @ area_m2`` is the field's total."""
 

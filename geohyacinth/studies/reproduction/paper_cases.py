@@ -13,17 +13,22 @@ _ONE_CELL = Case(width_m=1, height_m=1, days=360, edges=1, spacing_m=0.5, adults
 
 
 class Panel(NamedTuple):
+    """One case of a figure, with its title."""
+
     title: str
     case: Case | Example
 
 
 class PaperFigure(NamedTuple):
+    """A figure of the paper: its title, its caption, its cases, and the days on which it maps them."""
+
     title: str
     caption: str
     panels: Sequence[Panel]
     map_days: tuple[int, ...] = ()
 
     def runs(self, panel: Panel, solvers: Sequence[str]) -> dict[str, Run]:
+        """Return the runs that a panel needs, by their solvers."""
         if panel.case.site == _ONE_CELL.site:
             # The thesis's solver has no node off its shore, and at a constant temperature the formulations agree.
             solvers = ["published"]

@@ -59,7 +59,8 @@ def _map(axes: Axes, cells: np.ndarray, title: str, colours: Mapping[str, Any]) 
 
 
 def _adults(paper: PaperFigure, panels: Panels) -> Figure:
-    runs, (day,) = panels[0][1], paper.map_days
+    runs = panels[0][1]
+    (day,) = paper.map_days
     figure, (row,) = _sheet(paper, 1, len(runs), 1.7, sharey=True)
     colours = {"cmap": INSECTS, "norm": LogNorm(0.01, 10)}
     for axes, (solver, arrays) in zip(row, runs.items(), strict=True):
@@ -75,11 +76,13 @@ def _adults(paper: PaperFigure, panels: Panels) -> Figure:
 
 
 def _weed(row_inches: float, show_open: bool, paper: PaperFigure, panels: Panels) -> Figure:
-    runs, days = panels[0][1], paper.map_days
+    runs = panels[0][1]
+    days = paper.map_days
     figure, grid = _sheet(paper, len(runs), len(days), row_inches, sharex=True, sharey=True)
     for row, (solver, arrays) in zip(grid, runs.items(), strict=True):
         for axes, day in zip(row, days, strict=True):
-            cells, cover = arrays[f"biomass_{day}"], arrays["cover"][day]
+            cells = arrays[f"biomass_{day}"]
+            cover = arrays["cover"][day]
             area = f"{max(cells.size - cover, 0):,.0f} m² open" if show_open else f"{cover:,.0f} m² covered"
             image = _map(axes, cells, f"Day {day}: {area}", weed_colours(70))
         row[0].set_ylabel(_STYLES[solver]["label"])
@@ -117,7 +120,9 @@ _DRAWINGS: dict[str, Callable[[PaperFigure, Panels], Figure]] = {
 
 
 def draw_paper_figure(name: str, records: Mapping[Run, RunOutput], solvers: Sequence[str]) -> Figure:
-    paper, panels = PAPER_FIGURES[name], []
+    """Draw one of the ``PAPER_FIGURES`` from the finished runs, under these solvers."""
+    paper = PAPER_FIGURES[name]
+    panels = []
     for panel in paper.panels:
         runs = paper.runs(panel, solvers)
         panels.append((panel.title, {solver: records[run].arrays for solver, run in runs.items()}))
@@ -125,7 +130,7 @@ def draw_paper_figure(name: str, records: Mapping[Run, RunOutput], solvers: Sequ
 
 
 def draw_agreement(table: pd.DataFrame, scores: Mapping[str, Mapping[str, Any]]) -> Figure:
-    """Each solver against the printed figures: biomass above and, where it is printed, water below."""
+    """Draw each solver against the printed figures: biomass above and, where it is printed, water below."""
     water = table["printed_water_value"].notna().any()
     figure = titled_figure(f"{len(table)} printed rows", (3 * len(scores) + 0.5, 6.6 if water else 3.6))
     grid = figure.subplots(1 + water, len(scores), squeeze=False, sharey="row")
@@ -139,7 +144,8 @@ def draw_agreement(table: pd.DataFrame, scores: Mapping[str, Mapping[str, Any]])
         if water:
             column[1].scatter(table["printed_water_value"], table[f"{solver}_water_value"], **dots)
             column[1].set(xscale="log", yscale="log", xlim=(1, 1e5), ylim=(1, 1e5), xlabel="Printed water saved (rand)")
-            if (ratio := score["median_water_ratio"]) is not None:
+            ratio = score["median_water_ratio"]
+            if ratio is not None:
                 column[1].set_title(f"median {ratio:.2f} of the printed", size=10)
     for axes in grid.flat:
         axes.plot(axes.get_xlim(), axes.get_xlim(), color=MUTED, linewidth=0.8, zorder=0)

@@ -14,6 +14,8 @@ from geohyacinth.studies.reproduction.cases import Case
 
 @dataclass(frozen=True)
 class Row:
+    """One printed row: the number of its table, its case, and its figures by name."""
+
     table: str
     case: Case
     figures: dict[str, float]
@@ -26,7 +28,10 @@ class Row:
 
 @cache
 def printed_rows() -> tuple[Row, ...]:
-    settings, defaults, rows = {field.name for field in fields(Case)}, resolve(), []
+    """Return all the rows that the thesis prints, in its order."""
+    settings = {field.name for field in fields(Case)}
+    defaults = resolve()
+    rows = []
     tables = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
     for name, table in tables.items():
         for values in table["rows"]:
@@ -42,16 +47,18 @@ def printed_rows() -> tuple[Row, ...]:
 
 
 def rows_of(tables: str | Iterable[str] | None) -> list[Row]:
-    """The rows of these tables ("5.10") or chapters ("5"), in the thesis's order. None is all."""
+    """Return the rows of these tables ("5.10") or chapters ("5") in the thesis's order, or all rows for None."""
     rows = printed_rows()
     if tables is None:
         return list(rows)
-    known, wanted = list(dict.fromkeys(row.table for row in rows)), set()
+    known = list(dict.fromkeys(row.table for row in rows))
+    wanted = set()
     for entry in tables if isinstance(tables, Iterable) and not isinstance(tables, str) else [tables]:
         if not isinstance(entry, str):
             raise InputError(f'Give the table {entry!r} as text, such as "5.10": as a number, that is 5.1.')
         for name in re.split(r"[,\s]+", entry.strip(", ")):
-            if not (found := {table for table in known if name in (table, table.partition(".")[0])}):
+            found = {table for table in known if name in (table, table.partition(".")[0])}
+            if not found:
                 raise InputError(f'There is no table "{name}". Choose from {", ".join(known)}, or a chapter: 4, 5, 6.')
             wanted |= found
     if not wanted:

@@ -18,12 +18,16 @@ from geohyacinth.studies.reproduction.runs import ByEngine, ByThesisSolver
 
 
 class Run(NamedTuple):
+    """One case under one solver, with the days on which to keep its maps."""
+
     case: Case | Example
     solver: str
     map_days: tuple[int, ...] = ()
 
 
 class Finished(NamedTuple):
+    """The outputs of some runs, how many of them were kept from before, and any warnings."""
+
     records: Mapping[Run, RunOutput]
     reused: int
     warnings: list[str]
@@ -38,13 +42,16 @@ def _job(run: Run, site: Site, search: str) -> Job:
 def make_runs(
     runs: Sequence[Run], search: str, folder: Path | None, scheduler: Any, threads: int | None, progress: Progress
 ) -> Finished:
-    """Each run once, however often it is listed."""
-    by_site, wanted = defaultdict(list), dict.fromkeys(runs)
+    """Make each of some runs once, however often it is listed. ``reproduce`` describes the arguments."""
+    by_site = defaultdict(list)
+    wanted = dict.fromkeys(runs)
     for run in wanted:
         by_site[run.case.site].append(run)
     records: dict[Run, RunOutput] = {}
-    # The cases would draw warnings meant for people who act on a forecast. Those about the runs themselves are told.
-    reused, warn, quiet = 0, WarningLog(), WarningLog(quiet=True)
+    reused = 0
+    warn = WarningLog()
+    # The cases would draw warnings that are meant for people who act on a forecast, so those are not shown.
+    quiet = WarningLog(quiet=True)
 
     with closing(RunCache(folder, warn)) as kept:
         for group in by_site.values():

@@ -27,7 +27,7 @@ _MAX_INSECTS_M2 = 1e5
 
 
 def _cells(setup: Setup) -> tuple[np.ndarray, np.ndarray]:
-    """Where the engine keeps the rectangle's cells, by [x, y]."""
+    """Return where the engine keeps the rectangle's cells, by [x, y]."""
     grid = setup.site.grid
     west, south, east, north = np.rint(grid.water.bounds)
     rows, columns = grid.to_cells(*np.mgrid[west + 0.5 : east, south + 0.5 : north])
@@ -35,7 +35,7 @@ def _cells(setup: Setup) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _between(values: np.ndarray) -> np.ndarray:
-    """The mean of each four neighbours: from nodes to cells, or back."""
+    """Return the mean of each four neighbours, which turns nodes into cells or cells into nodes."""
     return np.asarray(values[1:, 1:] + values[1:, :-1] + values[:-1, 1:] + values[:-1, :-1]) / 4
 
 
@@ -52,12 +52,15 @@ class _Maps:
 
 @dataclass(frozen=True)
 class ByEngine:
+    """A ``Job.method`` that runs a case on the still engine, and keeps the maps of some days."""
+
     map_days: tuple[int, ...] = ()
 
     def __call__(self, setup: Setup) -> RunOutput:
         maps = _Maps(self.map_days, _cells(setup))
         outcome = run_totals(setup, WarningLog(quiet=True), observers=[maps])
-        daily, releases = outcome.daily, outcome.releases
+        daily = outcome.daily
+        releases = outcome.releases
         arrays = {name: daily[f"total_{name}"] for name in STOCKS} | {"cover": daily["cover_area"]}
         arrays["released"] = np.bincount(releases["day"], releases["adults"], setup.scenario.time.days + 1)
         if "water_saved" in daily:
@@ -67,6 +70,8 @@ class ByEngine:
 
 @dataclass(frozen=True)
 class ByThesisSolver:
+    """A ``Job.method`` that runs a case with the thesis's own finite-element solver."""
+
     map_days: tuple[int, ...] = ()
     search: str = "inward"
 
@@ -74,15 +79,18 @@ class ByThesisSolver:
         from geohyacinth.studies.reproduction.elements import elements_of  # scikit-fem is optional
         from geohyacinth.studies.reproduction.thesis_solver import Visits, solve
 
-        p, cells = setup.parameters, setup.problem.weed.at(*_cells(setup)).astype(float)
-        elements, corner = elements_of(*cells.shape), np.array(setup.site.grid.water.bounds[:2])
+        p = setup.parameters
+        cells = setup.problem.weed.at(*_cells(setup)).astype(float)
+        elements = elements_of(*cells.shape)
+        corner = np.array(setup.site.grid.water.bounds[:2])
         visits = Visits(np.empty(0), np.empty(0), [])
         if setup.programmes:
             (plan,) = setup.programmes
             orders = [search_order(elements.shape, (xy - corner).round(6), self.search) for xy in plan.xy]
             visits = Visits(plan.day, plan.adults, [orders[point] for point in plan.point])
 
-        area, weed = elements.area_m2, _between(np.pad(cells, 1, "edge")).ravel()
+        area = elements.area_m2
+        weed = _between(np.pad(cells, 1, "edge")).ravel()
         limits = cells.size * np.r_[_MAX_WEED * p["carrying_capacity"], [_MAX_INSECTS_M2] * 3]
         daily = defaultdict(list)
         maps: dict[str, np.ndarray] = {}
@@ -113,9 +121,12 @@ def search_order(shape: tuple[int, int], xy: np.ndarray, search: str) -> np.ndar
 
     ``inward`` goes straight ahead. ``sideways`` first tries the rest of each row, to the crew's right.
     """
-    nodes, (x, y) = np.arange(shape[0] * shape[1]).reshape(shape), xy
-    width, height = shape[0] - 1, shape[1] - 1
-    column, row = int(x + 0.5), int(y + 0.5)
+    nodes = np.arange(shape[0] * shape[1]).reshape(shape)
+    (x, y) = xy
+    width = shape[0] - 1
+    height = shape[1] - 1
+    column = int(x + 0.5)
+    row = int(y + 0.5)
     # Each edge, seen from its bank: how far off it is, the nodes by [to the right, ahead], and where the crew stands.
     _, view, start = min(
         (y, nodes, column),

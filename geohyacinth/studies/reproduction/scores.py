@@ -20,10 +20,12 @@ FIGURES = (
 
 
 def figures_of(record: RunOutput) -> dict[str, float]:
-    """The ``FIGURES`` of a run; none if it diverged."""
-    if not (daily := record.arrays):
+    """Return the ``FIGURES`` of a run, or none if it diverged."""
+    daily = record.arrays
+    if not daily:
         return {}
-    biomass, visits = 100 * daily["biomass"] / daily["biomass"][0], np.flatnonzero(daily["released"])
+    biomass = 100 * daily["biomass"] / daily["biomass"][0]
+    visits = np.flatnonzero(daily["released"])
     return {
         "mean_biomass_pct": biomass.mean(),
         "final_biomass_pct": biomass[-1],
@@ -36,7 +38,7 @@ def figures_of(record: RunOutput) -> dict[str, float]:
 
 
 def side_by_side(rows: Sequence[Row], records: Sequence[Mapping[str, RunOutput]]) -> pd.DataFrame:
-    """One line for each printed row. ``records`` holds each row's run under each solver."""
+    """Return a line for each printed row, beside its run under each solver, which ``records`` holds."""
     lines = []
     for row, runs in zip(rows, records, strict=True):
         figures = {"printed": row.figures} | {solver: figures_of(record) for solver, record in runs.items()}
@@ -50,7 +52,7 @@ def side_by_side(rows: Sequence[Row], records: Sequence[Mapping[str, RunOutput]]
 
 
 def agreement(table: pd.DataFrame, solver: str) -> dict[str, Any]:
-    """Errors are in points of biomass, over the rows that did not diverge. None where no row has the figure."""
+    """Return a solver's errors in points of biomass, over the rows that did not diverge. A missing figure is None."""
     errors = (table[solver] - table["printed"]).abs()
     water = (table[f"{solver}_water_value"] / table["printed_water_value"]).dropna()
     figures = {

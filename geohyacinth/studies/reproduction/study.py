@@ -46,11 +46,12 @@ def _plan_words(row: Any) -> list[str]:
 
 @dataclass(repr=False, eq=False)
 class Reproduction(Study):
-    """``table`` has one line for each printed row: its plan, and each figure as printed and under each solver.
+    """The result of ``reproduce``.
 
-    The columns ``printed``, ``thesis``, ``published`` and ``cohort`` hold the biomass figure that
-    ``measure`` names. A run that diverged has no figures, and its ``diverged_on_day`` says when.
-    ``conclusions`` counts the pairs of rows in which each of the thesis's conclusions holds.
+    Attributes:
+        table: A line for each printed row, with its figures beside those of each solver.
+        summary: Each solver's ``agreement`` with the printed figures, and the advice in words.
+        conclusions: For each of the thesis's conclusions, in how many pairs of rows it holds.
     """
 
     _name = "reproduce"
@@ -59,7 +60,12 @@ class Reproduction(Study):
     _records: Mapping[Run, RunOutput]
 
     def plot(self, name: str = "agreement") -> Figure:
-        """``agreement`` with the printed rows; ``figure-5`` to ``figure-9`` of the paper; ``mkhadzi``; ``one-cell``."""
+        """Draw one of the study's figures.
+
+        Args:
+            name: ``agreement`` with the printed rows; ``figure-5`` to ``figure-9`` of the paper; ``mkhadzi``; or
+                ``one-cell``.
+        """
         if name == "agreement":
             return draw_agreement(self.table, self.summary["agreement"])
         if name not in PAPER_FIGURES:
@@ -133,19 +139,25 @@ def reproduce(
 ) -> Reproduction:
     """Run the rows that van Schalkwyk (2016) prints, and the figures of van Schalkwyk, Potgieter and Hui (2017).
 
-    >>> study = reproduce(tables=["4.5", "5.1"])
-    >>> study.plot("figure-8")
-
     Args:
         tables: The thesis's tables ("5.10") or chapters ("5"); by default all 159 rows.
         solvers: Of ``thesis``, which is the thesis's own finite-element method and needs scikit-fem, and the
             engine's two formulations, ``published`` and ``cohort``.
         search: How the thesis's solver looks for weed when a release point is bare: ``inward``, as for the
             printed rows, or ``sideways`` first.
+        output: A folder for the files. ``help(geohyacinth.studies)`` describes this and the next three.
+        scheduler: A Dask scheduler.
+        threads: How many runs to make at once.
+        progress: Whether to show a bar.
 
-    ``geohyacinth.studies`` describes the other options.
+    Returns:
+        The printed rows beside each solver's. ``plot("figure-8")`` draws one of the paper's figures.
+
+    Raises:
+        InputError: If there is no such table, solver or search.
     """
-    rows, solvers = rows_of(tables), _check_solvers(solvers)
+    rows = rows_of(tables)
+    solvers = _check_solvers(solvers)
     if search not in SEARCHES:
         raise InputError(f"There is no search {search}. {did_you_mean(str(search), SEARCHES)}")
     folder = None if output is None else check_folder(output, [*file_names(Reproduction), FILE_NAME], [])

@@ -50,7 +50,8 @@ def solve(
     elements: Elements, weed: np.ndarray, celsius: np.ndarray, parameters: Parameters, visits: Visits
 ) -> Iterator[State]:
     """The state on each day from 0 to ``len(celsius)``."""
-    p, later = parameters, elements.day_later
+    p = parameters
+    later = elements.day_later
     # Algorithm 3. The temperature is constant within each month, so these are too.
     forcing = make_forcing(celsius, p, "published")
     egg_stage, young_stage, old_stage, pupa_stage = stages = [rates.stage(celsius, p, name) for name in STAGES]
@@ -60,7 +61,8 @@ def solve(
 
     # Lines 7 to 10. Nothing writes into a field, so a history can hold the fields themselves.
     young = old = none = np.zeros_like(weed)
-    adults, survival = visits.density(0, weed), np.full_like(weed, young_stage.survival[0])
+    adults = visits.density(0, weed)
+    survival = np.full_like(weed, young_stage.survival[0])
     past: dict[str, list[np.ndarray]] = {
         name: [] for name in ("adults", "hatching", "moulting", "pupating", "crowding")
     }

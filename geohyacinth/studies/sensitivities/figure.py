@@ -11,9 +11,13 @@ from geohyacinth.studies.core.study import Study
 
 
 def plot_sensitivity(study: Study, measure: Measure) -> Figure:
-    table, method = study.table, study.summary["method"]
+    """Draw a bar for each parameter, with the one that moves the measure most at the top."""
+    table = study.table
+    method = study.summary["method"]
     figure = new_figure(study, f"what moves the {measure.label}", (9.5, 1.9 + 0.3 * len(table)))
-    axes, row, label = figure.add_subplot(), np.arange(len(table)), measure_label(measure, study.summary["currency"])
+    axes = figure.add_subplot()
+    row = np.arange(len(table))
+    label = measure_label(measure, study.summary["currency"])
     bars, x = {
         "oat": (
             {"change_at_low": "at the low end of its range", "change_at_high": "at the high end"},

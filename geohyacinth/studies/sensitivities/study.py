@@ -30,13 +30,20 @@ _MORRIS_LEVELS = 4
 
 @dataclass(repr=False, eq=False)
 class Sensitivity(Study):
-    """``table`` has a row for each parameter, the most influential first. ``runs`` has a row for each run."""
+    """The result of ``sensitivity``.
+
+    Attributes:
+        table: A row for each parameter, with its range and its effect. The most influential comes first.
+        summary: The method, the measure, its ``unchanged`` value, and the advice in words.
+        runs: A row for each run, with its parameters and its results.
+    """
 
     _name = "sensitivity"
     _other_files = ("sensitivity-runs.csv",)
     runs: pd.DataFrame
 
     def plot(self) -> Figure:
+        """Draw a bar for each parameter, with the one that moves the measure most at the top."""
         return plot_sensitivity(self, MEASURES[self.summary["measure"]])
 
     def _tables(self) -> dict[str, pd.DataFrame]:
@@ -50,7 +57,7 @@ class Sensitivity(Study):
 
 
 def one_at_a_time(factors: Sequence[Factor], model: Model, base: float) -> dict[str, Any]:
-    """Each factor at both ends of its range, and halfway to each."""
+    """Run each factor at both ends of its range and halfway to each, and return its changes from ``base``."""
     steps = []
     for factor in factors:
         middle = min(max(factor.base, factor.low), factor.high)
@@ -78,6 +85,7 @@ def _at(factors: Sequence[Factor], samples: np.ndarray) -> list[dict[str, float]
 
 
 def morris(factors: Sequence[Factor], model: Model, samples: int, seed: int) -> dict[str, Any]:
+    """Return the columns of Morris's elementary effects, from so many trajectories."""
     from SALib.analyze.morris import analyze
     from SALib.sample.morris import sample
 
@@ -88,6 +96,7 @@ def morris(factors: Sequence[Factor], model: Model, samples: int, seed: int) -> 
 
 
 def sobol(factors: Sequence[Factor], model: Model, samples: int, seed: int) -> dict[str, Any]:
+    """Return the columns of Sobol's shares of the variance, from so many base samples."""
     from SALib.analyze.sobol import analyze
     from SALib.sample.sobol import sample
 
@@ -130,7 +139,8 @@ def _advice(table: pd.DataFrame, method: str, measure: Measure) -> list[str]:
         return [f"None of these changes the {measure.label} within its range."]
     leaders = table["parameter"][score >= score.max() / 10][:3]
     advice = [f"The {measure.label} depends most on {', then '.join(leaders)}. Measure what matters most first."]
-    if len(idle := table["parameter"][score == 0]):
+    idle = table["parameter"][score == 0]
+    if len(idle):
         advice.append(f"These make no difference here: {', '.join(idle)}.")
     if method != "oat" and table[f"{SCORES[method]}_margin"].max() > score.max() / 2:
         advice.append("The 95% margins are wide, so the order is unsure. Raise samples.")
@@ -152,23 +162,40 @@ def sensitivity(
 ) -> Sensitivity:
     """Rank uncertain parameters by how much they move a result.
 
-    >>> sensitivity("scenario.toml")
-    >>> sensitivity("scenario.toml", {"damage_max": (0.05, 0.15), "crowding": None}, method="sobol")
-
     Args:
-        vary: Parameters, each with a (low, high) or without one for 20% either way. By default the
-            thesis's twenty.
+        scenario: A ``Scenario``, or its file.
+        vary: Parameters, each with a (low, high) or without one for 20% either way, as in
+            ``{"damage_max": (0.05, 0.15), "crowding": None}``. By default about twenty of the weed's and the insects'.
         method: ``oat`` (one at a time), ``morris`` or ``sobol``. The last two need SALib.
         measure: The result to watch: any that ``optimise`` can improve, and by default the same.
         samples: Morris's trajectories (10), or Sobol's base samples (64).
+        seed: The same seed gives the same samples.
+        output: A folder for the files. ``help(geohyacinth.studies)`` describes this and the next three.
+        scheduler: A Dask scheduler.
+        threads: How many runs to make at once.
+        progress: Whether to show a bar.
 
-    ``geohyacinth.studies`` describes the other options.
+    Returns:
+        The parameters in order of their effect, and every run.
+
+    Raises:
+        InputError: If the scenario's model has no such parameter, or a range is not possible.
+
+    Example:
+        In the folder that geohyacinth came in:
+
+        >>> import geohyacinth as gh
+        >>> from geohyacinth.studies import sensitivity
+        >>> pond = gh.Scenario.from_file("data/pond/scenario.toml", {"time.days": 60})
+        >>> list(sensitivity(pond, ["half_saturation", "damage_max"], progress=False).table["parameter"])
+        ['damage_max', 'half_saturation']
     """
     scenario = able_to_vary(as_scenario(scenario), vary)
     samples = _checked_samples(method, samples)
     measure = measure or mats_of(scenario).usual_measure
     # SALib takes a seed of 0 for no seed.
-    salib_seed, inputs = check_whole("seed", seed, 0, 2**32 - 2) + 1, input_files(scenario)
+    salib_seed = check_whole("seed", seed, 0, 2**32 - 2) + 1
+    inputs = input_files(scenario)
     with running(scenario, Sensitivity, inputs, output, scheduler, threads, progress) as runner:
         factors = [] if vary is None else find_factors(vary, runner.base)
         runner.expect(math.inf)

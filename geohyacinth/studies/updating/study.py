@@ -125,7 +125,8 @@ def _as_seen_so_far(record: RunOutput, evidence: Evidence) -> RunOutput:
     cover = record.arrays[COVER].copy()
     if seen is None or _has_halved(seen, cover[0]):
         return record
-    first, last = seen.day[0], seen.day[-1]
+    first = seen.day[0]
+    last = seen.day[-1]
     cover[first : last + 1] = np.interp(np.arange(first, last + 1), seen.day, seen.value)
     cover[:first] = cover[:first].clip(min(cover[0], seen.value[0]))
     return replace(record, arrays=record.arrays | {COVER: cover})
@@ -275,6 +276,23 @@ def update(
 
     Raises:
         InputError: If the scenario is under another formulation, or no survey falls within its run.
+
+    Example:
+        In the folder that geohyacinth came in:
+
+        >>> import pandas as pd
+        >>> import geohyacinth as gh
+        >>> from geohyacinth.studies import update
+        >>> dam = gh.Scenario(
+        ...     waterbody={"path": "data/pond/water.geojson"},
+        ...     model={"mats": "drifting"},
+        ...     time={"start": "2027-01-01", "days": 20},
+        ...     climate={"temperature": 30, "minimum_temperature": 20},
+        ...     releases=[{"adults": 50, "count": 2}],
+        ... )
+        >>> counts = pd.DataFrame({"date": ["2027-01-10"], "plants examined": [50], "adults counted": [0]})
+        >>> update(dam, counts, members=2, progress=False).summary["verdict"]
+        'too early to tell'
     """
     scenario = as_scenario(scenario)
     if not is_field(scenario):
