@@ -27,8 +27,11 @@ _RESTART_DAYS = 90
 _SURVEYS_A_HALF_YEAR = 2
 """A model errs alike on dates that lie close together, so more surveys than this share the weight of so many."""
 _SHARED_ERROR = 0.3
-_SHARED_ERROR_BY_PLANT = 0.5
-"""Of the logarithm, and assumed. The second is for counts on plants of unknown mass: Batamote's were 0.24 to 1.4 kg."""
+"""Of the logarithm, and assumed: by how much a run may be off alike in all of a water's surveys."""
+_RECORDED_PLANT_KG = 0.6
+_PLANT_MASS_ERROR = 0.6
+"""For counts on plants whose mass the scenario does not give: the geometric mean of Batamote's plants, which weighed
+1.4, 0.65 and 0.24 kg, and the scale of their logarithms. That error takes the place of the shared one."""
 _STRAY_LOAD = 1e-4
 """Adults on a plant that any water may have. Without it, one adult found would rule out a run that has none."""
 
@@ -146,9 +149,11 @@ class Evidence:
         if name == COVER:
             return np.log(errors.cover_likelihood(series.value, modelled))[:, None], np.zeros(1)
         by_plant = series.quantity == "adults_per_plant"
-        shifts, log_chances = errors.shared_errors(
-            _SHARED_ERROR_BY_PLANT if by_plant and not self._knows_plant_mass else _SHARED_ERROR
-        )
+        if by_plant and not self._knows_plant_mass:
+            shifts, log_chances = errors.shared_errors(_PLANT_MASS_ERROR)
+            shifts = shifts + np.log(_RECORDED_PLANT_KG / self._plant_mass)
+        else:
+            shifts, log_chances = errors.shared_errors(_SHARED_ERROR)
         # Where a run has no weed left, the survey was of a remnant, such as real waters keep.
         plants = 1 if by_plant else self._plants_per_m2
         if series.quantity == "kg_per_m2":
