@@ -29,6 +29,7 @@ nav:
       - how-to/agents.md
       - how-to/share.md
       - how-to/plan.md
+      - how-to/surveys.md
       - how-to/uncertainty.md
       - how-to/qgis.md
   - Explanation:

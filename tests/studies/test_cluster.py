@@ -9,10 +9,10 @@ import pandas as pd
 import psutil
 import pytest
 from helpers import command
-from study_helpers import busy_pond, lake, pond
+from study_helpers import busy_pond, field_lake, lake, pond
 
 import geohyacinth as gh
-from geohyacinth.studies import compare, ensemble, optimise
+from geohyacinth.studies import compare, ensemble, optimise, update
 
 pytestmark = pytest.mark.xdist_group("cluster")
 
@@ -50,6 +50,14 @@ def test_drifting_mats_give_the_local_results_also_when_a_search_uses_two_grids(
     monkeypatch.setattr("geohyacinth.studies.optimisation.effort._SCREENING_CELLS", 15)
     for study, keys in ((ensemble, {"members": 3}), (optimise, {"runs": 8, "draws": 2})):
         assert_same(study(lake(70), scheduler=cluster.scheduler_address, **keys).table, study(lake(70), **keys).table)
+
+
+def test_an_update_gives_the_local_result(cluster):
+    surveys = pd.DataFrame({"date": ["2026-12-20"], "cover (%)": [80], "adults per plant": [0.01]})
+    local = update(field_lake(30), surveys, members=3)
+    remote = update(field_lake(30), surveys, members=3, scheduler=cluster.scheduler_address)
+    assert_same(remote.table, local.table)
+    assert remote.summary == local.summary
 
 
 def test_a_search_through_the_user_s_own_client_finds_the_local_plan(cluster):

@@ -85,6 +85,14 @@ def test_the_forecast_starts_from_the_latest_cover_and_earlier_ones_are_scored_w
     assert study.summary["earlier_forecasts"]["same_as_now_miss_points"] == pytest.approx(30)
 
 
+def test_the_remnant_that_is_seen_after_a_collapse_does_not_fill_the_water_again():
+    site = field_lake(420, established=[{"adults_per_plant": 4}], releases=[])
+    seen = pd.DataFrame({"date": [site.time.date_of(300)], "cover (%)": [6]})
+    study = update(site, seen, members=2)
+    assert study.summary["seen_halved"]
+    assert study.members["final_cover_pct"][study.members["thrives"]].max() < 15
+
+
 def test_the_crew_s_survey_log_is_read_back_by_the_command_with_later_rows_still_blank(tmp_path, capsys):
     optimise(field_lake(400), max_insects=1000, draws=2, output=tmp_path)
     arguments = ["update", str(tmp_path / "best.toml"), str(tmp_path / "survey-log.csv"), "--members", "2", "--json"]

@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Mapping
 from typing import Any
 
+from geohyacinth.biology.species_file import WEEVIL
 from geohyacinth.common import counted, date_text, listing
 from geohyacinth.studies.core.collapse import halving_text, month_text, short_range_text
 from geohyacinth.studies.core.spread import FAILED, THRIVED
@@ -40,12 +41,18 @@ def has_halved(summary: Summary) -> bool:
 
 
 def headline(summary: Summary) -> str:
-    """Say whether the programme is on track."""
+    """Say whether the programme is on track, and say so at once if the model fails to explain most of the surveys."""
+    if len(summary["unexplained"]) > summary["surveys"] / 2:
+        return f"{_answer(summary)} But most of the surveys do not fit the model, so do not rely on its dates."
+    return _answer(summary)
+
+
+def _answer(summary: Summary) -> str:
     insects = f"{summary['judged_agent']}s"
     if summary["verdict"] == NO_AGENT:
         return "This water has no insects to judge, so the forecast is of the weed alone."
     if summary["verdict"] == ON_TRACK:
-        return f"On track: the surveys are as on a water where {insects} thrive."
+        return f"On track: the surveys show the {insects} doing well enough to bring the weed down."
     if summary["verdict"] == BEHIND:
         return f"Behind: the {insects} are doing worse than on nine in ten of the waters where they thrive."
     return f"Too early to tell: the surveys would look like this whether the {insects} thrive or lag."
@@ -60,6 +67,8 @@ def outlook(summary: Summary) -> list[str]:
         sentences.append(f"The forecast starts from the {summary['latest_cover_pct']:.0f}% cover of {seen_on}{halved}.")
     if summary["verdict"] == NO_AGENT:
         return sentences
+    if has_halved(summary) and summary["judged_agent"] == WEEVIL:
+        sentences.append("The model may clear the water wholly, but real waters have kept 1 to 15% after a collapse.")
     insects = f"{summary['judged_agent']}s"
     if not has_halved(summary):
         when = halving_text(summary["halved_dates"])

@@ -24,6 +24,7 @@ SURVEYED = ("cover", *SAMPLED, "adults_counted")
 """What a survey may have found. A table needs one of these."""
 _NUMBERS_OF_A_PLANT = ("plant", "plantno", "plantnumber")
 """These head a column that says which plant a row is of, and not how many were examined."""
+_SPECIES_OF_WEEVIL = ("eichhorniae", "bruchi")
 _LARGEST_MAT = 1.05
 """As a share of the water. A mapped mat can be a little larger than the outline."""
 
@@ -143,6 +144,12 @@ def by_agent(columns: Mapping[str, Column], agents: Sequence[str], warn: Warn) -
     key = table.keys.key("columns.agent")
     named = None if table.keys.columns.get("agent") is False else agent_column(table, table.keys.named("agent"), key)
     in_heading = agent_in(counts[0].heading)
+    if named is not None and all(any(one in compact(text) for text in named.text()) for one in _SPECIES_OF_WEEVIL):
+        warn(
+            "suspect",
+            f"{table.label} counts the two species of weevil apart, and each row is taken for all the weevils. The "
+            "model has them as one agent, so add up each survey's counts in one row.",
+        )
     of_rows: list[str] = []
     for row, has_count in enumerate(~np.all([column.blanks() for column in counts], axis=0)):
         text = "" if named is None or not has_count else str(named.cells[row] or "").strip()

@@ -7,6 +7,8 @@ tails keep one odd survey from deciding the forecast.
 import numpy as np
 from scipy import special, stats
 
+from geohyacinth.studies.core.seen_cover import REMNANT_PCT
+
 _TAILS = 4
 """The degrees of freedom of every t distribution here."""
 _SURVEY_ERROR = 0.4
@@ -15,8 +17,6 @@ _MOST_CLUMPS = 30
 """Insects are clumped, so a count on one plant is as uncertain as it is large. Plants that grow near each other are
 alike too, so no count is surer than one on this many separate plants."""
 _COVER_ERROR_POINTS = 8
-_REMNANT_PCT = 15
-"""After a collapse a run has no weed left, where real waters keep up to this much."""
 
 _STEP = 0.05
 LOG_VALUES = np.arange(-25, 20, _STEP)
@@ -56,8 +56,8 @@ def density_likelihood(kg_per_m2: float) -> np.ndarray:
 
 
 def cover_likelihood(seen_pct: np.ndarray, run_pct: np.ndarray) -> np.ndarray:
-    """Return the likelihood of some covers given a run's, with 1 where they agree."""
-    is_remnant = (run_pct < seen_pct) & (seen_pct <= _REMNANT_PCT)
+    """Return the likelihood of some covers given a run's, with 1 where they agree. A run keeps no remnant."""
+    is_remnant = (run_pct < seen_pct) & (seen_pct <= REMNANT_PCT)
     return _relative(np.where(is_remnant, 0, seen_pct - run_pct) / _COVER_ERROR_POINTS)
 
 
