@@ -6,10 +6,11 @@ import sys
 
 import pytest
 import shapely
+import typer
 from helpers import REPOSITORY, SHARED, command, needs_shared, outcome_of, placed
 
 import geohyacinth as gh
-from geohyacinth.cli import main
+from geohyacinth.cli import build_app, main
 
 PROMISED = {
     *("water_area_m2", "release_points", "adults_released", "mean_biomass_pct", "final_biomass_pct"),
@@ -40,6 +41,16 @@ def test_help_loads_none_of_the_heavy_libraries():
     assert "demo" in shown.stdout
     assert "typer" in loaded
     assert not loaded & {"numba", "numpy", "pandas", "pydantic"}
+
+
+def test_help_groups_every_command_and_cuts_no_line_off(run):
+    shown = run("--help").out
+    commands = typer.main.get_command(build_app()).commands
+    assert "..." not in shown.partition("Options:")[2]
+    for name, one in commands.items():
+        summary = one.help.split("\n")[0]
+        assert f"{name} {summary}" in " ".join(shown.split())
+    assert shown.index("Get started:") < shown.index("  init") < shown.index("Forecast:") < shown.index("  ensemble")
 
 
 def test_version(run):

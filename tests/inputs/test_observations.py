@@ -8,7 +8,7 @@ from input_helpers import observations_of, said
 from typer.testing import CliRunner
 
 import geohyacinth as gh
-from geohyacinth.cli.observation_flags import with_observation_flags
+from geohyacinth.cli.flags.observations import with_observation_flags
 from geohyacinth.common import WarningLog
 from geohyacinth.geo.layers.release_points import read_points
 from geohyacinth.scenario.sections.points import PointsLayer

@@ -6,7 +6,7 @@ import re
 import pytest
 
 import geohyacinth as gh
-from geohyacinth.cli.options import parse_value
+from geohyacinth.cli.flags.options import parse_value
 
 SCENARIO = """\
 title = "Voëlvlei"  # °C

@@ -19,7 +19,7 @@ from packaging.requirements import Requirement
 from qgis_harness import DAMS, PLUGIN, Home
 
 import geohyacinth as gh
-from geohyacinth.cli import plugin
+from geohyacinth.cli.qgis import plugin
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="the profile's place is that of Linux")
 

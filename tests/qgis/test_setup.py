@@ -13,7 +13,7 @@ from helpers import REPOSITORY, placed
 from packaging.requirements import Requirement
 from qgis_harness import named, one_window
 
-from geohyacinth.cli.wheel import zipped
+from geohyacinth.cli.qgis.wheel import zipped
 
 pytestmark = one_window
 OFFER = "Set up geohyacinth"

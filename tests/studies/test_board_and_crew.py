@@ -11,7 +11,7 @@ from matplotlib.text import Annotation, Text
 from study_helpers import pond, words_of
 
 import geohyacinth as gh
-from geohyacinth.cli.report import report
+from geohyacinth.cli.forecast.report import report
 from geohyacinth.plotting.numbered_map import numbered_map
 from geohyacinth.report.crew.files import write_crew_files
 from geohyacinth.report.crew.plan import CrewPlan

@@ -7,7 +7,7 @@ from helpers import outcome_of
 from study_helpers import field_lake, words_of
 
 import geohyacinth as gh
-from geohyacinth.cli.report import report
+from geohyacinth.cli.forecast.report import report
 from geohyacinth.studies import calibrate, compare, ensemble, optimise
 from geohyacinth.studies.core.spread import laying_factor
 

@@ -64,7 +64,7 @@ def _record_line(name: str, content: bytes) -> str:
 
 def build_wheel() -> bytes:
     """Return the wheel of the package as it is installed here, with its data and its plugin."""
-    files = files_in(Path(__file__).parents[1], "geohyacinth/")
+    files = files_in(Path(__file__).parents[2], "geohyacinth/")
     for folder in ("data", "qgis_plugin"):
         files |= files_in(bundled(folder), f"geohyacinth/_bundled/{folder}/")
     files |= {"geohyacinth/_bundled/pyproject.toml": bundled("pyproject.toml").read_bytes()} | _description()

@@ -12,8 +12,9 @@ from typing import Annotated
 
 import typer
 
-from geohyacinth.cli import init, options
-from geohyacinth.cli.wheel import WHEEL_NAME, build_wheel, files_in, zipped
+from geohyacinth.cli.flags import options
+from geohyacinth.cli.qgis.wheel import WHEEL_NAME, build_wheel, files_in, zipped
+from geohyacinth.cli.start import init
 from geohyacinth.common import InputError, bundled, check_named, did_you_mean, replacing
 from geohyacinth.version import __version__
 

@@ -7,7 +7,8 @@ from typing import Annotated
 
 import typer
 
-from geohyacinth.cli import console, options
+from geohyacinth.cli import console
+from geohyacinth.cli.flags import options
 from geohyacinth.common import InputError, bundled, check_output, did_you_mean
 
 _SITES = sorted(scenario.parent.name for scenario in bundled("data").glob("*/scenario.toml"))

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from geohyacinth.cli import console, options
+from geohyacinth.cli import console
+from geohyacinth.cli.flags import options
 from geohyacinth.common import InputError, check_output, check_suffix, progress_bar
 
 

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from geohyacinth.cli import console, options
+from geohyacinth.cli import console
+from geohyacinth.cli.flags import options
 
 
 @options.scenario_flags()

@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from geohyacinth.cli import console, options
+from geohyacinth.cli import console
+from geohyacinth.cli.flags import options
 from geohyacinth.common import InputError
 
 
@@ -35,7 +36,8 @@ def validate(
     from geohyacinth import studies
 
     changes = options.changes_from(settings)
-    if others := [key for key in changes if not key.startswith("drift.")]:
+    others = [key for key in changes if not key.startswith("drift.")]
+    if others:
         raise InputError(
             f"validate can change only the keys of [drift], such as drift.mat_density. Remove {others[0]}."
         )

@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from geohyacinth.cli import console, options
+from geohyacinth.cli import console
+from geohyacinth.cli.flags import options
 from geohyacinth.common import InputError, check_output, check_suffix, for_shell, log_warning, place_text
 from geohyacinth.common.dates import date_argument
 from geohyacinth.common.warning_log import Code
@@ -15,11 +16,13 @@ _YEARS = 20
 
 
 def _unless_reprojected(code: Code, sentence: str) -> None:
-    if code != "reprojected":  # nothing is modelled here
+    """Pass a warning on, except the one about the model's coordinate system: this command runs no model."""
+    if code != "reprojected":
         log_warning(code, sentence)
 
 
 def _period(start: str | None, end: str | None, earliest: datetime.date) -> tuple[datetime.date, datetime.date]:
+    """Return the first and last day to ask for, from ``--start``, ``--end`` and the first day of NASA's record."""
     yesterday = datetime.date.today() - datetime.timedelta(1)
     last = min(date_argument(end, f"--end {end} is not a date."), yesterday) if end else yesterday
     usual = datetime.date(max(last.year - _YEARS, earliest.year), 1, 1)

@@ -18,7 +18,16 @@ ResultFile = Annotated[Path, typer.Argument(metavar="RESULT.nc", help="The file 
 
 @contextmanager
 def reading(source: Path) -> Iterator["Result"]:
-    """Damage in the middle of a file shows only when that part is read."""
+    """Open a result for a block of code, and give one clear error if the file proves to be damaged.
+
+    The whole block is watched, because damage in the middle of a file shows only when that part is read.
+
+    Args:
+        source: The result's NetCDF file.
+
+    Yields:
+        The open result.
+    """
     from geohyacinth.api.result import open_result
 
     try:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from geohyacinth.cli import options
+from geohyacinth.cli.flags import options
 from geohyacinth.common import InputError, WarningLog, check_input, check_output, check_suffix, for_shell, replacing
 
 FIVE_YEARS = 1826
@@ -58,14 +58,15 @@ def init(
     )
     for file in data_files(scenario):
         check_input(file)
-    lake = read_outline(scenario.waterbody, warn := WarningLog())
-    changing = not isinstance(climate.get("temperature"), int | float)
-    sections["model"], why = choose_model(changing, **sections["model"])
+    warn = WarningLog()
+    lake = read_outline(scenario.waterbody, warn)
+    weather_changes = not isinstance(climate.get("temperature"), int | float)
+    sections["model"], why = choose_model(weather_changes, **sections["model"])
     scenario = scenario.updated({"model": sections["model"]})
     if scenario.model.formulation == "field":
         scenario = scenario.updated({"time.days": FIVE_YEARS})
         sections["releases"] |= FIELD_PLAN
-    # These are mended by editing the scenario, so they do not stop it being written.
+    # The user mends a broken limit or an unreachable shore by editing the scenario, so it is still written.
     try:
         check_limits(scenario, lake.water)
         Shore(lake).accessible(scenario.releases[0], warn)

@@ -9,7 +9,8 @@ from typing import Annotated, Any
 import typer
 
 from geohyacinth import related
-from geohyacinth.cli import console, options
+from geohyacinth.cli import console
+from geohyacinth.cli.flags import options
 from geohyacinth.common import InputError, bundled, check_output, did_you_mean
 
 group = typer.Typer(no_args_is_help=True, help="Three related models: a fishery, an epizootic and a weed on land.")
@@ -26,6 +27,7 @@ _Set = Annotated[
 
 
 def _run(model: Callable[[], Any], output: Path | None, plot: Path | None, as_json: bool) -> None:
+    """Call ``model``, which writes ``output`` itself. Then draw its result in ``plot``, and print it."""
     from geohyacinth.plotting.saving import check_picture, save_figure
     from geohyacinth.storage.result_file import StoredResult, protected_files
 
@@ -61,6 +63,8 @@ def fishery(
 
 
 def _add_spatial_model(name: str, description: str) -> None:
+    """Add the command for the related model of this name, which writes maps."""
+
     @group.command(name, help=description)
     def command(
         scenario: _Scenario = None,
@@ -69,7 +73,9 @@ def _add_spatial_model(name: str, description: str) -> None:
         as_json: options.Json = False,
         settings: _Set = None,
     ) -> None:
-        model, maps, changes = getattr(related, name), output or Path(f"{name}.nc"), options.changes_from(settings)
+        model = getattr(related, name)
+        maps = output or Path(f"{name}.nc")
+        changes = options.changes_from(settings)
         _run(lambda: model(scenario, maps, changes=changes, progress=console.progress()), maps, plot, as_json)
 
 
@@ -90,7 +96,8 @@ def example(
     folder = folder or Path(f"{model}-example")
     files = sorted((bundled("data") / "related" / model).iterdir())
     for file in files:
-        if (target := folder / file.name).exists():
+        target = folder / file.name
+        if target.exists():
             raise InputError(f"{target} is there already, and may hold your edits. Choose another folder with -o.")
         check_output(target)
     for file in files:

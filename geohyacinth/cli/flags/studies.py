@@ -8,8 +8,9 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
-from geohyacinth.cli import console, options
-from geohyacinth.cli.flag_groups import flag_group
+from geohyacinth.cli import console
+from geohyacinth.cli.flags import options
+from geohyacinth.cli.flags.groups import flag_group
 from geohyacinth.common import InputError
 
 Source = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario file (.toml).")]

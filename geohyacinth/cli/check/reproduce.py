@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from geohyacinth.cli import options, study_options
-from geohyacinth.cli.study_options import StudyFlags, run_study
+from geohyacinth.cli.flags import options
+from geohyacinth.cli.flags.studies import Scheduler, StudyFlags, run_study
 
 
 def reproduce(
@@ -24,7 +24,7 @@ def reproduce(
         Path, typer.Option("--output", "-o", metavar="FOLDER", help="For the tables, figures and finished runs.")
     ] = Path("thesis-reproduce"),
     as_json: options.Json = False,
-    scheduler: study_options.Scheduler = None,
+    scheduler: Scheduler = None,
     threads: options.Threads = None,
 ) -> None:
     """Rerun the thesis, and set its printed results beside ours.

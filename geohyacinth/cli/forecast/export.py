@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from geohyacinth.cli import console
-from geohyacinth.cli.report import ResultFile, reading
+from geohyacinth.cli.forecast.report import ResultFile, reading
 from geohyacinth.common import progress_bar
 
 

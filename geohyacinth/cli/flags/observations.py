@@ -4,11 +4,12 @@ from typing import Annotated, Any
 
 import typer
 
-from geohyacinth.cli.flag_groups import flag_group
+from geohyacinth.cli.flags.groups import flag_group
 from geohyacinth.common import InputError
 
 
 def _flag(kind: Any, text: str, *names: str, metavar: str | None = None) -> Any:
+    """Return the annotation of an optional flag of type ``kind``, whose help is ``text``."""
     return Annotated[kind | None, typer.Option(*names, help=text, metavar=metavar)]
 
 
@@ -52,7 +53,8 @@ def _keys(column: list[str] | None, units: list[str] | None, **flags: Any) -> di
         what, equals, heading = text.partition("=")
         if not equals:
             raise InputError(f'--column {text} does not say what it holds. Write it like --column "cover=Weed (%)".')
-        keys.setdefault("columns", {})[what.strip()] = heading != "false" and heading
+        # The word "false" says that the table has no such column.
+        keys.setdefault("columns", {})[what.strip()] = False if heading == "false" else heading
     for text in units or []:
         what, _, unit = text.rpartition("=")
         keys.setdefault("units", {})[what.strip() or "cover"] = unit
@@ -60,4 +62,4 @@ def _keys(column: list[str] | None, units: list[str] | None, **flags: Any) -> di
 
 
 with_observation_flags = flag_group("reading", _FLAGS, _keys)
-"""Hands the command ``reading``: the keys of ``observed``, but for its ``path``."""
+"""Gives a command these flags. Its argument ``reading`` receives every key of the observations except ``path``."""

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from geohyacinth.cli.flag_groups import Command, flag_group
+from geohyacinth.cli.flags.groups import Command, flag_group
 from geohyacinth.common import InputError, check_input
 
 if TYPE_CHECKING:
@@ -70,20 +70,33 @@ _FLAGS: dict[str, dict[str, Any]] = {
     },
     "waterbody": {"name": Name, "where": Where, "clip": Clip, "layer": LayerName, "crs": Crs, "width": Width},
     "time": {"start": Start, "days": Days},
-    "releases": {"adults": Adults, "every_days": EveryDays, "spacing": Spacing, "count": Count}
-    | {"points": Points, "access": Access},
+    "releases": {
+        "adults": Adults,
+        "every_days": EveryDays,
+        "spacing": Spacing,
+        "count": Count,
+        "points": Points,
+        "access": Access,
+    },
     "model": {"mats": Mats, "formulation": Formulation},
     "infestation": {"cover_pct": Cover},
 }
 """The flags that stand for scenario keys, by section."""
-_ALTERNATIVES = (
-    ("climate.temperature", "climate.file", "climate.preset"),
-    ("releases.spacing", "releases.count", "releases.points"),
-)
+_CLIMATE_KEYS = ("climate.temperature", "climate.file", "climate.preset")
+_ALTERNATIVES = (_CLIMATE_KEYS, ("releases.spacing", "releases.count", "releases.points"))
+"""The groups of keys of which a scenario may give only one."""
 
 
 def parse_value(text: str) -> Any:
-    """As TOML if it is that; else as the text itself, so that names need no quotes."""
+    """Read a value that was typed after a flag.
+
+    Args:
+        text: The value as typed.
+
+    Returns:
+        The number, date, list or table, if the text is valid TOML. Otherwise it is the text itself, so that names need
+        no quotes.
+    """
     from geohyacinth.scenario.toml_text import with_literal_paths
 
     try:
@@ -92,16 +105,32 @@ def parse_value(text: str) -> Any:
         return text
 
 
+def _key_and_value(section: str, flag: str, value: Any) -> tuple[str, Any]:
+    """Return the dotted scenario key that a flag stands for, and the value to give that key."""
+    if flag in ("temperature", "minimum_temperature", "dew_point"):
+        value = parse_value(f"[{value}]")
+    if isinstance(value, Path):
+        value = value.absolute()
+    key = "file" if flag == "weather" else flag
+    return f"{section}.{key}", value
+
+
 def changes_from(settings: list[str] | None = None, **flags: Any) -> dict[str, Any]:
-    """Dotted scenario keys from flags and ``--set``. Choosing one of several alternatives removes the others."""
-    changes = {}
-    for section, names in _FLAGS.items():
-        for name in names:
-            if (value := flags.get(name)) is not None:
-                if name in ("temperature", "minimum_temperature", "dew_point"):
-                    value = parse_value(f"[{value}]")
-                key = f"{section}.{'file' if name == 'weather' else name}"
-                changes[key] = value.absolute() if isinstance(value, Path) else value
+    """Turn flags into changes to a scenario. Choosing one of several alternative keys removes the others.
+
+    Args:
+        settings: The values of ``--set``, each as KEY=VALUE.
+        **flags: The flags that stand for scenario keys. One that was not given is None.
+
+    Returns:
+        The new values by dotted key, such as "releases.adults". A value of None removes its key.
+    """
+    changes = dict(
+        _key_and_value(section, name, flags[name])
+        for section, names in _FLAGS.items()
+        for name in names
+        if flags.get(name) is not None
+    )
     for setting in settings or []:
         key, equals, text = setting.partition("=")
         if not equals or not key.strip():
@@ -114,17 +143,25 @@ def changes_from(settings: list[str] | None = None, **flags: Any) -> dict[str, A
 
 
 def scenario_flags(*, without: str = "") -> Callable[[Command], Command]:
-    """Give a command ``--set`` and the flags above, less those named. Its argument ``changes`` gets their keys."""
+    """Make a decorator that gives a command ``--set`` and the flags that stand for scenario keys.
+
+    Args:
+        without: The names of the flags to leave out, parted by spaces.
+
+    Returns:
+        The decorator. The command's argument ``changes`` receives the result of ``changes_from``.
+    """
     flags = {"settings": Set} | {name: kind for section in _FLAGS.values() for name, kind in section.items()}
     return flag_group("changes", {name: flags[name] for name in flags if name not in without.split()}, changes_from)
 
 
 def gives_climate(changes: dict[str, Any]) -> bool:
-    return bool(changes.keys() & _ALTERNATIVES[0])
+    """Tell whether these changes to a scenario give its temperatures."""
+    return bool(changes.keys() & _CLIMATE_KEYS)
 
 
 def is_scenario(path: Path) -> bool:
-    """Notepad adds .txt to a name that it does not know."""
+    """Tell whether a file is named as a scenario. That includes .toml.txt, because Notepad adds the .txt."""
     return path.name.lower().endswith((".toml", ".toml.txt"))
 
 
@@ -140,7 +177,15 @@ def _without_field_if_still(path: Path, changes: dict[str, Any]) -> dict[str, An
 
 
 def load_scenario(path: Path, changes: dict[str, Any]) -> Scenario:
-    """A scenario file with these changes; or any other file as the water, with an illustrative plan."""
+    """Load the scenario that a command was given.
+
+    Args:
+        path: A scenario file. Any other file is taken as the water, and gets an illustrative release plan.
+        changes: The result of ``changes_from``.
+
+    Returns:
+        The checked scenario, with the changes made.
+    """
     from geohyacinth.cli import console
     from geohyacinth.scenario.loading import load
     from geohyacinth.scenario.schema import Scenario
@@ -155,7 +200,8 @@ def load_scenario(path: Path, changes: dict[str, Any]) -> Scenario:
         )
     plan = {} if changes.get("releases.points") else ILLUSTRATIVE_PLAN
     scenario = load(Scenario, {"waterbody": {"path": path}, "releases": [dict(plan)]}, changes)
-    if assumed := {key: value for key, value in plan.items() if f"releases.{key}" not in changes}:
+    assumed = {key: value for key, value in plan.items() if f"releases.{key}" not in changes}
+    if assumed:
         flags = " ".join(f"--{key.replace('_', '-')} {value}" for key, value in assumed.items())
         console.tell("note", f"Using an illustrative release plan: {flags}")
     return scenario

@@ -1,0 +1,1 @@
+"""The commands that test the model itself, and the related models."""

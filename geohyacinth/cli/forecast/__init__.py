@@ -1,0 +1,1 @@
+"""The commands that forecast one plan and show the result."""

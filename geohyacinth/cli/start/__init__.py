@@ -1,0 +1,1 @@
+"""The commands that describe a water and check the description."""
