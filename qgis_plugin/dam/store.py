@@ -184,7 +184,7 @@ class Dam:
         states = [
             (file.stat().st_size, int(file.stat().st_mtime)) for file in outside if self.folder not in file.parents
         ]
-        return hashlib.sha256(plan.file.read_bytes() + repr(states).encode()).hexdigest()
+        return hashlib.sha256(self._known_contents.get(plan.file, b"") + repr(states).encode()).hexdigest()
 
 
 def _is_absolute_file(value: Any) -> bool:

@@ -38,6 +38,7 @@ class Plans(QWidget):
 
     Attributes:
         dam: The project's dam, or None.
+        form: The form that is open, or None.
         chosen: Emitted with the result file of a plan that the user chose, or whose forecast has changed.
         deleted: Emitted with the result file of a plan that was deleted.
     """
@@ -116,7 +117,12 @@ class Plans(QWidget):
     def begin(self) -> None:
         """Ask for the dam, unless the project has one."""
         if self.dam is None:
-            self._guarded(lambda: None if self.dam else self._describe_dam())
+            self._guarded(self._describe_dam_if_none)
+
+    def _describe_dam_if_none(self) -> None:
+        """The project may turn out to have a dam, once there is an engine to read it."""
+        if self.dam is None:
+            self._describe_dam()
 
     def _read_dam(self) -> None:
         """Bring ``dam`` up to date with its files, which may have been edited."""
@@ -127,16 +133,20 @@ class Plans(QWidget):
             self.dam = dam
 
     def _guarded(self, action: Callable[[], None]) -> None:
-        """Do what a button asks, once there is an engine and the dam is up to date. An error shows in the panel."""
+        """Do what a button asks, once there is an engine and the dam is up to date. An error shows in the panel.
+
+        If a form is open, it is brought to the front instead.
+        """
+        may_start_anew = action in (self._describe_dam, self._describe_dam_if_none)
 
         def go_on() -> None:
             self._complain("")
             try:
                 self._engine = self._engine or ask_engine()
-                if action != self._describe_dam or self._has_files():
-                    self._read_dam()
-                else:
+                if may_start_anew and not self._has_files():
                     self.dam = None
+                else:
+                    self._read_dam()
                 self._show_dam()
                 action()
             except PluginError as error:

@@ -227,7 +227,7 @@ def test_a_bad_field_keeps_the_form_open_with_one_sentence_and_writes_nothing(qg
     assert not folder.exists()
 
 
-def test_a_new_dam_never_replaces_the_one_in_its_folder(qgis, folder):
+def test_a_new_dam_never_replaces_the_one_in_its_folder_and_a_lost_folder_gets_one_sentence(qgis, folder):
     folder.mkdir(parents=True)
     (folder / "dam.toml").write_text('title = "Older"\n')
     assert "holds a dam already" in qgis.click("Save")
@@ -235,3 +235,9 @@ def test_a_new_dam_never_replaces_the_one_in_its_folder(qgis, folder):
     qgis.click("Save")
     assert qgis.plans()["dam"] == "Older"
     assert (folder / "dam.toml").read_text() == 'title = "Older"\n'
+
+    qgis.click("Save")  # the first plan
+    folder.rename(folder.with_name("elsewhere"))
+    assert "Put the dam's folder back, or describe the dam anew" in qgis.click("Forecast")
+    qgis.click("Dam…")
+    assert qgis.entered("Name") == "water"
