@@ -111,6 +111,7 @@ def _place(layout: QgsPrintLayout, item: QgsLayoutItem, name: str, box: QRectF) 
 
 
 def _add_label(layout: QgsPrintLayout, name: str, text: str, box: QRectF, points: int, bold: bool = False) -> None:
+    """Add text of a size in points, as an item of this name in a box of the page."""
     label = QgsLayoutItemLabel(layout)
     label.setText(text.replace("[%", "[\N{ZERO WIDTH SPACE}%"))  # QGIS would run [% ... %] as an expression
     label.setHAlign(Qt.AlignmentFlag.AlignLeft)

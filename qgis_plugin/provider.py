@@ -33,6 +33,7 @@ class Provider(QgsProcessingProvider):
         return QIcon(ICON)
 
     def load(self) -> bool:
+        """Add the settings and the algorithms."""
         engine = "Python of the engine's environment (filled in by Set up the engine)"
         members = "Draws for the range of a forecast in the panel (0 leaves it to the engine)"
         ProcessingConfig.settingIcons[self.name()] = self.icon()
@@ -43,6 +44,7 @@ class Provider(QgsProcessingProvider):
         return True
 
     def unload(self) -> None:
+        """Take the settings away. Their values stay in the profile."""
         ProcessingConfig.removeSetting(SETTING)
         ProcessingConfig.removeSetting(MEMBERS_SETTING)
 

@@ -107,6 +107,7 @@ class DamForm(Form):
         return self._new_folder
 
     def save(self) -> None:
+        """Write the dam's scenario, with copies of the layers that were chosen."""
         folder = self._folder()
         if self.dam is None and (folder / DAM_FILE).is_file():
             self._open_instead(folder)
@@ -131,6 +132,7 @@ class DamForm(Form):
         self.dam = dam
 
     def _start_download(self) -> None:
+        """Download the weather for the chosen outline into the dam's folder, in the background."""
         outline = self._editors["waterbody.path"]
         try:
             folder = self._folder()
@@ -151,6 +153,7 @@ class DamForm(Form):
         self._download.start()
 
     def _end_download(self, outputs: dict[str, Any], error: str | None) -> None:
+        """Put the new file in its field, in place of any typed temperatures."""
         if self._download is None:  # the form has been closed
             return
         self._download = None
@@ -163,6 +166,7 @@ class DamForm(Form):
             self._editors["climate.minimum_temperature"].box.clear()
 
     def done(self, outcome: int) -> None:
+        """Close the form, and stop any download."""
         if self._download is not None:
             self._download.cancel()
             self._download = None

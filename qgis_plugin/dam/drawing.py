@@ -68,6 +68,7 @@ class DrawTool(QgsMapTool):
             self._finish(None)
 
     def deactivate(self) -> None:
+        """Give up, because another tool has been chosen."""
         super().deactivate()
         self._finish(None)
 

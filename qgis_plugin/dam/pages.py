@@ -116,6 +116,7 @@ class Form(QDialog):
         self.problem.show()
 
     def accept(self) -> None:
+        """Save and close; or stay open and say what is wrong."""
         try:
             self.save()
         except PluginError as error:
@@ -124,6 +125,7 @@ class Form(QDialog):
             super().accept()
 
     def done(self, outcome: int) -> None:
+        """Close the form, and take what was drawn for it off the map."""
         for editor in self.findChildren(Shapes):
             editor.clear_sketches()
         super().done(outcome)

@@ -31,6 +31,7 @@ class _EntryPage(Page):
             self.layout().addRow("Other settings", self._other)
 
     def entered(self) -> Keys:
+        """Return the entry's keys. Points that are given take the place of a number of points."""
         keys = {**(self._other.entered() if self._other else {}), **super().entered()}
         if self.section != "releases":
             return keys
@@ -105,6 +106,7 @@ class PlanForm(Form):
         page.deleteLater()
 
     def save(self) -> None:
+        """Write the plan's scenario. No layer is copied until every tab has been read without fault."""
         name = self._heading.entered()["name"]
         if any(other.name.casefold() == name.casefold() for other in self._dam.plans if other is not self.plan):
             raise PluginError(f"Another plan is called {name}. Give this one a name of its own.")

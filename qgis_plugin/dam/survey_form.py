@@ -52,6 +52,7 @@ class SurveyForm(Form):
         self._recall()
 
     def _recall(self) -> None:
+        """Fill the fields as they were last left in this project."""
         stored = {name: QgsProject.instance().readEntry(_SCOPE, f"surveys/{name}")[0] for name in _TEXTS}
         stored["SURVEY_FILE"] = remembered_path(SURVEY_FILE)
         self._page.show_keys({name: value for name, value in stored.items() if value})
@@ -60,6 +61,7 @@ class SurveyForm(Form):
         layers.setCurrentIndex(max(layers.findData(QgsProject.instance().readEntry(_SCOPE, "surveys/layer_id")[0]), 0))
 
     def save(self) -> None:
+        """Fill ``values``, and have the project remember the fields."""
         entered = self._page.entered()
         self._other.entered()  # refuses a line that cannot be read
         layers = entered.get("SURVEYS")

@@ -56,6 +56,7 @@ class Offer(QDialog):
         self._bar.setValue(int(percent))
 
     def _finish(self, _: dict[str, Any], error: str | None) -> None:
+        """Close after a success or a cancel. After a failure, show its cause and offer to try again."""
         cancelled = self._job.isCanceled()
         self._job = None
         if error is None:

@@ -43,9 +43,11 @@ def _row_of(name: str, summary: dict[str, Any]) -> list[str]:
 
 
 def _table_of(rows: list[list[str]]) -> QTableWidget:
+    """Return a table of these rows under ``_HEADINGS``, just high enough for them."""
     table = QTableWidget(len(rows), len(_HEADINGS))
     table.setHorizontalHeaderLabels(_HEADINGS)
     table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+    table.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     table.verticalHeader().hide()
     table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
     table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
@@ -87,5 +89,5 @@ class Comparison(QDialog):
         layout.addWidget(plain_label(COVER_LABEL))
         layout.addWidget(self.chart, 1)
         layout.addWidget(self.table)
-        layout.addWidget(plain_label(" ".join([_EXPLANATION, *notes])))
-        self.resize(110 * self.fontMetrics().averageCharWidth(), 32 * self.fontMetrics().height())
+        layout.addWidget(plain_label("\n\n".join([*notes, _EXPLANATION])))
+        self.resize(110 * self.fontMetrics().averageCharWidth(), 35 * self.fontMetrics().height())

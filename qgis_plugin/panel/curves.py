@@ -111,6 +111,7 @@ class Curves(QTabWidget):
         self.place_chart.mark(moment)
 
     def _plot(self) -> None:
+        """Fill both charts with the curves that are chosen."""
         self.whole_chart.plot([])
         self.place_chart.plot([])
         self.place_label.setText("Click the map to see what happens there.")

@@ -85,6 +85,7 @@ class Dock(QgsDockWidget):
             signal.connect(slot)
 
     def _build(self) -> None:
+        """Make the panel's widgets, and connect them."""
         self.plans = Plans(self._iface.mainWindow(), self._with_engine)
         self.results = choices("The results in this project. Only the one that is chosen shows on the map.")
         self.summary = QTextBrowser()
@@ -191,6 +192,7 @@ class Dock(QgsDockWidget):
         return lambda sentence: Wording()(reworded.get(sentence, sentence))
 
     def _describe(self, group: QgsLayerTreeGroup) -> None:
+        """Show the findings of the chosen result, under a notice if they are out of date."""
         plan = self.plans.dam and self.plans.dam.plan_of(self._result.path)
         is_outdated = stamp(self._result.path) != group.customProperty(STAMP)
         notice = ""
@@ -236,6 +238,7 @@ class Dock(QgsDockWidget):
         self._load(Path(self.results.currentData()))
 
     def _report(self) -> None:
+        """Open the range's page for the board; or without a range, write a report of the one run."""
         if self._range:
             self._open_page(str(self._range.page))
         else:
@@ -260,6 +263,7 @@ class Dock(QgsDockWidget):
             warn_in_bar(self._iface, f"No browser could be started. Open {path} yourself.")
 
     def _print(self) -> None:
+        """Make a print layout of what is on the screen, and open it."""
         self._canvas.temporalController().pause()
         show_only(self._result.path, self._project)
         group = loaded_results(self._project)[self._result.path]
@@ -268,6 +272,7 @@ class Dock(QgsDockWidget):
         self._iface.openLayoutDesigner(layout)
 
     def _pick(self, point: QgsPointXY) -> None:
+        """Show the curve of a place that was clicked, given in the map's coordinates."""
         if self._result:
             on_map = self._canvas.mapSettings().destinationCrs()
             try:

@@ -58,6 +58,7 @@ class Plans(QWidget):
         self._show_dam()
 
     def _build(self) -> None:
+        """Make the list and the buttons, and connect them."""
         self.title = plain_label()
         self.title.setStyleSheet("font-weight: bold")
         self.problem = plain_label()
@@ -184,6 +185,7 @@ class Plans(QWidget):
         return ranges.made_for(plan.result, ranges.ENSEMBLE) is not None and not self.is_current(plan)
 
     def _state_of(self, plan: Plan) -> str:
+        """Return the words that follow a plan's name in the list."""
         if self.is_current(plan):
             return " (updated from surveys)" if ranges.made_for(plan.result, ranges.UPDATE) else ""
         return " (changed since its forecast)" if self.has_changed(plan) else " (no range yet)"
@@ -217,6 +219,7 @@ class Plans(QWidget):
             self._show_dam(plan)
 
     def _choose(self) -> None:
+        """Have the map show the forecast of the chosen plan."""
         if self.plan:
             self.chosen.emit(self.plan.result)
 
@@ -237,6 +240,7 @@ class Plans(QWidget):
         self._open(form, lambda: self._keep_dam(form.dam))
 
     def _keep_dam(self, dam: Dam) -> None:
+        """Make a dam that was just saved the project's, and go on to its first plan if it has none."""
         self.dam = dam
         remember_path(DAM_FOLDER, dam.folder)
         self._show_dam()
@@ -289,6 +293,7 @@ class Plans(QWidget):
         self._start([step for plan in self.dam.plans for step in self._steps_for(plan)], self._show_comparison)
 
     def _show_comparison(self) -> None:
+        """Open the window of all the plans' ranges, in place of any earlier one."""
         try:
             found = {plan.name: ranges.Range(ranges.folder_of(plan.result, ranges.ENSEMBLE)) for plan in self.dam.plans}
         except PluginError as error:
@@ -309,6 +314,7 @@ class Plans(QWidget):
         self._open(form, lambda: self._guarded(partial(self._update, plan, form.values)))
 
     def _update(self, plan: Plan, surveys: dict[str, Any]) -> None:
+        """Update a plan's range from surveys, after forecasting it if it has changed."""
         self._start(
             [*self._steps_for(plan), work.study(self.dam, plan, surveys)], partial(self.chosen.emit, plan.result)
         )

@@ -97,6 +97,7 @@ class Work(QWidget):
             self._job.cancel()
 
     def _next(self) -> None:
+        """Start the next step, or end if there is none."""
         if not self._steps:
             self._end("")
             if self._finally:
@@ -115,6 +116,7 @@ class Work(QWidget):
         self.bar.setValue(int(percent))
 
     def _finish(self, step: Step, _: dict[str, Any], error: str | None) -> None:
+        """Go on after a step that succeeded, and stop after one that failed or was cancelled."""
         if self._job.isCanceled():
             self._end("")
         elif error:
