@@ -80,8 +80,11 @@ def decimals_for(values: Iterable[float]) -> int:
     """Return the decimals, from 1 to 7, that show three digits of the spread of some values.
 
     On a large water, control changes only a small share, which a fixed number of decimals would hide.
+    Values that are all next to nothing, as after a collapse, get one decimal.
     """
     figures = list(values)
+    if max(map(abs, figures)) < 0.05:
+        return 1
     spread = max(figures) - min(figures)
     return min(max(2 - math.floor(math.log10(spread)), 1), 7) if spread > 0 else 1
 
