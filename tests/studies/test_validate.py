@@ -9,6 +9,8 @@ from helpers import SHARED, needs_shared
 
 import geohyacinth as gh
 from geohyacinth.cli import main
+from geohyacinth.common import ignore_warning, silent
+from geohyacinth.studies.core.run_queue import open_queue
 from geohyacinth.studies.validation.mat_maps import find_maps, map_scores
 from geohyacinth.studies.validation.records import RECORDS, member_sections
 from geohyacinth.studies.validation.trace import scenario_of, trace
@@ -78,5 +80,6 @@ def test_a_slip_is_refused_before_any_run(keys, message):
 @needs_shared
 def test_the_wind_tells_more_of_where_the_mats_lie_east_to_west_than_their_last_map_does():
     maps = dict(list(find_maps(SHARED / "data/hartbeespoort").items())[:22])
-    (_, unchanged, drifting), *_ = map_scores(maps, {"cell_size": 100}, map)
+    with open_queue(None, None, 1, ignore_warning, silent) as queue:
+        (_, unchanged, drifting), *_ = map_scores(maps, {"cell_size": 100}, queue)
     assert drifting > max(unchanged, 0) + 0.2

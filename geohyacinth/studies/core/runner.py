@@ -2,11 +2,10 @@
 
 import copy
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from geohyacinth.climate.weather import Weather
 from geohyacinth.common import Progress, Warn, WarningLog, ignore_warning, progress_bar
@@ -17,9 +16,9 @@ from geohyacinth.run.site import load_site
 from geohyacinth.scenario.schema import Scenario
 from geohyacinth.studies.core.job import Job, RunOutput
 from geohyacinth.studies.core.mats import is_field
-from geohyacinth.studies.core.run_cache import FILE_NAME, RunCache, job_keys, site_key
+from geohyacinth.studies.core.run_cache import FILE_NAME, site_key
+from geohyacinth.studies.core.run_queue import RunQueue, Task, open_queue
 from geohyacinth.studies.core.study import Study, check_folder, possible_files
-from geohyacinth.studies.core.workers import Workers, start_workers
 
 PathName = str | PathLike[str]
 
@@ -28,33 +27,25 @@ _FEWEST_TO_COARSEN = 1000
 """A run on fewer cells than this is hardly quicker on coarser ones."""
 
 
-class _Pending(NamedTuple):
-    """A run under way: its place among the jobs, its digest, and how many like it may run at once."""
-
-    number: int
-    key: str
-    room: int
-
-
-@dataclass
-class _Tally:
-    expected: float = 1
-    made: int = 0
-    reused: int = 0
-
-
 class Runner:
-    """Makes the runs of one study, all on one site. ``base`` is the scenario's own job."""
+    """Makes the runs of one study, all on one site.
 
-    workers: Workers
+    Args:
+        scenario: The study's scenario, whose site is read at once.
+        queue: Makes the runs.
+        warn: Receives the warnings about the scenario's own inputs.
 
-    def __init__(self, scenario: Scenario, kept: RunCache, warn: WarningLog, progress: Progress) -> None:
+    Attributes:
+        site: The water and its maps.
+        base: The scenario's own job.
+        setup: That job, made ready for an engine.
+    """
+
+    def __init__(self, scenario: Scenario, queue: RunQueue, warn: WarningLog) -> None:
         self.warn = warn
-        self._kept = kept
-        self._progress = progress
+        self._queue = queue
         read_parameters(scenario)  # a fault in them shows before the grid is built
         self._scenario = scenario
-        self._tally = _Tally()
         self._weather: dict[Any, Weather] = {}
         self._load(scenario, warn)
 
@@ -112,43 +103,18 @@ class Runner:
 
     def expect(self, runs: float) -> None:
         """Say how many runs the study will ask for, to scale its progress."""
-        self._tally.expected = max(runs, 1)
+        self._queue.expect(runs)
 
-    def _report(self, stage: str) -> None:
-        self._progress(stage, min((self._tally.made + self._tally.reused) / self._tally.expected, 1))
+    def _tasks(self, jobs: Iterable[Job]) -> Iterator[Task]:
+        return (Task(self.site, self._site_key, job) for job in jobs)
 
     def each(self, jobs: Iterable[Job], stage: str) -> Iterator[tuple[int, RunOutput]]:
         """Run some jobs, and yield each one's number and output in the order in which they finish."""
-        pending: dict[Any, _Pending] = {}
-
-        def collect() -> Iterator[tuple[int, RunOutput]]:
-            finished = [(pending.pop(future), record) for future, record in self.workers.finished(pending).items()]
-            for run, record in finished:
-                self._kept.put(run.key, record)
-            self._tally.made += len(finished)
-            self._report(stage)
-            yield from ((run.number, record) for run, record in finished)
-
-        self._report(stage)
-        for number, job in enumerate(jobs):
-            conditions, key = job_keys(self._site_key, job)
-            record = self._kept.get(key)
-            if record is not None:
-                self._tally.reused += 1
-                yield number, record
-                continue
-            room = self.workers.room(self.site, job)
-            while any(len(pending) >= min(room, other.room) for other in pending.values()):
-                yield from collect()
-            pending[self.workers.submit(self.site, job, conditions)] = _Pending(number, key, room)
-        while pending:
-            yield from collect()
-        self._kept.save()
-        self._report(stage)
+        return self._queue.each(self._tasks(jobs), stage)
 
     def all(self, jobs: Iterable[Job], stage: str) -> list[RunOutput]:
         """Run some jobs, and return their outputs in the order of the jobs."""
-        return [record for _, record in sorted(self.each(jobs, stage), key=lambda pair: pair[0])]
+        return self._queue.all(self._tasks(jobs), stage)
 
     def summary(self, **figures: Any) -> dict[str, Any]:
         """Return a study's summary: its own figures, among those that every study gives."""
@@ -162,8 +128,8 @@ class Runner:
             "currency": scenario.economics.currency if scenario.economics else "",
             "established": bool(scenario.established),
             **figures,
-            "runs": self._tally.made + self._tally.reused,
-            "runs_reused": self._tally.reused,
+            "runs": self._queue.made + self._queue.reused,
+            "runs_reused": self._queue.reused,
             "inputs_read": list(self.warn.read),
             "unlike_the_field": [text for text in self.warn if self.warn.codes[text] in _MODEL_DOUBTS],
             **self.warn.summary_keys(),
@@ -187,10 +153,6 @@ def running(
     """
     folder = None if output is None else check_folder(output, [*possible_files(kind), FILE_NAME], inputs)
     warn = WarningLog()
-    with ExitStack() as stack:
-        report = stack.enter_context(progress_bar(progress))
+    with progress_bar(progress) as report, open_queue(folder, scheduler, threads, warn, report) as queue:
         report("Reading the inputs", 0)
-        runner = Runner(scenario, stack.enter_context(closing(RunCache(folder, warn))), warn, report)
-        runner.workers = start_workers(scheduler, threads, warn)
-        stack.callback(runner.workers.close)
-        yield runner
+        yield Runner(scenario, queue, warn)

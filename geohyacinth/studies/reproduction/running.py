@@ -1,18 +1,16 @@
-"""Making many cases' runs, on the runner that all studies share."""
+"""Making many cases' runs, in the queue that all studies share."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from contextlib import closing
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from geohyacinth.common import Progress, WarningLog, ignore_warning
-from geohyacinth.run.site import Site
+from geohyacinth.run.site import Site, load_site
 from geohyacinth.studies.core.job import Job, RunOutput
-from geohyacinth.studies.core.run_cache import RunCache
-from geohyacinth.studies.core.runner import Runner
-from geohyacinth.studies.core.workers import start_workers
+from geohyacinth.studies.core.run_cache import site_key
+from geohyacinth.studies.core.run_queue import Task, open_queue
 from geohyacinth.studies.reproduction.cases import Case, Example
 from geohyacinth.studies.reproduction.runs import ByEngine, ByThesisSolver
 
@@ -39,31 +37,25 @@ def _job(run: Run, site: Site, search: str) -> Job:
     return replace(job, method=ByThesisSolver(run.map_days, search) if thesis else ByEngine(run.map_days))
 
 
+def _tasks(runs: Sequence[Run], search: str) -> Iterator[Task]:
+    """Yield the tasks of some runs that share a site."""
+    site = load_site(runs[0].case.scenario("published"), ignore_warning)
+    key = site_key(site)
+    for run in runs:
+        yield Task(site, key, _job(run, site, search))
+
+
 def make_runs(
     runs: Sequence[Run], search: str, folder: Path | None, scheduler: Any, threads: int | None, progress: Progress
 ) -> Finished:
     """Make each of some runs once, however often it is listed. ``reproduce`` describes the arguments."""
     by_site = defaultdict(list)
-    wanted = dict.fromkeys(runs)
-    for run in wanted:
+    for run in dict.fromkeys(runs):
         by_site[run.case.site].append(run)
-    records: dict[Run, RunOutput] = {}
-    reused = 0
+    ordered = [run for group in by_site.values() for run in group]
+    tasks = (task for group in by_site.values() for task in _tasks(group, search))
     warn = WarningLog()
-    # The cases would draw warnings that are meant for people who act on a forecast, so those are not shown.
-    quiet = WarningLog(quiet=True)
-
-    with closing(RunCache(folder, warn)) as kept:
-        for group in by_site.values():
-
-            def report(stage: str, share: float, size: int = len(group)) -> None:
-                progress(stage, (len(records) + share * size) / len(wanted))
-
-            runner = Runner(group[0].case.scenario("published"), kept, quiet, report)
-            runner.workers = start_workers(scheduler, threads, warn)
-            runner.expect(len(group))
-            with closing(runner.workers):
-                made = runner.all((_job(run, runner.site, search) for run in group), "Running the thesis's cases")
-            records.update(zip(group, made, strict=True))
-            reused += runner.summary()["runs_reused"]
-    return Finished(records, reused, list(warn))
+    with open_queue(folder, scheduler, threads, warn, progress) as queue:
+        queue.expect(len(ordered))
+        outputs = queue.all(tasks, "Running the thesis's cases")
+    return Finished(dict(zip(ordered, outputs, strict=True)), queue.reused, list(warn))

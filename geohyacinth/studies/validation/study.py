@@ -1,9 +1,7 @@
 """``validate`` and its result."""
 
-import os
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from os import PathLike
 from typing import Any
@@ -12,15 +10,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from geohyacinth.common import InputError, Progress, aligned, check_whole, did_you_mean, progress_bar
+from geohyacinth.common import InputError, Progress, aligned, check_whole, did_you_mean, log_warning, progress_bar
 from geohyacinth.common.home import expand_home
 from geohyacinth.scenario.schema import Scenario
+from geohyacinth.studies.core.run_queue import Task, open_queue
 from geohyacinth.studies.core.study import Study, check_folder, file_names, records, saved
 from geohyacinth.studies.validation.figure import plot_covers
 from geohyacinth.studies.validation.findings import Finding, Record
 from geohyacinth.studies.validation.mat_maps import find_maps, map_scores
 from geohyacinth.studies.validation.records import RECORDS, member_sections
-from geohyacinth.studies.validation.trace import RecordRuns, needs_field_formulation, scenario_of, trace
+from geohyacinth.studies.validation.trace import RecordRuns, Tracing, needs_field_formulation, scenario_of, trace_of
 
 _NEAR_POINTS = 15
 _NEAR_FACTOR = 2
@@ -40,6 +39,7 @@ _COVER_GROUPS = {
 
 
 def _holds(finding: Finding, values: np.ndarray) -> np.ndarray:
+    """Return whether each run's value agrees with what was seen, by the rule that ``_ADVICE`` states."""
     if finding.unit in ("%", "day"):
         slack = _NEAR_POINTS if finding.low == finding.high else 0
         return (values >= finding.low - slack) & (values <= finding.high + slack)
@@ -60,6 +60,7 @@ def _finite(value: float) -> float:
 
 
 def _row(record: Record, finding: Finding, runs: RecordRuns) -> dict[str, Any]:
+    """Return the table's line for one figure of a record."""
     values = np.array([finding.measure(member) for member in runs.drifting], float)
     low, median, high = _quantiles(values)
     return {
@@ -103,7 +104,10 @@ def _cover_miss_text(miss: Mapping[str, Any]) -> str:
 
 
 def _figure(value: float) -> str:
-    return "-" if pd.isna(value) else f"{value:,.0f}" if abs(value) >= 10 else f"{round(value, 2) + 0.0:.2g}"
+    """Write a figure as a whole number from 10 up, and with two digits below that."""
+    if pd.isna(value):
+        return "-"
+    return f"{value:,.0f}" if abs(value) >= 10 else f"{round(value, 2) + 0.0:.2g}"
 
 
 def _range(low: float, high: float) -> str:
@@ -118,6 +122,7 @@ class Validation(Study):
     _runs: Mapping[str, RecordRuns]
 
     def plot(self) -> Figure:
+        """Return a Matplotlib figure of each record's cover over time, as it was seen and as it was forecast."""
         return plot_covers(self._runs)
 
     def _table_text(self) -> str:
@@ -129,10 +134,12 @@ class Validation(Study):
                 cells += map(_figure, (row.nothing_changes, row.still, row.drifting))
                 holds = f"{row.runs_that_hold} of {self.summary['members']}"
                 lines.append([*cells, _range(row.drifting_q10, row.drifting_q90), holds])
-        if scores := self.summary["maps"]:
+        scores = self.summary["maps"]
+        if scores:
             lines.append(["Hartbeespoort, from one map to the next", *[""] * 6])
         for score in scores:
-            still, drifting = _figure(score["nothing_changes"]), _figure(score["drifting"])
+            still = _figure(score["nothing_changes"])
+            drifting = _figure(score["drifting"])
             lines.append([f"  {score['what']}", "1", still, still, drifting, "", ""])
         return aligned(lines)
 
@@ -175,8 +182,12 @@ def validate(
         members: Drifting runs of each record, which differ in what the record does not say.
         drift: Keys of ``[drift]`` to try in place of the defaults.
         maps: A folder with the maps of Hartbeespoort's mats in 2023, to check the drift itself.
+        output: A folder for the table and the figure. This study keeps no finished runs there.
+        threads: How many runs to make at once; by default one on each core.
+        progress: Whether to show a bar.
 
-    ``geohyacinth.studies`` describes the other options. This study keeps no finished runs and uses no scheduler.
+    Returns:
+        A table with a line for each figure that was seen, beside what each model gives for it.
     """
     changes = dict(drift or {})
     chosen = _chosen(only)
@@ -184,24 +195,19 @@ def validate(
         chosen = [record for record in chosen if not needs_field_formulation(member_sections(record, 0))]
     check_whole("members", members, 1, 1000)
     check_whole("threads", 1 if threads is None else threads, 1, 4096)
-    dated_maps = None if maps is None else find_maps(expand_home(maps))
+    dated_maps = {} if maps is None else find_maps(expand_home(maps))
     folder = None if output is None else check_folder(output, file_names(Validation), [])
     scenarios = [(record.name, scenario) for record in chosen for scenario in _scenarios(record, members, changes)]
     runs = {record.name: RecordRuns() for record in chosen}
-    pool = ThreadPoolExecutor(threads or os.cpu_count())
-    try:
-        with progress_bar(progress) as report:
-            report("Comparing the maps" if dated_maps else "Running the records", 0)
-            scores = list(map_scores(dated_maps, changes, pool.map)) if dated_maps else []
-            traces = pool.map(trace, [scenario for _, scenario in scenarios])
-            for done, ((name, scenario), run) in enumerate(zip(scenarios, traces, strict=True), 1):
-                if scenario.drift:
-                    runs[name].drifting.append(run)
-                else:
-                    runs[name].still = run
-                report("Running the records", done / len(scenarios))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    with progress_bar(progress) as report, open_queue(None, None, threads, log_warning, report) as queue:
+        queue.expect(len(scenarios) + len(dated_maps))
+        scores = list(map_scores(dated_maps, changes, queue)) if dated_maps else []
+        outputs = queue.all((Task.on_own_site(scenario, Tracing()) for _, scenario in scenarios), "Running the records")
+    for (name, scenario), output in zip(scenarios, outputs, strict=True):
+        if scenario.drift:
+            runs[name].drifting.append(trace_of(output))
+        else:
+            runs[name].still = trace_of(output)
     table = pd.DataFrame(_row(record, finding, runs[record.name]) for record in chosen for finding in record.findings)
     misses = _cover_misses(table)
     summary = {
@@ -209,9 +215,7 @@ def validate(
         "members": members,
         "drift": changes,
         "rows": records(table),
-        "maps": [
-            {"what": what, "nothing_changes": float(one), "drifting": float(other)} for what, one, other in scores
-        ],
+        "maps": [score._asdict() for score in scores],
         "cover_misses": misses,
         "advice": [*map(_cover_miss_text, misses), *_ADVICE],
         "runs": len(scenarios),

@@ -14,6 +14,7 @@ from geohyacinth.engine.mesh import CELLS, TileField
 from geohyacinth.run.engines import adapter_for, all_events
 from geohyacinth.run.setup import Setup, prepare
 from geohyacinth.scenario.schema import Scenario
+from geohyacinth.studies.core.job import RunOutput
 
 _FOR_DRIFT_ONLY = ("drift", "wind", "current")
 _FOUND_PER_M2 = 0.01
@@ -31,7 +32,7 @@ class Trace:
     furthest_km: float
 
     def per_m2_of_mat(self, stock: str, day: int) -> float:
-        """NaN if no mat is left."""
+        """Return the amount of a stock on a m² of mat on a day, or NaN if no mat is left."""
         return _ratio(self.totals[stock][day], self.totals["cover"][day])
 
     def insects(self, day: int) -> float:
@@ -98,11 +99,32 @@ def _furthest_km(setup: Setup, adults: TileField) -> float:
     return float(KDTree(setup.programmes[0].xy).query(places)[0].max()) / 1000
 
 
+@dataclass(frozen=True)
+class Tracing:
+    """The ``Job.method`` that runs a record, without maps or a run without control."""
+
+    def __call__(self, setup: Setup) -> RunOutput:
+        """Make the run on one thread, and return what ``trace_of`` reads."""
+        engine = adapter_for(setup.scenario).start(setup, 1)
+        totals = engine.run(all_events(setup))
+        stocks = [stock.name for stock in setup.stocks]
+        summary = {
+            "start": setup.scenario.time.start.isoformat(),
+            "stocks": stocks,
+            "water_area_m2": setup.site.grid.mesh.area_m2,
+            "furthest_km": _furthest_km(setup, engine.fields()[stocks[-1]]),
+        }
+        return RunOutput(summary, dict(totals))
+
+
+def trace_of(output: RunOutput) -> Trace:
+    """Return the trace of a run that ``Tracing`` made."""
+    summary = output.summary
+    cover_pct = np.minimum(100 * output.arrays["cover"] / summary["water_area_m2"], 100)
+    start = datetime.date.fromisoformat(summary["start"])
+    return Trace(start, output.arrays, tuple(summary["stocks"]), cover_pct, summary["furthest_km"])
+
+
 def trace(scenario: Scenario) -> Trace:
-    """Run a scenario on one thread, without maps or a run without control."""
-    setup = prepare(scenario, WarningLog(quiet=True))
-    engine = adapter_for(scenario).start(setup, 1)
-    totals = engine.run(all_events(setup))
-    stocks = tuple(stock.name for stock in setup.stocks)
-    cover_pct = np.minimum(100 * totals["cover"] / setup.site.grid.mesh.area_m2, 100)
-    return Trace(scenario.time.start, totals, stocks, cover_pct, _furthest_km(setup, engine.fields()[stocks[-1]]))
+    """Run one scenario at once, on this thread, and return its trace."""
+    return trace_of(Tracing()(prepare(scenario, WarningLog(quiet=True))))

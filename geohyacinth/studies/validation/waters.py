@@ -16,11 +16,12 @@ _LAGOONS_APART_M = 12_000
 
 
 def placed(shape: shapely.Geometry) -> geopandas.GeoDataFrame:
+    """Put a shape that is drawn in metres around (0, 0) on the map, at an arbitrary place."""
     return geopandas.GeoDataFrame(geometry=[translate(shape, *_ORIGIN)], crs=_UTM_ZONE)
 
 
 def lake(hectares: float, random: np.random.Generator) -> dict[str, Any]:
-    """From round to five times as long as it is wide, with bays."""
+    """Draw the ``[waterbody]`` of a lake with bays, which is from round to five times as long as it is wide."""
     angle, lobes = np.linspace(0, 2 * np.pi, 120, endpoint=False), np.arange(2, 8)[:, None]
     waves = random.normal(0, 0.3 / lobes) * np.cos(lobes * angle + random.uniform(0, 2 * np.pi, lobes.shape))
     shape = shapely.Polygon(np.exp(waves.sum(axis=0))[:, None] * np.c_[np.cos(angle), np.sin(angle)])
@@ -60,16 +61,17 @@ def hartbeespoort(time: dict[str, Any], cover_pct: float, random: np.random.Gene
 
 
 def river_line(length_m: float) -> shapely.LineString:
-    """It meanders eastward, and is a little longer than this."""
+    """Return the centreline of a river that meanders eastward, and is a little longer than ``length_m``."""
     east = np.linspace(0, length_m, 400)
     return shapely.LineString(np.c_[east, 300 * np.sin(east / 900)])
 
 
 def wind(random: np.random.Generator) -> dict[str, Any]:
+    """Draw the ``[wind]`` of a record that gives none: 1 to 4 m/s, from any direction."""
     return {"speed": random.uniform(1, 4), "direction": random.uniform(0, 360)}
 
 
 def release(adults: float, random: np.random.Generator) -> list[dict[str, Any]]:
-    """All on the first day, at 2 to 10 places round the shore."""
+    """Draw the ``[[releases]]`` of so many adults in all. They are made on the first day, at 2 to 10 places."""
     count = int(random.integers(2, 11))
     return [{"adults": round(adults / count), "count": count}]
