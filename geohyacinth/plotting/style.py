@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from matplotlib.colors import LinearSegmentedColormap, Normalize, PowerNorm, to_hex
+from matplotlib.colors import LinearSegmentedColormap, Normalize, PowerNorm, SymLogNorm, to_hex
 from matplotlib.ticker import MaxNLocator
 
 from geohyacinth.analysis.phrases import agent_text, names_its_agents
@@ -21,6 +21,7 @@ WEED = LinearSegmentedColormap.from_list("weed", ["#fbfbd4", "#c9e49a", "#74bb70
 INSECTS = LinearSegmentedColormap.from_list("insects", ["#fffdf7", "#fdc98a", "#f0783c", "#b5293c", "#4d0f3f"])
 
 
+_INSECT_TICKS = (0, 0.01, 1, 100, 10_000)
 _SOME_COVER = 0.05
 """A map of cover shows a cell with less than this share under mat as open water."""
 
@@ -99,17 +100,25 @@ def _insects_label(result: StoredRun, field: str) -> str:
     return f"{agent_text(stock.agent)} {stock.plural}" if names_its_agents(result.summary) else stock.plural
 
 
+def _insects_scale(result: StoredRun, field: str, top: float) -> Scale:
+    """Return the colours of a stage of an agent, from none up to ``top`` on a m²."""
+    label = f"{_insects_label(result, field)} per m²"
+    if result.summary["formulation"] == "field":
+        # Insects multiply a millionfold before the collapse. Only logarithms show them in the years until then.
+        norm = SymLogNorm(_INSECT_TICKS[1], vmin=0, vmax=top)
+        return Scale(label, {"cmap": INSECTS, "norm": norm}, [tick for tick in _INSECT_TICKS if tick <= top])
+    # The scale goes by square roots, or the crowd at a release point would hide the colony around it.
+    ticks = [0, *(_rounded_down(top * share) for share in (1 / 12, 1 / 3, 1))]
+    return Scale(label, {"cmap": INSECTS, "norm": PowerNorm(0.5, 0, top)}, ticks)
+
+
 def scale_of(result: StoredRun, field: str) -> Scale:
     """Return the colours of a mapped field: biomass, cover, or a stage of an agent."""
     highest = float(result.dataset[field].attrs["actual_range"][1])
     if field == "cover":
         return Scale("share of the water under mat", weed_colours(1, _SOME_COVER), [_SOME_COVER, 0.5, 1], "open water")
     if field != "biomass":
-        top = max(highest, 1)
-        # The scale goes by square roots, or the crowd at a release point would hide the colony around it.
-        colours: dict[str, Any] = {"cmap": INSECTS, "norm": PowerNorm(0.5, 0, top)}
-        ticks = [0, *(_rounded_down(top * share) for share in (1 / 12, 1 / 3, 1))]
-        return Scale(f"{_insects_label(result, field)} per m²", colours, ticks)
+        return _insects_scale(result, field, max(highest, 1))
     parameters = result.scenario["parameters"]
     least = parameters["cover_threshold"]
     uneven = "carrying_capacity" in result.scenario.get("habitat", {})

@@ -1,12 +1,15 @@
 """The figure of ``optimise``."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from geohyacinth.common import large_number_text
 from geohyacinth.plotting.figures import tidy_axes
 from geohyacinth.plotting.numbered_map import draw_numbered_map
 from geohyacinth.plotting.style import MUTED, SERIES
@@ -53,6 +56,17 @@ class Drawing:
     courses: pd.DataFrame
 
 
+def _scale_effort(axes: Axes, efforts: list[float]) -> None:
+    """Put the axis of cost or insects on a scale of logarithms, if the plans differ more than a hundredfold."""
+    least = min(filter(None, efforts), default=0)
+    if least and max(efforts) > 100 * least:
+        axes.set_xscale("symlog", linthresh=10 ** math.floor(math.log10(least)), linscale=0.5)
+        axes.xaxis.set_major_formatter(lambda value, _: large_number_text(value))
+        axes.set_xlim(-0.05 * least, 1.5 * max(efforts))
+    else:
+        axes.locator_params("x", nbins=4)
+
+
 def plot_optimisation(study: Study, crew: CrewPlan, drawing: Drawing) -> Figure:
     """Draw the plans by their effort and effect, the course of the best, and its map."""
     summary = study.summary
@@ -73,7 +87,7 @@ def plot_optimisation(study: Study, crew: CrewPlan, drawing: Drawing) -> Figure:
         costs.axhline(summary["target_pct"], color="black", lw=1, ls="--")
     currency = summary["currency"]
     tidy_axes(costs, cost_label(currency) if effort == "cost" else "insects", measure_label(measure, currency))
-    costs.locator_params("x", nbins=4)
+    _scale_effort(costs, [spent for spent, _ in drawing.tried])
     if summary["draws"]:
         chance = summary["target_chance"]
         costs.set_title(f"reached in {chance:.0%} of the draws" if chance else "means over the draws", size="medium")
