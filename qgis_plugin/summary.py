@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from typing import Any, List, Tuple
+from typing import Any, List, Sequence, Tuple
 
 from .result_file import ResultFile
 from .styles import number_text
@@ -109,12 +109,15 @@ def summary_rows(result: ResultFile) -> Rows:
     return rows
 
 
-def leading_and_notes(summaries: list[dict[str, Any]], has_range: bool = False) -> tuple[list[str], list[str]]:
+def leading_and_notes(
+    summaries: list[dict[str, Any]], has_range: bool = False, decisive: Sequence[str] = ()
+) -> tuple[list[str], list[str]]:
     """Return the warnings of some summaries as those that lead and the notes, by the engine's own ranking.
 
     Args:
         summaries: The weightiest first. One from before the engine ranked its warnings has only leading ones.
         has_range: Whether a range is shown, so that the advice to make one can go.
+        decisive: Warnings that come first, whichever summary they are from.
     """
     everything = []
     leading = []
@@ -123,7 +126,7 @@ def leading_and_notes(summaries: list[dict[str, Any]], has_range: bool = False) 
         own = [text for text in summary.get("warnings", ()) if not (has_range and codes.get(text) == "one-draw")]
         everything += own
         leading += summary.get("leading_warnings", own)
-    leading = list(dict.fromkeys(leading))
+    leading = sorted(dict.fromkeys(leading), key=lambda text: text not in decisive)
     if all("leading_warnings" in summary for summary in summaries):
         leading = leading[:_MOST_LEADING]
     return leading, [text for text in dict.fromkeys(everything) if text not in leading]

@@ -18,6 +18,7 @@ _PHRASES = {
     r" (To go on with one instead, add|To go on from the checkpoint in .*, run again with) --resume\.": "",
     r"Install it with: pip install pyarrow": "Export it from QGIS as a GeoPackage.",
     r"Check --start and --end\.|It lags by some days: give an earlier --start\.": "Try again in a few days.",
+    r"as with --agent \S+?\.(?= |$)": "under --agent.",
     r"use --mats drifting": "choose drifting mats",
     r" \((or )?--[^)]*\)": "",
 }
@@ -126,6 +127,8 @@ class Wording:
     def _name(self, found: re.Match[str]) -> str:
         """Rewrite a flag, or a name with underscores."""
         name = found.group().lstrip("-").replace("-", "_")
+        if found.group().startswith("--") and self._other_settings:
+            return found.group()  # this form writes a scenario, whose keys are not the flags of the same name
         if name in _SECTIONS_OF and self._other_settings:
             return f"“{_SECTIONS_OF[name]}.{name}” {self._other_settings}"
         return found.group() if name in _ALSO_HEADINGS else self._names.get(name, found.group())

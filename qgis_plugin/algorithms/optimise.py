@@ -23,7 +23,7 @@ from . import targets
 from .base import Parameters, RunAlgorithm, existing_file
 from .inputs import Inputs
 from .outputs import copy_to_sink
-from .parameters import SCENARIO_HELP, number, scenario_file, shapes, whole
+from .parameters import SCENARIO_HELP, number, scenario_file, shapes, text, whole
 
 _AMOUNTS = ("BUDGET", "CHANCE", "MIN_SPACING")
 _COUNTS = ("MAX_INSECTS", "MAX_POINTS", "RUNS", "SEED")
@@ -37,6 +37,7 @@ def _flags(inputs: Inputs) -> dict[str, Any]:
     keys = targets.target(inputs)
     keys.update({name.lower(): inputs.read("Double", name) for name in _AMOUNTS})
     keys.update({name.lower(): inputs.read("Int", name) for name in _COUNTS})
+    keys["agent"] = inputs.read("String", "AGENT")
     keys["access"] = inputs.layer("ACCESS")
     if keys["access"]:
         keys["access_distance"] = inputs.read("Double", "ACCESS_DISTANCE")
@@ -60,7 +61,7 @@ class Optimise(RunAlgorithm):
     NAME = "optimise"
     TITLE = "Optimise a release plan"
     FIELDS: ClassVar[dict[str, str]] = {
-        **{name.lower(): name for name in (*_AMOUNTS, *_COUNTS, "ACCESS", "ACCESS_DISTANCE")},
+        **{name.lower(): name for name in (*_AMOUNTS, *_COUNTS, "ACCESS", "ACCESS_DISTANCE", "AGENT")},
         **targets.FIELDS,
     }
 
@@ -78,6 +79,10 @@ class Optimise(RunAlgorithm):
             "Places are chosen on the shore near these. By default on the scenario's shore, or among its points.",
         )
         self.add(number("ACCESS_DISTANCE", "Farthest walk from them to the shore (m)", 50, 0), "Only with roads.")
+        self.add(
+            text("AGENT", "Agent whose releases to plan"),
+            "weevil or planthopper. It is needed if the scenario releases several; the others then go on as they are.",
+        )
         for parameter, explanation in (
             (whole("MAX_POINTS", "Most release points", None, 1), "By default 20 where mats drift."),
             (number("MIN_SPACING", "Least distance between points (m)", None, 0), "By default 5 m."),

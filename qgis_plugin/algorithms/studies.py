@@ -171,6 +171,7 @@ class Update(Ensemble):
 
 
 _GRID = {
+    "AGENT": ("Agents to try", "Such as weevil, planthopper, both."),
     "ADULTS": ("Insects per point and visit, to try", "Several numbers with commas between them, such as 250, 1000."),
     "EVERY_DAYS": ("Days between visits, to try", "Such as 0, 28, 90. With 0 there is one visit."),
     "COUNT": ("Numbers of release points, to try", "Such as 5, 20."),

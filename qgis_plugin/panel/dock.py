@@ -202,7 +202,8 @@ class Dock(QgsDockWidget):
             notice = "The plan or the dam has changed since this forecast. Press Forecast."
         reword = Wording() if is_outdated else self._wording_for(group)
         self.reload_button.setVisible(is_outdated or not plan)
-        self.summary.setHtml(findings_html(self._result, self._range, reword, notice, self._shows_notes))
+        text = findings_html(self._result, self._range, reword, notice, self._shows_notes, self.plans.decisive_codes)
+        self.summary.setHtml(text)
 
     def _fold_notes(self) -> None:
         self._shows_notes = not self._shows_notes

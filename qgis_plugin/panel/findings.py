@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from typing import Callable
+from typing import Callable, Sequence
 
 from ..ranges import Range, dates_text
 from ..result_file import ResultFile
@@ -30,7 +30,12 @@ def _range_rows(spread: Range) -> Rows:
 
 
 def findings_html(
-    result: ResultFile, spread: Range | None, reword: Callable[[str], str], notice: str, shows_notes: bool
+    result: ResultFile,
+    spread: Range | None,
+    reword: Callable[[str], str],
+    notice: str,
+    shows_notes: bool,
+    decisive_codes: Sequence[str],
 ) -> str:
     """Return the panel's text.
 
@@ -40,18 +45,23 @@ def findings_html(
         reword: Puts a message in the words of the form that made the run.
         notice: A sentence to stand above all else, or an empty text.
         shows_notes: Whether the notes are unfolded. The text's one link folds and unfolds them.
+        decisive_codes: The codes of the warnings that could overturn the answer, and so stand above it.
     """
     summaries = [result.summary]
     if spread:
         summaries.insert(0 if spread.is_updated else 1, spread.summary)
-    leading, notes = leading_and_notes(summaries, spread is not None)
+    codes = {text: code for summary in summaries for text, code in summary.get("warning_codes", {}).items()}
+    decisive = [text for text, code in codes.items() if code in decisive_codes]
+    leading, notes = leading_and_notes(summaries, spread is not None, decisive)
+    warnings = {text: _paragraph(f"Warning: {reword(text)}", "color: #b35900") for text in leading}
     answer = spread.answer if spread else []
     further_advice = spread.summary["advice"][len(answer) :] if spread else []
 
     parts = [_paragraph(notice, "font-weight: bold; color: #c62828")] if notice else []
+    parts += [shown for text, shown in warnings.items() if text in decisive]
     parts += [_paragraph(reword(sentence), "font-weight: bold") for sentence in answer[:1]]
     parts += [_paragraph(reword(sentence)) for sentence in answer[1:]]
-    parts += [_paragraph(f"Warning: {reword(sentence)}", "color: #b35900") for sentence in leading]
+    parts += [shown for text, shown in warnings.items() if text not in decisive]
     parts += [_paragraph(reword(sentence)) for sentence in further_advice]
     if spread and "halved_dates" in spread.summary:
         parts.append(_paragraph("In four draws out of five, if the insects thrive:", "font-style: italic"))

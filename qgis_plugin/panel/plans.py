@@ -110,6 +110,7 @@ class Plans(QWidget):
         self.dam = None
         try:
             if remembered_path(DAM_FOLDER) and engine_fault() is None:
+                self._engine = self._engine or ask_engine()
                 self._read_dam()
         except PluginError as error:
             self._complain(str(error))
@@ -174,6 +175,11 @@ class Plans(QWidget):
         """The plan that is chosen in the list."""
         plans = self.dam.plans if self.dam else []
         return plans[self.list.currentRow()] if 0 <= self.list.currentRow() < len(plans) else None
+
+    @property
+    def decisive_codes(self) -> list[str]:
+        """The engine's codes of the warnings that could overturn a forecast. There are none until it has been asked."""
+        return self._engine["decisive_codes"] if self._engine else []
 
     def is_current(self, plan: Plan) -> bool:
         """Tell whether a plan has a range that was made since it, or the dam, last changed."""

@@ -150,26 +150,20 @@ def test_a_rivers_area_is_that_of_its_width_within_the_part_studied(qgis, tmp_pa
 
 
 @pytest.mark.usefixtures("power")
-def test_downloaded_weather_and_a_share_of_cover_reach_the_engine(qgis, tmp_path):
-    pond = add_shape(qgis, "pond", shapely.box(0, 0, 20, 10))
-    fields = {"DOWNLOAD_WEATHER": True, "COVER_PCT": 40, "MOVEMENT": 1, "LOAD": False}
-    run(qgis, "Simulate releases", WATER=pond, **SHORT, **fields, OUTPUT=tmp_path / "pond.nc")
-    with gh.open_result(tmp_path / "pond.nc") as result:
-        assert set(result.daily["temperature"]) == {28.5}
-        assert result.summary["start_biomass_kg"] == pytest.approx(200 * 0.4 * 70, rel=0.02)
-    assert 'file = "weather.csv"' in (tmp_path / "pond-scenario/scenario.toml").read_text(encoding="utf-8")
-
-
-def test_a_satellite_scene_gives_the_weed_at_the_start(qgis, tmp_path):
+def test_downloaded_weather_and_a_satellite_scene_reach_the_engine(qgis, tmp_path):
     grid = {"width": 4, "height": 2, "crs": UTM, "transform": rasterio.Affine(10, 0, EAST, 0, -10, NORTH + 20)}
     (scene := tmp_path / "scene").mkdir()
     for band, weed, water in (("red", 0.04, 0.05), ("nir", 0.45, 0.02)):
         with rasterio.open(scene / f"2026-11-30_{band}.tif", "w", count=1, dtype="float32", **grid) as raster:
             raster.write(np.tile(np.float32([weed, water, water, water]), (1, 2, 1)))
     pond = add_shape(qgis, "pond", shapely.box(0, 0, 40, 20))
-    fields = {"SCENE": scene, "NDVI_THRESHOLD": 0.5, "TEMPERATURE": "28", "LOAD": False}
+    fields = {"SCENE": scene, "NDVI_THRESHOLD": 0.5, "DOWNLOAD_WEATHER": True, "LOAD": False}
     run(qgis, "Simulate releases", WATER=pond, **SHORT, **fields, OUTPUT=tmp_path / "pond.nc")
-    assert summary_of(tmp_path / "pond.nc")["start_cover_pct"] == pytest.approx(25, abs=1)
+    with gh.open_result(tmp_path / "pond.nc") as result:
+        assert set(result.daily["temperature"]) == {28.5}
+        assert result.summary["start_cover_pct"] == pytest.approx(25, abs=1)
+    assert 'file = "weather.csv"' in (tmp_path / "pond-scenario/scenario.toml").read_text(encoding="utf-8")
+    assert "cover_pct = 40" in qgis.scenario_from_form(tmp_path, WATER=pond, COVER_PCT=40, TEMPERATURE="28")
 
 
 def test_an_error_about_a_key_that_the_form_lacks_is_answered_under_other_settings(qgis, tmp_path):

@@ -55,7 +55,7 @@ def shown_results(qgis):
 
 def test_a_year_of_work_from_the_dam_to_a_printed_map_is_all_there_after_reopening(qgis, folder, tmp_path):
     qgis.fill({"Roads, paths or slipways": "road", "Farthest walk to the shore (m)": "6"})
-    qgis.fill({"Currency": "R", "Cost of one insect: weevil": "2"})
+    qgis.fill({"Currency": "R", "Cost of one insect: weevil": "2", "Most insects reared in 28 days": "2000"})
     assert qgis.click("Save") is None
     qgis.fill({"Adults per point and visit": "1 000", "Number of release points": "3"})
     qgis.click("Save and forecast")
@@ -65,7 +65,9 @@ def test_a_year_of_work_from_the_dam_to_a_printed_map_is_all_there_after_reopeni
     weevils = pd.read_csv(folder / "plan-1-ensemble/ensemble.csv")
     dock = qgis.dock()
     assert dock["bands"]["9 draws in 10"] == [pytest.approx(list(weevils[f"cover_pct_q{q}"])) for q in ("05", "95")]
-    assert dock["summary"].startswith(json.loads((folder / "plan-1-ensemble/ensemble.json").read_text())["advice"][0])
+    first, second, *_ = dock["summary"].splitlines()
+    assert first.startswith("Warning:") and "2,000" in first, "a plan that cannot be reared is said so above its answer"
+    assert second == json.loads((folder / "plan-1-ensemble/ensemble.json").read_text())["advice"][0]
     assert 1 <= dock["summary"].count("Warning:") <= 3
     assert qgis.press_report() == str(folder / "plan-1-ensemble/ensemble.html")
     with gh.open_result(folder / "plan-1.nc") as result:
@@ -108,7 +110,7 @@ def test_a_year_of_work_from_the_dam_to_a_printed_map_is_all_there_after_reopeni
     assert sorted(pd.read_csv(folder / "plan-1-update/update-surveys.csv")["observed"]) == pytest.approx([9 / 50, 88])
     verdict = json.loads((folder / "plan-1-update/ensemble.json").read_text())["advice"][0]
     updated = qgis.dock()
-    assert updated["summary"].startswith(verdict)
+    assert updated["summary"].splitlines()[1] == verdict
     assert updated["whole_curves"]["surveys"] == [88]
 
     qgis.go_to_frame(1)

@@ -154,16 +154,19 @@ def build_zip(
 def describe(scenarios: Annotated[list[Path] | None, typer.Argument(help="Scenario files to read.")] = None) -> None:
     """Print, as one line of JSON, what the plugin's forms need to know.
 
-    That is the shipped agents, the keys that a new dam and new releases start with, and the keys of some files. The
-    files are not checked, so that a form can open one that needs mending.
+    That is the shipped agents, the keys that a new dam and new releases start with, the codes of the warnings that
+    could overturn a forecast, and the keys of some files. The files are not checked, so that a form can open
+    one that needs mending.
     """
     from geohyacinth.biology.species_file import SHIPPED
+    from geohyacinth.common.warning_ranks import RANKS, Rank
     from geohyacinth.scenario.files import read_toml
 
     facts = {
         "agents": SHIPPED,
         "new_scenario": {"time": {"days": init.FIVE_YEARS}, "model": {"formulation": "field"}},
         "new_releases": {"adults": init.FIELD_PLAN["adults"], "count": options.ILLUSTRATIVE_PLAN["count"]},
+        "decisive_codes": [code for code, rank in RANKS.items() if rank == Rank.DECISIVE],
         "files": [read_toml(file) for file in scenarios or []],
     }
     print(json.dumps(facts, default=str))
