@@ -15,7 +15,7 @@ from geohyacinth.engine.drifting.problem import DriftProblem
 from geohyacinth.engine.drifting.rafts import regroup
 from geohyacinth.engine.drifting.reactions import STEPS, grow_and_breed, new_batch
 from geohyacinth.engine.drifting.shoving import shove
-from geohyacinth.engine.drifting.spreading import hold, relieve_crowding, spread
+from geohyacinth.engine.drifting.spreading import hold, set_growth_limits, spread
 from geohyacinth.engine.drifting.state import RaftState
 from geohyacinth.engine.interface import Event, Observer, Totals, apply_events
 from geohyacinth.engine.mesh import TileField
@@ -107,7 +107,7 @@ class DriftingEngine:
         habitat[: layout.STEP_GAIN + 1] = gains[:, self._vigour_of_piece] if len(self._vigours) > 1 else gains
         if problem.is_field:
             rafts = self.state.rafts
-            relieve_crowding(rafts, problem.pieces.pool, self._pool_m2, self._most_m2, self._capacity, habitat)
+            set_growth_limits(rafts, problem.pieces.pool, self._pool_m2, self._most_m2, self._capacity, habitat)
         else:
             habitat[layout.SPREAD_GAIN] = habitat[layout.DAY_GAIN]
 

@@ -56,9 +56,9 @@ _TIME_LEFT: Final = 3
 
 
 @kernel()
-def within_lead(place: float, cell_start: float) -> float:
+def within_lead(coordinate: float, cell_start: float) -> float:
     """Limit an x or a y to ``MAX_LEAD`` cells outside the cell that starts at ``cell_start``."""
-    return min(max(place, cell_start - layout.MAX_LEAD), cell_start + 1 + layout.MAX_LEAD)
+    return min(max(coordinate, cell_start - layout.MAX_LEAD), cell_start + 1 + layout.MAX_LEAD)
 
 
 @kernel()
@@ -101,9 +101,16 @@ def _leap(
 
 
 @kernel()
-def _position(piece: int, place: Any, east: float, south: float, gap_x: float, gap_y: float, time: float) -> Position:
-    """Return the position ``gap_x`` and ``gap_y`` before a cell's far edges. ``east`` and ``south`` are ±1."""
-    return piece, place.left + 0.5 + east * (0.5 - gap_x), place.top + 0.5 + south * (0.5 - gap_y), np.float64(time)
+def _position(
+    piece: int, place: Any, sign_x: float, sign_y: float, to_edge_x: float, to_edge_y: float, time: float
+) -> Position:
+    """Return the position that lies so far before a cell's far edges. The signs are ±1, and give the direction."""
+    return (
+        piece,
+        place.left + 0.5 + sign_x * (0.5 - to_edge_x),
+        place.top + 0.5 + sign_y * (0.5 - to_edge_y),
+        np.float64(time),
+    )
 
 
 @kernel()
@@ -113,7 +120,7 @@ def _glide(
     area: float,
     course: Any,
     at: Position,
-    rest: Position,
+    last_fit: Position,
     came_from: int,
     longest: float,
 ) -> tuple[Position, Position, int, float, int]:
@@ -129,12 +136,12 @@ def _glide(
         course: The wind's drift to the east and the south, and then the flow times the cosine and the sine of the
             angle by which the raft wanders.
         at: Where it starts.
-        rest: Where all of it last fitted.
+        last_fit: Where all of it last fitted.
         came_from: The piece that it was in before, to which it must not go back; or -1.
         longest: The longest leap that is still worth trying.
 
     Returns:
-        The new ``at``, ``rest`` and ``came_from``; the days for which a blocked raft can wait in its cell before it
+        The new ``at``, ``last_fit`` and ``came_from``; the days for which a blocked raft can wait in its cell before it
         must slide, or -1 if it is not blocked; and the number of steps.
     """
     wind_u, wind_v, cosine, sine = course
@@ -142,40 +149,40 @@ def _glide(
     place = basin.places[u32(piece)]
     time = f32(at[_TIME_LEFT])
 
-    # Speeds, and the gaps to the cell's edges, are counted in the direction of travel.
-    east = f32(-1 if wind_u + cosine * place.current_x - sine * place.current_y < 0 else 1)
-    south = f32(-1 if wind_v + cosine * place.current_y + sine * place.current_x < 0 else 1)
-    gap_x = f32(0.5 - east * (at[_X] - place.left - 0.5))
-    gap_y = f32(0.5 - south * (at[_Y] - place.top - 0.5))
-    wind_u = east * wind_u
-    wind_v = south * wind_v
+    # Speeds, and the distances to the cell's edges, are counted in the direction of travel.
+    sign_x = f32(-1 if wind_u + cosine * place.current_x - sine * place.current_y < 0 else 1)
+    sign_y = f32(-1 if wind_v + cosine * place.current_y + sine * place.current_x < 0 else 1)
+    to_edge_x = f32(0.5 - sign_x * (at[_X] - place.left - 0.5))
+    to_edge_y = f32(0.5 - sign_y * (at[_Y] - place.top - 0.5))
+    wind_u = sign_x * wind_u
+    wind_v = sign_y * wind_v
 
     fits = False
     steps = 0
     patience = -1.0
     most_clearance = f32(_SHORTEST_LEAP if longest > _SHORTEST_LEAP else OUTFLOW / 2)
     while place.clearance <= most_clearance:
-        u = wind_u + east * cosine * place.current_x - east * sine * place.current_y
-        v = wind_v + south * cosine * place.current_y + south * sine * place.current_x
+        u = wind_u + sign_x * cosine * place.current_x - sign_x * sine * place.current_y
+        v = wind_v + sign_y * cosine * place.current_y + sign_y * sine * place.current_x
         if min(u, v) < _SLOWEST:
             if steps and min(u, v) < 0:  # the current has turned the raft into another quarter of the compass
                 break
             u = max(u, _SLOWEST)
             v = max(v, _SLOWEST)
 
-        cross = gap_x * v - gap_y * u  # negative if the raft meets the east or west edge first
+        cross = to_edge_x * v - to_edge_y * u  # negative if the raft meets the east or west edge first
         if cross < 0:
-            ahead = place.east if east > 0 else place.west
+            ahead = place.east if sign_x > 0 else place.west
             pace = f32(1) / u
-            spent = gap_x * pace
-            next_gap_x = f32(1)
-            next_gap_y = -cross * pace
+            spent = to_edge_x * pace
+            next_to_edge_x = f32(1)
+            next_to_edge_y = -cross * pace
         else:
-            ahead = place.south if south > 0 else place.north
+            ahead = place.south if sign_y > 0 else place.north
             pace = f32(1) / v
-            spent = gap_y * pace
-            next_gap_x = cross * pace
-            next_gap_y = f32(1)
+            spent = to_edge_y * pace
+            next_to_edge_x = cross * pace
+            next_to_edge_y = f32(1)
 
         stopped = spent >= time or ahead < 0 or ahead == came_from
         if stopped or room[u32(ahead)] < area:
@@ -184,24 +191,24 @@ def _glide(
                 patience = max(spent + layout.MAX_LEAD * pace * (ahead >= 0), 0.0)
                 break
             if fits:
-                rest = _position(piece, place, east, south, gap_x, gap_y, time)
+                last_fit = _position(piece, place, sign_x, sign_y, to_edge_x, to_edge_y, time)
             fits = False
         else:
             fits = True
 
         if spent < 0:  # the raft's x and y were already in the next cell, so this step takes no time
-            gap_x += f32(cross < 0)
-            gap_y += f32(cross >= 0)
+            to_edge_x += f32(cross < 0)
+            to_edge_y += f32(cross >= 0)
         else:
-            gap_x = next_gap_x
-            gap_y = next_gap_y
+            to_edge_x = next_to_edge_x
+            to_edge_y = next_to_edge_y
             time -= spent
         came_from = piece
         piece = ahead
         place = basin.places[u32(ahead)]
         steps += 1
-    at = _position(piece, place, east, south, gap_x, gap_y, time)
-    return at, at if fits else rest, came_from, patience, steps
+    at = _position(piece, place, sign_x, sign_y, to_edge_x, to_edge_y, time)
+    return at, at if fits else last_fit, came_from, patience, steps
 
 
 @kernel()
@@ -219,7 +226,7 @@ def _slide(
     east: float,
     south: float,
     at: Position,
-    rest: Position,
+    last_fit: Position,
     came_from: int,
     side: float,
     once: bool,
@@ -233,13 +240,14 @@ def _slide(
         east: Its speed to the east.
         south: Its speed to the south.
         at: Where it starts.
-        rest: Where all of it last fitted.
+        last_fit: Where all of it last fitted.
         came_from: The piece that it was in before, to which it must not go back; or -1.
-        side: 1 or -1 to search along the pack's edge, first on that side, if no neighbour has room. 0 not to search.
+        side: 1 or -1 to search along the pack's edge if no neighbour has room, and 0 not to. The sign picks which side
+            is searched first.
         once: Whether to stop after one slide, as in a current, which differs from piece to piece.
 
     Returns:
-        The new ``at``, ``rest`` and ``came_from``, the number of steps, and whether the raft is stuck.
+        The new ``at``, ``last_fit`` and ``came_from``, the number of steps, and whether the raft is stuck.
     """
     piece, x, y, time = at
     room = rafts.room
@@ -276,8 +284,8 @@ def _slide(
         if once or basin.places[u32(piece)].clearance == OUTFLOW:
             break
     if fitted_in >= 0:
-        rest = _off_centre(basin, fitted_in, off_x, off_y, fitted_time)
-    return _off_centre(basin, piece, off_x, off_y, time), rest, came_from, steps, stuck
+        last_fit = _off_centre(basin, fitted_in, off_x, off_y, fitted_time)
+    return _off_centre(basin, piece, off_x, off_y, time), last_fit, came_from, steps, stuck
 
 
 @kernel()
@@ -304,25 +312,27 @@ def carry(rafts: Rafts, basin: Basin, raft: int, wind_x: float, wind_y: float, f
     v = wind_y * cosine + wind_x * sine
     course = f32(u), f32(v), f32(flow * cosine), f32(flow * sine)
 
-    rest = (np.int64(rafts.tags[PIECE, raft]), values[X, raft], values[Y, raft], 1.0)
-    room[rest[_PIECE]] += values[AREA, raft]
+    last_fit = (np.int64(rafts.tags[PIECE, raft]), values[X, raft], values[Y, raft], 1.0)
+    room[last_fit[_PIECE]] += values[AREA, raft]
     steps = 0
     # A raft searches along the pack's edge for a gap if there is a current, or if it is blocked before its first step.
     searches_edge = flow > 0
     for _ in range(_PARTS):
         area = values[AREA, raft]
-        at = rest
+        at = last_fit
         came_from = -1
         longest = 0.0 if flow else 1e9
         while at[_TIME_LEFT] > 0 and steps < _MAX_STEPS and places[at[_PIECE]].clearance != OUTFLOW:
             if min(longest, places[at[_PIECE]].clearance) > _SHORTEST_LEAP:
                 at, longest, leaps = _leap(room, basin, area, u, v, at, longest)
                 if leaps:
-                    rest = at
+                    last_fit = at
                     came_from = -1
                     steps += leaps
                 continue
-            at, rest, came_from, patience, moves = _glide(room, basin, area, course, at, rest, came_from, longest)
+            at, last_fit, came_from, patience, moves = _glide(
+                room, basin, area, course, at, last_fit, came_from, longest
+            )
             steps += moves
             if patience > at[_TIME_LEFT]:  # the raft waits out the day, since what is in its way may be moving too
                 break
@@ -331,8 +341,8 @@ def carry(rafts: Rafts, basin: Basin, raft: int, wind_x: float, wind_y: float, f
                 east = wind_x + flow * places[at[_PIECE]].current_x
                 south = wind_y + flow * places[at[_PIECE]].current_y
                 side = math.copysign(searches_edge, sine)
-                at, rest, came_from, slides, stuck = _slide(
-                    rafts, basin, area, east, south, at, rest, came_from, side, flow > 0
+                at, last_fit, came_from, slides, stuck = _slide(
+                    rafts, basin, area, east, south, at, last_fit, came_from, side, flow > 0
                 )
                 steps += slides
                 if stuck:
@@ -344,7 +354,7 @@ def carry(rafts: Rafts, basin: Basin, raft: int, wind_x: float, wind_y: float, f
             return 0.0, steps
         # If the raft has ended in a gap that is too small for it, fill that gap, unless either part would then sink.
         lighter_kg = min(room[piece], area - room[piece]) / area * values[WEED, raft]
-        if piece == rest[_PIECE] or lighter_kg < layout.PLANT_KG or not has_slot(rafts):
+        if piece == last_fit[_PIECE] or lighter_kg < layout.PLANT_KG or not has_slot(rafts):
             break
         part = split_off(rafts, raft, room[piece])
         rafts.tags[PIECE, part] = piece
@@ -352,8 +362,8 @@ def carry(rafts: Rafts, basin: Basin, raft: int, wind_x: float, wind_y: float, f
         values[Y, part] = y
         room[piece] = 0
 
-    rafts.tags[PIECE, raft] = rest[_PIECE]
-    values[X, raft] = rest[_X]
-    values[Y, raft] = rest[_Y]
-    room[rest[_PIECE]] -= values[AREA, raft]
-    return max(rest[_TIME_LEFT], 0.0), steps
+    rafts.tags[PIECE, raft] = last_fit[_PIECE]
+    values[X, raft] = last_fit[_X]
+    values[Y, raft] = last_fit[_Y]
+    room[last_fit[_PIECE]] -= values[AREA, raft]
+    return max(last_fit[_TIME_LEFT], 0.0), steps

@@ -15,11 +15,12 @@ _FULL = 1 - 1e-6
 
 
 @entry_point
-def relieve_crowding(
+def set_growth_limits(
     rafts: Rafts, pool: np.ndarray, pool_m2: np.ndarray, most_m2: float, capacity: np.ndarray, habitat: np.ndarray
 ) -> None:
-    """Set the day's habitat for the field formulation, in which mats are crowded only as the water fills.
+    """Set the day's habitat for the field formulation, in which growth slows only as the water fills.
 
+    A pool is a part of the water that land or booms close off.
     A pool's fullness f is the share of it that mats cover, or the share of the whole water's most cover that is taken,
     whichever is more. A raft's area then grows at the weed's rate × (1 − f), which makes the cover an S-curve. Its
     weed grows towards the carrying capacity ÷ f. Together the two keep its density under the carrying capacity.

@@ -15,7 +15,7 @@ W / (W + H) at the density W = B / a.
 Each day the rafts grow and breed, adults fly, and rafts shrink or spread, shove each other aside, and drift.
 ``grow_and_breed`` and ``spread`` are the kernels' own arithmetic. The steps that move things are stated as simply as
 they can be, and agree with the kernels in the mean. The held strip, the local wind and the joining of small rafts are
-left out.
+left out. Large rafts are split before they shove each other, where the engine splits them last.
 """
 
 from itertools import pairwise

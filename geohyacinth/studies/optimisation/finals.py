@@ -20,12 +20,13 @@ _FIRST_DRAWS = 2
 
 
 @dataclass(frozen=True)
-class Finalists:
+class Winners:
     """The winners of a search.
 
     Attributes:
         best: The plan to recommend.
         even: The same dates, insects and number of points, and so the same cost, but evenly along the shore.
+            Under the field formulation it is ``best``.
         cheaper: The cheapest plan with nine tenths of the effect, if that saves much.
     """
 
@@ -120,17 +121,17 @@ class _Judge:
         return min(good, key=lambda trial: (trial.price, self._complexity(trial)), default=None)
 
 
-def pick_winners(race: Race, mutations: Mutations) -> Finalists:
+def pick_winners(race: Race, mutations: Mutations) -> Winners:
     """Pick the simplest plan that does about as well as a race's leader, without any further finals."""
     judge = _Judge(race, mutations)
     best = race.settle(judge.simplest, 2 * race.count) or race.leader
     cheaper = None
     if race.goal.target is None:
         cheaper = race.settle(lambda trials: judge.cheaper_than(best, trials), race.count)
-    return Finalists(best, best, cheaper)
+    return Winners(best, best, cheaper)
 
 
-def hold_finals(race: Race, search: Race, mutations: Mutations, size: int) -> Finalists:
+def hold_finals(race: Race, search: Race, mutations: Mutations, size: int) -> Winners:
     """Race the best plans of a search again, and pick the simplest that does about as well as the leader.
 
     Args:
@@ -148,4 +149,4 @@ def hold_finals(race: Race, search: Race, mutations: Mutations, size: int) -> Fi
     cheaper = None
     if race.goal.target is None:
         cheaper = race.settle(lambda trials: judge.cheaper_than(best, trials), 3 * race.count)
-    return Finalists(best, judge.evenly_spaced(best), cheaper)
+    return Winners(best, judge.evenly_spaced(best), cheaper)

@@ -38,7 +38,7 @@ from geohyacinth.studies.optimisation.cross_check import NO_OTHER, CrossCheck, c
 from geohyacinth.studies.optimisation.designs import ReleaseSchedule
 from geohyacinth.studies.optimisation.effort import Effort
 from geohyacinth.studies.optimisation.figure import Drawing
-from geohyacinth.studies.optimisation.finals import Finalists, spaced_out
+from geohyacinth.studies.optimisation.finals import Winners, spaced_out
 from geohyacinth.studies.optimisation.race import Goal, Trial, front
 from geohyacinth.studies.optimisation.result import Optimisation
 from geohyacinth.studies.optimisation.sizes import establishment_caution
@@ -62,11 +62,11 @@ class Findings:
     """Runs the table's plans on the scenario's own cells: in its own weather, and in the fresh draws.
 
     Attributes:
-        finalists: The winners. The best of them may differ from the search's, after ``hold_on_own_cells``.
+        winners: The winners. The best of them may differ from the search's, after ``hold_on_own_cells``.
     """
 
     def __init__(
-        self, runner: Runner, planner: Planner, goal: Goal, finalists: Finalists, draws: Draws, effort: Effort
+        self, runner: Runner, planner: Planner, goal: Goal, winners: Winners, draws: Draws, effort: Effort
     ) -> None:
         self._runner = runner
         self._planner = planner
@@ -74,7 +74,7 @@ class Findings:
         self._draws = draws
         self._effort = effort
         self._by_cost = goal.target is None and planner.is_priced
-        self.finalists = finalists
+        self.winners = winners
         self._entries = self._named_entries()
         self._outlook = self._outlook_of(self._entries)
 
@@ -98,21 +98,21 @@ class Findings:
 
     def _named_entries(self) -> dict[str, _Entry]:
         base = self._planner.base
-        finalists = self.finalists
+        winners = self.winners
         given = {NO_CONTROL: base.without_control()} | ({OWN: base} if self._planner.has_own_plan else {})
         runs = self._runner.all(given.values(), "Running the best plans")
         entries = {name: _Entry(None, given[name], run) for name, run in zip(given, runs, strict=True)}
         found = {} if self._idle == NO_CONTROL else {self._idle: ReleaseSchedule()}
-        found |= {CHEAPER: finalists.cheaper.schedule} if finalists.cheaper else {}
-        found |= {EVEN: finalists.even.schedule} if finalists.best.insects and not is_field(base.scenario) else {}
-        found |= {BEST: finalists.best.schedule}
+        found |= {CHEAPER: winners.cheaper.schedule} if winners.cheaper else {}
+        found |= {EVEN: winners.even.schedule} if winners.best.insects and not is_field(base.scenario) else {}
+        found |= {BEST: winners.best.schedule}
         made = self._run(found.values())
         entries |= {name: made[schedule] for name, schedule in found.items()}
         return {name: entries[name] for name in _ORDER if name in entries}
 
     def _recommend(self, best: Trial, entry: _Entry, runs: list[RunOutput]) -> None:
         """Put another plan in the place of the best, with its runs in the fresh draws."""
-        self.finalists = Finalists(best, best, None)
+        self.winners = Winners(best, best, None)
         entries = {name: one for name, one in self._entries.items() if name != CHEAPER} | {BEST: entry}
         all_runs = self._outlook.runs | {BEST: runs}
         self._entries = {name: entries[name] for name in _ORDER if name in entries}
@@ -127,7 +127,7 @@ class Findings:
         for _ in range(_MOST_STEPS_UP):
             if self._goal.target is None or self._outlook.columns(BEST)["chance"] >= self._goal.chance:
                 return
-            larger = larger_than(self.finalists.best)
+            larger = larger_than(self.winners.best)
             if larger is None:
                 return
             [entry] = self._run([larger.schedule]).values()
@@ -136,7 +136,7 @@ class Findings:
     def drop_if_it_adds_little(self, idle: Trial) -> None:
         """Recommend the ``idle`` plan if the best adds next to nothing to the insects that are established."""
         outlook = self._outlook
-        if not self.finalists.best.insects or not outlook.adds_little(BEST, self._idle):
+        if not self.winners.best.insects or not outlook.adds_little(BEST, self._idle):
             return
         if self._goal.target is not None:
             chances = [outlook.columns(name)["chance"] for name in (self._idle, BEST)]
@@ -169,7 +169,7 @@ class Findings:
     def _front(self, unbeaten: Sequence[Trial], effort_column: str) -> pd.DataFrame:
         """Return the plans that none beats in the scenario's own weather, of the table's and some cheaper ones."""
         entries = {entry.schedule: entry for entry in self._entries.values() if entry.schedule is not None}
-        cheaper = [trial for trial in unbeaten if self._spent(trial) < self._spent(self.finalists.best)]
+        cheaper = [trial for trial in unbeaten if self._spent(trial) < self._spent(self.winners.best)]
         schedules = (trial.schedule for trial in spaced_out(cheaper, self._effort.on_front))
         entries |= self._run(schedule for schedule in schedules if schedule not in entries)
         table = self._rows(entries.values())
@@ -226,8 +226,8 @@ class Findings:
         cautions = []
         if is_field(scenario):
             is_established = any(agent_name(section.agent) == agent for section in scenario.established)
-            cautions = establishment_caution(agent, self.finalists.best.insects, is_established=is_established)
-        opening = "With the best plan" if self.finalists.best.insects else "Without these releases"
+            cautions = establishment_caution(agent, self.winners.best.insects, is_established=is_established)
+        opening = "With the best plan" if self.winners.best.insects else "Without these releases"
         return {
             "agent": agent,
             **target_figures(target),
@@ -274,7 +274,7 @@ class Findings:
         """
         runner = self._runner
         planner = self._planner
-        finalists = self.finalists
+        winners = self.winners
         repeat_warnings(self._entries[BEST].own_run.summary["warning_codes"], runner.warn)
         other = NO_OTHER
         if mats_of(runner.base.scenario).has_two_formulations:
@@ -298,11 +298,11 @@ class Findings:
             table,
             summary,
             inputs,
-            scenario=planner.scenario(finalists.best.schedule),
+            scenario=planner.scenario(winners.best.schedule),
             points=crews[BEST].points,
             schedule=crews[BEST].releases,
             front=front_table,
-            cheaper=planner.scenario(finalists.cheaper.schedule) if finalists.cheaper else None,
+            cheaper=planner.scenario(winners.cheaper.schedule) if winners.cheaper else None,
             _crews=crews,
             _drawing=self._drawing(tried, unbeaten, effort_column),
         )

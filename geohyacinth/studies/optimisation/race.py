@@ -84,7 +84,11 @@ class Goal:
         return float(curve[curve.argmax() :].min() + weight)
 
     def score(self, losses: np.ndarray) -> float:
-        """Return a plan's mean loss; or, with a target, its loss in the worst of the draws that must meet it."""
+        """Return a plan's mean loss. With a target, return its k-th lowest loss instead.
+
+        There k is the number of draws that must meet the target, plus a margin for luck. So a chance of 0.8 needs 23
+        of 24 draws.
+        """
         if self.target is None:
             return float(losses.mean())
         count = len(losses)

@@ -100,7 +100,7 @@ class Search:
         """Try a plan at each of these shares of its insects, because the response is not monotonic."""
         self.attempt(self._mutations.scaled(trial.design, trial.schedule, share) for share in shares)
 
-    def _find_the_scale(self, runs: int) -> None:
+    def _find_the_scale(self, plans: int) -> None:
         """Try the simplest plans that meet the target with far fewer insects.
 
         The first guesses use all that is allowed, which can be a thousand times what a target needs.
@@ -111,20 +111,20 @@ class Search:
 
         enough = sorted((trial for trial in self.trials.values() if self._goal.met(trial.loss)), key=simplicity)
         simplest_by_points = {len(trial.schedule.places): trial for trial in reversed(enough)}
-        for trial in sorted(simplest_by_points.values(), key=simplicity)[: max(runs // 80, 1)]:
+        for trial in sorted(simplest_by_points.values(), key=simplicity)[: max(plans // 80, 1)]:
             least_share = 1 / max(trial.schedule.adults / 8, 4)
-            self._scale_down(trial, np.geomspace(0.5, least_share, min(runs // 8, _TRIM_COUNT)))
+            self._scale_down(trial, np.geomspace(0.5, least_share, min(plans // 8, _TRIM_COUNT)))
 
-    def run(self, seeds: Sequence[Design], runs: int) -> None:
+    def run(self, seeds: Sequence[Design], plans: int) -> None:
         """Try so many plans, starting from the scenario's own as ``seeds``. A quarter of them are first guesses."""
         if self._goal.met(self.idle.loss):
             return
-        self.attempt([*seeds, *self._mutations.plain()], max(runs // 4, 2))
-        self.attempt(iter(self._mutations.guess, None), max(runs // 4 - len(self.trials), 1))
-        self._find_the_scale(runs)
+        self.attempt([*seeds, *self._mutations.plain()], max(plans // 4, 2))
+        self.attempt(iter(self._mutations.guess, None), max(plans // 4 - len(self.trials), 1))
+        self._find_the_scale(plans)
         trimmed = None
-        while len(self.trials) < runs:
-            left = runs - len(self.trials)
+        while len(self.trials) < plans:
+            left = plans - len(self.trials)
             if self._goal.met(self.best.loss) and self.best is not trimmed:
                 trimmed = self.best
                 self._scale_down(trimmed, _TRIMS[:left])
@@ -133,7 +133,7 @@ class Search:
                         self._mutations.plainer(trimmed.design, 0.9 * trimmed.insects), max(left - _TRIM_COUNT, 0)
                     )
                 continue
-            # A target's last runs are kept for trimming what the last batch finds.
+            # A target's last plans are kept for trimming what the last batch finds.
             room = left - _TRIM_COUNT if self._goal.target is not None and left > _TRIM_COUNT else left
-            if not self.attempt(self._offspring(len(self.trials) / runs), min(room, _BATCH)):
+            if not self.attempt(self._offspring(len(self.trials) / plans), min(room, _BATCH)):
                 break

@@ -23,7 +23,7 @@ from geohyacinth.studies.core.runner import PathName, Runner, running
 from geohyacinth.studies.core.study import saved
 from geohyacinth.studies.optimisation.designs import Limits
 from geohyacinth.studies.optimisation.effort import Effort, for_screening
-from geohyacinth.studies.optimisation.finals import Finalists, hold_finals, pick_winners
+from geohyacinth.studies.optimisation.finals import Winners, hold_finals, pick_winners
 from geohyacinth.studies.optimisation.findings import Findings
 from geohyacinth.studies.optimisation.ladder import Ladder
 from geohyacinth.studies.optimisation.mutations import Mutations
@@ -43,7 +43,7 @@ class _Search(NamedTuple):
 
     race: Race
     finals: Race
-    finalists: Finalists
+    winners: Winners
 
 
 def _search(runner: Runner, planner: Planner, limits: Limits, goal: Goal, draws: Draws, effort: Effort) -> _Search:
@@ -69,7 +69,7 @@ def _search(runner: Runner, planner: Planner, limits: Limits, goal: Goal, draws:
 
 def _larger_than(trial: Trial, search: _Search, ladder: Ladder) -> Trial | None:
     """Return a plan with more insects than one that met the target in the search, if the limits allow one."""
-    if not search.finals.goal.met(search.finalists.best.loss):
+    if not search.finals.goal.met(search.winners.best.loss):
         return None
     design = ladder.of_size(max(_STEP_UP * trial.insects, 1), trial.design)
     schedule = ladder.fit(design)
@@ -186,13 +186,13 @@ def optimise(
         screening = for_screening(runner)
         quick_planner = Planner(replace(screening.base, curves=(target.curve,) if target else ()), places, planned)
         search = _search(screening, quick_planner, limits, goal, conditions, effort)
-        findings = Findings(runner, planner, goal, search.finalists, conditions, effort)
+        findings = Findings(runner, planner, goal, search.winners, conditions, effort)
         bought = []
         if is_field(scenario):
             findings.hold_on_own_cells(lambda trial: _larger_than(trial, search, Ladder(places, limits)))
             findings.drop_if_it_adds_little(search.race.idle)
-            if findings.finalists.best.insects:
-                bought = time_for_money(screening, quick_planner, limits, findings.finalists.best, conditions)
+            if findings.winners.best.insects:
+                bought = time_for_money(screening, quick_planner, limits, findings.winners.best, conditions)
         found = findings.result(
             list(search.race.trials.values()),
             list(search.finals.trials.values()),
