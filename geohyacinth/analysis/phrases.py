@@ -138,7 +138,7 @@ def halving_text(summary: Summary) -> str:
         return ""
     date = summary["cover_halved_date"]
     if date is None:
-        return "does not halve for a season"
+        return "never stays under half of its highest for a season"
     return f"halves on {date_text(date)}, after {elapsed_text(summary, date)}"
 
 

@@ -36,9 +36,9 @@ class Figure(NamedTuple):
 
 
 FIGURES = {
-    "low": Figure("°C", "the stage is idle at and below this temperature", -20, 60),
-    "best": Figure("°C", "the stage is most active at this temperature", -20, 60),
-    "high": Figure("°C", "the stage is idle at and above this temperature", -20, 60),
+    "low": Figure("°C", "the temperature at and below which the stage is idle", -20, 60),
+    "best": Figure("°C", "the temperature at which the stage is most active", -20, 60),
+    "high": Figure("°C", "the temperature at and above which the stage is idle", -20, 60),
     # The model steps by the day, so a stage must last two days or more.
     "development": Figure("1/day", "one over the days that the stage lasts", 1e-3, 0.5),
     "survival": Figure("share", "the share that lives through the stage, without crowding or cold", 1e-6, 1),
@@ -124,7 +124,7 @@ def check_figure(label: str, key: str, value: Any) -> float:
     figure = FIGURES[key]
     if not is_number(value) or not figure.least <= value <= figure.most:
         raise InputError(
-            f"{label} = {value!r} is not possible. "
+            f"{label} = {value!r} is not possible. It is {figure.meaning}. "
             f"Give a number from {figure.least:g} to {figure.most:g} ({figure.unit})."
         )
     return float(value)
@@ -143,6 +143,8 @@ def _read_stage(table: Mapping[str, Any], kind: str, file_source: str) -> Stage:
         raise InputError('Each stage needs a name of small letters, digits and _, such as name = "young_larva".')
     if (name == ADULT) != (kind == ADULT):
         raise InputError('The last stage, and no other, must have name = "adult". Put the stages in their order.')
+    if "crowding" in table and kind != "young":
+        raise InputError(f"Only a stage between the first and the adult can have crowding. Remove it from {name}.")
     place = {"egg": "The first stage", "young": "The stage", ADULT: "The last stage"}[kind]
     _check_keys(table, ("name", "plural", *_REQUIRED[kind], *_OPTIONAL[kind]), f"{place}, {name},")
     missing = [key for key in _REQUIRED[kind] if key not in table]
@@ -208,8 +210,11 @@ def read_species(document: Mapping[str, Any]) -> Species:
     _check_keys(document, ("name", "source", "caution", "release_caution", "stages"), "A species file")
     tables = document.get("stages")
     is_list_of_tables = isinstance(tables, list) and all(isinstance(table, dict) for table in tables)
-    if not (document.get("name") and document.get("source") and tables and is_list_of_tables):
-        raise InputError("A species file needs a name, a source for its figures, and its [[stages]].")
+    for key, what in (("name", "the species' name"), ("source", "where its figures come from")):
+        if not document.get(key):
+            raise InputError(f'A species file needs a {key}. Above the first stage, add {key} = "...", with {what}.')
+    if not (tables and is_list_of_tables):
+        raise InputError("A species file needs its stages. Write [[stages]], in double brackets, above each.")
     if not 2 <= len(tables) <= _MOST_STAGES:
         raise InputError(f"Give from 2 to {_MOST_STAGES} [[stages]], from the egg to the adult.")
 

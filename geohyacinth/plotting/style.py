@@ -106,7 +106,8 @@ def _insects_scale(result: StoredRun, field: str, top: float) -> Scale:
     if result.summary["formulation"] == "field":
         # Insects multiply a millionfold before the collapse. Only logarithms show them in the years until then.
         norm = SymLogNorm(_INSECT_TICKS[1], vmin=0, vmax=top)
-        return Scale(label, {"cmap": INSECTS, "norm": norm}, [tick for tick in _INSECT_TICKS if tick <= top])
+        ticks = [tick for tick in _INSECT_TICKS if tick < top / 10]
+        return Scale(label, {"cmap": INSECTS, "norm": norm}, [*ticks, _rounded_down(top)])
     # The scale goes by square roots, or the crowd at a release point would hide the colony around it.
     ticks = [0, *(_rounded_down(top * share) for share in (1 / 12, 1 / 3, 1))]
     return Scale(label, {"cmap": INSECTS, "norm": PowerNorm(0.5, 0, top)}, ticks)

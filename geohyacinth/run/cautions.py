@@ -97,13 +97,19 @@ def warn_of_drifting_cohort(scenario: Scenario, warn: Warn) -> None:
 
 
 def warn_of_agents(scenario: Scenario, agents: Sequence[Agent], warn: Warn) -> None:
-    """Pass on the cautions in the agents' species files, as one warning for each agent."""
+    """Pass on the cautions in the agents' species files, and warn of an agent that does no damage."""
     released = {agent_name(section.agent) for section in scenario.releases}
     for agent in agents:
         species = agent.species
         sentences = [species.caution, species.release_caution if agent.name in released else ""]
         if any(sentences):
             warn("provisional", " ".join(filter(None, sentences)))
+        if not any(stage.figures.get("feeding") for stage in species.stages):
+            warn(
+                "no-effect",
+                f"No stage of the {agent.name} has feeding, so it does the weed no harm. "
+                "In its species file, add feeding to each stage that eats.",
+            )
 
 
 def warn_of_closed_river(scenario: Scenario, water: shapely.Geometry, warn: Warn) -> None:

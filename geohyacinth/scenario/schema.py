@@ -31,8 +31,8 @@ class ModelSection(Section):
     mats: Literal["still", "drifting"] = "still"
     """Mats are still as in the paper, or drift as on real waters. ``formulation = "field"`` implies drifting."""
     formulation: Literal["published", "cohort", "field"] = "published"
-    """Still mats take ``published``, or ``cohort`` where the temperature changes. For drifting mats the default is
-    ``field``, unless the scenario uses something that only ``cohort`` has.
+    """Still mats use ``published`` by default; choose ``cohort`` if the temperature changes. For drifting mats the
+    default is ``field``, unless the scenario uses something that only ``cohort`` has.
     """
     species: File | None = None
     """Give a species file in the thesis's form, for ``published`` and ``cohort``. The default is *Neochetina

@@ -21,6 +21,8 @@ _TOKENS = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _WELL_ESCAPED = re.compile(r"(?:[^\\]|\\\\|\\u[0-9A-Fa-f]{4}(?<!\\u00[01].))*")
+_REPEATED = ("stages", "releases", "established", "treatments", "floods", "open_ends", "booms", "plans")
+"""The sections of which a scenario, a species file or a file of plans may have several."""
 _HINTS = (
     (r"[“”‘’]", "Replace its curly quotes with straight ones."),
     (r"^[\w. ]+=\s*\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}", "Write a date as year-month-day, such as 2026-12-01."),
@@ -84,6 +86,9 @@ def _explained(error: tomllib.TOMLDecodeError, lines: list[str], path: Path) -> 
     line = lines[min(number, len(lines)) - 1].strip()
     if re.search("overwrite|twice|redefine", fault):
         advice = "It is given twice. Keep one."
+        heading = re.fullmatch(rf"\[\s*({'|'.join(_REPEATED)})\s*\]\s*(#.*)?", line)
+        if heading:
+            advice = f"To give several, write [[{heading[1]}]], in double brackets, above each."
     else:
         advice = next((hint for pattern, hint in _HINTS if re.search(pattern, line)), f"{fault}.")
     if not line.isascii() and _is_legacy(path.read_bytes()):

@@ -37,6 +37,20 @@ def test_a_file_in_the_thesis_form_is_an_agent_too_and_says_what_was_assumed():
     assert "is in the thesis's form" in str(outcome.summary["warnings"])
 
 
+def test_stages_in_single_brackets_are_not_told_to_keep_one(tmp_path):
+    file = species_file(tmp_path / "moth.toml", MOTH)
+    file.write_text(file.read_text().replace("[[stages]]", "[stages]"))
+    with pytest.raises(gh.InputError, match=r"write \[\[stages\]\], in double brackets"):
+        run_with(file)
+
+
+def test_an_agent_that_does_not_feed_is_said_to_do_no_harm(tmp_path):
+    harmless = [{key: value for key, value in stage.items() if key not in ("feeding", "idle_damage")} for stage in MOTH]
+    for stages, is_warned in ((MOTH, False), (harmless, True)):
+        warnings = run_with(species_file(tmp_path / "moth.toml", stages)).summary["warnings"]
+        assert ("does the weed no harm" in str(warnings)) == is_warned
+
+
 def changed(stage, **keys):
     stages = [dict(each) for each in MOTH]
     stages[stage] = {key: value for key, value in (stages[stage] | keys).items() if value is not None}
@@ -52,7 +66,8 @@ def changed(stage, **keys):
         (changed(1, survivl=0.5), "Did you mean survival"),
         (changed(1, survival=None), "small_larva lacks survival"),
         (changed(1, survival=70), "survival of the stage small_larva = 70 is not possible"),
-        (changed(1, development=8), r"Give a number from 0.001 to 0.5 \(1/day\)"),
+        (changed(1, development=8), r"one over the days .*Give a number from 0.001 to 0.5 \(1/day\)"),
+        (changed(-1, crowding=0.1), "Only a stage between the first and the adult can have crowding"),
         (changed(1, survival={"valu": 0.5}), "Did you mean value"),
         (changed(1, low=35), "must rise in that order"),
         (changed(2, name="small_larva"), "Two stages are called small_larva"),

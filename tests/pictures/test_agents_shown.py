@@ -18,6 +18,7 @@ from geohyacinth.analysis.phrases import cover_mark_text, elapsed_text, rough_li
 from geohyacinth.plotting.chart_data import charts_of
 from geohyacinth.plotting.close_ups import views_of
 from geohyacinth.plotting.overview import telling_frames
+from geohyacinth.plotting.style import scale_of
 from geohyacinth.report.answer import headline
 
 pytestmark = pytest.mark.xdist_group("pictures")
@@ -53,6 +54,12 @@ def test_each_agent_has_its_own_charts_and_maps(both):
     assert nymphs.label == "nymphs"
     np.testing.assert_array_equal(nymphs.values, both.daily["total_planthopper_nymphs"])
     assert both.plot(field="adults").axes[-1].get_title("left") == "weevil adults per m²"
+
+
+def test_a_thousandth_of_the_most_insects_still_shows_on_the_map(both):
+    norm = scale_of(both, "planthopper_nymphs").colours["norm"]
+    assert norm(0) == 0
+    assert norm(norm.vmax / 1000) > 0.1
 
 
 def test_the_exports_tell_the_agents_apart(both, tmp_path):

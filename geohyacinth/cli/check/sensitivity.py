@@ -22,7 +22,7 @@ def sensitivity(
 
     \b
       geohyacinth sensitivity scenario.toml
-      geohyacinth sensitivity scenario.toml --method sobol --vary crowding --vary damage_max=0.05:0.15
+      geohyacinth sensitivity scenario.toml --method sobol --vary adult_feeding --vary adult_laying=0.3:0.9
     """
     ranges = parse_ranges(vary) if vary else None
     study.run("sensitivity", source, vary=ranges, method=method, measure=measure, samples=samples, seed=seed)

@@ -24,7 +24,7 @@ def ensemble(
 
     \b
       geohyacinth ensemble scenario.toml --members 200
-      geohyacinth ensemble scenario.toml --target-cover 10 --by 2028-06-01
+      geohyacinth ensemble scenario.toml --target-cover 10 --by 2030-10-01
     """
     study.run(
         "ensemble", source, vary=parse_varied(vary), members=members, temperature_sd=temperature_sd, seed=seed, **aim

@@ -24,11 +24,11 @@ def run(
 ) -> None:
     """Simulate a scenario and write its maps as NetCDF.
 
-    Give a scenario file, or a shapefile and a climate:
+    Give a scenario file, or a shapefile and a climate. A shapefile gets the paper's model unless you choose another.
 
     \b
       geohyacinth run scenario.toml -o result.nc
-      geohyacinth run dam.shp --temperature 26 -o result.nc
+      geohyacinth run dam.shp --temperature 26 --formulation field --days 1826 -o result.nc
     """
     scenario = options.load_scenario(source, changes)
 

@@ -61,7 +61,7 @@ def compare(
     ] = None,
     rank_by: Annotated[str | None, typer.Option(metavar="MEASURE", help=MEASURES)] = None,
     draws: Annotated[
-        int | None, typer.Option(help="Draws of the weather for the leading plans; 0 for none.  [default: 20]")
+        int | None, typer.Option(help="Draws that give the odds of the leading plans; 0 for none.  [default: 20]")
     ] = None,
     temperature_sd: TemperatureSd = None,
     seed: Seed = 0,

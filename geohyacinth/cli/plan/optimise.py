@@ -30,7 +30,7 @@ def optimise(
     budget: Annotated[float | None, typer.Option(help="The most that the plan may cost.")] = None,
     max_insects: Annotated[float | None, typer.Option(help="The most insects over the whole plan.")] = None,
     max_points: Annotated[
-        int | None, typer.Option(help="The most release points.  [default: one for every 5 m of shore]")
+        int | None, typer.Option(help="The most release points.  [default: 20 if mats drift; else one every 5 m]")
     ] = None,
     min_spacing: Annotated[float, typer.Option(metavar="METRES", help="The least distance between points.")] = 5,
     chance: Annotated[
@@ -43,7 +43,7 @@ def optimise(
     ] = None,
     access_distance: Annotated[float | None, typer.Option(help="Metres from --access.  [default: 50]")] = None,
     runs: Annotated[
-        int | None, typer.Option(help="Plans to try.  [default: 20 to 640, by the model and the water]")
+        int | None, typer.Option(help="Plans to try, not model runs.  [default: 20 to 640, by the model and the water]")
     ] = None,
     draws: Annotated[
         int | None, typer.Option(help="Fresh draws that give the odds.  [default: 20 to 200, by the water's size]")

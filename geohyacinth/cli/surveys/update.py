@@ -7,7 +7,7 @@ import typer
 
 from geohyacinth.cli.flags.observations import with_observation_flags
 from geohyacinth.cli.flags.studies import Seed, Source, StudyFlags, TemperatureSd, with_study_flags, with_target_flags
-from geohyacinth.cli.flags.values import Members, Vary, parse_varied
+from geohyacinth.cli.flags.values import Vary, parse_varied
 
 
 @with_study_flags
@@ -25,7 +25,7 @@ def update(
             help="A table of dates with counts of adults or cover; or dated rasters or scenes, or a folder of them.",
         ),
     ],
-    members: Members = None,
+    members: Annotated[int | None, typer.Option(help="How many runs give the forecast.  [default: 40]")] = None,
     vary: Vary = None,
     temperature_sd: TemperatureSd = None,
     seed: Seed = 0,

@@ -47,7 +47,9 @@ class DriftSection(Section):
     flight_distance: Annotated[Number, Field(ge=1, le=1e5)] | None = None
     """A weevil's mean flight is so many metres long. The default is the species file's, or 40 under ``cohort``."""
     temperature_offset: Annotated[Number, Field(ge=-15, le=15)] = 0
-    """The mat is so many °C warmer than the air's daily maximum. Only ``cohort`` has this key; its default is −6.5."""
+    """The mat is so many °C warmer than the air's daily maximum. Only ``cohort`` has this key, and there it is −6.5
+    unless it is given.
+    """
     max_cover_pct: Annotated[Positive, Field(le=100)] = 100
     """Give the most cover that this water has been seen to carry. Waves and stranding keep big lakes far below 100."""
     held_strip: Annotated[NotNegative, Field(le=1e4)] = 0

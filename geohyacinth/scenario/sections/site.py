@@ -157,7 +157,9 @@ class TimeSection(Section):
     start: Date = Field(default_factory=_first_of_next_month)
     """This date is day 0. By default it is the first of next month."""
     days: Annotated[Whole, Field(ge=1, le=36525)] = 720
-    """The run lasts so many days. Totals include both day 0 and this last day, on which nothing is released."""
+    """The run lasts so many days. Give about 1,826 for the field formulation, since 720 usually end before the
+    collapse. Totals include both day 0 and this last day, on which nothing is released.
+    """
     month_days: Annotated[Whole, Field(ge=1, le=366)] | None = None
     """The weather changes month after so many days, while the dates stay real. 30 gives the calendar of van Schalkwyk
     (2016).

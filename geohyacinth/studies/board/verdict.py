@@ -94,8 +94,11 @@ def next_survey_text(summary: Summary) -> list[str]:
     found = f"{survey['fewest']:,} to {survey['most']:,}" if survey["most"] else "no"
     text = (
         f"Next survey: in {month}, count the adult {survey['agent']}s on {survey['plants']} plants from all over the "
-        f"water, and note the cover. If they thrive, expect {found} adults in all."
+        "water, and note the cover."
     )
+    if summary["chance_of_failure"] >= NEARLY_SURE_TO_FAIL:
+        return [f"{text} Expect {found} adults in all. Many more would show that they are multiplying after all."]
+    text += f" If they thrive, expect {found} adults in all."
     if not survey["fewest"]:
         text += " They may still be too few to find, so finding none would not mean failure."
     return [text]
@@ -109,7 +112,8 @@ def doubts(summary: Summary) -> list[str]:
         leads = dict.fromkeys((skill["fewest_days_ahead"], skill["most_days_ahead"]))
         text = (
             f"Made from the earlier surveys alone, {counted(skill['forecasts'], 'forecast')} of the cover "
-            f"{' to '.join(map(str, leads))} days ahead missed by {skill['miss_points']:.0f} points on average. "
+            f"{' to '.join(map(str, leads))} days ahead missed by {counted(round(skill['miss_points']), 'point')} on "
+            "average. "
             f'"Same as now" missed by {skill["same_as_now_miss_points"]:.0f}.'
         )
         if skill["miss_points"] > skill["same_as_now_miss_points"] + 1:
