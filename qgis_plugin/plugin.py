@@ -28,6 +28,8 @@ _CONTROLLER_WIDTH = 400
 _PANEL_WIDTHS = (280, 400)
 """The least and the most, in pixels, that the panel opens with."""
 _HELP_WIDTH = 280
+_MARGINS = 110
+"""The pixels that a form's frames and its upright scrollbar take beside its fields."""
 
 
 def _enlarge(form: QWidget) -> None:
@@ -36,10 +38,14 @@ def _enlarge(form: QWidget) -> None:
     if not areas:
         return
     fields = areas[0].widget()
-    width = fields.minimumSizeHint().width() + 80
-    # The advanced parameters are folded away, and may be wider than the rest.
-    for group in fields.findChildren(QGroupBox):
-        width = max([width, *(part.minimumSizeHint().width() + 110 for part in group.findChildren(QWidget))])
+    # The advanced parameters may be wider than the rest, so they are unfolded while the width is measured.
+    folded = [group for group in fields.findChildren(QGroupBox) if group.property("collapsed")]
+    for group in folded:
+        group.setProperty("collapsed", False)
+    fields.layout().activate()
+    width = fields.minimumSizeHint().width() + _MARGINS
+    for group in folded:
+        group.setProperty("collapsed", True)
     screen = form.screen().availableGeometry()
     form.resize(
         min(max(form.width(), width + _HELP_WIDTH), screen.width()),

@@ -33,7 +33,8 @@ class Power(BaseHTTPRequestHandler):
     """Answers as NASA POWER's manual describes."""
 
     def do_GET(self):
-        top = "-BEGIN HEADER-\nNASA/POWER Daily Data\n-END HEADER-\nYEAR,DOY,T2M_MAX,T2M_MIN,T2M,T2MDEW,WS10M,WD10M\n"
+        top = "-BEGIN HEADER-\nNASA/POWER Daily Data\nParameter(s):\nWS10M  MERRA-2 Wind Speed at 10 Meters (m/s)\n"
+        top += "-END HEADER-\nYEAR,DOY,T2M_MAX,T2M_MIN,T2M,T2MDEW,WS10M,WD10M\n"
         body = top + "".join(f"2025,{day},28.5,15,21,12,3,270\n" for day in range(1, 366))
         self.send_response(200)
         self.send_header("Content-Length", str(len(body)))

@@ -287,9 +287,10 @@ def fill_in_and_run(**parameters):
     return {"ok": finished[0], "log": log, "progress": progress}
 
 
-def _unfold_advanced(form):
+def _unfold_advanced(form, unfolded=True):
+    """QGIS remembers this for the next form, so fold it again afterwards."""
     for group in form.mainWidget().findChildren(QGroupBox):
-        assert group.setProperty("collapsed", False)
+        assert group.setProperty("collapsed", not unfolded)
 
 
 def form_as_it_opens(title):
@@ -303,6 +304,7 @@ def form_as_it_opens(title):
         "scrolls_sideways": form.mainWidget().findChild(QScrollArea).horizontalScrollBar().maximum() > 0,
         "height": form.height(),
     }
+    _unfold_advanced(form, False)
     form.close()
     return facts
 
@@ -326,6 +328,7 @@ def rasters_on_offer(title, field):
     box.setFocus()
     pause(50)
     names = [box.itemText(row).partition(" [")[0] for row in range(box.count()) if not box.view().isRowHidden(row)]
+    _unfold_advanced(form, False)
     form.close()
     return list(filter(None, names))
 
@@ -487,8 +490,11 @@ def dock():
 
 def close_panels():
     """As before the first result."""
-    for name in ("Temporal Controller", "geohyacinth"):
-        iface.mainWindow().findChild(QDockWidget, name).close()
+    window = iface.mainWindow()
+    for panel in window.findChildren(QDockWidget):
+        is_on_the_right = window.dockWidgetArea(panel) == Qt.RightDockWidgetArea  # as Processing's list of pages is
+        if is_on_the_right or panel.objectName() == "Temporal Controller":
+            panel.close()
 
 
 def resize_window(width, height):
