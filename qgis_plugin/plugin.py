@@ -51,6 +51,10 @@ def _enlarge(form: QWidget) -> None:
         min(max(form.width(), width + _HELP_WIDTH), screen.width()),
         min(max(form.height(), fields.sizeHint().height() + 170), screen.height() - 60),
     )
+    place = form.frameGeometry()
+    if not screen.contains(place):
+        place.moveCenter(screen.center())
+        form.move(place.topLeft())
     for splitter in form.findChildren(QSplitter, "splitter"):
         splitter.setSizes([max(width, form.width() - _HELP_WIDTH), _HELP_WIDTH])
 
@@ -157,9 +161,9 @@ class Plugin:
         import processing
 
         form = processing.createAlgorithmDialog(f"geohyacinth:{name}")
-        if isinstance(form, QDialog):
-            _enlarge(form)
         self._show(form)
+        if isinstance(form, QDialog):
+            _enlarge(form)  # only now, since QGIS gives a form the size of the last one as it shows it
 
     def _living_windows(self) -> list[Any]:
         return [window for window in self._windows if not sip.isdeleted(window)]

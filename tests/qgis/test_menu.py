@@ -180,6 +180,7 @@ def test_an_error_about_a_key_that_the_form_lacks_is_answered_under_other_settin
 
 
 def test_the_form_opens_with_room_for_its_fields_and_never_changes_a_typed_date(qgis, tmp_path):
+    qgis.form_as_it_opens("Load a result")  # QGIS gives the next form the size of this small one
     form = qgis.form_as_it_opens("Simulate releases")
     assert not form["scrolls_sideways"]
     assert form["height"] > 700
