@@ -1,4 +1,4 @@
-"""Whether each of the optimiser's mutations pays: the plans that it finds on four small ponds, with each left out."""
+"""Whether each of the optimiser's mutations pays: the plans that it finds on some small ponds, with each left out."""
 
 import tempfile
 import time
@@ -15,7 +15,8 @@ import geohyacinth as gh
 from geohyacinth.studies import optimise
 from geohyacinth.studies.optimisation import mutations
 
-from ._common import Row
+from ._common import SHARED_DATA, Row
+from .studies import real_pond
 
 _SEEDS = range(6)
 _PLANS = 160
@@ -46,6 +47,7 @@ def _problems() -> dict[str, tuple[gh.Scenario, dict[str, float]]]:
         "from winter": (_pond(12, "2027-06-01", 300, cape_town), {"budget": 30_000}),
         "patchy weed": (patchy, {"max_insects": 12_000}),
         "a target": (_pond(12, "2026-12-01", 150, warm), {"target_pct": 55}),
+        **({"a real pond": (real_pond("cohort"), {})} if SHARED_DATA.is_dir() else {}),
     }
 
 

@@ -17,11 +17,11 @@ _WEED_BIASES = (0, 1, 3, 8)
 _STOP_CHANGING = 0.65
 """The chance of stopping after each mutation, so that a third of new plans have several."""
 
-MUTATIONS = ("load", "start", "length", "skipping", "rotation", "spacing", "evenness")
+MUTATIONS = ("load", "interval", "start", "length", "skipping", "rotation", "spacing", "evenness")
 """What a mutation can change. All are equally likely, because unequal weights found no better plans.
 
-``python -m benchmarks mutations`` leaves out each in turn. The interval between visits needs no mutation, because the
-first guesses try every one. The chances within each mutation are not tuned: they only mix small steps with large ones.
+``python -m benchmarks mutations`` leaves out each in turn. The chances within each mutation are not tuned: they only
+mix small steps with large ones.
 """
 
 
@@ -110,6 +110,14 @@ class Mutations:
             return replace(design, load=math.inf)
         factor = math.exp(self.random.normal(0, self._between(0.05, 1)))
         return self.scaled(design, self.limits.fit(design), factor)
+
+    def _change_interval(self, design: Design) -> Design:
+        """Visit a week or two more or less often, or at another of the usual intervals."""
+        days = int(self.random.choice(self._intervals))
+        if design.every_days and self.random.random() < 0.6:
+            days = max(design.every_days + 7 * int(self.random.choice([-2, -1, 1, 2])), 7)
+        visits = design.visits if design.every_days else int(self.random.choice([2, 3, Design.visits]))
+        return replace(design, every_days=days, visits=visits, skipped=frozenset())
 
     def _change_start(self, design: Design) -> Design:
         """Move the first visit by up to four months."""
