@@ -1,6 +1,6 @@
 """The search for a plan under the field formulation, which is short because the model's answer is simple.
 
-Insects multiply slowly and spread well. So more of them do no worse, and the places hardly matter. Sooner is better,
+Insects multiply slowly and spread well. So more of them seldom do worse, and places hardly matter. Sooner is better,
 unless the release falls in the cold season. The wait grows with the logarithm of the insects: ten times as many save
 months, and not years. The search therefore climbs a ladder of sizes, each released as early as the limits allow, and
 then tries a few other shapes of plan at the size that it has chosen.
