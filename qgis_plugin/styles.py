@@ -100,9 +100,11 @@ def ramp(field: Variable, result: ResultFile) -> list[Stop]:
         open_water = Stop(cover * 0.999 - 1e-9, _OPEN_WATER, "open water")
         return [open_water, *stops([cover, *_quarters(0, max(high, 5 * cover))[1:]], _WEED)]
     if result.kind == "hyacinth" and field.name in result.stocks:
-        # Densities fall a hundredfold within metres of a release. Where there are none, the weed shows through.
+        # On still mats, densities fall a hundredfold within metres of a release. In the field model they rise a
+        # millionfold over the years. Where there are none, the weed shows through.
+        shares = (1e-6, 1e-4, 1e-2, 1) if result.summary["formulation"] == "field" else (0.01, 0.1, 0.3, 1)
         colours = _INSECTS[result.stocks.index(field.name) % len(_INSECTS)]
-        return stops((0, high / 100, high / 10, high * 0.3, high), (f"#00{colours[0][1:]}", *colours))
+        return stops((0, *(high * share for share in shares)), (f"#00{colours[0][1:]}", *colours))
     if result.kind == "lattice":  # a spreading population spans many powers of ten
         return stops((0, high / 1000, high / 100, high / 10, high), _OTHER)
     return stops(_quarters(low, high), _OTHER)
