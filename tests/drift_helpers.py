@@ -69,14 +69,14 @@ class Run:
         self.engine, self.events = drifting.start(self.setup, 1), all_events(self.setup)
         self.grid, self.pieces = self.setup.site.grid, self.setup.site.waterway.pieces
 
-    def go(self, each_day=lambda run: None):
+    def go(self, each_day=None):
         class Watcher:
-            days = ()
+            days = range(self.engine.last_day + 1)
 
             def observe(_, engine):
                 each_day(self)
 
-        self.totals = self.engine.run(self.events, [Watcher()])
+        self.totals = self.engine.run(self.events, [Watcher()] if each_day else [])
         self.cover_pct = 100 * self.totals["cover"] / self.grid.mesh.area_m2
         return self
 

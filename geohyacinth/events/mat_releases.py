@@ -36,10 +36,8 @@ class MatReleases:
         follows = programme.follows_mats
         self.programme = programme
         self._follows = follows
-        if follows:
-            self.days: Collection[int] = range(int(programme.day.min(initial=last_day)), last_day)
-        else:
-            self.days = set(programme.day.tolist())
+        self._last_day = last_day
+        self._planned_days = set(programme.day.tolist())
         self.state = {"xy": np.full((len(programme.day), 2), np.nan), "day": np.full(len(programme.day), np.nan)}
         self._centres = np.c_[grid.centres(pieces.centre[:, 1] - 0.5, pieces.centre[:, 0] - 0.5)]
         step_m = max(grid.cell_size, shapely.length(programme.shoreline).sum() / _MAX_STANDS)
@@ -53,6 +51,15 @@ class MatReleases:
         self._near_m = grid.cell_size
         reach_m = 0 if programme.when_bare == "skip" else programme.reach_m
         self._reach = self._pieces_in_reach(grid, pieces, reach_m)
+
+    @property
+    def days(self) -> Collection[int]:
+        """The days of the planned releases. A crew that follows the mats tries daily, until all have been made."""
+        programme = self.programme
+        if not self._follows:
+            return self._planned_days
+        is_waiting = (programme.adults > 0) & np.isnan(self.state["day"])
+        return range(int(programme.day[is_waiting].min(initial=self._last_day)), self._last_day)
 
     def _pieces_in_reach(self, grid: Grid, pieces: Pieces, reach_m: float) -> sparse.csr_array:
         """Return a (stands, pieces) matrix with an entry for each piece that a crew can reach from each stand.

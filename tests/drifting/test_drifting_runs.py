@@ -2,17 +2,22 @@
 
 import json
 import tomllib
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import rasterio
 import shapely
 import xarray as xr
-from drift_helpers import LAKE, drifting_scenario
+from drift_helpers import LAKE, drifting_scenario, field_scenario
 from helpers import outcome_of, placed
 
 import geohyacinth as gh
 from geohyacinth.cli import main
+from geohyacinth.common import WarningLog
+from geohyacinth.run import drifting
+from geohyacinth.run.engines import all_events
+from geohyacinth.run.setup import prepare
 
 
 def eventful(formulation="field", **changes):
@@ -64,6 +69,27 @@ def test_a_resumed_run_equals_an_unbroken_one(result, tmp_path, share):
     gh.simulate(case, tmp_path / "out.nc", resume=True, progress=lambda *told: shares.append(told))
     assert min(done for stage, done in shares if stage == "Simulating") >= share
     assert_same(result, tmp_path / "out.nc")
+
+
+def test_a_field_run_does_not_depend_on_the_days_on_which_it_pauses():
+    def totals(each_day):
+        sections = {
+            "drift": {"held_strip": 5, "cell_size": 10},
+            "wind": {"speed": 2},
+            "infestation": {"cover_pct": 3},
+            "floods": [{"date": "2027-01-10", "share": 0.2}],
+            "releases": [{"adults": 500, "count": 2, "start": "2026-12-20"}],
+            "established": [{"agent": "planthopper", "adults_per_plant": 0.1}],
+        }
+        setup = prepare(field_scenario(days=150, **sections), WarningLog(quiet=True))
+        watcher = SimpleNamespace(days=range(151) if each_day else (), observe=lambda engine: pauses.append(engine.day))
+        return drifting.start(setup, 1).run(all_events(setup), [watcher])
+
+    pauses = []
+    unbroken = totals(each_day=False)
+    assert len(pauses) < 30
+    assert unbroken["adults"][-1] > 0
+    np.testing.assert_equal(unbroken, totals(each_day=True))
 
 
 def test_a_run_on_the_fitted_defaults_resumes_with_them(tmp_path):

@@ -1,26 +1,31 @@
-"""The drifting engine: the order of a day's steps. Each step is one kernel, on one thread."""
+"""The drifting engine, which pauses for events and observers. ``days.py`` has the order of a day's steps."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from geohyacinth.biology.agents import prefixed
 from geohyacinth.engine.drifting import layout
 from geohyacinth.engine.drifting.basin import make_basin
-from geohyacinth.engine.drifting.drift import drift
-from geohyacinth.engine.drifting.flight import fly
+from geohyacinth.engine.drifting.days import FLIGHTS, Days, Setting, Workspace, advance, count
 from geohyacinth.engine.drifting.life_arrays import pack_life
 from geohyacinth.engine.drifting.local_wind import LocalWind
 from geohyacinth.engine.drifting.problem import DriftProblem
-from geohyacinth.engine.drifting.rafts import regroup
-from geohyacinth.engine.drifting.reactions import STEPS, grow_and_breed, new_batch
+from geohyacinth.engine.drifting.reactions import STEPS, new_batch
 from geohyacinth.engine.drifting.shoving import shove
-from geohyacinth.engine.drifting.spreading import hold, set_growth_limits, spread
 from geohyacinth.engine.drifting.state import RaftState
 from geohyacinth.engine.interface import Event, Observer, Totals, apply_events
 from geohyacinth.engine.mesh import TileField
 
-_FLIGHTS = ("adults_flown", "adults_lost_in_flight")
+_PIECE_DAYS_IN_A_CALL = 500_000
+"""This is about a tenth of a second's work. The kernel then returns, so that Python can show progress or stop."""
+
+
+@lru_cache(maxsize=2**14)
+def _kernel_seeds(seed: int, day: int) -> np.ndarray:
+    """Return the two seeds that ``_start_day`` would draw, more quickly. A run without control shares them."""
+    return np.asarray(np.random.PCG64([seed, day]).random_raw(2)) >> np.uint64(1)
 
 
 class DriftingEngine:
@@ -41,29 +46,43 @@ class DriftingEngine:
         self.state = RaftState(problem, self.basin, agents)
         self._local_wind = LocalWind(problem)
         self._events_done_on = -1
-        self._has_held_strip = bool(problem.held_share.any())
 
         pieces = len(problem.pieces)
-        vigour, self._capacity = map(self.state.on_pieces, problem.habitat())
-        self._vigours, self._vigour_of_piece = np.unique(vigour, return_inverse=True)
-        self._habitat = np.zeros((4, pieces))
-        self._habitat[layout.CAPACITY] = self._capacity
+        vigour, capacity = map(self.state.on_pieces, problem.habitat())
+        self._vigours, vigour_of_piece = np.unique(vigour, return_inverse=True)
         pool_m2 = np.bincount(problem.pieces.pool, self.basin.area)
-        self._most_m2 = float(problem.max_cover * pool_m2.sum())
-        self._pool_m2 = np.stack([pool_m2, np.zeros_like(pool_m2)])
-        self._allowed_m2 = self._pool_m2 * (1 if problem.is_field else problem.max_cover)
-
-        self._batch = new_batch(self._life)
-        self._work = np.zeros((3, pieces + 1), np.int32)
-        self._rank = np.zeros(pieces)
+        most_m2 = float(problem.max_cover * pool_m2.sum())
+        pool_m2 = np.stack([pool_m2, np.zeros_like(pool_m2)])
+        self._setting = Setting(
+            is_field=bool(problem.is_field),
+            pool=problem.pieces.pool,
+            allowed_m2=pool_m2 * (1 if problem.is_field else problem.max_cover),
+            most_m2=most_m2,
+            capacity=capacity,
+            loose=self.state.loose,
+            vigour=vigour_of_piece,
+            exposure=self._local_wind.exposure,
+            eddies=self._local_wind.eddies,
+        )
+        self._work = Workspace(
+            habitat=np.zeros((4, pieces)),
+            batch=new_batch(self._life),
+            lists=np.zeros((3, pieces + 1), np.int32),
+            rank=np.zeros(pieces),
+            local_wind=np.zeros(pieces, np.complex64),
+            pool_m2=pool_m2,
+            allowed_m2=np.zeros_like(pool_m2),
+            all_adults=np.zeros(len(agents)),
+            flights=np.zeros((len(agents), len(FLIGHTS))),
+        )
+        self._work.habitat[layout.CAPACITY] = capacity
 
         # The columns of the daily totals: what is there at dawn, and then what flows during the day.
         self._stocks = ["biomass", *(stock.name for stock in problem.forcing.stocks)]
         at_dawn = [*self._stocks, "cover", "log_biomass"]
-        flights = [prefixed(cycle.agent, name) for cycle in problem.forcing.cycles for name in _FLIGHTS]
+        flights = [prefixed(cycle.agent, name) for cycle in problem.forcing.cycles for name in FLIGHTS]
         self._columns = [*at_dawn, *flights, "weed_lost_kg"]
         self._first_flow = len(at_dawn)
-        self._adult_columns = agents["adult_row"] - layout.WEED
         self._totals = np.zeros((self.last_day + 1, len(self._columns)))
         self._open_m2_days = np.zeros(pieces)
 
@@ -76,8 +95,7 @@ class DriftingEngine:
                 observer.observe(self)
             if self.day == self.last_day:
                 break
-            self._step(self.day)
-            self.day += 1
+            self._step_to(self._next_pause([*events, *observers]))
         totals = dict(zip(self._columns, self._totals.T, strict=True))
         if not self.problem.outflow.any():
             del totals["weed_lost_kg"]
@@ -91,52 +109,57 @@ class DriftingEngine:
         apply_events(events, self.day, state)
         state.reserve()
         if state.changed:
-            self._shove()
-        self._totals[self.day, : self._first_flow] = state.totals()
+            shove(state.rafts, self.basin, self._work.lists, self._setting.capacity, not self.problem.is_field)
+        if self.problem.is_field:
+            count(state.rafts, self._totals[self.day])
+        else:
+            self._totals[self.day, : self._first_flow] = state.totals()
         self._open_m2_days += state.rafts.room
         self._events_done_on = self.day
         state.changed = False
 
-    def _shove(self) -> None:
-        shove(self.state.rafts, self.basin, self._work, self._capacity, not self.problem.is_field)
+    def _next_pause(self, watchers: Sequence[Event | Observer]) -> int:
+        """Return the next day that must begin in Python."""
+        floods = self.problem.floods
+        if not self.problem.is_field or self.day in floods:  # a flood frees the held strip for one day
+            return self.day + 1
+        latest = min(self.day + 1 + _PIECE_DAYS_IN_A_CALL // len(self.problem.pieces), self.last_day)
+        for days in (floods, *(watcher.days for watcher in watchers)):
+            latest = next(filter(days.__contains__, range(self.day + 1, latest)), latest)
+        return latest
 
-    def _set_habitat(self, day: int) -> None:
+    def _days_until(self, pause: int) -> Days:
+        """Gather the conditions of the days from today until a pause."""
         problem = self.problem
-        habitat = self._habitat
-        gains = np.expm1(problem.forcing.growth[day] * self._vigours[:, None] * (1, 1 / STEPS)).T
-        habitat[: layout.STEP_GAIN + 1] = gains[:, self._vigour_of_piece] if len(self._vigours) > 1 else gains
-        if problem.is_field:
-            rafts = self.state.rafts
-            set_growth_limits(rafts, problem.pieces.pool, self._pool_m2, self._most_m2, self._capacity, habitat)
-        else:
-            habitat[layout.SPREAD_GAIN] = habitat[layout.DAY_GAIN]
+        span = slice(self.day, pause)
+        rates = problem.forcing.growth[span, None] * self._vigours
+        wind = problem.wind_drift[span] / problem.mesh.cell_size
+        strip_m2 = np.empty(0)
+        if problem.held_share.any():
+            strip_m2 = problem.held_share * self.basin.area * ~problem.floods.get(self.day, np.False_)
+        seeds = np.zeros((pause - self.day, 2), np.uint64)  # today has had its seeds
+        for day in range(self.day + 1, pause):
+            seeds[day - self.day] = _kernel_seeds(problem.seed, day)
+        return Days(
+            first=self.day,
+            seeds=seeds,
+            gains=np.expm1(np.stack([rates, rates * (1 / STEPS)], axis=1)),
+            wind=wind[:, 0] + 1j * wind[:, 1],
+            exposure=self._local_wind.exposure_of_day[span],
+            eddies=self._local_wind.eddies_of_day[span],
+            flow=np.array(problem.flow[span], float),
+            strip_m2=strip_m2,
+        )
 
-    def _step(self, day: int) -> None:
+    def _step_to(self, pause: int) -> None:
+        """Step to the start of a later day, or as far towards it as the arrays of the rafts allow."""
         self.state.reserve()
-        problem = self.problem
-        basin = self.basin
-        rafts = self.state.rafts
-        totals = self._totals[day]
-        first = self._work[0, :-1]
-
-        self._set_habitat(day)
-        grow_and_breed(rafts, self._life, day, self._habitat, self._batch)
-        flights = totals[self._first_flow : -1].reshape(-1, len(_FLIGHTS))
-        fly(rafts, basin, self._life.adult_days[day], problem.is_field, totals[self._adult_columns], first, flights)
-
-        spread_gain = self._habitat[layout.SPREAD_GAIN]
-        spread(rafts, self.state.loose, spread_gain, problem.pieces.pool, self._allowed_m2.copy())
-        if self._has_held_strip:
-            is_flooded = problem.floods.get(day, np.False_)
-            hold(rafts, problem.held_share * basin.area * ~is_flooded, basin.cell_m2)
-        self._shove()
-
-        wind = complex(*problem.wind_drift[day] / problem.mesh.cell_size)
-        flow = problem.flow[day]
-        if wind or flow:
-            steps, totals[-1] = drift(rafts, basin, wind, self._local_wind.on(day, wind), flow, self._rank, first)
-            self.steps += steps
-        regroup(rafts, basin.cell_m2, self._work[:2])
+        days = self._days_until(pause)
+        stepped, steps = advance(
+            self.state.rafts, self.basin, self._life, self._setting, days, self._work, self._totals, self._open_m2_days
+        )
+        self.day += stepped
+        self.steps += steps
 
     def fields(self) -> dict[str, TileField]:
         stocks = {name: self.state.density(row) for row, name in enumerate(self._stocks, layout.WEED)}

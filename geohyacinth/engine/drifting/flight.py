@@ -7,7 +7,7 @@ import numpy as np
 from geohyacinth.engine.drifting import layout
 from geohyacinth.engine.drifting.layout import AREA, INSECTS, Basin, Rafts
 from geohyacinth.engine.drifting.rafts import drop_history, empty, give_history, link_by_piece, piece_at, uniform
-from geohyacinth.engine.jit import entry_point, kernel
+from geohyacinth.engine.jit import kernel
 
 HUNGRY_FLIGHT_SHARE = 0.09
 """Of the adults that find nothing to eat, this share flies each day. Center and Dray found flight muscles in 9% of the
@@ -81,7 +81,7 @@ def _packets(rafts: Rafts, adults: float, leaving: float, largest: float) -> tup
     return size, int(leaving / size + uniform(rafts.random, INSECTS))
 
 
-@entry_point
+@kernel(noinline=True)
 def fly(
     rafts: Rafts,
     basin: Basin,

@@ -3,7 +3,6 @@
 One wind for the whole lake would sweep every arm clean, and press the mats into one sheet with a straight edge.
 """
 
-import cmath
 import math
 
 import numpy as np
@@ -60,20 +59,24 @@ def _eddies(problem: DriftProblem, random: np.random.Generator) -> np.ndarray:
 
 
 class LocalWind:
-    """The factors by which each piece's wind differs from the day's wind for the whole water."""
+    """The factors by which each piece's wind differs from the day's wind for the whole water.
+
+    A piece's factor on a day is its entry in that day's row of ``exposure``, times that in its row of ``eddies``.
+
+    Attributes:
+        exposure: (sectors + 1, pieces): the share of the wind that is felt. The last row, for a squall, is all ones.
+        eddies: (patterns, pieces) complex numbers that weaken and turn the wind.
+        exposure_of_day: (days,) rows of ``exposure``.
+        eddies_of_day: (days,) rows of ``eddies``.
+    """
 
     def __init__(self, problem: DriftProblem) -> None:
         random = np.random.default_rng([problem.seed, _STREAM])
-        self._exposure = _exposure(problem)
-        self._eddies = _eddies(problem, random)
-        for_pattern, for_squall = random.random((problem.forcing.days, 2)).T
-        self._pattern_of_day = (len(self._eddies) * for_pattern).astype(int)
-        self._is_squally = for_squall < _SQUALLY_SHARE
-
-    def on(self, day: int, wind: complex) -> np.ndarray:
-        """Return (pieces,) complex factors for a day whose wind blows towards east + i × south."""
-        eddies = self._eddies[self._pattern_of_day[day]]
-        if self._is_squally[day]:
-            return np.asarray(eddies)
-        sector = round(_SECTORS * cmath.phase(wind) / (2 * math.pi)) % _SECTORS
-        return np.asarray(self._exposure[sector] * eddies)
+        self.exposure = np.vstack([_exposure(problem), np.ones(len(problem.pieces), np.float32)])
+        self.eddies = _eddies(problem, random)
+        days = problem.forcing.days
+        for_pattern, for_squall = random.random((days, 2)).T
+        self.eddies_of_day = (len(self.eddies) * for_pattern).astype(np.int64)
+        east, south = problem.wind_drift[:days].T
+        sector = np.rint(_SECTORS * np.arctan2(south, east) / (2 * math.pi)).astype(np.int64) % _SECTORS
+        self.exposure_of_day = np.where(for_squall < _SQUALLY_SHARE, _SECTORS, sector)

@@ -1,6 +1,7 @@
 """Making, dividing and joining rafts. One operation, ``transfer``, does all three and conserves every amount."""
 
 import numpy as np
+from numba.extending import register_jitable
 
 from geohyacinth.engine.drifting import layout
 from geohyacinth.engine.drifting.layout import AREA, COUNT, HELD, HISTORY, PIECE, WEED, Basin, Rafts, X, Y
@@ -32,6 +33,12 @@ def piece_at(basin: Basin, x: float, y: float) -> int:
     column = int(x)
     tile = basin.tile_at[row // TILE, column // TILE]
     return -1 if tile < 0 else int(basin.piece_in[tile, row % TILE * TILE + column % TILE])
+
+
+@register_jitable
+def rafts_limit(count: int, pieces: int) -> int:
+    """Return the most rafts that a day may end with, if it starts with ``count`` of them on so many pieces."""
+    return 2 * count + 3 * pieces
 
 
 @kernel()

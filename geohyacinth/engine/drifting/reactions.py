@@ -14,7 +14,7 @@ import numpy as np
 from geohyacinth.engine.drifting import layout
 from geohyacinth.engine.drifting.layout import AREA, WEED, Life, Rafts
 from geohyacinth.engine.drifting.rafts import drop_history
-from geohyacinth.engine.jit import entry_point, kernel
+from geohyacinth.engine.jit import kernel
 
 u32 = np.uint32
 
@@ -242,7 +242,7 @@ def _store(rafts: Rafts, life: Life, day: int, batch: Batch, count: int) -> None
             drop_history(rafts, raft)
 
 
-@entry_point
+@kernel(noinline=True)
 def grow_and_breed(rafts: Rafts, life: Life, day: int, habitat: np.ndarray, batch: Batch) -> None:
     """Take the weed and the insects of every raft through one day.
 

@@ -5,7 +5,7 @@ import numpy as np
 from geohyacinth.engine.drifting import layout
 from geohyacinth.engine.drifting.layout import AREA, COUNT, HELD, PIECE, WEED, Rafts
 from geohyacinth.engine.drifting.rafts import has_slot, split_off
-from geohyacinth.engine.jit import entry_point
+from geohyacinth.engine.jit import kernel
 
 _ROUNDING = 1e-9
 """A share of a cell that counts as nothing."""
@@ -14,7 +14,7 @@ _FULL = 1 - 1e-6
 """A pool this full has no room worth the search."""
 
 
-@entry_point
+@kernel(noinline=True)
 def set_growth_limits(
     rafts: Rafts, pool: np.ndarray, pool_m2: np.ndarray, most_m2: float, capacity: np.ndarray, habitat: np.ndarray
 ) -> None:
@@ -51,7 +51,7 @@ def set_growth_limits(
         habitat[layout.SPREAD_GAIN, piece] = gain * (1 - full) / (1 + gain * full)
 
 
-@entry_point
+@kernel(noinline=True)
 def spread(rafts: Rafts, loose: np.ndarray, gain: np.ndarray, pool: np.ndarray, allowed: np.ndarray) -> None:
     """Shrink each raft that is thinner than a loose mat to that density, and let each denser one spread towards it.
 
@@ -80,7 +80,7 @@ def spread(rafts: Rafts, loose: np.ndarray, gain: np.ndarray, pool: np.ndarray, 
         values[AREA, raft] += max(wanted - area, 0.0) * allowed[0, pool[piece]]
 
 
-@entry_point
+@kernel(noinline=True)
 def hold(rafts: Rafts, strip: np.ndarray, cell_m2: float) -> None:
     """Mark as held the rafts that fill the strip along the bank, and split a raft that only partly fits.
 

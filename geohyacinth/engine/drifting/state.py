@@ -8,6 +8,7 @@ from geohyacinth.biology.stable_ages import stable_brood
 from geohyacinth.engine.drifting import layout
 from geohyacinth.engine.drifting.layout import AREA, COUNT, FIRST_STOCK, HISTORY, PIECE, WEED, Basin, Rafts
 from geohyacinth.engine.drifting.problem import DriftProblem
+from geohyacinth.engine.drifting.rafts import rafts_limit
 from geohyacinth.engine.mesh import CELLS, TILE, TileField
 
 _LOOSEST = 0.9
@@ -89,7 +90,11 @@ class RaftState:
         return self.as_field(self.values[row], self.tags[PIECE])
 
     def totals(self) -> np.ndarray:
-        """Return the kg of weed, each stock, the m² of mat and the ``log_biomass`` of the moment."""
+        """Return the kg of weed, each stock, the m² of mat and the ``log_biomass`` of the moment.
+
+        The kernel ``days.count`` gives the same but for rounding. The cohort formulation counts here instead, so that
+        its results keep every bit.
+        """
         values = self.values
         density = (values[WEED] / np.maximum(values[AREA], 1e-9)).astype(np.float32)
         sums = values[: layout.X].sum(axis=1)
@@ -101,7 +106,7 @@ class RaftState:
         The day's limit follows from the number of rafts alone, so that a resumed run has the same limit.
         """
         old = self.rafts
-        limit = 2 * (old.counts[COUNT] + more) + 3 * len(old.room)
+        limit = rafts_limit(old.counts[COUNT] + more, len(old.room))
         old.counts[layout.LIMIT] = limit
         have = old.values.shape[1]
         if limit <= have:

@@ -203,11 +203,11 @@ def validate(
         queue.expect(len(scenarios) + len(dated_maps))
         scores = list(map_scores(dated_maps, changes, queue)) if dated_maps else []
         outputs = queue.all((Task.on_own_site(scenario, Tracing()) for _, scenario in scenarios), "Running the records")
-    for (name, scenario), output in zip(scenarios, outputs, strict=True):
+    for (name, scenario), run in zip(scenarios, map(trace_of, outputs), strict=True):
         if scenario.drift:
-            runs[name].drifting.append(trace_of(output))
+            runs[name].drifting.append(run)
         else:
-            runs[name].still = trace_of(output)
+            runs[name].still = run
     table = pd.DataFrame(_row(record, finding, runs[record.name]) for record in chosen for finding in record.findings)
     misses = _cover_misses(table)
     summary = {
