@@ -81,6 +81,7 @@ class Workspace(NamedTuple):
     local_wind: np.ndarray
     pool_m2: np.ndarray
     allowed_m2: np.ndarray
+    strip_m2: np.ndarray
     all_adults: np.ndarray
     flights: np.ndarray
 
@@ -102,7 +103,7 @@ def count(rafts: Rafts, totals: np.ndarray) -> None:
 
 @inlined
 def _set_conditions(setting: Setting, days: Days, number: int, work: Workspace) -> None:
-    """Fill in each piece's growth and wind, and each pool's room, for the day with this ``number`` among ``days``."""
+    """Fill in each piece's growth, wind and strip, and each pool's room, for the day of this ``number`` in ``days``."""
     exposure = days.exposure[number]
     eddies = days.eddies[number]
     for piece in range(len(setting.pool)):
@@ -111,6 +112,8 @@ def _set_conditions(setting: Setting, days: Days, number: int, work: Workspace) 
         work.habitat[layout.SPREAD_GAIN, piece] = day_gain
         work.habitat[layout.STEP_GAIN, piece] = days.gains[number, 1, setting.vigour[piece]]
         work.local_wind[piece] = setting.exposure[exposure, piece] * setting.eddies[eddies, piece]
+    for piece in range(len(days.strip_m2)):
+        work.strip_m2[piece] = days.strip_m2[piece]
     for pool in range(setting.allowed_m2.shape[1]):
         work.allowed_m2[0, pool] = setting.allowed_m2[0, pool]
         work.allowed_m2[1, pool] = 0
@@ -149,7 +152,7 @@ def _step(
 
     spread(rafts, setting.loose, work.habitat[layout.SPREAD_GAIN], setting.pool, work.allowed_m2)
     if len(days.strip_m2):
-        hold(rafts, days.strip_m2, basin.cell_m2)
+        hold(rafts, work.strip_m2, basin.cell_m2)
     shove(rafts, basin, work.lists, setting.capacity, not setting.is_field)
 
     steps = 0

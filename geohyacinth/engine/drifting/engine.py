@@ -72,6 +72,7 @@ class DriftingEngine:
             local_wind=np.zeros(pieces, np.complex64),
             pool_m2=pool_m2,
             allowed_m2=np.zeros_like(pool_m2),
+            strip_m2=np.zeros(pieces),
             all_adults=np.zeros(len(agents)),
             flights=np.zeros((len(agents), len(FLIGHTS))),
         )
