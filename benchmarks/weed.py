@@ -70,23 +70,23 @@ _PARTS = ("the stencil", "the stencil on a shore tile", "growth", "edges", "dail
 
 
 @numba.njit(_nrt=False)
-def _repeat(part: int, terrain: StaticArrays, tiles: StateArrays, times: int) -> None:
+def _repeat(part: int, static: StaticArrays, tiles: StateArrays, times: int) -> None:
     inner, corner, tiny = 40, 0, np.float32(1e-7)
     for _ in range(times):
         if part < 2:
-            diffusion.diffuse(terrain, tiles, corner if part else inner, WEED, tiny, 0)
+            diffusion.diffuse(static, tiles, corner if part else inner, WEED, tiny, 0)
         elif part == 2:
-            reactions.grow(terrain, inner, tiles.planes[tiles.plane_slot[inner, WEED]], tiny)
+            reactions.grow(static, inner, tiles.planes[tiles.plane_slot[inner, WEED]], tiny)
         elif part == 3:
             tile_step.write_halos(tiles, inner, 1)
         else:
-            tile_step.measure(terrain, tiles, inner, tiny)
+            tile_step.measure(static, tiles, inner, tiny)
 
 
 def _profile(problem: Problem) -> str:
     """Each part by itself, in cache. Totals are taken on one step in four."""
     store, times = TiledEngine(problem).store, (2000, 2000, 2000, 2000, 500)
-    took = [best_seconds(partial(_repeat, part, store.terrain, store.view(), n), 50) for part, n in enumerate(times)]
+    took = [best_seconds(partial(_repeat, part, store.static, store.view(), n), 50) for part, n in enumerate(times)]
     return ", ".join(f"{name} {1e9 * part / 2000:.0f} ns" for name, part in zip(_PARTS, took, strict=True))
 
 

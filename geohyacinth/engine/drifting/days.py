@@ -104,14 +104,25 @@ def count(rafts: Rafts, totals: np.ndarray) -> None:
 @inlined
 def _set_conditions(setting: Setting, days: Days, number: int, work: Workspace) -> None:
     """Fill in each piece's growth, wind and strip, and each pool's room, for the day of this ``number`` in ``days``."""
-    exposure = days.exposure[number]
-    eddies = days.eddies[number]
-    for piece in range(len(setting.pool)):
-        day_gain = days.gains[number, 0, setting.vigour[piece]]
-        work.habitat[layout.DAY_GAIN, piece] = day_gain
-        work.habitat[layout.SPREAD_GAIN, piece] = day_gain
-        work.habitat[layout.STEP_GAIN, piece] = days.gains[number, 1, setting.vigour[piece]]
-        work.local_wind[piece] = setting.exposure[exposure, piece] * setting.eddies[eddies, piece]
+    habitat = work.habitat
+    pieces = len(setting.pool)
+    # Each loop fills one row, so that it can use vector instructions.
+    for row, gains in ((layout.DAY_GAIN, days.gains[number, 0]), (layout.STEP_GAIN, days.gains[number, 1])):
+        if len(gains) == 1:
+            gain = gains[0]
+            for piece in range(pieces):
+                habitat[row, piece] = gain
+        else:
+            for piece in range(pieces):
+                habitat[row, piece] = gains[setting.vigour[piece]]
+    if not setting.is_field:
+        for piece in range(pieces):
+            habitat[layout.SPREAD_GAIN, piece] = habitat[layout.DAY_GAIN, piece]
+    if days.wind[number] != 0:
+        exposure = setting.exposure[days.exposure[number]]
+        eddies = setting.eddies[days.eddies[number]]
+        for piece in range(pieces):
+            work.local_wind[piece] = exposure[piece] * eddies[piece]
     for piece in range(len(days.strip_m2)):
         work.strip_m2[piece] = days.strip_m2[piece]
     for pool in range(setting.allowed_m2.shape[1]):
