@@ -218,7 +218,8 @@ def make_layout(
 
     is_one_draw = result.kind == "hyacinth" and result.summary.get("mats") == "drifting"
     _add_label(layout, "Title", result.title, _TITLE, 20, bold=True)
-    _add_label(layout, "Date", f"{date}: one draw of the forecast" if is_one_draw else date, _DATE, 13)
+    unaware = ", made without the surveys" if spread and spread.is_updated else ""
+    _add_label(layout, "Date", f"{date}: one draw of the forecast{unaware}" if is_one_draw else date, _DATE, 13)
     map_item = _add_map(layout, canvas)
     _add_legend(layout, map_item, group)
     _add_scale(layout, map_item)
@@ -226,6 +227,6 @@ def make_layout(
         _add_label(layout, "Title of the chart", chart_title, _CHART_TITLE, 9, bold=True)
         _add_chart(layout, chart)
     if spread:
-        _add_label(layout, "Caption", " ".join(spread.answer), _CAPTION, 8)
+        _add_label(layout, "Caption", " ".join(spread.answer), _CAPTION, 7)
     project.layoutManager().addLayout(layout)
     return layout

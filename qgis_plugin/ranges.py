@@ -99,7 +99,7 @@ class Range:
     @property
     def answer(self) -> list[str]:
         """The first sentences of the advice, which give any verdict, the dates, and what those depend on."""
-        return self.summary["advice"][: 3 if self.is_updated else 2]
+        return self.summary.get("answer") or self.summary["advice"][:2]
 
     def seconds_after(self, origin: QDate) -> np.ndarray:
         """Return the time of each value of the curves, in seconds from the start of a day."""

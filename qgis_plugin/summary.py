@@ -59,7 +59,7 @@ def _final_weed_text(summary: dict[str, Any]) -> str:
     digits = 2 if 0 < difference < 1 else 0
     final = summary["final_biomass_pct"]
     without = summary["final_biomass_without_control_pct"]
-    return f"{final:,.{digits}f}% of the start ({without:,.{digits}f}% without control)"
+    return f"{final:,.{digits}f}% of its starting weight ({without:,.{digits}f}% without control)"
 
 
 def _insect_rows(summary: dict[str, Any]) -> Rows:

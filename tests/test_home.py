@@ -50,8 +50,10 @@ def commands(group, words=()):
 
 @pytest.mark.parametrize("words", list(commands(typer.main.get_command(cli.build_app()))), ids=" ".join)
 def test_every_path_of_every_command_reaches_it_expanded(home, words, monkeypatch):
-    given, wrap = {}, cli._with_home_expanded
-    monkeypatch.setattr(cli, "_with_home_expanded", lambda real: wrap(wraps(real)(lambda **flags: given.update(flags))))
+    given, wrap = {}, cli.app._with_home_expanded
+    monkeypatch.setattr(
+        cli.app, "_with_home_expanded", lambda real: wrap(wraps(real)(lambda **flags: given.update(flags)))
+    )
     command = app = typer.main.get_command(cli.build_app())
     for word in words:
         command = command.commands[word]
@@ -150,8 +152,10 @@ def test_every_function_reads_and_writes_at_home(home):
 
     # These take long. An output that cannot be written is refused first, and only at home is it in the way.
     (home / "file").touch()
+    field = gh.Scenario.from_file(site, {"model.formulation": "field"})
     slow = {
         "optimise": lambda to: gh.studies.optimise(site, max_insects=900, access="~/road.gpkg", output=to),
+        "update": lambda to: gh.studies.update(field, "~/seen.csv", output=to),
         "reproduce": lambda to: gh.studies.reproduce(tables=["4.5"], output=to),
         "validate": lambda to: gh.studies.validate(only=["hilda"], members=1, output=to),
         "epizootic": lambda to: gh.related.epizootic("~/epizootic/scenario.toml", f"{to}.nc"),

@@ -7,6 +7,7 @@ from typing import Any
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
+    QApplication,
     QDialog,
     QHeaderView,
     QTableWidget,
@@ -17,7 +18,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ..ranges import Range, dates_text
 from ..summary import percent_text
-from ..widgets import plain_label
+from ..widgets import button, plain_label
 from .chart import COLOURS, GREY, Chart, Curve
 from .curves import COVER_LABEL
 
@@ -90,4 +91,11 @@ class Comparison(QDialog):
         layout.addWidget(self.chart, 1)
         layout.addWidget(self.table)
         layout.addWidget(plain_label("\n\n".join([*notes, _EXPLANATION])))
+        self.copy_button = button("Copy as a picture", "To paste into a report or a slide", self._copy)
+        layout.addWidget(self.copy_button, alignment=Qt.AlignmentFlag.AlignRight)
         self.resize(110 * self.fontMetrics().averageCharWidth(), 35 * self.fontMetrics().height())
+
+    def _copy(self) -> None:
+        """Put all that stands above the button on the clipboard."""
+        above = self.rect().adjusted(0, 0, 0, self.copy_button.y() - self.height())
+        QApplication.clipboard().setPixmap(self.grab(above))

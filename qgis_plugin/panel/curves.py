@@ -45,7 +45,8 @@ def _cover_with_range(result: ResultFile, spread: Range) -> list[Curve]:
     origin = result.origin.date()
     seconds = spread.seconds_after(origin)
     middle, low, high = spread.cover()
-    curves = [Curve("9 draws in 10", seconds, middle, band=(low, high))]
+    label = "9 draws in 10, failures too" if spread.is_updated else "9 draws in 10"
+    curves = [Curve(label, seconds, middle, band=(low, high))]
     own = _run_curves(result, _COVER)[:1]
     curves += [curve._replace(label="on the map", colour="#222222", style="thin") for curve in own]
     curves.append(Curve("without control", seconds, spread.cover("cover_without_control_pct")[0], GREY, "dashed"))

@@ -24,7 +24,7 @@ def _table(rows: Rows) -> str:
 
 def _range_rows(spread: Range) -> Rows:
     return [
-        ("Cover halves", dates_text(spread.summary["halved_dates"])),
+        ("Half of its peak", dates_text(spread.summary["halved_dates"])),
         ("Under 10%", dates_text(spread.summary["under_10_pct_dates"])),
     ]
 
@@ -61,13 +61,13 @@ def findings_html(
     parts += [shown for text, shown in warnings.items() if text in decisive]
     parts += [_paragraph(reword(sentence), "font-weight: bold") for sentence in answer[:1]]
     parts += [_paragraph(reword(sentence)) for sentence in answer[1:]]
-    parts += [shown for text, shown in warnings.items() if text not in decisive]
-    parts += [_paragraph(reword(sentence)) for sentence in further_advice]
     if spread and "halved_dates" in spread.summary:
         parts.append(_paragraph("In four draws out of five, if the insects thrive:", "font-style: italic"))
         parts.append(_table(_range_rows(spread)))
-    if spread and result.kind == "hyacinth":
-        unaware = ", which knows nothing of the surveys" if spread.is_updated else ""
+    parts += [shown for text, shown in warnings.items() if text not in decisive]
+    parts += [_paragraph(reword(sentence)) for sentence in further_advice]
+    if result.kind == "hyacinth" and (spread or result.summary.get("mats") == "drifting"):
+        unaware = ", which knows nothing of the surveys" if spread and spread.is_updated else ""
         parts.append(_paragraph(f"The one draw on the map{unaware}:", "font-style: italic"))
     if not (spread and result.kind == "ensemble"):
         parts.append(_table(summary_rows(result)))

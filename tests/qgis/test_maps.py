@@ -202,7 +202,7 @@ def test_the_dock_gives_the_summary_the_daily_curves_and_the_curve_of_a_clicked_
     qgis.click_map(mercator.geometry[0].x, mercator.geometry[0].y)
     dock = qgis.dock()
     assert dock["visible"]
-    assert f"{summary['final_biomass_pct']:.0f}% of the start" in dock["summary"]
+    assert f"{summary['final_biomass_pct']:.0f}% of its starting weight" in dock["summary"]
     assert all(sentence in dock["summary"] for sentence in summary["leading_warnings"])
     assert dock["whole_curves"] == {
         "total": list(daily["total_biomass"]),

@@ -87,6 +87,7 @@ def test_a_year_of_work_from_the_dam_to_a_printed_map_is_all_there_after_reopeni
     assert qgis.plans()["list"] == ["Weevils", "Sprayed"]
     assert (folder / "plan-1.nc").stat().st_mtime_ns == made, "a forecast that is up to date is not made again"
     compared = qgis.comparison()
+    assert compared["is_copied"]
     assert [row[0] for row in compared["rows"]] == ["Weevils", "Sprayed"]
     costs = [float(row[-1].removeprefix("R ").replace(",", "")) for row in compared["rows"]]
     assert costs == pytest.approx([3000 * 2, 3000 * 2 + 0.3 * 1000], abs=5)
@@ -118,6 +119,8 @@ def test_a_year_of_work_from_the_dam_to_a_printed_map_is_all_there_after_reopeni
     layout = qgis.printed()
     assert layout["labels"]["Title"].replace("\N{ZERO WIDTH SPACE}", "") == f"{NAME}: Weevils"
     assert layout["labels"]["Date"].startswith("31 March 2027")
+    assert "without the surveys" in layout["labels"]["Date"]
+    assert "where weevils fail" in layout["labels"]["Caption"]
     assert layout["dates_drawn"] == ["2027-03-31"]
     assert layout["shows_the_view"]
     assert {"Cover of weed", "open water", "Release points"} <= set(layout["legend"])

@@ -12,7 +12,7 @@ from geohyacinth.common import ignore_warning
 from geohyacinth.run.setup import prepare
 from geohyacinth.studies import calibrate, compare, ensemble, optimise, sensitivity
 from geohyacinth.studies.core.factors import warmer
-from geohyacinth.studies.core.runner import Runner
+from geohyacinth.studies.core.run_queue import RunQueue
 
 
 def test_members_differ_by_their_seed_and_each_can_be_run_alone():
@@ -71,13 +71,14 @@ def test_plans_are_ranked_by_cover_and_a_crew_that_does_not_follow_is_another_pl
 
 
 def test_a_plan_is_screened_on_coarse_cells_but_reported_and_saved_on_the_scenario_s(tmp_path, monkeypatch):
-    cells, each = {}, Runner.each
+    cells, each = {}, RunQueue.each
 
-    def noted(runner, jobs, stage):
-        cells[stage] = runner.site.grid.cell_size
-        return each(runner, jobs, stage)
+    def noted(queue, tasks, stage):
+        tasks = list(tasks)
+        cells.update({stage: task.site.grid.cell_size for task in tasks})
+        return each(queue, tasks, stage)
 
-    monkeypatch.setattr(Runner, "each", noted)
+    monkeypatch.setattr(RunQueue, "each", noted)
     monkeypatch.setattr("geohyacinth.studies.optimisation.effort._SCREENING_CELLS", 15)
     study = optimise(lake(), max_insects=60_000, runs=8, draws=3, output=tmp_path)
     assert (cells["Testing the best plans"], cells["Working out the odds"]) == (40, 20)

@@ -116,7 +116,9 @@ class Draws:
             )
             return cls(factors, years, 0.0, seed, has_spread)
         runner.warn(
-            "assumed", f"Months vary by {_CAPE_TOWN_SD:g} °C, as in Cape Town. Give your own site's temperature_sd."
+            "assumed",
+            f"A month is taken to vary from year to year by {_CAPE_TOWN_SD:g} °C, as in Cape Town. "
+            "Give your own site's temperature_sd.",
         )
         return cls(factors, {}, _CAPE_TOWN_SD, seed, has_spread)
 

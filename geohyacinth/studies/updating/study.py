@@ -56,6 +56,7 @@ class Update(Ensemble):
     Attributes:
         summary: As an ensemble's, and also ``verdict`` (on track, behind, or too early to tell),
             ``chance_of_failure``, ``halved_dates_before``, ``next_survey``, ``unexplained`` and ``earlier_forecasts``.
+            Its ``answer`` holds the first sentences of the advice, up to the chance of failure.
         members: As an ensemble's. A run that explains the surveys well stands in several rows, with one ``candidate``.
         surveys: Each figure that was seen, beside the range of the runs on its day.
         forecasts: The forecasts of cover that the earlier surveys alone give, beside what was seen later.
@@ -351,7 +352,8 @@ def update(
             "earlier_forecasts": forecast_skill(forecasts),
             "odds_notes": _odds_notes(agent),
         }
-        advice = [verdict.headline(figures), *verdict.outlook(figures)]
+        figures["answer"] = [verdict.headline(figures), *verdict.outlook(figures)]
+        advice = list(figures["answer"])
         if target is not None:
             advice.append(f"The weed is down to {target} {odds_text(figures, count)}.")
         advice += [*verdict.next_survey_text(figures), *verdict.doubts(figures), *figures["odds_notes"]]

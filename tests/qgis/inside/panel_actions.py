@@ -127,8 +127,10 @@ def comparison():
     table = window.table
     rows = [[table.item(row, at).text() for at in range(table.columnCount())] for row in range(table.rowCount())]
     curves = {curve.label: curve.values.tolist() for curve in window.chart.curves}
+    QTest.mouseClick(window.copy_button, Qt.LeftButton)
+    is_copied = core.QgsApplication.clipboard().pixmap().width() >= window.width()
     window.close()
-    return {"rows": rows, "curves": curves}
+    return {"rows": rows, "curves": curves, "is_copied": is_copied}
 
 
 def _legend_lines(model, parent):
