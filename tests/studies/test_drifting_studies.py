@@ -75,7 +75,8 @@ def test_a_plan_is_screened_on_coarse_cells_but_reported_and_saved_on_the_scenar
 
     def noted(queue, tasks, stage):
         tasks = list(tasks)
-        cells.update({stage: task.site.grid.cell_size for task in tasks})
+        for task in tasks:
+            cells[stage] = task.site.grid.cell_size
         return each(queue, tasks, stage)
 
     monkeypatch.setattr(RunQueue, "each", noted)
