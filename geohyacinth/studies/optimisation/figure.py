@@ -60,7 +60,9 @@ def _scale_effort(axes: Axes, efforts: list[float]) -> None:
     """Put the axis of cost or insects on a scale of logarithms, if the plans differ more than a hundredfold."""
     least = min(filter(None, efforts), default=0)
     if least and max(efforts) > 100 * least:
-        axes.set_xscale("symlog", linthresh=10 ** math.floor(math.log10(least)), linscale=0.5)
+        powers = range(math.floor(math.log10(least)), math.ceil(math.log10(max(efforts))) + 1)
+        axes.set_xscale("symlog", linthresh=10 ** powers[0], linscale=0.7)
+        axes.set_xticks([0, *(10**power for power in powers[:: math.ceil(len(powers) / 6)])])
         axes.xaxis.set_major_formatter(lambda value, _: large_number_text(value))
         axes.set_xlim(-0.05 * least, 1.5 * max(efforts))
     else:
