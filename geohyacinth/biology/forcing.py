@@ -49,6 +49,7 @@ class Forcing:
 
     @property
     def days(self) -> int:
+        """The number of days in the run."""
         return len(self.growth)
 
 

@@ -138,10 +138,12 @@ class LifeTable:
 
     @property
     def days(self) -> int:
+        """The number of days in the run."""
         return len(self.growth)
 
     @property
     def stocks(self) -> tuple[Stock, ...]:
+        """The stages that the run counts, agent by agent."""
         return tuple(stock for cycle in self.cycles for stock in cycle.stocks)
 
     @property

@@ -163,25 +163,30 @@ class DriftingEngine:
         self.steps += steps
 
     def fields(self) -> dict[str, TileField]:
+        """Return today's maps by name: the weed and each stock per m² of water, and the cover."""
         stocks = {name: self.state.density(row) for row, name in enumerate(self._stocks, layout.WEED)}
         return stocks | {"cover": self.cover()}
 
     def cover(self) -> TileField:
+        """Return the share of each cell's water that is under mat today."""
         return self.state.density(layout.AREA).map(lambda share: share.clip(0, 1))
 
     def whole_run_fields(self) -> dict[str, TileField]:
+        """Return ``time_covered``, the mean share of each cell that has been under mat so far."""
         covered = (self.basin.area - self._open_m2_days / (self.day + 1)).clip(0, self.basin.area)
         return {"time_covered": self.state.as_field(covered, slice(None))}
 
     def detailed_tiles(self) -> np.ndarray:
+        """Return no tiles, since drifting mats are always mapped at the model's own cells or coarser."""
         return np.empty(0, int)
 
     def snapshot(self) -> dict[str, np.ndarray]:
-        """These names and layouts are part of the checkpoint format."""
+        """Return all that is needed to go on from today. The names and layouts are part of the checkpoint format."""
         own = {"day": np.array(self.day), "totals": self._totals, "open_m2_days": self._open_m2_days}
         return own | {"random": self.state.rafts.random} | self.state.snapshot()
 
     def restore(self, saved: Mapping[str, np.ndarray]) -> None:
+        """Go on from a snapshot of the same problem."""
         self._totals[...] = saved["totals"]
         self._open_m2_days[...] = saved["open_m2_days"]
         self.state.restore(saved)

@@ -161,6 +161,7 @@ class RaftState:
         return cells.ravel()[self._pieces.cell]
 
     def weed_on(self, tiles: np.ndarray) -> np.ndarray:
+        """Return the kg/m² of weed on these tiles."""
         return self.density(WEED).on(tiles)
 
     def open_share(self, tiles: np.ndarray, cover_threshold: float) -> np.ndarray:
@@ -172,6 +173,7 @@ class RaftState:
         return share
 
     def surely_above(self, tiles: np.ndarray, weed: float) -> np.ndarray:
+        """Return False for each tile, since rafts leave no tile known to be evenly covered."""
         return np.zeros(len(tiles), bool)
 
     def add_weed(self, tiles: np.ndarray, density: np.ndarray) -> None:
@@ -191,16 +193,20 @@ class RaftState:
         self.changed = True
 
     def scale_plants(self, tiles: np.ndarray, share: np.ndarray) -> None:
+        """Keep a share of the rafts in each cell of some tiles, with all that shares the fate of their plants."""
         self._scale_plants(self._by_piece(tiles, share, 1.0)[self.tags[PIECE]])
 
     def scale_adults(self, tiles: np.ndarray, share: np.ndarray) -> None:
+        """Keep a share of the adults that can fly, in each cell of some tiles."""
         self.values[self._flying_rows] *= self._by_piece(tiles, share, 1.0)[self.tags[PIECE]]
 
     def scale_all(self, share: float, *, adults_too: bool = True) -> None:
+        """Multiply every raft by a share, which may be above 1. Adults that fly are spared unless ``adults_too``."""
         self._scale_plants(np.full(self.values.shape[1], float(share)))
         self.values[self._flying_rows] *= share if adults_too else 1
 
     def mat_area(self) -> np.ndarray:
+        """Return the m² of mat in each piece."""
         afloat = self.values[WEED] >= layout.PLANT_KG
         return np.bincount(self.tags[PIECE], self.values[AREA] * afloat, len(self._pieces))
 
@@ -239,7 +245,7 @@ class RaftState:
         self.values[row, infested] += adults
 
     def snapshot(self) -> dict[str, np.ndarray]:
-        """These names and layouts are part of the checkpoint format."""
+        """Return all that is needed to go on from today. The names and layouts are part of the checkpoint format."""
         rows = self.tags[HISTORY]
         return {"values": self.values, "tags": self.tags, "history": self.rafts.history[rows[rows >= 0]]}
 
