@@ -1,7 +1,9 @@
 """What the benchmarks share."""
 
+import logging
+import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +14,14 @@ class Row(NamedTuple):
     case: str
     measured: str
     target: str = ""
+
+
+def print_parts(parts: Mapping[str, Callable[[], Iterable[Row]]]) -> None:
+    """Measure the parts that the command line names, or all, and print them as rows of a Markdown table."""
+    logging.getLogger("geohyacinth").setLevel(logging.ERROR)
+    for name in sys.argv[1:] or parts:
+        for row in parts[name]():
+            print(f"| {row.case} | {row.measured} | {row.target} |", flush=True)
 
 
 def seconds(job: Callable[[], object]) -> float:

@@ -3,8 +3,6 @@
 These take minutes, so each can be run alone: ``python -m benchmarks.forecasts speed``, ``made`` or ``series``.
 """
 
-import logging
-import sys
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -26,7 +24,7 @@ from geohyacinth.studies.updating.kinds import FAILS_UNDER, Kinds, thriving_rank
 from geohyacinth.studies.updating.weighing import Drawer, posterior_weights, weighted_quantiles
 from geohyacinth.studies.validation import climates, waters
 
-from ._common import SHARED_DATA, Row
+from ._common import SHARED_DATA, Row, print_parts
 
 _MADE_WATERS = 100
 _CANDIDATES = 200
@@ -181,7 +179,4 @@ def measure() -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    logging.getLogger("geohyacinth").setLevel(logging.ERROR)
-    for name in sys.argv[1:] or _PARTS:
-        for row in _PARTS[name]():
-            print(f"| {row.case} | {row.measured} | {row.target} |", flush=True)
+    print_parts(_PARTS)

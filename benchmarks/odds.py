@@ -3,8 +3,6 @@
 These take many minutes, so each can be run alone: ``python -m benchmarks.odds ponds``, ``basin`` or ``intervals``.
 """
 
-import logging
-import sys
 import time
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -20,7 +18,7 @@ from geohyacinth.run.outcome import run_totals
 from geohyacinth.run.setup import prepare
 from geohyacinth.studies import calibrate, ensemble, optimise
 
-from ._common import SHARED_DATA, Row
+from ._common import SHARED_DATA, Row, print_parts
 from .studies import KUILSRIVER, real_pond
 
 _MEMBERS = 200
@@ -114,7 +112,4 @@ def measure() -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    logging.getLogger("geohyacinth").setLevel(logging.ERROR)
-    for name in sys.argv[1:] or _PARTS:
-        for row in _PARTS[name]():
-            print(f"| {row.case} | {row.measured} | {row.target} |", flush=True)
+    print_parts(_PARTS)

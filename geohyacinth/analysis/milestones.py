@@ -22,6 +22,11 @@ class Fall(NamedTuple):
     dip: int | None
 
 
+def per_cent_covered(cover_m2: np.ndarray, water_m2: float) -> np.ndarray:
+    """Return areas of mats, in m², as percentages of a water's area, of at most 100."""
+    return np.minimum(100 * cover_m2 / water_m2, 100)
+
+
 def fall_under(curve: np.ndarray, mark: float, start: float | None = None) -> Fall:
     """Find when a curve falls under a mark and stays there for a season.
 

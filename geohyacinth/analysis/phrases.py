@@ -9,7 +9,7 @@ from typing import Any
 
 from geohyacinth.analysis.milestones import SEASON_DAYS
 from geohyacinth.biology.species_file import WEEVIL
-from geohyacinth.common import counted, date_text, large_number_text, listing, mass_text, money_text
+from geohyacinth.common import counted, date_text, large_number_text, listing, mass_text, money_text, rounded
 from geohyacinth.storage.variables import stocks_of
 
 Summary = Mapping[str, Any]
@@ -89,13 +89,9 @@ def percent_text(summary: Summary) -> Callable[[float], str]:
     return "{:,.2f}%".format if needs_decimals else "{:,.0f}%".format
 
 
-def _two_digits(value: float) -> float:
-    return float(f"{value:.2g}")
-
-
 def rough_mass_text(kg: float) -> str:
     """Write a mass of weed to two significant digits, as in "650,000 tonnes"."""
-    kg = _two_digits(kg)
+    kg = rounded(kg)
     if kg < 1:
         return "next to nothing"
     return mass_text(kg) if kg <= 1000 else f"{kg / 1000:,.10g} tonnes"
@@ -103,19 +99,14 @@ def rough_mass_text(kg: float) -> str:
 
 def rough_litres_text(litres: float) -> str:
     """Write a volume to two significant digits, as in "5.5 billion litres"."""
-    return f"{large_number_text(_two_digits(litres), ',g', 'z,.0f')} litres"
+    return f"{large_number_text(rounded(litres), ',g', 'z,.0f')} litres"
 
 
 def worth_text(summary: Summary, amount: float) -> str:
     """Write an amount of money that rests on the water saved. From one draw, it is given to two digits."""
     if is_drifting(summary):
-        return f"about {money_text(_two_digits(amount), summary['currency'], decimals=0)}"
+        return f"about {money_text(rounded(amount), summary['currency'], decimals=0)}"
     return money_text(amount, summary["currency"])
-
-
-def month_text(date: str) -> str:
-    """Write the month of an ISO date, as in "April 2030"."""
-    return f"{datetime.date.fromisoformat(date):%B %Y}"
 
 
 def _days_between(first: str, last: str) -> int:

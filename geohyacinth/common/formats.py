@@ -5,6 +5,11 @@ import math
 from collections.abc import Iterable, Sequence
 
 
+def rounded(value: float, digits: int = 2) -> float:
+    """Round to so many significant digits."""
+    return float(f"{value:z.{digits}g}")
+
+
 def counted(number: float, noun: str) -> str:
     """Write a number with a noun, which gets an s unless the number is 1: "1,200 points"."""
     return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
@@ -93,6 +98,11 @@ def date_text(date: datetime.date | str) -> str:
     """Write a date, or ISO text of one, as "1 Dec 2026", which reads the same in every country."""
     date = datetime.date.fromisoformat(date) if isinstance(date, str) else date
     return f"{date.day} {date:%b %Y}"
+
+
+def month_text(date: str) -> str:
+    """Write the month of an ISO date, as in "April 2030"."""
+    return f"{datetime.date.fromisoformat(date):%B %Y}"
 
 
 def listing(words: Iterable[object], most: int = 12) -> str:

@@ -12,9 +12,9 @@ from scipy.signal import find_peaks
 
 from geohyacinth.analysis import phrases
 from geohyacinth.analysis.milestones import CONTROLLED_PCT
-from geohyacinth.analysis.phrases import Summary, baseline_text, has_control, is_drifting, month_text, percent_text
+from geohyacinth.analysis.phrases import Summary, baseline_text, has_control, is_drifting, percent_text
 from geohyacinth.analysis.summary_text import is_beyond_reach
-from geohyacinth.common import area_text, date_text, listing, litres_text, mass_text, money_text, share_text
+from geohyacinth.common import area_text, date_text, listing, litres_text, mass_text, money_text, month_text, share_text
 from geohyacinth.storage.result_file import StoredRun
 from geohyacinth.storage.variables import stocks_of
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from geohyacinth.analysis.economics import money_figures
-from geohyacinth.analysis.milestones import CONTROLLED_PCT, fall_under, halving_day
+from geohyacinth.analysis.milestones import CONTROLLED_PCT, fall_under, halving_day, per_cent_covered
 from geohyacinth.biology.agents import agent_name
 from geohyacinth.common import WarningLog
 from geohyacinth.run.engines import adapter_for
@@ -45,8 +45,8 @@ def _date(day: int | None, time: TimeSection) -> str | None:
 
 def _cover_figures(daily: Mapping[str, np.ndarray], area_m2: float, time: TimeSection) -> dict[str, Any]:
     """Return the figures and dates of the cover, on a water of this area."""
-    cover = np.minimum(100 * daily["cover_area"] / area_m2, 100)
-    untreated = np.minimum(100 * daily["cover_area_without_control"] / area_m2, 100)
+    cover = per_cent_covered(daily["cover_area"], area_m2)
+    untreated = per_cent_covered(daily["cover_area_without_control"], area_m2)
     cleared_m2 = float(daily["cover_area_without_control"][-1] - daily["cover_area"][-1])
     fall = fall_under(cover, CONTROLLED_PCT, untreated[0])
     return {

@@ -11,10 +11,10 @@ from geohyacinth.common import InputError, with_side_files
 from geohyacinth.scenario.explain import explain
 from geohyacinth.scenario.files import leaves
 from geohyacinth.scenario.sections.base import Layer, Section
+from geohyacinth.scenario.toml_text import REPEATED_SECTIONS
 
 _S = TypeVar("_S", bound=Section)
 _WITH_A_PATH = ("waterbody", "infestation", "points", "discharge", "file")
-_REPEATED = ("releases", "established", "treatments", "floods", "open_ends", "booms")
 
 
 class Document(Section):
@@ -104,7 +104,7 @@ def _change_key(table: Any, path: list[str], value: Any, whole_key: str) -> None
         raise InputError(f"Cannot set {whole_key}: {key} is not inside a section. Check the key.")
     elif rest:
         if table.get(key) in (None, []):
-            table[key] = [{}] if key in _REPEATED else {}
+            table[key] = [{}] if key in REPEATED_SECTIONS else {}
         elif isinstance(table[key], str | PathLike) and (rest[0] in Layer.model_fields or key in _WITH_A_PATH):
             table[key] = {"path": table[key]}  # a bare path stands for that
         _change_key(table[key], rest, value, whole_key)

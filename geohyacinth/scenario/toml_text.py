@@ -21,7 +21,9 @@ _TOKENS = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _WELL_ESCAPED = re.compile(r"(?:[^\\]|\\\\|\\u[0-9A-Fa-f]{4}(?<!\\u00[01].))*")
-_REPEATED = ("stages", "releases", "established", "treatments", "floods", "open_ends", "booms", "plans")
+REPEATED_SECTIONS = ("releases", "established", "treatments", "floods", "open_ends", "booms")
+"""The sections of which a scenario may have several."""
+_REPEATED = ("stages", *REPEATED_SECTIONS, "plans")
 """The sections of which a scenario, a species file or a file of plans may have several."""
 _HINTS = (
     (r"[“”‘’]", "Replace its curly quotes with straight ones."),

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import stats
 
 from geohyacinth.biology.species_file import WEEVIL
+from geohyacinth.common import rounded
 
 _FEWEST_PLANTS = 30
 MOST_PLANTS = 200
@@ -61,7 +62,7 @@ def survey_on(date: datetime.date, agent: str, loads: np.ndarray) -> Survey:
     errors = np.exp(_ERROR * stats.norm.ppf((np.arange(25) + 0.5) / 25))
     means = plants * np.outer(loads, errors).ravel()
     counts = np.random.default_rng(0).poisson(np.tile(means, 8))
-    fewest, most = (int(float(f"{count:.2g}")) for count in np.percentile(counts, (10, 90)).round())
+    fewest, most = (int(rounded(count)) for count in np.percentile(counts, (10, 90)).round())
     return Survey(date, agent, plants, fewest, most)
 
 

@@ -1,21 +1,15 @@
 """Figures as a board should hear them: with no more digits than a forecast can bear."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from geohyacinth.common import decimals_for, large_number_text, money_text
+from geohyacinth.common import decimals_for, large_number_text, money_text, rounded
 from geohyacinth.studies.core.measures import BREAK_EVEN, Measure
 
 _ROUGH_FROM_PCT = 110
 """Weed that has grown well past its start is known to two digits at best."""
 _ENOUGH_DRAWS = 60
 """If all of so many succeed, the chance is over 95%, with 95% confidence."""
-
-
-def rounded(value: float, digits: int = 2) -> float:
-    """Round to so many significant digits."""
-    return round(value, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0.0
 
 
 def rough_money(amount: float, currency: str, digits: int = 2) -> str:

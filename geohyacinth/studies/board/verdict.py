@@ -1,12 +1,11 @@
 """What an update says, in words, from its summary. The terminal and the board's page say the same."""
 
-import datetime
 from collections.abc import Mapping
 from typing import Any
 
 from geohyacinth.biology.species_file import WEEVIL
-from geohyacinth.common import counted, date_text, listing
-from geohyacinth.studies.core.collapse import halving_text, month_text, short_range_text
+from geohyacinth.common import counted, date_text, listing, month_text
+from geohyacinth.studies.core.collapse import halving_text, short_range_text
 from geohyacinth.studies.core.spread import FAILED, THRIVED
 
 Summary = Mapping[str, Any]
@@ -90,7 +89,7 @@ def next_survey_text(summary: Summary) -> list[str]:
     survey = summary["next_survey"]
     if survey is None:
         return []
-    month = month_text(datetime.date.fromisoformat(survey["date"]))
+    month = month_text(survey["date"])
     found = f"{survey['fewest']:,} to {survey['most']:,}" if survey["most"] else "no"
     text = (
         f"Next survey: in {month}, count the adult {survey['agent']}s on {survey['plants']} plants from all over the "

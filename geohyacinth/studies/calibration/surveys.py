@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from geohyacinth.analysis.milestones import per_cent_covered
 from geohyacinth.common import InputError, Warn, counted, listing
 from geohyacinth.common.text import compact
 from geohyacinth.common.units import AREA
@@ -90,7 +91,7 @@ def _as_percent(cover: Measured, column: Column, water_m2: float) -> Measured:
                 f'{largest / cover.unit.scale:,.6g} under "{cover.heading}" in {table.label} is not possible: the '
                 f"water has {water_m2 / cover.unit.scale:,.6g} {cover.unit.name}. Correct it. {repair}"
             )
-        return replace(cover, values=np.minimum(100 * cover.values / water_m2, 100))
+        return replace(cover, values=per_cent_covered(cover.values, water_m2))
     if cover.is_assumed and "area" in meaning_of(cover.heading).ideas:
         raise InputError(f'The unit of "{cover.heading}" in {table.label} is unclear. {repair}')
     is_sure = unit_from_key(cover.quantity, table.keys) is not None or any("%" in text for text in column.text())

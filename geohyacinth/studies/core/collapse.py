@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from geohyacinth.analysis.milestones import CONTROLLED_PCT, fall_under, halving_day
+from geohyacinth.common import month_text
 from geohyacinth.scenario.sections.site import TimeSection
 
 DateRange = dict[str, str | None]
@@ -35,11 +36,6 @@ def collapse_figures(covers: Iterable[np.ndarray], time: TimeSection) -> dict[st
         "halved_dates": date_range(map(halving_day, covers), time),
         "under_10_pct_dates": date_range((fall_under(cover, CONTROLLED_PCT).lasting for cover in covers), time),
     }
-
-
-def month_text(date: str | datetime.date) -> str:
-    """Write a date as "March 2028". No forecast of a collapse knows the day."""
-    return f"{datetime.date.fromisoformat(str(date)):%B %Y}"
 
 
 def short_range_text(dates: Mapping[str, Any]) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from geohyacinth.analysis.milestones import per_cent_covered
 from geohyacinth.biology.agents import agent_name
 from geohyacinth.biology.life_table import THESIS_STOCKS
 from geohyacinth.common import Warn, WarningLog
@@ -144,8 +145,8 @@ def execute(site: Site, job: Job, conditions: str, observers: Sequence[Observer]
     curves = {
         "biomass_pct": 100 * daily["total_biomass"] / start_kg,
         "biomass_without_control_pct": 100 * daily["total_biomass_without_control"] / start_kg,
-        "cover_pct": np.minimum(100 * daily["cover_area"] / area_m2, 100),
-        "cover_without_control_pct": np.minimum(100 * daily["cover_area_without_control"] / area_m2, 100),
+        "cover_pct": per_cent_covered(daily["cover_area"], area_m2),
+        "cover_without_control_pct": per_cent_covered(daily["cover_area_without_control"], area_m2),
         **{stock.name: daily.get(f"total_{stock.name}", none) for stock in (*THESIS_STOCKS, *setup.stocks)},
         "biomass_kg": daily["total_biomass"],
         "cover_m2": daily["cover_area"],

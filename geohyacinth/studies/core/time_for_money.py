@@ -4,14 +4,13 @@ import datetime
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from geohyacinth.common import counted, money_text
-from geohyacinth.studies.core.collapse import month_text
+from geohyacinth.common import counted, money_text, month_text, rounded
 
 _DAYS_A_MONTH = 30.44
 
 
 def _rough_cost(cost: float, currency: str) -> str:
-    return money_text(float(f"{cost:.3g}"), currency, decimals=0)
+    return money_text(rounded(cost, 3), currency, decimals=0)
 
 
 def with_months_gained(rows: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:

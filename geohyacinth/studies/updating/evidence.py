@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import logsumexp
 
+from geohyacinth.analysis.milestones import per_cent_covered
 from geohyacinth.biology.agents import prefixed
 from geohyacinth.biology.species_file import WEEVIL
 from geohyacinth.common import Warn
@@ -55,7 +56,7 @@ class RunUntil:
         seen = SeenCover(setup, self.seen_cover)
         totals = engine.run([seen, *all_events(setup)])
         before = seen.state["cover_before_pct"]
-        cover_pct = np.minimum(100 * totals["cover"] / setup.site.grid.mesh.area_m2, 100)
+        cover_pct = per_cent_covered(totals["cover"], setup.site.grid.mesh.area_m2)
         curves = {stock.name: totals[stock.name] for stock in setup.stocks if stock.plural == "adults"}
         curves |= {"biomass_kg": totals["biomass"], "cover_m2": totals["cover"]}
         curves[COVER] = np.where(np.isnan(before), cover_pct, before)

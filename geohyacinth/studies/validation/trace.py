@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from geohyacinth.analysis.milestones import halving_day
+from geohyacinth.analysis.milestones import halving_day, per_cent_covered
 from geohyacinth.common import WarningLog
 from geohyacinth.engine.interface import Totals
 from geohyacinth.engine.mesh import CELLS, TileField
@@ -120,7 +120,7 @@ class Tracing:
 def trace_of(output: RunOutput) -> Trace:
     """Return the trace of a run that ``Tracing`` made."""
     summary = output.summary
-    cover_pct = np.minimum(100 * output.arrays["cover"] / summary["water_area_m2"], 100)
+    cover_pct = per_cent_covered(output.arrays["cover"], summary["water_area_m2"])
     start = datetime.date.fromisoformat(summary["start"])
     return Trace(start, output.arrays, tuple(summary["stocks"]), cover_pct, summary["furthest_km"])
 
